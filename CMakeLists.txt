@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.25)
+project(qopt VERSION 0.1.0 LANGUAGES C CXX)
+
+option(QOPT_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
+option(QOPT_BUILD_TESTS "Build the tests and benchmarks" ON)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+find_package(MLIR 19.1 REQUIRED CONFIG HINTS /usr/lib/llvm-19/lib/cmake/mlir)
+find_package(Boost 1.74 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(NLOPT REQUIRED IMPORTED_TARGET nlopt)
+
+include(cmake/Qopt.cmake)
+
+add_subdirectory(core)
+add_subdirectory(grammar)
+add_subdirectory(ir)
+add_subdirectory(frontend)
+add_subdirectory(passes)
+add_subdirectory(runtime)
+add_subdirectory(codegen)
+add_subdirectory(driver)
+add_subdirectory(tools)
+
+if(QOPT_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(test)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,10 @@
+# Writes the .qopt files in MODULES into the C++ file OUTPUT.
+set(text "#include \"driver/Program.h\"\n\nconst qopt::Library &qopt::standardLibrary() {\n")
+string(APPEND text "  static const Library library{\n")
+foreach(module IN LISTS MODULES)
+  get_filename_component(name ${module} NAME_WE)
+  file(READ ${module} source)
+  string(APPEND text "{\"${name}\", R\"qopt_source(${source})qopt_source\"},\n")
+endforeach()
+string(APPEND text "  };\n  return library;\n}\n")
+file(WRITE ${OUTPUT} "${text}")

@@ -1,0 +1,44 @@
+# What every hand-written target shares. Includes are spelled from the project's root.
+add_library(qopt_options INTERFACE)
+target_include_directories(qopt_options INTERFACE ${PROJECT_SOURCE_DIR})
+target_include_directories(qopt_options SYSTEM INTERFACE ${PROJECT_BINARY_DIR})
+target_compile_options(qopt_options INTERFACE
+  -Wall -Wextra -Wno-missing-field-initializers
+  # libstdc++ 12 and Boost 1.74 trip this from inside their own templates.
+  -Wno-deprecated-declarations
+  $<$<BOOL:${QOPT_WARNINGS_AS_ERRORS}>:-Werror>)
+
+# Linked privately, so that MLIR's headers reach only the folders that ask for them.
+add_library(qopt_mlir INTERFACE)
+target_include_directories(qopt_mlir SYSTEM INTERFACE ${MLIR_INCLUDE_DIRS} ${LLVM_INCLUDE_DIRS})
+# Debian builds MLIR without assertions, and its headers must be read the same way.
+target_compile_definitions(qopt_mlir INTERFACE NDEBUG)
+target_link_libraries(qopt_mlir INTERFACE MLIR LLVM)
+
+# Every generated file, for tools that read the sources without building them.
+add_custom_target(qopt_generated)
+
+function(qopt_library name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  add_library(${name} STATIC ${ARG_SOURCES})
+  target_link_libraries(${name} PUBLIC qopt_options ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+endfunction()
+
+# qopt_tablegen(library file.td output flags [output flags ...])
+function(qopt_tablegen library source)
+  set(pairs ${ARGN})
+  while(pairs)
+    list(POP_FRONT pairs output flags)
+    separate_arguments(flags)
+    set(path ${CMAKE_CURRENT_BINARY_DIR}/${output})
+    add_custom_command(OUTPUT ${path}
+      COMMAND ${LLVM_TOOLS_BINARY_DIR}/mlir-tblgen ${flags} ${CMAKE_CURRENT_SOURCE_DIR}/${source}
+              -I ${LLVM_INCLUDE_DIR} -I ${PROJECT_SOURCE_DIR} -o ${path} -d ${path}.d
+      DEPENDS ${source} DEPFILE ${path}.d)
+    list(APPEND outputs ${path})
+  endwhile()
+  get_filename_component(stem ${source} NAME_WE)
+  add_custom_target(${library}_${stem} DEPENDS ${outputs})
+  add_dependencies(${library} ${library}_${stem})
+  add_dependencies(qopt_generated ${library}_${stem})
+endfunction()

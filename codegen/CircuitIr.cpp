@@ -1,0 +1,181 @@
+#include "codegen/CircuitIr.h"
+
+#include "core/Diagnostic.h"
+#include "ir/pauli/PauliDialect.h"
+
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/Func/IR/FuncOps.h"
+#include "mlir/IR/ImplicitLocOpBuilder.h"
+
+namespace qopt {
+namespace {
+
+using mlir::Value;
+
+class CircuitEmitter {
+public:
+  CircuitEmitter(const Circuit &circuit, mlir::ModuleOp module)
+      : circuit(circuit), builder(module.getLoc(), module.getContext()),
+        type(pauli::RegisterType::get(module.getContext(), circuit.qubits)) {
+    builder.setInsertionPointToEnd(module.getBody());
+    auto function =
+        builder.create<mlir::func::FuncOp>("circuit", builder.getFunctionType(argumentTypes(), type));
+    builder.setInsertionPointToEnd(function.addEntryBlock());
+  }
+
+  void emit() {
+    Value state = start();
+    for (const CircuitStep &step : circuit.steps)
+      state = std::visit([&](const auto &known) { return apply(state, known); }, step);
+    builder.create<mlir::func::ReturnOp>(state);
+  }
+
+private:
+  mlir::RankedTensorType reals(size_t count) {
+    return mlir::RankedTensorType::get({static_cast<int64_t>(count)}, builder.getF64Type());
+  }
+
+  std::vector<mlir::Type> argumentTypes() {
+    std::vector<mlir::Type> arrays;
+    const auto noteArray = [&](const ArrayOperand &array, size_t length) {
+      if (!array.argument)
+        return;
+      arrays.resize(std::max<size_t>(arrays.size(), *array.argument + 1), reals(0));
+      arrays[*array.argument] = reals(length);
+    };
+    const auto noteScalar = [&](const ScalarOperand &scalar) {
+      if (scalar.argument)
+        scalarCount = std::max(scalarCount, *scalar.argument + 1);
+    };
+    noteArray(circuit.start.bits, circuit.qubits);
+    for (const CircuitStep &step : circuit.steps) {
+      if (const auto *evolve = std::get_if<EvolveStep>(&step)) {
+        noteArray(evolve->coefficients, evolve->strings->size());
+        noteScalar(evolve->time);
+        noteScalar(evolve->prune.value_or(ScalarOperand()));
+      } else {
+        noteScalar(std::get<GateStep>(step).angle);
+      }
+    }
+    arrays.insert(arrays.begin(), scalarCount, builder.getF64Type());
+    return arrays;
+  }
+
+  Value valueOf(const ScalarOperand &scalar) {
+    if (scalar.argument)
+      return builder.getBlock()->getArgument(*scalar.argument);
+    return builder.create<mlir::arith::ConstantOp>(builder.getF64FloatAttr(scalar.constant));
+  }
+
+  Value valueOf(const ArrayOperand &array) {
+    if (array.argument)
+      return builder.getBlock()->getArgument(scalarCount + *array.argument);
+    return builder.create<mlir::arith::ConstantOp>(
+        mlir::DenseElementsAttr::get(reals(array.constant->size()), llvm::ArrayRef(*array.constant)));
+  }
+
+  Value start() {
+    if (circuit.start.kind == StartKind::Plus)
+      return builder.create<pauli::PlusOp>(type);
+    if (circuit.start.kind == StartKind::Bits)
+      return builder.create<pauli::BitsOp>(type, valueOf(circuit.start.bits));
+    return builder.create<pauli::DickeOp>(type, circuit.start.weight);
+  }
+
+  Value apply(Value state, const EvolveStep &step) {
+    pauli::StringsAttr &strings = packed[step.strings.get()];
+    if (!strings)
+      strings = pauli::StringsAttr::pack(builder.getContext(), step.strings->strings());
+    return builder.create<pauli::EvolveOp>(
+        type, state, strings, valueOf(step.coefficients), valueOf(step.time),
+        step.prune ? valueOf(*step.prune) : Value(),
+        step.steps > 0 ? builder.getI32IntegerAttr(static_cast<int32_t>(step.steps)) : nullptr);
+  }
+
+  Value apply(Value state, const GateStep &step) {
+    return builder.create<pauli::GateOp>(
+        type, state, pauli::GateAttr::get(builder.getContext(), step.gate),
+        builder.getDenseI32ArrayAttr(std::vector<int32_t>(step.qubits.begin(), step.qubits.end())),
+        infoOf(step.gate).hasAngle ? valueOf(step.angle) : Value());
+  }
+
+  const Circuit &circuit;
+  mlir::ImplicitLocOpBuilder builder;
+  pauli::RegisterType type;
+  uint32_t scalarCount = 0;
+  llvm::DenseMap<const PauliList *, pauli::StringsAttr> packed;
+};
+
+class CircuitReader {
+public:
+  Circuit read(mlir::func::FuncOp function) {
+    scalarCount = llvm::count_if(function.getArgumentTypes(), [](mlir::Type type) { return type.isF64(); });
+    for (mlir::Operation &op : function.getOps()) {
+      if (!llvm::isa<pauli::PauliDialect>(op.getDialect()))
+        continue;
+      circuit.qubits = llvm::cast<pauli::RegisterType>(op.getResultTypes()[0]).getQubits();
+      if (auto evolve = llvm::dyn_cast<pauli::EvolveOp>(op))
+        circuit.steps.emplace_back(stepOf(evolve));
+      else if (auto gate = llvm::dyn_cast<pauli::GateOp>(op))
+        circuit.steps.emplace_back(GateStep{gate.getGate().getValue(),
+                                            {gate.getQubits().begin(), gate.getQubits().end()},
+                                            gate.getAngle() ? scalar(gate.getAngle()) : ScalarOperand()});
+      else if (auto bits = llvm::dyn_cast<pauli::BitsOp>(op))
+        circuit.start = {StartKind::Bits, array(bits.getBits())};
+      else if (auto dicke = llvm::dyn_cast<pauli::DickeOp>(op))
+        circuit.start = {StartKind::Dicke, {}, dicke.getOnes()};
+      else
+        circuit.start = {StartKind::Plus};
+    }
+    return std::move(circuit);
+  }
+
+private:
+  [[noreturn]] static void failComputed() {
+    throw Error("a pass left a circuit with an operand that is neither an argument nor a constant");
+  }
+
+  static ScalarOperand scalar(Value value) {
+    if (const auto argument = llvm::dyn_cast<mlir::BlockArgument>(value))
+      return {argument.getArgNumber()};
+    if (const auto constant = pauli::constantReal(value))
+      return {std::nullopt, *constant};
+    failComputed();
+  }
+
+  ArrayOperand array(Value value) const {
+    if (const auto argument = llvm::dyn_cast<mlir::BlockArgument>(value))
+      return {argument.getArgNumber() - scalarCount};
+    if (auto constant = pauli::constantReals(value))
+      return {std::nullopt, std::make_shared<std::vector<double>>(std::move(*constant))};
+    failComputed();
+  }
+
+  EvolveStep stepOf(pauli::EvolveOp op) {
+    std::shared_ptr<const PauliList> &strings = unpacked[op.getStrings()];
+    if (!strings)
+      strings = std::make_shared<PauliList>(op.getStrings().unpack());
+    const uint32_t steps = op.getSteps().value_or(0);
+    return {strings, array(op.getCoefficients()), scalar(op.getTime()), classifyEvolution(*strings, steps),
+            steps, op.getPrune() ? std::optional(scalar(op.getPrune())) : std::nullopt};
+  }
+
+  Circuit circuit;
+  uint32_t scalarCount = 0;
+  llvm::DenseMap<mlir::Attribute, std::shared_ptr<const PauliList>> unpacked;
+};
+
+} // namespace
+
+mlir::OwningOpRef<mlir::ModuleOp> emitCircuit(const Circuit &circuit, mlir::MLIRContext &context) {
+  context.loadDialect<pauli::PauliDialect, mlir::arith::ArithDialect, mlir::func::FuncDialect>();
+  mlir::OwningOpRef<mlir::ModuleOp> module = mlir::ModuleOp::create(mlir::UnknownLoc::get(&context));
+  CircuitEmitter(circuit, *module).emit();
+  return module;
+}
+
+Circuit readCircuit(mlir::ModuleOp module) {
+  return CircuitReader().read(*module.getOps<mlir::func::FuncOp>().begin());
+}
+
+} // namespace qopt

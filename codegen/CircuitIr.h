@@ -1,0 +1,17 @@
+#pragma once
+
+#include "core/Circuit.h"
+
+#include "mlir/IR/BuiltinOps.h"
+
+namespace qopt {
+
+/// A module with one `pauli` function, which takes the circuit's scalar arguments and then its
+/// array arguments.
+mlir::OwningOpRef<mlir::ModuleOp> emitCircuit(const Circuit &circuit, mlir::MLIRContext &context);
+
+/// Reads such a module back after passes have run. Throws unless each operand is an argument or a
+/// constant.
+Circuit readCircuit(mlir::ModuleOp module);
+
+} // namespace qopt

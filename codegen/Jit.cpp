@@ -1,0 +1,96 @@
+#include "codegen/Jit.h"
+
+#include "codegen/LowerQopt.h"
+#include "core/Diagnostic.h"
+#include "runtime/primitives/Primitive.h"
+
+#include "mlir/Conversion/FuncToLLVM/ConvertFuncToLLVMPass.h"
+#include "mlir/Conversion/ReconcileUnrealizedCasts/ReconcileUnrealizedCasts.h"
+#include "mlir/Conversion/SCFToControlFlow/SCFToControlFlow.h"
+#include "mlir/Conversion/VectorToLLVM/ConvertVectorToLLVMPass.h"
+#include "mlir/Target/LLVMIR/Dialect/Builtin/BuiltinToLLVMIRTranslation.h"
+#include "mlir/Target/LLVMIR/Dialect/LLVMIR/LLVMToLLVMIRTranslation.h"
+#include "mlir/Target/LLVMIR/Export.h"
+#include "llvm/ExecutionEngine/Orc/LLJIT.h"
+#include "llvm/Support/TargetSelect.h"
+#include "llvm/TargetParser/Host.h"
+
+namespace qopt {
+namespace {
+
+namespace orc = llvm::orc;
+
+void check(llvm::Error failure) {
+  if (failure)
+    throw Error("machine code could not be made: " + llvm::toString(std::move(failure)));
+}
+
+template <typename Value>
+Value check(llvm::Expected<Value> result) {
+  check(result.takeError());
+  return std::move(*result);
+}
+
+void *runtimeAddress(llvm::StringRef symbol) {
+  if (symbol == releaseSymbol)
+    return reinterpret_cast<void *>(releaseObject);
+  const Primitive *primitive = symbol.consume_front(runtimePrefix) ? findPrimitive(symbol) : nullptr;
+  return primitive ? primitive->address : nullptr;
+}
+
+} // namespace
+
+void addLoweringToLlvm(mlir::PassManager &passes) {
+  passes.addPass(mlir::createConvertSCFToCFPass());
+  passes.addPass(mlir::createConvertFuncToLLVMPass());
+  passes.addPass(mlir::createReconcileUnrealizedCastsPass());
+}
+
+void addVectorLowering(mlir::PassManager &passes) {
+  passes.addPass(mlir::createConvertVectorToLLVMPass());
+}
+
+unsigned hostVectorBytes() {
+  const llvm::StringMap<bool> features = llvm::sys::getHostCPUFeatures();
+  return features.lookup("avx512f") ? 64 : features.lookup("avx") ? 32 : 16;
+}
+
+Jit::Jit() {
+  static const bool isReady = !llvm::InitializeNativeTarget() && !llvm::InitializeNativeTargetAsmPrinter();
+  if (!isReady)
+    throw Error("LLVM has no code generator for this processor");
+  orc::JITTargetMachineBuilder target = check(orc::JITTargetMachineBuilder::detectHost());
+  target.setCodeGenOptLevel(llvm::CodeGenOptLevel::Less);
+  engine = check(orc::LLJITBuilder().setJITTargetMachineBuilder(std::move(target)).create());
+}
+
+Jit::~Jit() = default;
+
+std::vector<void *> Jit::compile(mlir::ModuleOp module, llvm::ArrayRef<std::string> names) {
+  mlir::registerBuiltinDialectTranslation(*module.getContext());
+  mlir::registerLLVMDialectTranslation(*module.getContext());
+  auto context = std::make_unique<llvm::LLVMContext>();
+  std::unique_ptr<llvm::Module> code = mlir::translateModuleToLLVMIR(module, *context);
+  if (!code)
+    throw Error("machine code could not be made: the module is not in the llvm dialect");
+
+  orc::SymbolMap runtime;
+  for (llvm::Function &function : *code) {
+    // Errors unwind through compiled code.
+    if (!function.isDeclaration())
+      function.setUWTableKind(llvm::UWTableKind::Sync);
+    else if (void *address = runtimeAddress(function.getName()))
+      runtime[engine->mangleAndIntern(function.getName())] = {orc::ExecutorAddr::fromPtr(address),
+                                                              llvm::JITSymbolFlags::Callable};
+  }
+  orc::JITDylib &library = llvm::cantFail(engine->createJITDylib(std::to_string(modulesAdded++)));
+  if (!runtime.empty())
+    check(library.define(orc::absoluteSymbols(std::move(runtime))));
+  check(engine->addIRModule(library, {std::move(code), std::move(context)}));
+  std::vector<void *> functions;
+  for (const std::string &name : names)
+    functions.push_back(check(engine->lookup(library, name)).toPtr<void *>());
+  return functions;
+}
+
+} // namespace qopt

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "mlir/IR/BuiltinOps.h"
+#include "mlir/Pass/PassManager.h"
+
+namespace llvm::orc {
+class LLJIT;
+} // namespace llvm::orc
+
+namespace qopt {
+
+/// Adds the passes that take `func`, `cf`, `scf` and `arith` to the `llvm` dialect.
+void addLoweringToLlvm(mlir::PassManager &passes);
+/// Adds the pass that does the same for `vector`. It goes first.
+void addVectorLowering(mlir::PassManager &passes);
+
+/// The width of this processor's widest useful vector registers.
+unsigned hostVectorBytes();
+
+/// Turns modules into machine code for this processor, which stays valid for as long as it lives.
+class Jit {
+public:
+  Jit();
+  ~Jit();
+
+  /// Compiles a module of the `llvm` dialect, links it to the runtime and finds the named
+  /// functions. Modules do not see each other.
+  std::vector<void *> compile(mlir::ModuleOp module, llvm::ArrayRef<std::string> names);
+
+private:
+  std::unique_ptr<llvm::orc::LLJIT> engine;
+  unsigned modulesAdded = 0;
+};
+
+} // namespace qopt

@@ -1,0 +1,110 @@
+#include "core/Diagnostic.h"
+
+#include <algorithm>
+#include <cctype>
+#include <numeric>
+
+namespace qopt {
+namespace {
+
+constexpr size_t shownWidth = 120;
+
+std::string heading(const Excerpt &place) {
+  if (place.file.empty())
+    return "qopt: ";
+  std::string text = printable(place.file);
+  if (place.line != 0)
+    text += ":" + std::to_string(place.line) + ":" + std::to_string(place.column);
+  return text + ": ";
+}
+
+/// The line and a caret. Data files can be one huge line, so only a window is shown.
+std::string showLine(const Excerpt &place) {
+  if (place.line == 0)
+    return {};
+  const size_t caret = place.column == 0 ? 0 : place.column - 1;
+  const size_t first = caret > shownWidth ? caret - shownWidth / 2 : 0;
+  const std::string lead = first > 0 ? "  ..." : "  ";
+  std::string shown;
+  size_t characters = 0;
+  for (const char byte : place.text) {
+    characters += (byte & 0xC0) != 0x80;
+    if (characters > first + shownWidth) {
+      shown += "...";
+      break;
+    }
+    if (characters > first)
+      shown += byte == '\t' ? ' ' : byte;
+  }
+  return lead + printable(shown) + "\n" + std::string(lead.size() + caret - first, ' ') + "^\n";
+}
+
+/// Edits between two names, where letter case is free and a transposition is one edit.
+size_t editDistance(std::string_view a, std::string_view b) {
+  const auto same = [](unsigned char x, unsigned char y) {
+    return std::tolower(x) == std::tolower(y);
+  };
+  std::vector<std::vector<size_t>> cost(a.size() + 1, std::vector<size_t>(b.size() + 1));
+  std::iota(cost[0].begin(), cost[0].end(), size_t{0});
+  for (size_t i = 1; i <= a.size(); ++i) {
+    cost[i][0] = i;
+    for (size_t j = 1; j <= b.size(); ++j) {
+      cost[i][j] = std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1,
+                             cost[i - 1][j - 1] + !same(a[i - 1], b[j - 1])});
+      if (i > 1 && j > 1 && same(a[i - 1], b[j - 2]) && same(a[i - 2], b[j - 1]))
+        cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
+    }
+  }
+  return cost.back().back();
+}
+
+} // namespace
+
+std::string Diagnostic::render() const {
+  std::string text = heading(place) + (severity == Severity::Error ? "error: " : "warning: ") +
+                     printable(message) + "\n" + showLine(place);
+  if (!help.empty())
+    text += "  help: " + printable(help) + "\n";
+  for (const Note &note : notes)
+    text += heading(note.place) + "note: " + printable(note.message) + "\n" + showLine(note.place);
+  return text;
+}
+
+Error::Error(std::string message, std::string help)
+    : diagnostic{.message = std::move(message), .help = std::move(help)} {}
+
+std::string printable(std::string_view text) {
+  std::string result(text);
+  std::ranges::replace_if(result, [](unsigned char c) { return c < 0x20 || c == 0x7F; }, '?');
+  return result;
+}
+
+std::string quote(std::string_view text) { return "'" + std::string(text) + "'"; }
+
+std::string join(std::span<const std::string> parts, std::string_view separator) {
+  std::string text;
+  for (size_t i = 0; i < parts.size(); ++i)
+    text.append(i == 0 ? "" : separator).append(parts[i]);
+  return text;
+}
+
+std::string countOf(uint64_t count, std::string_view noun) {
+  return std::to_string(count) + " " + std::string(noun) + (count == 1 ? "" : "s");
+}
+
+std::string suggestName(std::string_view name, std::span<const std::string> candidates) {
+  constexpr size_t longestName = 100;
+  if (name.size() > longestName)
+    return {};
+  const std::string *closest = nullptr;
+  size_t shortest = name.size() / 3 + 1;
+  for (const std::string &candidate : candidates) {
+    if (const size_t distance = editDistance(name, candidate); distance < shortest) {
+      shortest = distance;
+      closest = &candidate;
+    }
+  }
+  return closest ? "did you mean " + quote(*closest) + "?" : "";
+}
+
+} // namespace qopt

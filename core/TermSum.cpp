@@ -1,0 +1,106 @@
+#include "core/TermSum.h"
+
+#include "core/Diagnostic.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace qopt {
+namespace {
+
+void checkFinite(double coefficient) {
+  if (!std::isfinite(coefficient))
+    throw Error("a coefficient overflows or is not finite", "scale the problem down");
+}
+
+} // namespace
+
+void TermSum::add(Term term) {
+  checkFinite(term.coefficient);
+  const bool staysCanonical = mergedCount == entries.size() &&
+                              (entries.empty() || precedes(entries.back().factors, term.factors));
+  entries.push_back(std::move(term));
+  constexpr size_t smallestBatch = 1 << 16;
+  if (staysCanonical)
+    ++mergedCount;
+  else if (entries.size() > 2 * mergedCount + smallestBatch)
+    merge();
+  if (mergedCount > termLimit)
+    throw Error("this sum has more than the limit of " + countOf(termLimit, "term"));
+}
+
+void TermSum::add(const TermSum &other, double scale) {
+  if (&other == this) {
+    this->scale(1 + scale);
+    return;
+  }
+  for (const Term &term : other.entries)
+    add({term.factors, term.coefficient * scale});
+}
+
+void TermSum::scale(double factor) {
+  for (Term &term : entries) {
+    term.coefficient *= factor;
+    checkFinite(term.coefficient);
+  }
+}
+
+void TermSum::divide(double divisor) {
+  merge();
+  for (Term &term : entries) {
+    term.coefficient /= divisor;
+    checkFinite(term.coefficient);
+  }
+}
+
+void TermSum::removeZeros() {
+  merge();
+  std::erase_if(entries, [](const Term &term) { return term.coefficient == 0; });
+  mergedCount = entries.size();
+}
+
+const std::vector<Term> &TermSum::terms() const {
+  merge();
+  return entries;
+}
+
+double TermSum::constant() const {
+  return !terms().empty() && entries.front().factors.empty() ? entries.front().coefficient : 0;
+}
+
+void TermSum::merge() const {
+  if (mergedCount == entries.size())
+    return;
+  const auto order = [](const Term &a, const Term &b) { return precedes(a.factors, b.factors); };
+  const auto fresh = entries.begin() + static_cast<ptrdiff_t>(mergedCount);
+  std::stable_sort(fresh, entries.end(), order);
+  std::inplace_merge(entries.begin(), fresh, entries.end(), order);
+
+  size_t kept = 0;
+  for (size_t first = 0, next = 0; first < entries.size(); first = next, ++kept) {
+    long double sum = 0;
+    long double magnitude = 0;
+    for (; next < entries.size() && entries[next].factors == entries[first].factors; ++next) {
+      sum += entries[next].coefficient;
+      magnitude += std::abs(entries[next].coefficient);
+    }
+    // What is left of 0.1 + 0.2 - 0.3 is rounding. Kept, it would cost a gate and hide a symmetry.
+    const bool cancels = std::abs(sum) <= magnitude * std::numeric_limits<double>::epsilon() / 2 &&
+                         sum != std::round(sum);
+    if (kept != first)
+      entries[kept].factors = std::move(entries[first].factors);
+    entries[kept].coefficient = cancels ? 0 : static_cast<double>(sum);
+    checkFinite(entries[kept].coefficient);
+  }
+  entries.resize(kept);
+  mergedCount = kept;
+}
+
+void checkExpansion(const TermSum &a, const TermSum &b) {
+  if (const uint64_t products = a.terms().size() * b.terms().size(); products > termLimit)
+    throw Error("this product expands to " + countOf(products, "term") + ", and the limit is " +
+                std::to_string(termLimit));
+}
+
+} // namespace qopt

@@ -1,0 +1,31 @@
+#include "driver/OptMain.h"
+
+#include "codegen/LowerQopt.h"
+#include "ir/pauli/PauliDialect.h"
+#include "ir/qopt/QoptDialect.h"
+#include "passes/Passes.h"
+
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/ControlFlow/IR/ControlFlow.h"
+#include "mlir/Dialect/Func/IR/FuncOps.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/Dialect/Vector/IR/VectorOps.h"
+#include "mlir/Tools/mlir-opt/MlirOptMain.h"
+#include "mlir/Transforms/Passes.h"
+
+namespace qopt {
+
+int optMain(int argc, char **argv) {
+  mlir::DialectRegistry registry;
+  registry.insert<ir::QoptDialect, pauli::PauliDialect, mlir::arith::ArithDialect,
+                  mlir::cf::ControlFlowDialect, mlir::func::FuncDialect, mlir::LLVM::LLVMDialect,
+                  mlir::scf::SCFDialect, mlir::vector::VectorDialect>();
+  registerQoptPasses();
+  mlir::registerPass(createLowerQopt);
+  mlir::registerCanonicalizerPass();
+  mlir::registerCSEPass();
+  return mlir::asMainReturnCode(mlir::MlirOptMain(argc, argv, "qopt's pass driver\n", registry));
+}
+
+} // namespace qopt

@@ -1,0 +1,102 @@
+#include "driver/Program.h"
+
+#include "driver/Stopwatch.h"
+#include "runtime/Run.h"
+
+#include <pthread.h>
+
+#include <cstring>
+
+namespace qopt {
+namespace {
+
+/// Programs recurse, and so does their compilation. The caller's own stack may be small.
+void onLargeStack(const std::function<void()> &work) {
+  struct Task {
+    const std::function<void()> &work;
+    std::exception_ptr failure;
+  } task{work, nullptr};
+  const auto perform = [](void *argument) -> void * {
+    Task &task = *static_cast<Task *>(argument);
+    try {
+      task.work();
+    } catch (...) {
+      task.failure = std::current_exception();
+    }
+    return nullptr;
+  };
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, Run::stackBytes);
+  pthread_t thread{};
+  const int status = pthread_create(&thread, &attributes, perform, &task);
+  pthread_attr_destroy(&attributes);
+  if (status != 0)
+    throw Error(std::string("cannot start a thread: ") + std::strerror(status));
+  pthread_join(thread, nullptr);
+  if (task.failure)
+    std::rethrow_exception(task.failure);
+}
+
+std::string exampleOf(const Type &type) {
+  if (type.isArray())
+    return "[" + exampleOf(type.element()) + ",...]";
+  return type.isNumber()          ? "NUMBER"
+         : type == types::boolean ? "true"
+         : type == types::string  ? "TEXT"
+                                  : "FILE";
+}
+
+} // namespace
+
+Program::Program(SourceFile source) {
+  const Stopwatch stopwatch;
+  const uint32_t file = sources.add(std::move(source));
+  onLargeStack([&] { checked = checkProgram(sources, file, standardLibrary()); });
+  checkSeconds = stopwatch.seconds();
+}
+
+Datum Program::parseInput(const tree::Input &input, std::string_view text) const {
+  try {
+    return qopt::parseInput(text, toString(input.type));
+  } catch (Error &error) {
+    error.diagnostic.place = sources.excerpt(input.location);
+    error.diagnostic.message = "cannot set " + quote(input.name) + ": " + error.what();
+    throw;
+  }
+}
+
+void Program::requireInputs(const RunSettings &settings) const {
+  for (const tree::Input &input : inputs())
+    if (!input.hasDefault && !settings.inputs.contains(input.name))
+      throw Error(Diagnostic{.place = sources.excerpt(input.location),
+                             .message = "the input " + quote(input.name) + " has no value",
+                             .help = "give it with --set " + input.name + "=" + exampleOf(input.type)});
+}
+
+Result Program::run(RunSettings settings, CompilerSettings compilerSettings) const {
+  Result result{.seed = settings.seed};
+  try {
+    requireInputs(settings);
+    onLargeStack([&] {
+      const Stopwatch stopwatch;
+      JitCompiler compiler(std::move(compilerSettings));
+      const JitCompiler::Entry entry = compiler.compileProgram(checked, sources);
+      if (settings.timeLimit)
+        settings.timeLimit = std::max(0.0, *settings.timeLimit - checkSeconds - stopwatch.seconds());
+      result = Run(sources, std::move(settings), compiler).execute(entry);
+      result.statistics.compileSeconds = checkSeconds + compiler.secondsSpent();
+      result.statistics.runSeconds = stopwatch.seconds() - compiler.secondsSpent();
+    });
+  } catch (const Error &error) {
+    result.ending = Ending::Failed;
+    result.error = error.diagnostic;
+  }
+  return result;
+}
+
+void Program::compile(CompilerSettings compilerSettings) const {
+  onLargeStack([&] { JitCompiler(std::move(compilerSettings)).compileProgram(checked, sources); });
+}
+
+} // namespace qopt

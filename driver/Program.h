@@ -1,0 +1,37 @@
+#pragma once
+
+#include "driver/JitCompiler.h"
+#include "frontend/Check.h"
+#include "runtime/Result.h"
+#include "runtime/RunSettings.h"
+
+namespace qopt {
+
+/// The .qopt files of `stdlib/`, which are built into the binary.
+const Library &standardLibrary();
+
+/// A program that has been parsed and type-checked.
+class Program {
+public:
+  /// Throws an `Error` if the program, or one that it imports, is at fault.
+  explicit Program(SourceFile source);
+
+  const std::vector<tree::Input> &inputs() const { return checked.inputs; }
+  /// Reads `text` as the value of an input. Throws if it is not of the input's type.
+  Datum parseInput(const tree::Input &input, std::string_view text) const;
+
+  /// Compiles and runs it. A fault of the program or its data is part of the result, beside
+  /// whatever was computed before it.
+  Result run(RunSettings settings, CompilerSettings compilerSettings = {}) const;
+  /// Compiles it without running, for the sake of the dumps.
+  void compile(CompilerSettings compilerSettings) const;
+
+private:
+  void requireInputs(const RunSettings &settings) const;
+
+  Sources sources;
+  tree::Program checked;
+  double checkSeconds = 0;
+};
+
+} // namespace qopt

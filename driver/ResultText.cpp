@@ -1,0 +1,102 @@
+#include "driver/ResultText.h"
+
+#include "core/Numbers.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace qopt {
+namespace {
+
+constexpr int shownDigits = 10;
+constexpr size_t lineWidth = 100;
+constexpr size_t mostListed = 200;
+
+/// Labelled rows whose values line up and wrap at spaces.
+class Rows {
+public:
+  void add(std::string label, const std::string &value) {
+    rows.emplace_back(std::move(label), printable(value));
+  }
+
+  std::string render() const {
+    size_t indent = 0;
+    for (const auto &[label, value] : rows)
+      indent = std::max(indent, label.size() + 2);
+    const size_t room = std::max(lineWidth - std::min(indent, lineWidth), lineWidth / 2);
+    std::string text;
+    for (const auto &[label, value] : rows) {
+      text.append(label).append(indent - label.size(), ' ');
+      std::string_view rest = value;
+      for (size_t cut = 0; rest.size() > room && (cut = rest.rfind(' ', room)) != std::string_view::npos;
+           rest.remove_prefix(cut + 1))
+        text.append(rest.substr(0, cut)).append("\n").append(indent, ' ');
+      text.append(rest).append("\n");
+    }
+    return text;
+  }
+
+private:
+  std::vector<std::pair<std::string, std::string>> rows;
+};
+
+std::string shortened(std::vector<std::string> parts, std::string_view separator) {
+  if (const size_t count = parts.size(); count > mostListed) {
+    parts.resize(mostListed);
+    parts.push_back("and " + std::to_string(count - mostListed) + " more (see --json)");
+  }
+  return join(parts, separator);
+}
+
+void addSolution(Rows &rows, const Solution &solution) {
+  constexpr size_t mostWithZeros = 32;
+  rows.add("objective", formatReal(solution.objective, 15));
+  rows.add("feasible",
+           solution.isFeasible() ? "yes" : "NO, it violates " + shortened(solution.violated, ", "));
+  std::vector<std::string> parts;
+  for (const auto &[name, value] : solution.values)
+    if (value != 0 || solution.values.size() <= mostWithZeros)
+      parts.push_back(name + "=" + std::to_string(value));
+  const size_t zeros = solution.values.size() - parts.size();
+  rows.add("solution", shortened(std::move(parts), " ") +
+                           (zeros > 0 ? " (" + countOf(zeros, "variable") + " at 0)" : ""));
+}
+
+std::string summaryOf(const Statistics &statistics) {
+  std::string text;
+  if (statistics.circuitRuns > 0)
+    text = countOf(statistics.qubits, "qubit") + " on " + statistics.simulator + ", " +
+           countOf(statistics.circuitRuns, "circuit run") + ", " +
+           (statistics.shots > 0 ? countOf(statistics.shots, "shot") + ", " : "");
+  const auto rounded = [](double seconds) { return formatReal(std::round(seconds * 100) / 100); };
+  return text + rounded(statistics.compileSeconds) + " s compiling, " + rounded(statistics.runSeconds) +
+         " s running";
+}
+
+} // namespace
+
+std::string toText(const Result &result) {
+  Rows rows;
+  if (result.solution)
+    addSolution(rows, *result.solution);
+  for (const auto &[name, value] : result.reports)
+    rows.add(name, toString(value, shownDigits));
+  for (const History &history : result.histories)
+    rows.add(history.name, "from " + toString(history.values().front(), shownDigits) + " to " +
+                               toString(history.values().back(), shownDigits) + " over " +
+                               countOf(history.count, "value"));
+  for (const DroppedTerms &dropped : result.dropped)
+    rows.add("pruned", shortened(dropped.terms, ", ") + " in step " + std::to_string(dropped.step) +
+                           "; the state changes by at most " + formatReal(dropped.errorBound, 3));
+  if (result.error)
+    rows.add("stopped", "by an error");
+  else if (result.ending == Ending::Interrupted)
+    rows.add("stopped", "by an interrupt");
+  else if (result.ending == Ending::TimeLimit || result.wasCutShort)
+    rows.add("stopped", "by the time limit");
+  rows.add("seed", std::to_string(result.seed));
+  rows.add("work", summaryOf(result.statistics));
+  return rows.render();
+}
+
+} // namespace qopt

@@ -1,0 +1,244 @@
+#pragma once
+
+#include "frontend/Check.h"
+#include "frontend/syntax/Ast.h"
+
+#include <set>
+#include <utility>
+
+namespace qopt::check {
+
+using tree::Builder;
+using tree::Node;
+using tree::Op;
+
+struct Scope;
+
+/// A named function, circuit, method or primitive.
+struct Declaration {
+  const ast::Function *syntax = nullptr;
+  Scope *scope = nullptr; ///< Where its body and defaults look names up.
+  std::optional<std::vector<Type>> parameters;
+  std::optional<Type> result;
+  tree::Function *function = nullptr; ///< Checked when first needed.
+  tree::Variable *closure = nullptr;  ///< Holds it, if it was declared inside a block.
+  struct Context *open = nullptr;     ///< While its body is being checked.
+
+  bool is(ast::Function::Kind kind) const { return syntax->kind == kind; }
+};
+
+struct Symbol {
+  Location location;
+  tree::Variable *variable = nullptr;
+  bool isMutable = false;
+  std::vector<Declaration *> overloads;
+  std::optional<Location> rival; ///< Another import with this name, which makes it ambiguous.
+};
+
+struct Scope {
+  Scope *parent = nullptr;
+  const ast::Block *file = nullptr; ///< Set at the top level of a file.
+  std::map<std::string, Symbol> names;
+};
+
+/// The function whose body is being checked.
+struct Context {
+  tree::Function *function = nullptr;
+  Context *outer = nullptr; ///< Of a closure.
+  std::optional<Type> result;
+  std::vector<Node> returns;
+  tree::Variable *recorder = nullptr;
+  tree::Variable *sink = nullptr;
+  tree::Variable *model = nullptr;
+  std::optional<int64_t> loop; ///< What `break` leaves.
+  bool loopHasBreak = false;
+};
+
+/// A checked argument, or one that waits for the type of its parameter.
+struct Argument {
+  ast::Name name;
+  const ast::Expression *syntax = nullptr;
+  Node node;
+};
+
+/// Sets a variable until the end of the C++ scope.
+template <typename Value>
+class Scoped {
+public:
+  Scoped(Value &target, std::type_identity_t<Value> value)
+      : target(target), saved(std::exchange(target, std::move(value))) {}
+  Scoped(const Scoped &) = delete;
+  ~Scoped() { target = std::move(saved); }
+
+private:
+  Value &target;
+  Value saved;
+};
+
+/// Checks types and builds the tree in one walk. A `hint` is the type that the context would like;
+/// it types empty arrays and anonymous functions, but the caller still has to convert.
+class Checker {
+public:
+  Checker(Sources &sources, const Library &library) : sources(sources), library(library) {}
+
+  tree::Program run(uint32_t file);
+
+private:
+  using Steps = std::vector<Node>;
+  using Body = std::function<Node()>;
+
+  /// Opens a scope until the end of the C++ scope.
+  struct Nested {
+    explicit Nested(Checker &checker) : Nested(checker, checker.scope) {}
+    Nested(Checker &checker, Scope *parent) : inner{parent}, entered(checker.scope, &inner) {}
+    Scope inner;
+    Scoped<Scope *> entered;
+  };
+
+  struct Module {
+    ast::Block syntax;
+    Scope imports;
+    Scope names;
+    bool isLoaded = false;
+  };
+
+  // Names.cpp
+  [[noreturn]] void fail(Location location, std::string message, std::string help = {}) const;
+  [[noreturn]] void failTwice(const ast::Name &name, Location first) const;
+  [[noreturn]] void failUnknown(const ast::Name &name) const;
+  const Symbol *find(const ast::Name &name, bool mustBeCallable = false) const;
+  tree::Variable *newVariable(Type type);
+  tree::Variable *declare(const ast::Name &name, Type type, bool isMutable = false);
+  Node read(const Symbol &symbol, const ast::Name &name);
+  Node capture(tree::Variable *variable, Location location);
+  /// Evaluates a value once, as one of `steps`, and returns a node that may be used often.
+  Node keep(Node value, Steps &steps);
+  Node bind(const ast::Pattern &pattern, Node value, bool isMutable = false);
+  Type resolve(const ast::TypeName &name, bool allowsGenerics = false);
+
+  // Modules.cpp
+  Module &load(const std::string &key, uint32_t file, Steps &steps);
+  Module &loadLibrary(const std::string &name, Location location, Steps &steps);
+  Node statement(const ast::Import &import, Location location);
+  Node statement(const ast::Input &input, Location location);
+  void requireTopLevel(Location location, const std::string &what) const;
+
+  // Functions.cpp
+  Declaration &declare(const ast::Function &syntax);
+  const std::vector<Type> &parametersOf(Declaration &declaration);
+  /// Checks its body if that has not begun, and returns its result type.
+  Type define(Declaration &declaration, Location use);
+  void finish(Node body, Location location);
+  Node closure(Location location, const std::vector<Type> &parameters, std::optional<Type> result,
+               const std::function<Node(std::vector<Node>)> &body);
+  Node functionValue(const Symbol &symbol, const ast::Name &name, const Type *hint);
+  Node expression(const ast::Function &lambda, Location location, const Type *hint);
+  Node statement(const ast::Function &syntax, Location location);
+  Node statement(const ast::Return &exit, Location location);
+
+  // Calls.cpp
+  static std::vector<Argument> pending(const std::vector<ast::Argument> &arguments);
+  Node expression(const ast::Call &call, Location location, const Type *hint);
+  Node apply(const Node &callee, std::vector<Argument> arguments, Location location);
+  /// `receiver` is the recorder or the sink to use, instead of a new one.
+  Node call(const Symbol &callee, std::vector<Argument> arguments, Location location,
+            Node receiver = nullptr);
+  Node call(Declaration &callee, std::vector<Argument> arguments, Location location, Node receiver);
+  Node invoke(Declaration &callee, Steps operands, const Type &result, Location location,
+              Node receiver);
+  bool accepts(Declaration &callee, const std::vector<Argument> &arguments, bool byElement);
+  std::string signatureOf(Declaration &declaration);
+
+  // Expressions.cpp
+  Node expression(const ast::Expression &syntax, const Type *hint = nullptr);
+  /// An expression that must have a value, of any type or converted to the one given.
+  Node value(const ast::Expression &syntax, const Type *hint = nullptr);
+  Node valueAs(const ast::Expression &syntax, const Type &type, const std::string &what);
+  Node convert(Node node, const Type &type, const std::string &what);
+  Node expression(const ast::Literal &literal, Location location, const Type *hint);
+  Node expression(const ast::Reference &reference, Location location, const Type *hint);
+  Node expression(const ast::Tuple &tuple, Location location, const Type *hint);
+  Node expression(const ast::Array &array, Location location, const Type *hint);
+  Node expression(const ast::Record &record, Location location, const Type *hint);
+  Node expression(const ast::Index &index, Location location, const Type *hint);
+  Node expression(const ast::Field &field, Location location, const Type *hint);
+  Node expression(const ast::Conditional &conditional, Location location, const Type *hint);
+  Node index(const Node &base, Node position, Location location);
+  size_t positionIn(const Type &record, const ast::Expression &index) const;
+  Node field(const Node &base, const ast::Name &name);
+
+  // Operators.cpp
+  Node expression(const ast::Unary &unary, Location location, const Type *hint);
+  Node expression(const ast::Binary &binary, Location location, const Type *hint);
+  Node expression(const ast::Comparison &comparison, Location location, const Type *hint);
+  Node arithmetic(const std::string &op, Node left, Node right, Location location);
+  Node sumArithmetic(const std::string &op, Node left, Node right, Location location);
+  Node compare(const ast::Name &op, Node left, Node right);
+
+  // Loops.cpp
+  Node expression(const ast::Range &range, Location location, const Type *hint);
+  Node expression(const ast::Comprehension &comprehension, Location location, const Type *hint);
+  Node statement(const ast::For &loop, Location location);
+  Node statement(const ast::While &loop, Location location);
+  Node statement(const ast::Jump &jump, Location location);
+  std::pair<Node, Node> bounds(const ast::Range &range, Location location);
+  Node count(Node first, Node end, int64_t label, const std::function<Node(Node)> &body);
+  Node forEach(const ast::Expression &values, int64_t label, const std::function<Node(Node)> &body);
+  Node forClauses(std::span<const ast::Clause> clauses, const Body &body);
+  /// The array of what `loop` hands to the function that it is given.
+  Node collect(Location location, const std::function<Node(const std::function<Node(Node)> &)> &loop);
+  /// Applies `operation` element by element to those operands that are arrays.
+  Node broadcast(Steps operands, Location location, const std::function<Node(Steps)> &operation);
+  static bool isFold(const std::string &name);
+  Node fold(const std::string &name, const ast::Expression &values, Location location);
+
+  // Statements.cpp
+  /// With `keepsValue`, a final expression is the block's value.
+  Node block(const ast::Block &block, bool keepsValue = false, const Type *hint = nullptr);
+  Steps statements(const ast::Block &block, bool keepsValue = false, const Type *hint = nullptr);
+  Node statement(const ast::Bind &binding, Location location);
+  Node statement(const ast::Assign &assignment, Location location);
+  Node statement(const ast::Assert &assertion, Location location);
+  Node statement(const ast::Report &report, Location location);
+  Node statement(const ast::Evaluate &evaluation, Location location);
+  Node assign(const ast::Expression &target, const std::string &op,
+              const std::function<Node(const Type *)> &source, Location location);
+  Node update(Node current, std::span<const Node> path, bool readsLeaf,
+              const std::function<Node(Node)> &change);
+
+  // Problems.cpp
+  Node statement(const ast::Problem &problem, Location location);
+  Node statement(const ast::Variables &variables, Location location);
+  Node statement(const ast::Objective &objective, Location location);
+  Node statement(const ast::Require &require, Location location);
+  Node statement(const ast::Solve &solve, Location location);
+  Node statement(const ast::Yield &yield, Location location);
+  Node expression(const ast::Tune &tune, Location location, const Type *hint);
+  Node inside(tree::Variable *receiver, Location location, const std::string &what,
+              const std::string &place) const;
+  /// For each allowed setting, an array of its value or an empty one.
+  Steps settings(const std::vector<ast::Argument> &given,
+                 const std::vector<std::pair<std::string, Type>> &allowed, Location location);
+
+  // Circuits.cpp
+  Node statement(const ast::Start &start, Location location);
+  Node statement(const ast::Evolve &evolve, Location location);
+  /// Null unless the call is a gate, or a circuit that is part of the one being written.
+  Node circuitStep(const ast::Call &call, Location location);
+  Steps positional(const std::vector<ast::Argument> &arguments, const std::vector<Type> &parameters,
+                   const ast::Name &name, const std::string &usage);
+
+  Sources &sources;
+  const Library &library;
+  tree::Program program;
+  std::map<std::string, Module> modules;
+  std::deque<Declaration> declarations;
+  Scope *prelude = nullptr;
+  Scope *scope = nullptr;
+  Context *context = nullptr;
+  int64_t labelsUsed = 0;
+  int64_t globalsUsed = 0;
+  unsigned depth = 0;
+};
+
+} // namespace qopt::check

@@ -1,0 +1,142 @@
+#include "core/formats/Text.h"
+#include "frontend/check/Checker.h"
+#include "frontend/syntax/Parse.h"
+
+#include <filesystem>
+
+namespace qopt::check {
+namespace {
+
+/// One name for a file, by whatever path it is reached.
+std::string identityOf(const std::string &path) {
+  std::error_code failure;
+  const std::filesystem::path canonical = std::filesystem::weakly_canonical(path, failure);
+  return failure ? path : canonical.string();
+}
+
+void importNames(const Scope &from, Scope &into) {
+  for (const auto &[name, symbol] : from.names) {
+    if (name.starts_with('_'))
+      continue;
+    Symbol &known = into.names.emplace(name, symbol).first->second;
+    if (known.location.packed() != symbol.location.packed())
+      known.rival = symbol.location;
+  }
+}
+
+} // namespace
+
+tree::Program Checker::run(uint32_t file) {
+  const Builder at{{file, 1, 1}};
+  tree::Function &main = program.functions.emplace_back(tree::Function{"main", at.location});
+  Context top{&main};
+  const Scoped entered(context, &top);
+  Steps steps;
+  prelude = &loadLibrary("prelude", at.location, steps).names;
+  load(identityOf(sources[file].name), file, steps);
+  steps.push_back(at.primitive("release_globals", types::none));
+  main.body = at.block(std::move(steps));
+  return std::move(program);
+}
+
+Checker::Module &Checker::load(const std::string &key, uint32_t file, Steps &steps) {
+  Module &module = modules[key];
+  module.syntax = parse(sources, file);
+  module.imports.parent = prelude;
+  module.names = {&module.imports, &module.syntax};
+  const Scoped entered(scope, &module.names);
+
+  std::vector<Declaration *> functions;
+  for (const ast::Statement &statement : module.syntax.statements)
+    if (const auto *function = statement.as<ast::Function>())
+      functions.push_back(&declare(*function));
+  for (Node &step : statements(module.syntax))
+    steps.push_back(std::move(step));
+  // The library's functions are checked when they are used, to start sooner.
+  if (!sources[file].isLibrary)
+    for (Declaration *function : functions)
+      define(*function, function->syntax->name.location);
+  module.isLoaded = true;
+  return module;
+}
+
+Checker::Module &Checker::loadLibrary(const std::string &name, Location location, Steps &steps) {
+  const std::string key = "std." + name;
+  if (modules.contains(key))
+    return modules[key];
+  const auto found = library.find(name);
+  if (found == library.end()) {
+    std::vector<std::string> known;
+    for (const auto &[module, source] : library)
+      if (module != "prelude")
+        known.push_back("std." + std::string(module));
+    fail(location, "the standard library has no " + quote(key), "it has " + join(known, ", "));
+  }
+  return load(key, sources.add({"<std>/" + name + ".qopt", std::string(found->second), true}), steps);
+}
+
+Node Checker::statement(const ast::Import &import, Location location) {
+  requireTopLevel(location, "'import'");
+  Steps steps;
+  const Module *module = nullptr;
+  if (import.isLibrary) {
+    if (!import.path.starts_with("std."))
+      fail(location, "there is no module " + quote(import.path),
+           "write 'import std." + import.path + "', or 'import \"" + import.path + ".qopt\"'");
+    module = &loadLibrary(import.path.substr(4), location, steps);
+  } else if (const std::string path = sources.resolve(location, import.path);
+             modules.contains(identityOf(path))) {
+    module = &modules[identityOf(path)];
+  } else {
+    uint32_t file = 0;
+    try {
+      file = sources.add(readTextFile(path));
+    } catch (const Error &error) {
+      fail(location, "cannot import " + quote(import.path) + ": " + error.what(),
+           "the path is relative to the file that imports it");
+    }
+    module = &load(identityOf(path), file, steps);
+  }
+  if (!module->isLoaded)
+    fail(location, "these files import each other", "move what both need into a third file");
+  importNames(module->names, *scope->parent);
+  return Builder{location}.block(std::move(steps));
+}
+
+Node Checker::statement(const ast::Input &input, Location location) {
+  requireTopLevel(location, "'input'");
+  const Builder at{input.name.location};
+  const Type type = resolve(input.type);
+  const Type &leaf = type.innermost();
+  const bool isFile = leaf == types::graph || leaf == types::model;
+  if (!isFile && !leaf.isScalar() && leaf != types::string)
+    fail(input.type.name.location, "an input cannot be " + describe(type),
+         "inputs are ints, reals, bools, strings, graphs, models, and arrays of them");
+  for (const tree::Input &earlier : program.inputs)
+    if (earlier.name == input.name.text)
+      failTwice(input.name, earlier.location);
+  program.inputs.push_back({input.name.text, type, at.location, input.fallback != nullptr});
+
+  const Node name = at.text(input.name.text);
+  const Node typeName = at.text(toString(type));
+  Node result = at.primitive("input", type, {name, typeName});
+  if (input.fallback) {
+    Node fallback = value(*input.fallback, &type);
+    if (isFile && !type.isArray() && fallback->type == types::string)
+      fallback = Builder{fallback->location}.primitive("read_beside", type, {fallback, typeName});
+    result = at.choose(at.primitive("has_input", types::boolean, {name}), result,
+                       convert(fallback, type, "the default of " + quote(input.name.text)));
+  }
+  return at.assign(declare(input.name, type), result);
+}
+
+void Checker::requireTopLevel(Location location, const std::string &what) const {
+  if (!scope->file)
+    fail(location, what + " belongs at the top level of a file");
+}
+
+} // namespace qopt::check
+
+qopt::tree::Program qopt::checkProgram(Sources &sources, uint32_t file, const Library &library) {
+  return check::Checker(sources, library).run(file);
+}

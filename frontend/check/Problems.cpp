@@ -1,0 +1,224 @@
+#include "core/Model.h"
+#include "frontend/check/Checker.h"
+
+#include <algorithm>
+
+// Stating a problem and solving it.
+
+namespace qopt::check {
+namespace {
+
+void listNames(const ast::Pattern &pattern, std::vector<ast::Name> &names) {
+  if (pattern.parts.empty())
+    names.push_back(pattern.name);
+  for (const ast::Pattern &part : pattern.parts)
+    listNames(part, names);
+}
+
+Type withRealLeaves(const Type &type) {
+  return type.isArray() ? Type::array(withRealLeaves(type.element())) : types::real;
+}
+
+} // namespace
+
+Node Checker::inside(tree::Variable *receiver, Location location, const std::string &what,
+                     const std::string &place) const {
+  if (!receiver)
+    fail(location, quote(what) + " belongs directly inside a " + place);
+  return Builder{location}.read(receiver);
+}
+
+Checker::Steps Checker::settings(const std::vector<ast::Argument> &given,
+                                 const std::vector<std::pair<std::string, Type>> &allowed,
+                                 Location location) {
+  const Builder at{location};
+  Steps arrays;
+  std::vector<std::string> names;
+  for (const auto &[name, type] : allowed) {
+    names.push_back(name);
+    arrays.push_back(at.array(type));
+  }
+  for (const auto &[name, setting] : given) {
+    const size_t slot = std::ranges::find(names, name.text) - names.begin();
+    if (slot == names.size())
+      fail(name.location, "there is no option " + quote(name.text) + " here",
+           "use " + join(names, " or "));
+    if (!arrays[slot]->operands.empty())
+      fail(name.location, quote(name.text) + " is given twice");
+    arrays[slot]->operands.push_back(valueAs(*setting, allowed[slot].second, quote(name.text)));
+  }
+  return arrays;
+}
+
+Node Checker::statement(const ast::Problem &problem, Location location) {
+  const Builder at{location};
+  tree::Variable *model = newVariable(types::model);
+  const Scoped opened(context->model, model);
+  const Node body = block(problem.body);
+  return at.block({at.assign(model, at.primitive("problem", types::model)), body,
+                   bind({problem.name}, at.read(model))});
+}
+
+Node Checker::statement(const ast::Variables &variables, Location location) {
+  const Builder at{location};
+  const Node model = inside(context->model, location, variables.kind, "problem");
+  const VariableKind kind = variables.kind == "binary" ? VariableKind::Binary
+                            : variables.kind == "spin" ? VariableKind::Spin
+                                                       : VariableKind::Integer;
+  Steps steps;
+  Node lower = at.integer(kind == VariableKind::Spin ? -1 : 0);
+  Node upper = at.integer(1);
+  if (kind == VariableKind::Integer) {
+    const auto *range = variables.range ? variables.range->as<ast::Range>() : nullptr;
+    if (!range)
+      fail(location, "an integer variable needs bounds", "add a range, such as 'in 0..=5'");
+    const auto [first, end] = bounds(*range, variables.range->location);
+    lower = keep(first, steps);
+    upper = keep(at.arithmetic("-", end, at.integer(1)), steps);
+  } else if (variables.range) {
+    fail(variables.range->location, "only integer variables take bounds");
+  }
+
+  for (const auto &[name, dimensions] : variables.families) {
+    Steps sizes;
+    for (const ast::ExpressionPtr &dimension : dimensions) {
+      sizes.push_back(value(*dimension, &types::integers));
+      if (sizes.back()->type != types::integers && sizes.back()->type != types::integer)
+        fail(dimension->location,
+             "variables are indexed by a size or by int labels, but this is " + describe(sizes.back()->type));
+    }
+    Type type = types::polynomial;
+    for (auto size = sizes.rbegin(); size != sizes.rend(); ++size)
+      type = {(*size)->type.isArray() ? Type::Kind::Table : Type::Kind::Array, "", {type}};
+    steps.push_back(bind({name}, Builder{name.location}.primitive(
+                                     "variables", type,
+                                     {model, at.text(name.text), at.integer(static_cast<int64_t>(kind)),
+                                      lower, upper, at.record(sizes)})));
+  }
+  return at.block(std::move(steps));
+}
+
+Node Checker::statement(const ast::Objective &objective, Location location) {
+  const Builder at{location};
+  const Node model =
+      inside(context->model, location, objective.maximize ? "maximize" : "minimize", "problem");
+  return at.primitive("objective", types::none,
+                      {model, valueAs(*objective.value, types::polynomial, "the objective"),
+                       at.boolean(objective.maximize)});
+}
+
+Node Checker::statement(const ast::Require &require, Location location) {
+  static const std::map<std::string, Relation> relations{
+      {"<=", Relation::LessEqual}, {"==", Relation::Equal}, {">=", Relation::GreaterEqual}};
+  const Builder at{location};
+  const Node model = inside(context->model, location, "require", "problem");
+  const auto *comparison = require.relation->as<ast::Comparison>();
+  if (!comparison)
+    fail(require.relation->location, "a constraint compares two sides with <=, == or >=");
+
+  return forClauses(require.clauses, [&] {
+    Steps label{at.text(require.name.text.empty() ? "line " + std::to_string(location.line)
+                                                  : require.name.text)};
+    std::vector<ast::Name> indices;
+    for (const ast::Clause &clause : require.clauses)
+      if (clause.pattern)
+        listNames(*clause.pattern, indices);
+    for (const ast::Name &index : indices)
+      if (const Symbol *symbol = find(index); symbol && symbol->variable->type.isOrdered())
+        label.push_back(read(*symbol, index));
+
+    Steps steps;
+    Steps sides;
+    for (const ast::ExpressionPtr &side : comparison->operands)
+      sides.push_back(keep(valueAs(*side, types::polynomial, "a side of a constraint"), steps));
+    const Node penalty = keep(settings(require.settings, {{"penalty", types::real}}, location)[0], steps);
+    for (size_t link = 0; link < comparison->ops.size(); ++link) {
+      const ast::Name &op = comparison->ops[link];
+      if (!relations.contains(op.text))
+        fail(op.location, "a constraint cannot use " + quote(op.text),
+             "use <=, == or >=; for whole numbers, 'a < b' is 'a <= b - 1'");
+      steps.push_back(
+          at.primitive("require", types::none,
+                       {model, at.record(label), arithmetic("-", sides[link], sides[link + 1], op.location),
+                        at.integer(static_cast<int64_t>(relations.at(op.text))), penalty}));
+    }
+    return at.block(std::move(steps));
+  });
+}
+
+Node Checker::statement(const ast::Solve &solve, Location location) {
+  const Builder at{location};
+  Steps steps;
+  const Node model = keep(valueAs(*solve.model, types::model, "what is solved"), steps);
+  const auto *invocation = solve.method->as<ast::Call>();
+  const ast::Expression &callee = invocation ? *invocation->callee : *solve.method;
+  const auto *reference = callee.as<ast::Reference>();
+  if (!reference)
+    fail(callee.location, "'solve ... with' needs the name of a method");
+  const ast::Name name{reference->name, callee.location};
+  const Symbol *symbol = find(name, true);
+  if (!symbol && !find(name))
+    failUnknown(name);
+
+  std::span<const Type> parameters;
+  if (symbol)
+    parameters = symbol->variable ? symbol->variable->type.parameters() : parametersOf(*symbol->overloads[0]);
+  if (parameters.empty() || (parameters[0] != types::model && parameters[0] != types::hamiltonian))
+    fail(callee.location, quote(name.text) + " is no method: it must take a hamiltonian or a model first");
+  std::vector<Argument> arguments;
+  if (invocation)
+    arguments = pending(invocation->arguments);
+  arguments.insert(arguments.begin(),
+                   {.node = parameters[0] == types::model ? model : field(model, {"hamiltonian", location})});
+
+  const Node sink = keep(at.primitive("solve", types::sink, {model}), steps);
+  if (!symbol->variable && symbol->overloads[0]->is(ast::Function::Kind::Method)) {
+    steps.push_back(call(*symbol, std::move(arguments), callee.location, sink));
+  } else {
+    const Node found = convert(call(*symbol, std::move(arguments), callee.location), types::samples,
+                               "the result of " + quote(name.text));
+    steps.push_back(at.primitive("yield", types::boolean, {sink, found}));
+  }
+  steps.push_back(at.primitive("solved", types::none, {sink}));
+  return at.block(std::move(steps));
+}
+
+Node Checker::statement(const ast::Yield &yield, Location location) {
+  const Builder at{location};
+  const Node sink = inside(context->sink, location, "yield", "method");
+  const Node found = valueAs(*yield.value, types::samples, "what a method yields");
+  return at.when(at.negate(at.primitive("yield", types::boolean, {sink, found})),
+                 at.node(Op::Return, types::never));
+}
+
+Node Checker::expression(const ast::Tune &tune, Location location, const Type * /*hint*/) {
+  const Builder at{location};
+  Steps start;
+  std::vector<std::string> fields;
+  for (const auto &[name, first] : tune.parameters) {
+    if (name.text == "value" || name.text == "evaluations")
+      fail(name.location, quote(name.text) + " is a field of the result of 'tune'", "choose another name");
+    const Node node = value(*first, &types::reals);
+    start.push_back(convert(node, withRealLeaves(node->type), "the start of " + quote(name.text)));
+    fields.push_back(name.text);
+  }
+  start.insert(start.end(), {at.real(0), at.integer(0)});
+  fields.insert(fields.end(), {"value", "evaluations"});
+  const Node record = at.record(start, fields);
+
+  const auto *bare = tune.optimiser->as<ast::Reference>();
+  const Symbol *named = bare ? find({bare->name, location}) : nullptr;
+  const Node optimiser = convert(named && !named->variable ? call(*named, {}, tune.optimiser->location)
+                                                           : value(*tune.optimiser),
+                                 types::optimiser, "what follows 'with'");
+  const Node objective = closure(location, {record->type}, types::real, [&](const Steps &point) {
+    Steps steps;
+    for (const ast::Argument &parameter : tune.parameters)
+      steps.push_back(bind({parameter.name}, at.field(point[0], steps.size())));
+    steps.push_back(block(tune.body, true, &types::real));
+    return at.block(std::move(steps));
+  });
+  return at.primitive("tune", record->type, {record, optimiser, objective});
+}
+
+} // namespace qopt::check

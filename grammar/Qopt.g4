@@ -1,0 +1,109 @@
+// The syntax of .qopt. Line ends inside round and square brackets, after an operator or a comma,
+// and before `else` and `until` are removed before the parser sees them (frontend/syntax/Tokens.cpp).
+grammar Qopt;
+
+program : statements EOF ;
+
+statements : separator* (statement (separator+ statement)* separator*)? ;
+separator : NEWLINE | ';' ;
+block : '{' statements '}' ;
+
+statement
+  : 'import' (name ('.' name)* | STRING)                                    # importStatement
+  | 'input' name ':' type ('=' expression)?                                 # inputStatement
+  | kind=('fn' | 'circuit' | 'method' | 'primitive') name parameters
+      ('->' type)? (block | '=>' expression)?                               # functionStatement
+  | 'problem' name block                                                    # problemStatement
+  | kind=('binary' | 'spin' | 'integer') variables (',' variables)*
+      ('in' expression)?                                                    # variablesStatement
+  | sense=('minimize' | 'maximize') expression                              # objectiveStatement
+  | 'require' (name ':')? expression clause* settings?                      # requireStatement
+  | kind=('let' | 'var') pattern (':' type)? '=' expression                 # bindStatement
+  | 'for' pattern 'in' expression block                                     # forStatement
+  | 'iterate' pattern 'in' expression block ('until' expression)?           # iterateStatement
+  | 'while' expression block                                                # whileStatement
+  | kind=('break' | 'continue')                                             # jumpStatement
+  | 'return' expression?                                                    # returnStatement
+  | 'yield' expression                                                      # yieldStatement
+  | 'assert' expression (',' expression)?                                   # assertStatement
+  | kind=('report' | 'track') name '=' expression                           # recordStatement
+  | 'solve' expression 'with' expression                                    # solveStatement
+  | 'start' name arguments                                                  # startStatement
+  | 'evolve' expression 'by' expression settings?                           # evolveStatement
+  | expression (op=('=' | '+=' | '-=' | '*=' | '/=') expression)?           # expressionStatement
+  ;
+
+variables : name ('[' expression (',' expression)* ']')* ;
+settings : 'with' setting (',' setting)* ;
+setting : name '=' expression ;
+
+parameters : '(' (parameter (',' parameter)* ','?)? ')' ;
+parameter : name (':' type)? ('=' expression)? ;
+
+pattern : name | '(' pattern (',' pattern)+ ')' ;
+
+type
+  : type '[' ']'                                                            # arrayType
+  | kind=('fn' | 'method' | 'circuit') '(' (type (',' type)*)? ')'
+      ('->' result=type)?                                                   # functionType
+  | '(' type (',' type)* ')'                                                # tupleType
+  | '{' name ':' type (',' name ':' type)* '}'                              # recordType
+  | name                                                                    # namedType
+  ;
+
+// Tightest first, as in Python.
+expression
+  : primary                                                                 # primaryExpression
+  | expression arguments                                                    # call
+  | expression '[' expression (',' expression)* ']'                         # index
+  | expression '.' name                                                     # field
+  | <assoc=right> expression '^' expression                                 # power
+  | op=('-' | '+') expression                                               # sign
+  | expression op=('*' | '/' | '//' | '%') expression                       # product
+  | expression op=('+' | '-') expression                                    # sum
+  | expression op=('..' | '..=') expression                                 # range
+  | expression (op=('<' | '<=' | '>' | '>=' | '==' | '!=') | negated='not'? op='in')
+      expression                                                            # comparison
+  | 'not' expression                                                        # negation
+  | expression 'and' expression                                             # conjunction
+  | expression 'or' expression                                              # disjunction
+  ;
+
+primary
+  : INT                                                                     # intLiteral
+  | REAL                                                                    # realLiteral
+  | STRING                                                                  # stringLiteral
+  | value=('true' | 'false')                                                # boolLiteral
+  | 'tune' '(' setting (',' setting)* ','? ')' 'with' expression block      # tuning
+  | name                                                                    # reference
+  | '(' expression (',' expression)* ','? ')'                               # group
+  | '[' (expression (clause+ | (',' expression)* ','?))? ']'                # array
+  | '{' entry (',' entry)* ','? NEWLINE* '}'                                # record
+  | 'fn' parameters ('->' type)? (block | '=>' expression)                  # lambda
+  | conditional                                                             # choice
+  ;
+
+conditional : 'if' expression block ('else' (conditional | block))? ;
+entry : NEWLINE* name ':' expression ;
+arguments : '(' (argument (',' argument)* ','?)? ')' ;
+argument : (name '=')? expression clause* ;
+clause : 'for' pattern 'in' expression | 'if' expression ;
+
+// These words are keywords only where the grammar expects them.
+name
+  : NAME | 'binary' | 'by' | 'circuit' | 'evolve' | 'input' | 'integer' | 'iterate' | 'maximize'
+  | 'method' | 'minimize' | 'primitive' | 'problem' | 'report' | 'require' | 'solve' | 'spin'
+  | 'start' | 'track' | 'tune' | 'until' | 'with'
+  ;
+
+REAL : DIGITS? '.' DIGITS EXPONENT? | DIGITS EXPONENT ;
+INT : DIGITS ;
+STRING : '"' ('\\' ~[\n] | ~["\\\n])* '"' ;
+NAME : [\p{Alpha}_] [\p{Alnum}_]* ;
+NEWLINE : '\n' ;
+COMMENT : '#' ~[\n]* -> channel(HIDDEN) ;
+BLANK : [ \t\f]+ -> skip ;
+UNKNOWN : . ;
+
+fragment DIGITS : [0-9]+ ('_' [0-9]+)* ;
+fragment EXPONENT : [eE] [+-]? [0-9]+ ;

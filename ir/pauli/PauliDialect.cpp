@@ -1,0 +1,159 @@
+#include "ir/pauli/PauliDialect.h"
+
+#include "core/Diagnostic.h"
+#include "core/Evolution.h"
+
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/IR/Builders.h"
+#include "mlir/IR/DialectImplementation.h"
+#include "mlir/IR/Matchers.h"
+#include "llvm/ADT/TypeSwitch.h"
+
+#include "ir/pauli/Dialect.cpp.inc"
+#define GET_TYPEDEF_CLASSES
+#include "ir/pauli/Types.cpp.inc"
+#define GET_ATTRDEF_CLASSES
+#include "ir/pauli/Attributes.cpp.inc"
+#define GET_OP_CLASSES
+#include "ir/pauli/Ops.cpp.inc"
+
+using namespace mlir;
+
+namespace qopt::pauli {
+
+void PauliDialect::initialize() {
+  addTypes<RegisterType>();
+  addAttributes<StringsAttr, GateAttr>();
+  addOperations<
+#define GET_OP_LIST
+#include "ir/pauli/Ops.cpp.inc"
+      >();
+}
+
+std::optional<double> constantReal(Value value) {
+  FloatAttr constant;
+  if (!matchPattern(value, m_Constant(&constant)))
+    return std::nullopt;
+  return constant.getValueAsDouble();
+}
+
+std::optional<std::vector<double>> constantReals(Value value) {
+  DenseFPElementsAttr constant;
+  if (!matchPattern(value, m_Constant(&constant)))
+    return std::nullopt;
+  return std::vector<double>(constant.value_begin<double>(), constant.value_end<double>());
+}
+
+StringsAttr StringsAttr::pack(MLIRContext *context, std::span<const PauliString> strings) {
+  std::vector<uint32_t> packed;
+  for (const PauliString &string : strings) {
+    packed.push_back(string.size());
+    packed.insert(packed.end(), string.begin(), string.end());
+  }
+  return get(context, packed);
+}
+
+PauliList StringsAttr::unpack() const {
+  std::vector<PauliString> strings;
+  for (ArrayRef<uint32_t> rest = getPacked(); !rest.empty(); rest = rest.drop_front(1 + rest[0]))
+    strings.emplace_back(rest.begin() + 1, rest.begin() + 1 + rest[0]);
+  return PauliList(std::move(strings));
+}
+
+Attribute StringsAttr::parse(AsmParser &parser, Type /*type*/) {
+  std::vector<PauliString> strings;
+  const auto parseOne = [&]() -> ParseResult {
+    const SMLoc start = parser.getCurrentLocation();
+    std::string text;
+    if (parser.parseString(&text))
+      return failure();
+    auto string = parsePauliString(text);
+    if (!string)
+      return parser.emitError(start, "expected X, Y or Z on distinct qubits, such as \"Z0 X3\"");
+    strings.push_back(std::move(*string));
+    return success();
+  };
+  if (parser.parseCommaSeparatedList(AsmParser::Delimiter::Square, parseOne))
+    return {};
+  return pack(parser.getContext(), strings);
+}
+
+void StringsAttr::print(AsmPrinter &printer) const {
+  const PauliList list = unpack();
+  printer << '[';
+  llvm::interleaveComma(list.strings(), printer,
+                        [&](const PauliString &string) { printer.printString(toString(string)); });
+  printer << ']';
+}
+
+Attribute GateAttr::parse(AsmParser &parser, Type /*type*/) {
+  const SMLoc start = parser.getCurrentLocation();
+  StringRef name;
+  if (parser.parseKeyword(&name))
+    return {};
+  if (const GateInfo *info = findGate(name))
+    return get(parser.getContext(), info->gate);
+  parser.emitError(start, "there is no gate ") << quote(name);
+  return {};
+}
+
+void GateAttr::print(AsmPrinter &printer) const { printer << infoOf(getValue()).name; }
+
+LogicalResult BitsOp::verify() {
+  const int64_t count = getBits().getType().getNumElements();
+  if (count != getType().getQubits())
+    return emitOpError("has ") << count << " bits for " << getType().getQubits() << " qubits";
+  return success();
+}
+
+LogicalResult DickeOp::verify() {
+  if (getOnes() > getType().getQubits())
+    return emitOpError("has ") << getOnes() << " ones for " << getType().getQubits() << " qubits";
+  return success();
+}
+
+LogicalResult EvolveOp::verify() {
+  const PauliList strings = getStrings().unpack();
+  const size_t count = getCoefficients().getType().getNumElements();
+  if (count != strings.size())
+    return emitOpError("has ") << strings.size() << " strings, but " << count << " coefficients";
+  if (strings.width() > getType().getQubits())
+    return emitOpError("acts on qubit ")
+           << strings.width() - 1 << " of a register of " << getType().getQubits();
+  try {
+    classifyEvolution(strings, getSteps().value_or(0));
+  } catch (const Error &error) {
+    return emitOpError("needs 'steps': ") << error.what();
+  }
+  return success();
+}
+
+void EvolveOp::setTerms(std::span<const PauliString> strings, ArrayRef<double> coefficients) {
+  OpBuilder builder(*this);
+  const auto type =
+      RankedTensorType::get({static_cast<int64_t>(coefficients.size())}, builder.getF64Type());
+  Operation *replaced = getCoefficients().getDefiningOp();
+  setStringsAttr(StringsAttr::pack(getContext(), strings));
+  getCoefficientsMutable().assign(
+      builder.create<arith::ConstantOp>(getLoc(), DenseElementsAttr::get(type, coefficients)));
+  if (replaced && replaced->use_empty())
+    replaced->erase();
+}
+
+LogicalResult GateOp::verify() {
+  const GateInfo &info = infoOf(getGate().getValue());
+  const ArrayRef<int32_t> qubits = getQubits();
+  if (qubits.size() != info.qubits)
+    return emitOpError("expected ") << countOf(info.qubits, "qubit") << ", but has " << qubits.size();
+  if (info.hasAngle != static_cast<bool>(getAngle()))
+    return emitOpError(info.hasAngle ? "needs an angle" : "takes no angle");
+  for (const int32_t qubit : qubits) {
+    if (static_cast<uint32_t>(qubit) >= getType().getQubits())
+      return emitOpError("acts on qubit ") << qubit << " of a register of " << getType().getQubits();
+    if (llvm::count(qubits, qubit) > 1)
+      return emitOpError("names qubit ") << qubit << " twice";
+  }
+  return success();
+}
+
+} // namespace qopt::pauli

@@ -1,0 +1,109 @@
+include "mlir/IR/AttrTypeBase.td"
+include "mlir/IR/OpBase.td"
+
+def Pauli_Dialect : Dialect {
+  let name = "pauli";
+  let cppNamespace = "::qopt::pauli";
+  let summary = "Circuits as evolutions of one register";
+  let description = [{
+    A circuit is a function that starts a register, threads it through evolutions and gates, and
+    returns it. Each register value is used once. Qubit i is bit i of a state index, and global
+    phases are ignored.
+
+    Pauli strings are attributes, while angles and coefficients are operands. So one function serves
+    every call of the same structure, and a Hamiltonian is one op however many terms it has.
+  }];
+  let dependentDialects = ["::mlir::arith::ArithDialect"];
+  let useDefaultTypePrinterParser = 1;
+  let useDefaultAttributePrinterParser = 1;
+}
+
+def Pauli_Register : TypeDef<Pauli_Dialect, "Register"> {
+  let mnemonic = "register";
+  let summary = "register";
+  let parameters = (ins "unsigned":$qubits);
+  let assemblyFormat = "`<` $qubits `>`";
+}
+
+def Pauli_Strings : AttrDef<Pauli_Dialect, "Strings"> {
+  let mnemonic = "strings";
+  let summary = "A list of Pauli strings, such as `[\"Z0 Z1\", \"X2\"]`";
+  let description = "Each string is stored as its length followed by its factors.";
+  let parameters = (ins ArrayRefParameter<"uint32_t">:$packed);
+  let hasCustomAssemblyFormat = 1;
+  let extraClassDeclaration = [{
+    static StringsAttr pack(::mlir::MLIRContext *context, std::span<const PauliString> strings);
+    PauliList unpack() const;
+  }];
+}
+
+def Pauli_Gate : AttrDef<Pauli_Dialect, "Gate"> {
+  let mnemonic = "gate";
+  let summary = "A named gate";
+  let parameters = (ins "::qopt::Gate":$value);
+  let hasCustomAssemblyFormat = 1;
+}
+
+def Pauli_Reals : StaticShapeTensorOf<[F64]>;
+
+def UsedOnce : PredOpTrait<"its register is used at most once",
+    CPred<"$_op.getResult(0).use_empty() || $_op.getResult(0).hasOneUse()">>;
+
+class Pauli_Op<string mnemonic, list<Trait> traits = []>
+    : Op<Pauli_Dialect, mnemonic, traits # [UsedOnce]> {
+  let results = (outs Pauli_Register:$output);
+}
+
+def Pauli_PlusOp : Pauli_Op<"plus"> {
+  let summary = "Starts with every qubit in |+>";
+  let assemblyFormat = "attr-dict `:` qualified(type($output))";
+}
+
+def Pauli_BitsOp : Pauli_Op<"bits"> {
+  let summary = "Starts in a basis state, given as one 0 or 1 per qubit";
+  let arguments = (ins Pauli_Reals:$bits);
+  let assemblyFormat = "$bits attr-dict `:` type($bits) `->` qualified(type($output))";
+  let hasVerifier = 1;
+}
+
+def Pauli_DickeOp : Pauli_Op<"dicke"> {
+  let summary = "Starts in the equal superposition of the basis states with `ones` ones";
+  let arguments = (ins ConfinedAttr<I32Attr, [IntNonNegative]>:$ones);
+  let assemblyFormat = "$ones attr-dict `:` qualified(type($output))";
+  let hasVerifier = 1;
+}
+
+def Pauli_EvolveOp : Pauli_Op<"evolve", [AllTypesMatch<["input", "output"]>]> {
+  let summary = "Applies exp(-i time sum_k coefficients[k] strings[k])";
+  let description = [{
+    Exact when the strings commute or each acts on one qubit. Otherwise `steps` must ask for
+    Trotter steps. With `prune`, terms whose rotation angle is smaller than that are left out.
+
+    ```mlir
+    %out = pauli.evolve %in under ["Z0 Z1", "Z2"] weights %c by %gamma
+        : tensor<2xf64>, !pauli.register<3>
+    ```
+  }];
+  let arguments = (ins Pauli_Register:$input, Pauli_Strings:$strings, Pauli_Reals:$coefficients,
+                       F64:$time, Optional<F64>:$prune,
+                       OptionalAttr<ConfinedAttr<I32Attr, [IntPositive]>>:$steps);
+  let assemblyFormat = [{
+    $input `under` $strings `weights` $coefficients `by` $time (`steps` $steps^)?
+    (`prune` $prune^)? attr-dict `:` type($coefficients) `,` qualified(type($input))
+  }];
+  let hasVerifier = 1;
+  let extraClassDeclaration = [{
+    /// Replaces the terms by constant ones.
+    void setTerms(std::span<const PauliString> strings, ::llvm::ArrayRef<double> coefficients);
+  }];
+}
+
+def Pauli_GateOp : Pauli_Op<"gate", [AllTypesMatch<["input", "output"]>]> {
+  let summary = "Applies a named gate";
+  let arguments = (ins Pauli_Register:$input, Pauli_Gate:$gate, DenseI32ArrayAttr:$qubits,
+                       Optional<F64>:$angle);
+  let assemblyFormat = [{
+    $input $gate (`(` $angle^ `)`)? `on` $qubits attr-dict `:` qualified(type($input))
+  }];
+  let hasVerifier = 1;
+}

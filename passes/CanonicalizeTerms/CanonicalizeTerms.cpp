@@ -1,0 +1,48 @@
+#include "core/Diagnostic.h"
+#include "core/Evolution.h"
+#include "core/Hamiltonian.h"
+#include "ir/pauli/PauliDialect.h"
+#include "passes/Passes.h"
+
+namespace qopt {
+
+#define GEN_PASS_DEF_CANONICALIZETERMS
+#include "passes/Passes.h.inc"
+
+namespace {
+
+struct CanonicalizeTerms : impl::CanonicalizeTermsBase<CanonicalizeTerms> {
+  void runOnOperation() override {
+    getOperation()->walk([&](pauli::EvolveOp op) {
+      try {
+        canonicalize(op);
+      } catch (const Error &error) {
+        op.emitError(error.what());
+        signalPassFailure();
+      }
+    });
+  }
+
+  void canonicalize(pauli::EvolveOp op) {
+    const auto coefficients = pauli::constantReals(op.getCoefficients());
+    if (!coefficients)
+      return;
+    const PauliList strings = op.getStrings().unpack();
+    TermSum sum;
+    for (size_t term = 0; term < strings.size(); ++term)
+      sum.add({strings[term], (*coefficients)[term]});
+    if (classifyEvolution(strings, op.getSteps().value_or(0)) != EvolutionKind::Trotter)
+      sum.removeZeros();
+
+    const Hamiltonian canonical(sum, 0);
+    termsRemoved += strings.size() - canonical.coefficients.size();
+    op.setTerms(canonical.strings->strings(), canonical.coefficients);
+    if (canonical.coefficients.empty()) {
+      op.replaceAllUsesWith(op.getInput());
+      op.erase();
+    }
+  }
+};
+
+} // namespace
+} // namespace qopt

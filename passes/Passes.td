@@ -1,0 +1,3 @@
+include "passes/CanonicalizeTerms/CanonicalizeTerms.td"
+include "passes/InsertReferenceCounts/InsertReferenceCounts.td"
+include "passes/PruneTerms/PruneTerms.td"

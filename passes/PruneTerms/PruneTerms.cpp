@@ -1,0 +1,67 @@
+#include "core/Diagnostic.h"
+#include "core/Evolution.h"
+#include "core/Numbers.h"
+#include "ir/pauli/PauliDialect.h"
+#include "passes/Passes.h"
+
+#include "mlir/IR/Builders.h"
+
+namespace qopt {
+
+#define GEN_PASS_DEF_PRUNETERMS
+#include "passes/Passes.h.inc"
+
+namespace {
+
+void addToErrorBound(mlir::Operation *function, double error) {
+  constexpr llvm::StringLiteral name = "pauli.error_bound";
+  if (auto earlier = function->getAttrOfType<mlir::FloatAttr>(name))
+    error += earlier.getValueAsDouble();
+  function->setAttr(name, mlir::Builder(function).getF64FloatAttr(std::min(error, 2.0)));
+}
+
+struct PruneTerms : impl::PruneTermsBase<PruneTerms> {
+  using Base::Base;
+
+  void runOnOperation() override {
+    getOperation()->walk([&](pauli::EvolveOp op) { prune(op); });
+  }
+
+  void prune(pauli::EvolveOp op) {
+    const auto coefficients = pauli::constantReals(op.getCoefficients());
+    const auto time = pauli::constantReal(op.getTime());
+    const auto angle = op.getPrune() ? pauli::constantReal(op.getPrune()) : threshold.getValue();
+    if (!coefficients || !time || !angle)
+      return;
+    const PauliList strings = op.getStrings().unpack();
+    const uint32_t steps = op.getSteps().value_or(0);
+    const EvolutionKind kind = classifyEvolution(strings, steps);
+    const Pruning pruning = pruneTerms(*coefficients, *time, kind, steps, *angle);
+    op.getPruneMutable().clear();
+    if (pruning.dropped.empty())
+      return;
+
+    std::vector<PauliString> keptStrings;
+    std::vector<double> keptCoefficients;
+    std::vector<std::string> droppedNames;
+    for (size_t term = 0; term < strings.size(); ++term) {
+      const bool dropped = std::ranges::binary_search(pruning.dropped, term);
+      if (dropped)
+        droppedNames.push_back(toString(strings[term]));
+      if (!dropped || kind == EvolutionKind::Trotter) {
+        keptStrings.push_back(strings[term]);
+        keptCoefficients.push_back(dropped ? 0 : (*coefficients)[term]);
+      }
+    }
+    mlir::emitRemark(op.getLoc()) << "dropped " << droppedNames.size() << " of "
+                                  << countOf(strings.size(), "term") << " ("
+                                  << join(droppedNames, ", ") << "); the state changes by at most "
+                                  << formatReal(pruning.errorBound, 6);
+    termsDropped += droppedNames.size();
+    addToErrorBound(op->getParentOp(), pruning.errorBound);
+    op.setTerms(keptStrings, keptCoefficients);
+  }
+};
+
+} // namespace
+} // namespace qopt

@@ -1,0 +1,90 @@
+#include "runtime/Datum.h"
+
+#include "core/Diagnostic.h"
+#include "core/Numbers.h"
+
+namespace qopt {
+namespace {
+
+std::string_view trimmed(std::string_view text) {
+  constexpr std::string_view blanks = " \t\r\n";
+  text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
+  return text.substr(0, text.find_last_not_of(blanks) + 1);
+}
+
+/// Splits at the commas that are outside brackets and quotes.
+std::vector<std::string_view> splitList(std::string_view text) {
+  std::vector<std::string_view> parts;
+  size_t start = 0;
+  int depth = 0;
+  bool isQuoted = false;
+  for (size_t at = 0; at < text.size(); ++at) {
+    isQuoted ^= text[at] == '"';
+    if (isQuoted)
+      continue;
+    depth += (text[at] == '[') - (text[at] == ']');
+    if (text[at] == ',' && depth == 0) {
+      parts.push_back(trimmed(text.substr(start, at - start)));
+      start = at + 1;
+    }
+  }
+  if (const std::string_view last = trimmed(text.substr(start)); !last.empty())
+    parts.push_back(last);
+  return parts;
+}
+
+Datum parseList(std::string_view text, std::string_view elementType) {
+  if (!text.starts_with('[') || !text.ends_with(']'))
+    throw Error(quote(text) + " is not a list", "write it in brackets, such as [1,2,3]");
+  Datum::List items;
+  for (std::string_view part : splitList(text.substr(1, text.size() - 2))) {
+    if (part.size() >= 2 && part.starts_with('"') && part.ends_with('"'))
+      part = part.substr(1, part.size() - 2);
+    items.push_back(parseInput(part, elementType));
+  }
+  return {std::move(items)};
+}
+
+} // namespace
+
+std::string toString(const Datum &datum, int digits) {
+  if (const auto *integer = std::get_if<int64_t>(&datum.value))
+    return std::to_string(*integer);
+  if (const auto *real = std::get_if<double>(&datum.value))
+    return digits > 0 ? formatReal(*real, digits) : formatReal(*real);
+  if (const auto *truth = std::get_if<bool>(&datum.value))
+    return *truth ? "true" : "false";
+  if (const auto *text = std::get_if<std::string>(&datum.value))
+    return *text;
+  std::vector<std::string> parts;
+  for (const Datum &item : std::get<Datum::List>(datum.value)) {
+    const std::string mark = std::holds_alternative<std::string>(item.value) ? "\"" : "";
+    std::string part = datum.names.empty() ? "" : datum.names[parts.size()] + ": ";
+    parts.push_back(part.append(mark).append(toString(item, digits)).append(mark));
+  }
+  return datum.names.empty() ? "[" + join(parts, ", ") + "]" : "{" + join(parts, ", ") + "}";
+}
+
+Datum parseInput(std::string_view text, std::string_view type) {
+  const std::string_view bare = trimmed(text);
+  if (type.ends_with("[]"))
+    return parseList(bare, type.substr(0, type.size() - 2));
+  if (type == "int") {
+    if (const auto number = parseInt(bare))
+      return {*number};
+    throw Error(quote(text) + " is not an int", "give a whole number that fits 64 bits, such as 12");
+  }
+  if (type == "real") {
+    if (const auto number = parseReal(bare))
+      return {*number};
+    throw Error(quote(text) + " is not a finite real", "give a number such as 0.25 or 1e-3");
+  }
+  if (type == "bool") {
+    if (bare == "true" || bare == "false")
+      return {bare == "true"};
+    throw Error(quote(text) + " is not a bool", "give true or false");
+  }
+  return {std::string(text)};
+}
+
+} // namespace qopt

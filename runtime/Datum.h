@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+namespace qopt {
+
+/// A plain value that enters or leaves a run: an input, a report or a point of a history.
+struct Datum {
+  using List = std::vector<Datum>;
+
+  std::variant<int64_t, double, bool, std::string, List> value;
+  std::vector<std::string> names; ///< If there are any, the list is a record.
+
+  bool operator==(const Datum &) const = default;
+};
+
+/// As a program would write it. Reals are rounded to `digits`, or else exact.
+std::string toString(const Datum &datum, int digits = 0);
+
+/// Reads the text of an input. `type` is as a program writes it, such as "real[]"; a graph or a
+/// model is a path. Throws if the text is not of that type.
+Datum parseInput(std::string_view text, std::string_view type);
+
+} // namespace qopt

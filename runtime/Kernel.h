@@ -1,0 +1,73 @@
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+
+// The contract between the state-vector simulator and the generator of its vector code.
+//
+// A state is an array of pairs: one vector of real parts, then one of imaginary parts. A kernel
+// visits the pairs at `base ^ offsets[i]`, each with the partners that the call's masks lead to.
+// Positions are arguments, so one kernel serves every qubit, layer and size.
+
+namespace qopt {
+
+enum class Precision : uint8_t { Double, Single };
+
+inline size_t bytesPerReal(Precision precision) { return precision == Precision::Double ? 8 : 4; }
+
+enum class KernelKind : uint8_t {
+  Fill,         ///< state = scale
+  Scale,        ///< state *= scale
+  Rotate,       ///< state += k (-iP) state, for each rotation in turn
+  Bracket,      ///< sums[r] += Re <adjoint| k (-iP) |state>, for each rotation r
+  Phase,        ///< state *= scale exp(i pi rate table)
+  AdjointPhase, ///< sums[0] += Re <adjoint| -i table |state>, then Phase on both
+  Energy,       ///< sums[0] += <state| table |state>
+  Seed,         ///< adjoint = table state
+};
+
+inline constexpr unsigned mostRegisterBits = 3;
+inline constexpr unsigned mostFusedRotations = 4;
+
+/// Where a rotation finds an amplitude's partner: XOR masks on the register and on the lane.
+struct RotationShape {
+  uint8_t registerMask = 0;
+  uint8_t laneMask = 0;
+
+  auto operator<=>(const RotationShape &) const = default;
+};
+
+struct KernelShape {
+  KernelKind kind = KernelKind::Fill;
+  Precision precision = Precision::Double;
+  uint8_t laneBits = 0;
+  uint8_t registerBits = 0; ///< The kernel holds 2^registerBits pairs at a time.
+  bool integerTable = false; ///< The table holds int16_t, not reals.
+  /// Whether k depends on the amplitude's index. If so, `data` has a vector of k per rotation,
+  /// parity of `offset & signs[rotation]` and register; if not, one per rotation.
+  bool isSigned = false;
+  bool isReal = false; ///< Whether -iP is real; otherwise it is -i times a real matrix.
+  uint8_t rotationCount = 0;
+  std::array<RotationShape, mostFusedRotations> rotations{};
+
+  auto operator<=>(const KernelShape &) const = default;
+};
+
+/// Offsets and masks are in bytes of the state.
+struct KernelArguments {
+  std::byte *state = nullptr;
+  std::byte *adjoint = nullptr;
+  const void *data = nullptr; ///< The rotations' k, or a table with one entry per amplitude.
+  const uint64_t *offsets = nullptr;
+  uint64_t count = 0;
+  std::array<uint64_t, mostRegisterBits> masks{};
+  std::array<uint64_t, mostFusedRotations> signs{};
+  double scale = 1;
+  double rate = 0;
+};
+
+using Kernel = void (*)(const KernelArguments *arguments, uint64_t base, double *sums);
+
+} // namespace qopt

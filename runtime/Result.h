@@ -1,0 +1,68 @@
+#pragma once
+
+#include "core/Diagnostic.h"
+#include "runtime/Datum.h"
+
+#include <optional>
+
+namespace qopt {
+
+/// The best assignment that a `solve` has seen, in the model's own names and units.
+struct Solution {
+  double objective = 0;
+  std::vector<std::pair<std::string, int64_t>> values;
+  std::vector<std::string> violated; ///< The constraints that it breaks.
+
+  bool isFeasible() const { return violated.empty(); }
+};
+
+/// The values of one tracked name. A long history keeps every `stride`-th value, and the last.
+class History {
+public:
+  explicit History(std::string name) : name(std::move(name)) {}
+
+  void add(Datum value);
+  const Datum::List &values() const { return kept; }
+
+  std::string name;
+  uint64_t stride = 1;
+  uint64_t count = 0;
+
+private:
+  Datum::List kept;
+};
+
+/// What `prune` left out of one evolution in the last circuit that was simulated.
+struct DroppedTerms {
+  size_t step = 0; ///< Among the circuit's evolutions and gates, from 0.
+  std::vector<std::string> terms;
+  double errorBound = 0;
+};
+
+struct Statistics {
+  uint32_t qubits = 0; ///< Of the widest circuit or solved problem.
+  std::string simulator;
+  uint64_t circuitRuns = 0;
+  uint64_t circuitsCompiled = 0;
+  uint64_t shots = 0;
+  std::optional<double> meanSampledEnergy;
+  double compileSeconds = 0;
+  double runSeconds = 0;
+};
+
+enum class Ending : uint8_t { Finished, TimeLimit, Interrupted, Failed };
+
+/// All that a run has produced, however it ended.
+struct Result {
+  uint64_t seed = 0;
+  Ending ending = Ending::Finished;
+  bool wasCutShort = false; ///< Whether the time limit ended a loop or a search early.
+  std::optional<Diagnostic> error;
+  std::optional<Solution> solution;
+  std::vector<std::pair<std::string, Datum>> reports;
+  std::vector<History> histories;
+  std::vector<DroppedTerms> dropped;
+  Statistics statistics;
+};
+
+} // namespace qopt

@@ -1,0 +1,140 @@
+#include "runtime/Run.h"
+
+#include <omp.h>
+
+#include <algorithm>
+#include <condition_variable>
+
+namespace qopt {
+namespace {
+
+struct Cancellation {
+  Ending ending;
+};
+
+std::unique_ptr<Simulator> makeSimulator(Run &run, Compiler &compiler) {
+  const RunSettings &settings = run.settings;
+  SimulatorSettings chosen{
+      .precision = settings.precision,
+      .threads = settings.threads > 0 ? settings.threads : omp_get_max_threads(),
+      .poll = [&run] { run.poll(); }};
+  if (settings.simulator == SimulatorChoice::Reference)
+    return makeReferenceSimulator(run.memory, std::move(chosen));
+  return makeStateVectorSimulator(compiler, run.memory, std::move(chosen));
+}
+
+uintptr_t stackPosition() { return reinterpret_cast<uintptr_t>(__builtin_frame_address(0)); }
+
+} // namespace
+
+Run::Run(const Sources &sources, RunSettings given, Compiler &compiler)
+    : sources(sources), settings(std::move(given)), result{.seed = settings.seed},
+      memory(settings.memoryLimit ? *settings.memoryLimit : availableMemory()),
+      simulator(makeSimulator(*this, compiler)), circuits(compiler, *simulator) {}
+
+Run::~Run() = default;
+
+Result Run::execute(void (*program)()) {
+  stackStart = stackPosition();
+  std::jthread timer;
+  if (settings.timeLimit)
+    timer = std::jthread([this](const std::stop_token &stop) { watchClock(stop); });
+  try {
+    program();
+  } catch (const Cancellation &cancellation) {
+    result.ending = cancellation.ending;
+  } catch (const Error &error) {
+    result.error = error.diagnostic;
+  } catch (const std::bad_alloc &) {
+    result.error = Error("the system has no memory left for this").diagnostic;
+  } catch (const std::length_error &) {
+    result.error = Error("this is too large to hold in memory").diagnostic;
+  }
+  if (result.error) {
+    result.ending = Ending::Failed;
+    locate(*result.error, site);
+  }
+  result.statistics.simulator = simulator->name();
+  result.statistics.circuitRuns = simulator->circuitRuns;
+  result.statistics.circuitsCompiled = circuits.compiledCount;
+  return std::move(result);
+}
+
+void Run::watchClock(const std::stop_token &stop) {
+  constexpr double graceSeconds = 0.5;
+  constexpr double longestWait = 1e9;
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any wake;
+  const auto wait = [&](double seconds) {
+    wake.wait_for(lock, stop, std::chrono::duration<double>(std::min(seconds, longestWait)),
+                  [] { return false; });
+  };
+  wait(settings.timeLimit.value_or(0));
+  clock = Clock::Due;
+  wait(graceSeconds);
+  clock = Clock::Overdue;
+}
+
+void Run::poll() const {
+  if (settings.interrupt && settings.interrupt->load(std::memory_order_relaxed))
+    throw Cancellation{Ending::Interrupted};
+  if (clock.load(std::memory_order_relaxed) == Clock::Overdue)
+    throw Cancellation{Ending::TimeLimit};
+}
+
+bool Run::isOutOfTime() {
+  poll();
+  if (clock.load(std::memory_order_relaxed) == Clock::InTime)
+    return false;
+  result.wasCutShort = true;
+  return true;
+}
+
+void Run::enterCall() {
+  constexpr size_t deepestCall = 10'000;
+  if (callSites.size() == deepestCall || stackStart - stackPosition() > stackBytes / 4 * 3)
+    throw Error("calls are nested " + std::to_string(callSites.size()) + " deep, which is the limit",
+                "check that the recursion has a case that ends it, or use a loop");
+  callSites.push_back(site);
+  poll();
+}
+
+void Run::locate(Diagnostic &diagnostic, Location location) const {
+  if (!diagnostic.place.file.empty())
+    return;
+  diagnostic.place = sources.excerpt(location);
+  // Inside the library, the place that matters is the user's own call.
+  const auto isOwn = [&](Location place) { return !sources[place.file].isLibrary; };
+  const auto caller = std::find_if(callSites.rbegin(), callSites.rend(), isOwn);
+  if (caller == callSites.rend() || caller->packed() == location.packed())
+    return;
+  if (isOwn(location)) {
+    diagnostic.notes.push_back({sources.excerpt(*caller), "called from here"});
+  } else {
+    diagnostic.notes.push_back({diagnostic.place, "in the standard library, here"});
+    diagnostic.place = sources.excerpt(*caller);
+  }
+}
+
+void Run::warn(Location location, std::string message, std::string help) {
+  if (!warnedSites.insert(location.packed()).second)
+    return;
+  Diagnostic warning{
+      .severity = Severity::Warning, .message = std::move(message), .help = std::move(help)};
+  locate(warning, location);
+  settings.warn(std::move(warning));
+}
+
+void Run::loseDerivative() {
+  if (tape.size() > 0 && !tape.breach)
+    tape.breach = site;
+}
+
+double Run::detach(Real real) {
+  if (real.isTaped())
+    loseDerivative();
+  return tape.valueOf(real);
+}
+
+} // namespace qopt

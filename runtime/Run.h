@@ -1,0 +1,86 @@
+#pragma once
+
+#include "runtime/CircuitCache.h"
+#include "runtime/Result.h"
+#include "runtime/RunSettings.h"
+#include "runtime/tuning/Tape.h"
+
+#include <set>
+#include <thread>
+
+namespace qopt {
+
+/// One execution of a program: all the state that its primitives share. It is confined to the
+/// thread that made it, whose stack must have `stackBytes`.
+class Run {
+public:
+  static constexpr size_t stackBytes = size_t{256} << 20;
+
+  Run(const Sources &sources, RunSettings settings, Compiler &compiler);
+  Run(const Run &) = delete;
+  ~Run();
+
+  static Run &current() { return *binding(); }
+
+  /// Runs compiled code to its end, an error or a cancellation.
+  Result execute(void (*program)());
+
+  /// Throws to cancel the run, if it was interrupted or is well past its time limit.
+  void poll() const;
+  /// Whether loops that can end early with a usable result should do so now.
+  bool isOutOfTime();
+
+  void enterCall();
+  void leaveCall() { callSites.pop_back(); }
+
+  /// Warns once per place.
+  void warn(Location location, std::string message, std::string help = {});
+  /// A stream that no other call of this run gets.
+  RandomStream nextStream() { return {settings.seed, streamsOpened++}; }
+  /// The number that a real stands for, in a use that cannot be differentiated.
+  double detach(Real real);
+  /// Tells the `tune` that is differentiating, if any, that the tape misses a step here.
+  void loseDerivative();
+
+  size_t liveObjects() const { return heap.liveObjects(); }
+
+private:
+  enum class Clock : uint8_t { InTime, Due, Overdue };
+
+  /// Makes the run current for as long as its other members live.
+  struct Activation {
+    explicit Activation(Run *run) : outer(std::exchange(binding(), run)) {}
+    ~Activation() { binding() = outer; }
+    Run *outer;
+  };
+
+  static Run *&binding() {
+    static thread_local Run *run = nullptr;
+    return run;
+  }
+  void locate(Diagnostic &diagnostic, Location location) const;
+  void watchClock(const std::stop_token &stop);
+
+  Activation activation{this};
+
+public:
+  const Sources &sources;
+  const RunSettings settings;
+  Result result;
+  Location site; ///< Of the primitive that was called last.
+  Memory memory;
+  const std::unique_ptr<Simulator> simulator;
+  CircuitCache circuits;
+  Tape tape;
+  std::vector<Word> globals;
+
+private:
+  Heap heap;
+  std::vector<Location> callSites;
+  std::set<uint64_t> warnedSites;
+  uint64_t streamsOpened = 0;
+  uintptr_t stackStart = 0;
+  std::atomic<Clock> clock = Clock::InTime;
+};
+
+} // namespace qopt

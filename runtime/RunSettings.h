@@ -1,0 +1,31 @@
+#pragma once
+
+#include "core/Diagnostic.h"
+#include "runtime/Datum.h"
+#include "runtime/Kernel.h"
+
+#include <atomic>
+#include <map>
+#include <optional>
+
+namespace qopt {
+
+enum class SimulatorChoice : uint8_t { Auto, StateVector, Reference };
+
+struct RunSettings {
+  std::map<std::string, Datum> inputs;
+  uint64_t seed = 0;
+  unsigned threads = 0; ///< 0 for every core that the process may use.
+  std::optional<double> timeLimit;
+  std::optional<size_t> memoryLimit;
+  std::optional<double> target;
+  SimulatorChoice simulator = SimulatorChoice::Auto;
+  Precision precision = Precision::Double;
+
+  /// Another thread or a signal handler may set this to end the run with what it has.
+  const std::atomic<bool> *interrupt = nullptr;
+  WarningHandler warn = [](const Diagnostic &) {};
+  std::function<void(const std::string &)> print = [](const std::string &) {};
+};
+
+} // namespace qopt

@@ -1,0 +1,130 @@
+#include "runtime/primitives/Binding.h"
+#include "runtime/values/Values.h"
+
+// Arithmetic on Hamiltonians and polynomials. The left operand is consumed, so a sum grows in place.
+
+namespace qopt {
+namespace {
+
+void combine(HamiltonianValue &result, const HamiltonianValue &operand) {
+  result.size = std::max(result.size, operand.size);
+}
+
+void combine(PolynomialValue &result, const PolynomialValue &operand) {
+  if (result.owner != 0 && operand.owner != 0 && result.owner != operand.owner)
+    throw Error("this mixes the variables of two problems");
+  result.owner = std::max(result.owner, operand.owner);
+}
+
+template <typename Sum>
+Ref<Sum> constant(double value) {
+  return make<Sum>(TermSum({{}, value}));
+}
+
+template <typename Sum, int Sign>
+Ref<Sum> add(Ref<Sum> left, const Sum &right) {
+  left = unshared(std::move(left));
+  combine(*left, right);
+  left->sumToChange().add(right.sum(), Sign);
+  return left;
+}
+
+template <typename Sum>
+Ref<Sum> scale(Ref<Sum> sum, double factor) {
+  sum = unshared(std::move(sum));
+  sum->sumToChange().scale(factor);
+  return sum;
+}
+
+template <typename Sum>
+Ref<Sum> divide(Ref<Sum> sum, double divisor) {
+  if (divisor == 0)
+    throw Error("division by zero");
+  sum = unshared(std::move(sum));
+  sum->sumToChange().divide(divisor);
+  return sum;
+}
+
+template <typename Sum>
+Ref<Sum> multiply(Ref<Sum> left, const Sum &right) {
+  constexpr auto product = std::is_same_v<Sum, PolynomialValue> ? multiplyPolynomials : multiplyPaulis;
+  Ref<Sum> result = make<Sum>(product(left->sum(), right.sum()));
+  combine(*result, *left);
+  combine(*result, right);
+  return result;
+}
+
+template <typename Sum>
+Ref<Sum> power(Ref<Sum> base, int64_t exponent) {
+  constexpr size_t highestPower = 10'000;
+  if (checkedCount(exponent, "the power") > highestPower)
+    throw Error("this power is above the limit of " + std::to_string(highestPower));
+  Ref<Sum> result = constant<Sum>(1);
+  combine(*result, *base);
+  for (int64_t factor = 0; factor < exponent; ++factor) {
+    Run::current().poll();
+    result = multiply(std::move(result), *base);
+  }
+  return result;
+}
+
+template <Pauli Letter>
+Ref<HamiltonianValue> pauli(int64_t qubit) {
+  if (qubit < 0 || qubit >= qubitLimit)
+    throw Error("there is no qubit " + std::to_string(qubit),
+                "qubits go from 0 to " + std::to_string(qubitLimit - 1));
+  return make<HamiltonianValue>(TermSum({{pauliFactor(Letter, qubit)}, 1}), qubit + 1);
+}
+
+Ref<Sequence> termsOf(const HamiltonianValue &value) {
+  const Hamiltonian &hamiltonian = *value.get();
+  Ref<Sequence> terms = make<Sequence>("[o", hamiltonian.coefficients.size());
+  for (size_t term = 0; term < terms->size(); ++term) {
+    const PauliString &string = (*hamiltonian.strings)[term];
+    std::vector<uint32_t> qubits;
+    std::string letters;
+    for (const uint32_t factor : string) {
+      qubits.push_back(qubitOf(factor));
+      letters += "IXZY"[static_cast<size_t>(letterOf(factor))];
+    }
+    terms->replace(term, packed("(rooo coefficient,qubits,letters,operator",
+                                {Real::of(hamiltonian.coefficients[term]).bits,
+                                 intArray(qubits).leak(), make<Text>(letters).leak(),
+                                 make<HamiltonianValue>(TermSum({string, 1}), value.size).leak()})
+                             .leak());
+  }
+  return terms;
+}
+
+} // namespace
+
+std::vector<Primitive> algebraPrimitives() {
+  using H = HamiltonianValue;
+  using P = PolynomialValue;
+  return {
+      bind<constant<H>>("hamiltonian_of"),
+      bind<add<H, 1>>("hamiltonian_add"),
+      bind<add<H, -1>>("hamiltonian_subtract"),
+      bind<scale<H>>("hamiltonian_scale"),
+      bind<divide<H>>("hamiltonian_divide"),
+      bind<multiply<H>>("hamiltonian_multiply"),
+      bind<power<H>>("hamiltonian_power"),
+      bind<constant<P>>("polynomial_of"),
+      bind<add<P, 1>>("polynomial_add"),
+      bind<add<P, -1>>("polynomial_subtract"),
+      bind<scale<P>>("polynomial_scale"),
+      bind<divide<P>>("polynomial_divide"),
+      bind<multiply<P>>("polynomial_multiply"),
+      bind<power<P>>("polynomial_power"),
+      bind<pauli<Pauli::X>>("pauli_X"),
+      bind<pauli<Pauli::Y>>("pauli_Y"),
+      bind<pauli<Pauli::Z>>("pauli_Z"),
+      bind<[](const H &value) { return value.size; }>("hamiltonian_size"),
+      bind<[](const H &value) { return value.get()->constant; }>("hamiltonian_constant"),
+      bind<[](const H &value) { return realArray(value.get()->coefficients); }>(
+          "hamiltonian_coefficients"),
+      bind<termsOf>("hamiltonian_terms"),
+  };
+}
+
+} // namespace qopt

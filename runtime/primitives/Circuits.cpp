@@ -1,0 +1,165 @@
+#include "core/Numbers.h"
+#include "runtime/primitives/Binding.h"
+#include "runtime/values/State.h"
+#include "runtime/values/Values.h"
+
+#include <cmath>
+
+// Records the statements of a circuit. Every value becomes an argument, so that calls with other
+// values have the same structure.
+
+namespace qopt {
+namespace {
+
+ScalarOperand addScalar(Recording &recording, Real real) {
+  const double value = Run::current().tape.valueOf(real);
+  if (!std::isfinite(value))
+    throw Error("an angle must be finite, but this one is " + formatReal(value));
+  recording.angles.push_back(real);
+  recording.arguments.scalars.push_back(value);
+  return {static_cast<uint32_t>(recording.angles.size() - 1)};
+}
+
+ArrayOperand addArray(Recording &recording, std::shared_ptr<const std::vector<double>> array) {
+  recording.arguments.arrays.push_back(std::move(array));
+  return {static_cast<uint32_t>(recording.arguments.arrays.size() - 1)};
+}
+
+Recording &begin(Recorder &recorder, StartKind kind, int64_t qubits) {
+  Recording &recording = recorder.value;
+  if (std::exchange(recording.hasStarted, true))
+    throw Error("this circuit has already started", "a circuit has one 'start', before its steps");
+  if (checkedCount(qubits, "the number of qubits") > qubitLimit)
+    throw Error("a circuit may have at most " + countOf(qubitLimit, "qubit"));
+  recording.circuit.qubits = qubits;
+  recording.circuit.start.kind = kind;
+  return recording;
+}
+
+Recording &started(Recorder &recorder) {
+  constexpr size_t mostSteps = 2'000'000;
+  if (!recorder.value.hasStarted)
+    throw Error("this circuit has no start state", "begin it with a line such as 'start plus(n)'");
+  if (recorder.value.circuit.steps.size() > mostSteps)
+    throw Error("a circuit may have at most " + countOf(mostSteps, "step"));
+  return recorder.value;
+}
+
+Recording &beginWithBits(Recorder &recorder, std::vector<double> bits) {
+  Recording &recording = begin(recorder, StartKind::Bits, static_cast<int64_t>(bits.size()));
+  recording.circuit.start.bits =
+      addArray(recording, std::make_shared<std::vector<double>>(std::move(bits)));
+  return recording;
+}
+
+void addRotation(Recording &recording, Gate gate, uint32_t qubit, Real angle) {
+  recording.circuit.steps.emplace_back(GateStep{gate, {qubit}, addScalar(recording, angle)});
+}
+
+void startBits(Recorder &recorder, const Sequence &bits) {
+  std::vector<double> values(bits.size());
+  for (size_t qubit = 0; qubit < bits.size(); ++qubit)
+    values[qubit] = checkedBit(bits.intAt(qubit));
+  beginWithBits(recorder, std::move(values));
+}
+
+void startRy(Recorder &recorder, const Sequence &angles) {
+  Recording &recording = beginWithBits(recorder, std::vector<double>(angles.size()));
+  for (uint32_t qubit = 0; qubit < angles.size(); ++qubit)
+    addRotation(recording, Gate::Ry, qubit, angles.realAt(qubit));
+}
+
+/// Each qubit points against its field.
+void startGround(Recorder &recorder, const HamiltonianValue &value) {
+  const Hamiltonian &hamiltonian = *value.get();
+  std::vector<std::array<double, 4>> fields(hamiltonian.size);
+  std::vector<bool> hasY(hamiltonian.size);
+  for (size_t term = 0; term < hamiltonian.coefficients.size(); ++term) {
+    const PauliString &string = (*hamiltonian.strings)[term];
+    if (string.size() > 1)
+      throw Error("'ground' takes one-qubit terms only, but this has " + toString(string));
+    fields[qubitOf(string[0])][static_cast<size_t>(letterOf(string[0]))] =
+        hamiltonian.coefficients[term];
+    if (letterOf(string[0]) == Pauli::Y)
+      hasY[qubitOf(string[0])] = true;
+  }
+  Recording &recording = beginWithBits(recorder, std::vector<double>(hamiltonian.size));
+  for (uint32_t qubit = 0; qubit < hamiltonian.size; ++qubit) {
+    const auto [unused, x, z, y] = fields[qubit];
+    if (x == 0 && y == 0 && z == 0)
+      throw Error("no field acts on qubit " + std::to_string(qubit) +
+                  ", so it has no single ground state");
+    addRotation(recording, Gate::Ry, qubit,
+                Real::of(std::atan2(hasY[qubit] ? std::hypot(x, y) : -x, -z)));
+    if (hasY[qubit])
+      addRotation(recording, Gate::Rz, qubit, Real::of(std::atan2(-y, -x)));
+  }
+}
+
+void startDicke(Recorder &recorder, int64_t qubits, int64_t ones) {
+  Recording &recording = begin(recorder, StartKind::Dicke, qubits);
+  if (ones < 0 || ones > qubits)
+    throw Error(countOf(qubits, "qubit") + " cannot hold " + std::to_string(ones) + " ones");
+  recording.circuit.start.weight = ones;
+}
+
+void evolve(Recorder &recorder, const HamiltonianValue &value, Real time, const Sequence &steps,
+            const Sequence &prune) {
+  constexpr size_t mostTrotterSteps = 1'000'000;
+  Recording &recording = started(recorder);
+  const HamiltonianPtr &hamiltonian = value.get();
+  if (hamiltonian->strings->width() > recording.circuit.qubits)
+    throw Error("this Hamiltonian acts on qubit " + std::to_string(hamiltonian->strings->width() - 1) +
+                ", but the circuit has " + countOf(recording.circuit.qubits, "qubit"));
+  EvolveStep step{hamiltonian->strings, addArray(recording, {hamiltonian, &hamiltonian->coefficients}),
+                  addScalar(recording, time)};
+  if (steps.size() > 0) {
+    if (checkedCount(steps.intAt(0), "'steps'", 1) > mostTrotterSteps)
+      throw Error("'steps' is above the limit of " + std::to_string(mostTrotterSteps));
+    step.steps = steps.intAt(0);
+  }
+  step.kind = classifyEvolution(*step.strings, step.steps);
+  for (const double angle : numbersOf(prune)) {
+    if (angle < 0)
+      throw Error("'prune' must not be negative, but is " + formatReal(angle));
+    step.prune = addScalar(recording, Real::of(angle));
+  }
+  recording.circuit.steps.emplace_back(std::move(step));
+}
+
+void gate(Recorder &recorder, int64_t which, Real angle, const Sequence &qubits) {
+  Recording &recording = started(recorder);
+  GateStep step{static_cast<Gate>(which)};
+  for (size_t index = 0; index < qubits.size(); ++index) {
+    const int64_t qubit = qubits.intAt(index);
+    if (qubit < 0 || qubit >= recording.circuit.qubits)
+      throw Error("qubit " + std::to_string(qubit) + " is out of range: the circuit has " +
+                  countOf(recording.circuit.qubits, "qubit"));
+    if (index > 0 && qubit == qubits.intAt(0))
+      throw Error("this gate names qubit " + std::to_string(qubit) + " twice");
+    step.qubits.push_back(qubit);
+  }
+  if (infoOf(step.gate).hasAngle)
+    step.angle = addScalar(recording, angle);
+  recording.circuit.steps.emplace_back(std::move(step));
+}
+
+} // namespace
+
+std::vector<Primitive> circuitPrimitives() {
+  return {
+      bind<[] { return make<Recorder>(); }>("circuit"),
+      bind<[](Recorder &recorder, int64_t qubits) { begin(recorder, StartKind::Plus, qubits); }>(
+          "start_plus"),
+      bind<startBits>("start_bits"),
+      bind<startRy>("start_ry"),
+      bind<startGround>("start_ground"),
+      bind<startDicke>("start_dicke"),
+      bind<evolve>("evolve"),
+      bind<gate>("gate"),
+      bind<[](Recorder &recorder) { return make<StateValue>(std::move(started(recorder))); }>("state"),
+      bind<[](const StateValue &state) { return state.recording.circuit.qubits; }>("state_size"),
+  };
+}
+
+} // namespace qopt

@@ -1,0 +1,124 @@
+#include "runtime/primitives/Binding.h"
+#include "runtime/values/State.h"
+#include "runtime/values/Values.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace qopt {
+namespace {
+
+/// Gives the observable whose mean is the measured values, summed with the given weights.
+using Weighting = std::function<Observable(std::span<const double> weights)>;
+
+/// The measured values as reals, on the tape if the state's angles are. However many values there
+/// are, their derivatives take one adjoint pass.
+std::vector<Real> measured(const StateValue &state, std::span<const double> values,
+                           Weighting weighting) {
+  Run &run = Run::current();
+  if (!state.isTuned()) {
+    std::vector<Real> reals(values.size());
+    std::ranges::transform(values, reals.begin(), Real::of);
+    return reals;
+  }
+  return run.tape.record(values, [&run, site = run.site, simulated = state.simulated(),
+                                  angles = state.recording.angles,
+                                  weighting = std::move(weighting)](std::span<const double> weights) {
+    run.site = site;
+    // Dividing by the largest weight keeps a lone observable as it is, and so its table cached.
+    const double largest = std::ranges::max(weights, {}, [](double w) { return std::abs(w); });
+    if (!std::isfinite(largest))
+      return run.loseDerivative();
+    std::vector<double> relative(weights.begin(), weights.end());
+    for (double &weight : relative)
+      weight /= largest;
+    const auto derivatives = simulated->gradient(weighting(relative));
+    if (!derivatives)
+      return run.loseDerivative();
+    for (size_t angle = 0; angle < angles.size(); ++angle)
+      run.tape.addTo(angles[angle], largest * (*derivatives)[angle]);
+  });
+}
+
+const HamiltonianPtr &fitting(const StateValue &state, const HamiltonianValue &value) {
+  const uint32_t width = value.get()->strings->width();
+  if (width > state.recording.circuit.qubits)
+    throw Error("this Hamiltonian acts on qubit " + std::to_string(width - 1) +
+                ", but the state has " + countOf(state.recording.circuit.qubits, "qubit"));
+  return value.get();
+}
+
+Real expect(const StateValue &state, const HamiltonianValue &value) {
+  const HamiltonianPtr &observable = fitting(state, value);
+  const double mean = state.simulated()->expect(observable);
+  if (!std::isfinite(mean))
+    throw Error("this mean overflows", "scale the Hamiltonian down");
+  return measured(state, {&mean, 1}, [observable](auto) { return observable; }).front();
+}
+
+Ref<Sequence> spins(const StateValue &state) {
+  return realArray(measured(state, state.simulated()->spins(), [](std::span<const double> weights) {
+    TermSum fields;
+    for (uint32_t qubit = 0; qubit < weights.size(); ++qubit)
+      fields.add({{pauliFactor(Pauli::Z, qubit)}, weights[qubit]});
+    return std::make_shared<const Hamiltonian>(fields, 0);
+  }));
+}
+
+Ref<Sequence> distribution(const StateValue &state, const HamiltonianValue &value) {
+  constexpr double bytesPerLevel = 160;
+  const HamiltonianPtr &cost = fitting(state, value);
+  cost->requireDiagonal("'distribution'");
+  std::vector<double> energies;
+  std::vector<double> chances;
+  for (const Level &level : state.simulated()->distribution(cost)) {
+    energies.push_back(level.energy);
+    chances.push_back(level.probability);
+  }
+  Run::current().memory.require(bytesPerLevel * static_cast<double>(energies.size()),
+                                "a distribution of " + countOf(energies.size(), "level"),
+                                "use sample or expect instead");
+  const std::vector<Real> reals =
+      measured(state, chances, [cost, energies](std::span<const double> weights) {
+        return LevelWeights{cost, energies, {weights.begin(), weights.end()}};
+      });
+  Ref<Sequence> levels = make<Sequence>("[o", reals.size());
+  for (size_t level = 0; level < reals.size(); ++level)
+    levels->replace(
+        level,
+        packed("(rr energy,probability", {Real::of(energies[level]).bits, reals[level].bits}).leak());
+  return levels;
+}
+
+Ref<Sequence> probabilities(const StateValue &state) {
+  const uint32_t qubits = state.recording.circuit.qubits;
+  Run::current().memory.require(std::ldexp(3 * sizeof(double), static_cast<int>(qubits)),
+                                "the list of probabilities of " + countOf(qubits, "qubit"),
+                                "use sample or distribution instead");
+  return realArray(
+      measured(state, state.simulated()->probabilities(), [](std::span<const double> weights) {
+        return BasisWeights{{weights.begin(), weights.end()}};
+      }));
+}
+
+Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
+  constexpr double bytesPerShot = 48;
+  Run &run = Run::current();
+  checkedCount(shots, "the number of shots", 1);
+  run.memory.require(bytesPerShot * static_cast<double>(shots), countOf(shots, "shot"));
+  if (state.isTuned())
+    run.loseDerivative();
+  RandomStream random = run.nextStream();
+  Ref<SamplesValue> samples = make<SamplesValue>(state.simulated()->sample(shots, random));
+  run.result.statistics.shots += shots;
+  return samples;
+}
+
+} // namespace
+
+std::vector<Primitive> measurementPrimitives() {
+  return {bind<expect>("expect"), bind<spins>("spins"), bind<distribution>("distribution"),
+          bind<probabilities>("probabilities"), bind<sample>("sample")};
+}
+
+} // namespace qopt

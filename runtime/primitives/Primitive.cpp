@@ -1,0 +1,21 @@
+#include "runtime/primitives/Binding.h"
+
+namespace qopt {
+
+const Primitive *findPrimitive(std::string_view name) {
+  static const auto byName = [] {
+    std::map<std::string_view, Primitive> all;
+    for (const auto group : {algebraPrimitives, arrayPrimitives, circuitPrimitives, graphPrimitives,
+                             mathPrimitives, measurementPrimitives, modelPrimitives,
+                             programPrimitives, samplePrimitives, solvePrimitives, tunePrimitives})
+      for (const Primitive &primitive : group())
+        all.emplace(primitive.name, primitive);
+    return all;
+  }();
+  const auto found = byName.find(name);
+  return found == byName.end() ? nullptr : &found->second;
+}
+
+void releaseObject(void *object) { static_cast<Object *>(object)->release(); }
+
+} // namespace qopt

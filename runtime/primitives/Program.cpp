@@ -1,0 +1,84 @@
+#include "runtime/primitives/Binding.h"
+#include "runtime/values/Conversion.h"
+
+#include <algorithm>
+
+// What every program needs: calls, globals, text, inputs and results.
+
+namespace qopt {
+namespace {
+
+void setGlobal(int64_t slot, const Sequence &box) {
+  std::vector<Word> &globals = Run::current().globals;
+  globals.resize(std::max<size_t>(globals.size(), slot + 1));
+  globals[slot] = Ref<Sequence>::share(box).leak();
+}
+
+void releaseGlobals() {
+  for (const Word box : std::exchange(Run::current().globals, {}))
+    if (box != 0)
+      Object::at(box).release();
+}
+
+Any readBeside(const Text &path, const Text &type) {
+  const Run &run = Run::current();
+  return {fromDatum({run.sources.resolve(run.site, path.value)}, type.value)};
+}
+
+Ref<Text> joinTexts(const Text &first, const Text &second) {
+  const size_t length = first.value.size() + second.value.size();
+  Run::current().memory.require(2 * static_cast<double>(length), "this string");
+  return make<Text>(first.value + second.value);
+}
+
+void report(const Sequence &entry) {
+  auto &reports = Run::current().result.reports;
+  const std::string name = entry.fieldNames().front();
+  auto found = std::ranges::find_if(reports, [&](const auto &known) { return known.first == name; });
+  if (found == reports.end())
+    found = reports.emplace(found, name, Datum());
+  found->second = toDatum(entry, 0);
+}
+
+void track(const Sequence &entry) {
+  std::vector<History> &histories = Run::current().result.histories;
+  const std::string name = entry.fieldNames().front();
+  auto found = std::ranges::find(histories, name, &History::name);
+  if (found == histories.end())
+    found = histories.emplace(found, name);
+  found->add(toDatum(entry, 0));
+}
+
+} // namespace
+
+std::vector<Primitive> programPrimitives() {
+  return {
+      bind<[] { Run::current().enterCall(); }>("enter_call"),
+      bind<[] { Run::current().leaveCall(); }>("leave_call"),
+      bind<[] { Run::current().poll(); }>("poll"),
+      bind<[] { return Run::current().isOutOfTime(); }>("out_of_time"),
+      bind<[](const Text &message) -> void { throw Error(message.value); }>("fail"),
+      bind<setGlobal>("set_global"),
+      bind<[](int64_t slot) {
+        return Any{Object::at<Sequence>(Run::current().globals[slot]).share(0)};
+      }>("global"),
+      bind<releaseGlobals>("release_globals"),
+      bind<[](int64_t characters, int64_t length) {
+        return make<Text>(std::bit_cast<const char *>(characters), length);
+      }>("text"),
+      bind<joinTexts>("join_texts"),
+      bind<[](const Sequence &box) { return make<Text>(toString(toDatum(box, 0))); }>("str"),
+      bind<[](const Sequence &box) { Run::current().settings.print(toString(toDatum(box, 0))); }>(
+          "print"),
+      bind<[](const Text &name) { return Run::current().settings.inputs.contains(name.value); }>(
+          "has_input"),
+      bind<[](const Text &name, const Text &type) {
+        return Any{fromDatum(Run::current().settings.inputs.at(name.value), type.value)};
+      }>("input"),
+      bind<readBeside>("read_beside"),
+      bind<report>("report"),
+      bind<track>("track"),
+  };
+}
+
+} // namespace qopt

@@ -1,0 +1,98 @@
+#include "core/Numbers.h"
+#include "runtime/primitives/Binding.h"
+#include "runtime/values/Values.h"
+
+#include <cmath>
+
+namespace qopt {
+namespace {
+
+void appendBits(Samples &samples, const Sequence &bits) {
+  if (bits.size() != samples.width())
+    throw Error("these bit strings differ in length: " + std::to_string(samples.width()) + " and " +
+                std::to_string(bits.size()));
+  Samples one(samples.width(), 1);
+  for (size_t qubit = 0; qubit < bits.size(); ++qubit)
+    one.row(0)[qubit / 64] |= uint64_t{checkedBit(bits.intAt(qubit))} << qubit % 64;
+  samples.append(one.row(0));
+}
+
+Ref<SamplesValue> oneSample(const Sequence &bits) {
+  Ref<SamplesValue> samples = make<SamplesValue>(bits.size());
+  appendBits(samples->value, bits);
+  return samples;
+}
+
+Ref<SamplesValue> fromRows(const Sequence &rows) {
+  Ref<SamplesValue> samples = make<SamplesValue>(rows.size() == 0 ? 0 : rows.objectAt(0).size());
+  for (size_t row = 0; row < rows.size(); ++row)
+    appendBits(samples->value, rows.objectAt(row));
+  return samples;
+}
+
+size_t checkedRow(const Samples &samples, int64_t index) {
+  if (static_cast<size_t>(index) >= samples.size())
+    failIndex(index, samples.size(), "the list of samples");
+  return index;
+}
+
+Ref<Sequence> rowsOf(const SamplesValue &samples) {
+  Ref<Sequence> rows = make<Sequence>("[o", samples.value.size());
+  for (size_t row = 0; row < rows->size(); ++row)
+    rows->replace(row, bitsOf(samples.value, row).leak());
+  return rows;
+}
+
+Ref<SamplesValue> select(const SamplesValue &samples, const Sequence &indices) {
+  Ref<SamplesValue> chosen = make<SamplesValue>(samples.value.width());
+  for (size_t index = 0; index < indices.size(); ++index)
+    chosen->value.append(samples.value.row(checkedRow(samples.value, indices.intAt(index))));
+  return chosen;
+}
+
+const Samples &nonEmpty(const SamplesValue &samples) {
+  if (samples.value.size() == 0)
+    throw Error("there are no samples");
+  return samples.value;
+}
+
+Ref<SamplesValue> lowestCount(const SamplesValue &samples, const HamiltonianValue &cost,
+                              int64_t count) {
+  return make<SamplesValue>(samples.value.lowest(*cost.get(), checkedCount(count, "the count")));
+}
+
+Ref<SamplesValue> lowestFraction(const SamplesValue &samples, const HamiltonianValue &cost,
+                                 double fraction) {
+  if (fraction <= 0 || fraction > 1)
+    throw Error("the fraction must be above 0 and at most 1, but is " + formatReal(fraction));
+  // 0.07 of 100 is 7, although the product is a hair more.
+  const double share = fraction * static_cast<double>(samples.value.size()) * (1 - 1e-12);
+  return lowestCount(samples, cost, static_cast<int64_t>(std::ceil(share)));
+}
+
+} // namespace
+
+std::vector<Primitive> samplePrimitives() {
+  return {
+      bind<oneSample>("samples_of_bits"),
+      bind<fromRows>("samples_of_rows"),
+      bind<[](const SamplesValue &samples) { return samples.value.size(); }>("samples_len"),
+      bind<[](const SamplesValue &samples, int64_t index) {
+        return bitsOf(samples.value, checkedRow(samples.value, index));
+      }>("samples_item"),
+      bind<select>("samples_select"),
+      bind<rowsOf>("samples_rows"),
+      bind<[](const SamplesValue &samples, const HamiltonianValue &cost) {
+        return realArray(samples.value.energies(*cost.get()));
+      }>("energies"),
+      bind<lowestCount>("lowest_count"),
+      bind<lowestFraction>("lowest_fraction"),
+      bind<[](const SamplesValue &samples, const HamiltonianValue &cost) {
+        return bitsOf(nonEmpty(samples).lowest(*cost.get(), 1), 0);
+      }>("best"),
+      bind<[](const SamplesValue &samples) { return realArray(nonEmpty(samples).meanSpins()); }>(
+          "mean_spins"),
+  };
+}
+
+} // namespace qopt

@@ -1,0 +1,199 @@
+#include "core/Numbers.h"
+#include "runtime/primitives/Binding.h"
+#include "runtime/tuning/Optimisers.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace qopt {
+namespace {
+
+using OptimiserValue = Boxed<Optimiser>;
+
+/// A closure as a function of the reals in the first `count` items of its argument, at any depth.
+class Function {
+public:
+  Function(const Sequence &closure, const Sequence &pattern, size_t count)
+      : closure(closure), pattern(pattern), count(count) {}
+
+  std::vector<double> start() const {
+    std::vector<double> point;
+    flatten(pattern, count, point);
+    return point;
+  }
+
+  Ref<Sequence> argumentAt(std::span<const double> point) const {
+    size_t next = 0;
+    return rebuild(pattern, count, [&] { return Real::of(point[next++]); });
+  }
+
+  double value(std::span<const double> point) {
+    ++evaluations;
+    return finite(closure.call(*argumentAt(point)));
+  }
+
+  /// Exact where the tape is whole. After the first breach, by central differences.
+  double differentiate(std::span<const double> point, std::span<double> gradient,
+                       const Optimiser &bounds) {
+    const double centre = isExact ? tapedValue(point, gradient) : value(point);
+    if (isExact)
+      return centre;
+    const double relativeStep = run.settings.precision == Precision::Double ? 6e-6 : 5e-3;
+    std::vector<double> moved(point.begin(), point.end());
+    for (size_t index = 0; index < point.size(); ++index) {
+      const double step = relativeStep * std::max(0.1, std::abs(point[index]));
+      const double high = moved[index] = std::min(point[index] + step, bounds.upper[index]);
+      const double above = probe(moved);
+      const double low = moved[index] = std::max(point[index] - step, bounds.lower[index]);
+      gradient[index] = high > low ? (above - probe(moved)) / (high - low) : 0;
+      moved[index] = point[index];
+    }
+    return centre;
+  }
+
+  int64_t evaluations = 0;
+  int64_t budget = INT64_MAX; ///< Differences are cut short, and so wrong, once this is used up.
+
+private:
+  static void flatten(const Sequence &items, size_t count, std::vector<double> &point) {
+    for (size_t index = 0; index < count; ++index) {
+      if (items.kindAt(index) == kind::real)
+        point.push_back(Run::current().detach(items.realAt(index)));
+      else
+        flatten(items.objectAt(index), items.objectAt(index).size(), point);
+    }
+  }
+
+  static Ref<Sequence> rebuild(const Sequence &items, size_t count,
+                               const std::function<Real()> &next) {
+    Ref<Sequence> copy = make<Sequence>(items);
+    for (size_t index = 0; index < count; ++index)
+      copy->replace(index,
+                    items.kindAt(index) == kind::real
+                        ? next().bits
+                        : rebuild(items.objectAt(index), items.objectAt(index).size(), next).leak());
+    return copy;
+  }
+
+  double probe(std::span<const double> point) { return evaluations < budget ? value(point) : 0; }
+
+  double finite(Real result) const {
+    const double number = run.tape.valueOf(result);
+    if (!std::isfinite(number))
+      throw Error("the value to minimise must be finite, but is " + formatReal(number));
+    return number;
+  }
+
+  double tapedValue(std::span<const double> point, std::span<double> gradient) {
+    Tape &tape = run.tape;
+    const Location site = run.site;
+    const size_t first = tape.size();
+    const std::optional<Location> outerBreach = std::exchange(tape.breach, std::nullopt);
+    size_t next = 0;
+    ++evaluations;
+    const Real result =
+        closure.call(*rebuild(pattern, count, [&] { return tape.parameter(point[next++]); }));
+    const double number = finite(result);
+    if (!tape.breach)
+      std::ranges::copy(tape.differentiate(result, first, point.size()), gradient.begin());
+    run.site = site;
+    if (!std::ranges::all_of(gradient, [](double slope) { return std::isfinite(slope); }))
+      run.loseDerivative();
+    tape.rewind(first);
+    if (const auto breach = std::exchange(tape.breach, outerBreach)) {
+      isExact = false;
+      run.warn(*breach, "this step has no exact derivative, so finite differences are used",
+               "exact gradients go through arithmetic, gate angles and 'evolve ... by' into the "
+               "exact measurements of the statevector simulator; bobyqa needs no gradient");
+    }
+    return number;
+  }
+
+  Run &run = Run::current();
+  const Sequence &closure;
+  const Sequence &pattern;
+  size_t count;
+  bool isExact = true;
+};
+
+template <Algorithm Chosen>
+Ref<OptimiserValue> optimiser(int64_t evaluations, double tolerance, double step,
+                              const Sequence &lower, const Sequence &upper) {
+  checkedCount(evaluations, "'evaluations'", 1);
+  if (tolerance < 0 || !std::isfinite(tolerance))
+    throw Error("'tolerance' must be finite and not negative, but is " + formatReal(tolerance));
+  if (step <= 0 || !std::isfinite(step))
+    throw Error("'step' must be finite and positive, but is " + formatReal(step));
+  return make<OptimiserValue>(
+      Optimiser{Chosen, evaluations, tolerance, step, numbersOf(lower), numbersOf(upper)});
+}
+
+/// `start` ends with the fields `value` and `evaluations`.
+Ref<Sequence> tune(const Sequence &start, const OptimiserValue &chosen, const Sequence &closure) {
+  struct BudgetSpent {};
+  Run &run = Run::current();
+  run.loseDerivative(); // An enclosing `tune` cannot see through this search.
+  const size_t names = start.size() - 2;
+  Function function(closure, start, names);
+  const Optimiser optimiser = withFullBounds(chosen.value, function.start());
+  function.budget = optimiser.evaluations;
+
+  std::vector<double> bestPoint = function.start();
+  double bestValue = HUGE_VAL;
+  const Objective objective = [&](std::span<const double> point, std::span<double> gradient) {
+    if (!std::ranges::all_of(point, [](double number) { return std::isfinite(number); }))
+      throw Error("the search ran off to infinity", "give the optimiser 'lower' and 'upper' bounds");
+    const double value =
+        gradient.empty() ? function.value(point) : function.differentiate(point, gradient, optimiser);
+    if (value < bestValue) {
+      bestValue = value;
+      bestPoint.assign(point.begin(), point.end());
+    }
+    if (function.evaluations >= optimiser.evaluations || run.isOutOfTime())
+      throw BudgetSpent();
+    return value;
+  };
+  try {
+    RandomStream random = run.nextStream();
+    const std::vector<double> last = minimise(optimiser, function.start(), objective, random);
+    // SPSA is for noisy values, where the lowest one seen is luck. Its answer is where it ended.
+    if (optimiser.algorithm == Algorithm::Spsa || function.evaluations == 0) {
+      bestValue = HUGE_VAL;
+      objective(last, {});
+    }
+  } catch (const BudgetSpent &) { // NOLINT(bugprone-empty-catch): the best so far is the answer.
+  }
+
+  Ref<Sequence> best = function.argumentAt(bestPoint);
+  best->replace(names, Real::of(bestValue).bits);
+  best->replace(names + 1, function.evaluations);
+  return best;
+}
+
+Ref<Sequence> gradient(const Sequence &closure, const Sequence &at) {
+  Run::current().loseDerivative();
+  Function function(closure, at, at.size());
+  std::vector<double> slopes(at.size());
+  function.differentiate(function.start(), slopes, withFullBounds({}, function.start()));
+  return realArray(slopes);
+}
+
+} // namespace
+
+std::vector<Primitive> tunePrimitives() {
+  return {
+      bind<[](int64_t evaluations, double tolerance, const Sequence &lower, const Sequence &upper) {
+        return optimiser<Algorithm::Lbfgs>(evaluations, tolerance, 0.1, lower, upper);
+      }>("lbfgs"),
+      bind<optimiser<Algorithm::Cobyla>>("cobyla"),
+      bind<optimiser<Algorithm::Bobyqa>>("bobyqa"),
+      bind<optimiser<Algorithm::NelderMead>>("nelder_mead"),
+      bind<[](int64_t evaluations, double step, const Sequence &lower, const Sequence &upper) {
+        return optimiser<Algorithm::Spsa>(evaluations, 0, step, lower, upper);
+      }>("spsa"),
+      bind<tune>("tune"),
+      bind<gradient>("gradient"),
+  };
+}
+
+} // namespace qopt

@@ -1,0 +1,65 @@
+#include "runtime/statevector/Layout.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace qopt::statevector {
+namespace {
+
+// The bytes in one way of a typical L1 and L2 cache.
+constexpr size_t l1WayBytes = 4 << 10;
+constexpr size_t l2WayBytes = 64 << 10;
+
+uint64_t bitAt(unsigned position) { return uint64_t{1} << position; }
+
+} // namespace
+
+Layout::Layout(unsigned qubits, std::vector<uint64_t> flips, Precision precision,
+               unsigned vectorBytes)
+    : qubits(qubits), symmetries(std::move(flips)), precision(precision),
+      laneBits(std::countr_zero(vectorBytes / bytesPerReal(precision))), flipsOfQubit(qubits) {
+  uint64_t unstored = 0;
+  for (const uint64_t symmetry : symmetries)
+    unstored |= std::bit_floor(symmetry);
+
+  const unsigned l1Bits = std::countr_zero(l1WayBytes / pairBytes());
+  const unsigned l2Bits = std::countr_zero(l2WayBytes / pairBytes());
+  for (unsigned qubit = 0; qubit < qubits; ++qubit) {
+    if (unstored & bitAt(qubit))
+      continue;
+    // Any run of consecutive qubits then reaches every set of both caches.
+    const unsigned bit = qubitsOfBit.size();
+    uint64_t folded = 0;
+    if (bit >= laneBits + l1Bits)
+      folded |= bitAt(laneBits + (bit - laneBits) % l1Bits);
+    if (bit >= laneBits + l2Bits)
+      folded |= bitAt(laneBits + l1Bits + (bit - laneBits - l2Bits) % (l2Bits - l1Bits));
+    flipsOfQubit[qubit] = bitAt(bit) | folded;
+    qubitsOfBit.push_back(bitAt(qubit) ^ basisAt(folded));
+  }
+  qubitsOfBit.resize(std::max(indexBits(), laneBits));
+
+  for (const uint64_t symmetry : symmetries)
+    flipsOfQubit[std::bit_width(symmetry) - 1] = flipsOf(symmetry & ~unstored);
+}
+
+double Layout::bytes() const {
+  return std::ldexp(static_cast<double>(pairBytes()), static_cast<int>(pairBits()));
+}
+
+uint64_t Layout::flipsOf(uint64_t qubitMask) const { return combine(flipsOfQubit, qubitMask); }
+
+uint64_t Layout::basisAt(uint64_t index) const { return combine(qubitsOfBit, index); }
+
+uint64_t Layout::signsOf(uint64_t qubitMask) const {
+  uint64_t signs = 0;
+  for (unsigned bit = 0; bit < indexBits(); ++bit)
+    signs |= uint64_t{parity(qubitsOfBit[bit] & qubitMask)} << bit;
+  return signs;
+}
+
+bool Layout::isSymmetric(uint64_t qubitMask) const {
+  return std::ranges::none_of(symmetries, [&](uint64_t flip) { return parity(flip & qubitMask); });
+}
+
+} // namespace qopt::statevector

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "core/Pauli.h"
+#include "core/Symmetry.h"
+#include "runtime/Kernel.h"
+
+namespace qopt::statevector {
+
+/// Where each amplitude is stored. The map from basis states to indices is linear over GF(2), so
+/// a Pauli string stays a pair of masks. It does two things:
+///
+/// - Basis states that a symmetry turns into each other share one amplitude. X on a qubit that is
+///   not stored becomes a flip of several stored bits.
+/// - High bits are folded into the bits that choose a cache set. Otherwise the amplitudes that a
+///   high qubit pairs up would all compete for the same few cache lines.
+///
+/// A state narrower than one vector is repeated over the spare lanes.
+class Layout {
+public:
+  Layout(unsigned qubits, std::vector<uint64_t> symmetries, Precision precision,
+         unsigned vectorBytes);
+
+  unsigned indexBits() const { return qubitsOfBit.size(); }
+  unsigned pairBits() const { return indexBits() - laneBits; }
+  uint64_t size() const { return uint64_t{1} << indexBits(); }
+  size_t pairBytes() const { return 2 * bytesPerReal(precision) << laneBits; }
+  double bytes() const;
+
+  /// What flipping these qubits does to an index.
+  uint64_t flipsOf(uint64_t qubitMask) const;
+  /// The index bits whose parity is that of these qubits, in the basis state that `basisAt` gives.
+  uint64_t signsOf(uint64_t qubitMask) const;
+  /// One of the basis states that share the amplitude. The symmetries lead to the others.
+  uint64_t basisAt(uint64_t index) const;
+  /// Whether the parity of these qubits is the same in all basis states that share an amplitude.
+  bool isSymmetric(uint64_t qubitMask) const;
+
+  bool operator==(const Layout &) const = default;
+
+  unsigned qubits;
+  std::vector<uint64_t> symmetries;
+  Precision precision;
+  unsigned laneBits;
+
+private:
+  std::vector<uint64_t> flipsOfQubit;
+  std::vector<uint64_t> qubitsOfBit;
+};
+
+/// The XOR of the vectors that the bits of `choice` select.
+inline uint64_t combine(std::span<const uint64_t> vectors, uint64_t choice) {
+  uint64_t sum = 0;
+  for (; choice != 0; choice &= choice - 1)
+    sum ^= vectors[std::countr_zero(choice)];
+  return sum;
+}
+
+} // namespace qopt::statevector

@@ -1,0 +1,313 @@
+#include "runtime/statevector/Measurements.h"
+
+#include "core/Diagnostic.h"
+#include "runtime/statevector/Diagonal.h"
+#include "runtime/statevector/Parallel.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace qopt::statevector {
+namespace {
+
+using Complex = std::complex<double>;
+
+/// Cuts the indices of a state into equal runs.
+class Chunks {
+public:
+  Chunks(const Layout &layout, unsigned threads)
+      : size(std::min<uint64_t>(layout.size(), 1 << 12)), count(layout.size() / size),
+        threads(threads) {}
+
+  /// Calls `body(chunk, first index, end index)` for each.
+  template <typename Body>
+  void forEach(Body body) const {
+    parallelFor(count, threads, [&](uint64_t chunk) { body(chunk, chunk * size, (chunk + 1) * size); });
+  }
+
+  /// The sum of `term(index)` over each chunk.
+  template <typename Term>
+  std::vector<double> sums(Term term) const {
+    std::vector<double> result(count);
+    forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
+      double sum = 0;
+      for (uint64_t index = first; index < end; ++index)
+        sum += term(index);
+      result[chunk] = sum;
+    });
+    return result;
+  }
+
+  const uint64_t size;
+  const uint64_t count;
+
+private:
+  unsigned threads;
+};
+
+/// c P, acting on stored amplitudes.
+struct StoredTerm {
+  uint64_t flips;
+  uint64_t signs;
+  Complex weight;
+
+  Complex appliedAt(const Amplitudes &state, uint64_t index) const {
+    const Complex value = state.stored(index ^ flips) * (1.0 - 2 * parity(index & signs));
+    return {weight.real() * value.real() - weight.imag() * value.imag(),
+            weight.real() * value.imag() + weight.imag() * value.real()};
+  }
+};
+
+/// A term that a symmetry changes has mean 0, and is left out.
+std::vector<StoredTerm> offDiagonalTerms(const Layout &layout, const Hamiltonian &observable) {
+  constexpr std::array<Complex, 4> powersOfMinusI{{{1, 0}, {0, -1}, {-1, 0}, {0, 1}}};
+  std::vector<StoredTerm> terms;
+  for (size_t term = 0; term < observable.coefficients.size(); ++term) {
+    const auto [x, z] = masksOf((*observable.strings)[term]);
+    if (x != 0 && layout.isSymmetric(z))
+      terms.push_back({layout.flipsOf(x), layout.signsOf(z),
+                       observable.coefficients[term] * powersOfMinusI[std::popcount(x & z) % 4]});
+  }
+  return terms;
+}
+
+/// Calls `body(index, energy in units)` for each index of a chunk, once per variant.
+template <typename Body>
+void forEachEnergy(const Energies &energies, uint64_t chunk, Body body) {
+  std::vector<double> values(energies.chunkSize());
+  for (uint64_t variant = 0; variant < energies.variantCount(); ++variant) {
+    energies.compute(chunk, variant, values);
+    for (uint64_t at = 0; at < values.size(); ++at)
+      body(chunk * values.size() + at, values[at]);
+  }
+}
+
+std::vector<Level> integerLevels(const Amplitudes &state, const Hamiltonian &cost,
+                                 const Energies &energies, uint64_t firstChunk, uint64_t endChunk) {
+  // -0 marks a level that does not occur: adding any probability, even 0, clears the sign.
+  std::vector<double> histogram(2 * static_cast<size_t>(energies.bound) + 1, -0.0);
+  for (uint64_t chunk = firstChunk; chunk < endChunk; ++chunk)
+    forEachEnergy(energies, chunk, [&](uint64_t index, double energy) {
+      histogram[static_cast<int>(energy + energies.bound)] += state.probability(index);
+    });
+  std::vector<Level> levels;
+  for (size_t bin = 0; bin < histogram.size(); ++bin)
+    if (!std::signbit(histogram[bin]))
+      levels.push_back({cost.constant + energies.unit * (static_cast<double>(bin) - energies.bound),
+                        histogram[bin]});
+  return levels;
+}
+
+void applyDiagonal(const Energies &energies, const std::function<double(double)> &weightOf,
+                   const Amplitudes &state, Amplitudes &result, unsigned threads) {
+  parallelFor(energies.chunkCount(), threads, [&](uint64_t chunk) {
+    std::vector<double> weights(energies.chunkSize());
+    const uint64_t first = chunk * weights.size();
+    forEachEnergy(energies, chunk, [&](uint64_t index, double energy) {
+      weights[index - first] += weightOf(energy * energies.unit);
+    });
+    const auto variants = static_cast<double>(energies.variantCount());
+    for (uint64_t at = 0; at < weights.size(); ++at)
+      result.store(first + at, state.stored(first + at) * (weights[at] / variants));
+  });
+}
+
+void apply(const HamiltonianPtr &observable, const Amplitudes &state, Amplitudes &result,
+           unsigned threads) {
+  const Energies energies(state.layout, *observable->strings, observable->coefficients,
+                          Energies::Asymmetry::Average);
+  applyDiagonal(energies, [](double energy) { return energy; }, state, result, threads);
+  const std::vector<StoredTerm> terms = offDiagonalTerms(state.layout, *observable);
+  Chunks(state.layout, threads).forEach([&](uint64_t, uint64_t first, uint64_t end) {
+    for (const StoredTerm &term : terms)
+      for (uint64_t index = first; index < end; ++index)
+        result.store(index, result.stored(index) + term.appliedAt(state, index));
+  });
+}
+
+void apply(const LevelWeights &observable, const Amplitudes &state, Amplitudes &result,
+           unsigned threads) {
+  const Hamiltonian &cost = *observable.cost;
+  std::vector<double> borders;
+  for (size_t level = 1; level < observable.energies.size(); ++level)
+    borders.push_back(std::midpoint(observable.energies[level - 1], observable.energies[level]));
+  const auto weightOf = [&](double energy) {
+    const auto above = std::ranges::lower_bound(borders, cost.constant + energy);
+    return observable.weights[above - borders.begin()];
+  };
+  applyDiagonal({state.layout, *cost.strings, cost.coefficients, Energies::Asymmetry::Resolve},
+                weightOf, state, result, threads);
+}
+
+void apply(const BasisWeights &observable, const Amplitudes &state, Amplitudes &result,
+           unsigned threads) {
+  const Layout &layout = state.layout;
+  const uint64_t orbit = uint64_t{1} << layout.symmetries.size();
+  Chunks(layout, threads).forEach([&](uint64_t, uint64_t first, uint64_t end) {
+    for (uint64_t index = first; index < end; ++index) {
+      double weight = 0;
+      for (uint64_t choice = 0; choice < orbit; ++choice)
+        weight += observable.weights[layout.basisAt(index) ^ combine(layout.symmetries, choice)];
+      result.store(index, state.stored(index) * (weight / static_cast<double>(orbit)));
+    }
+  });
+}
+
+} // namespace
+
+void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &arguments,
+                unsigned threads) {
+  const Layout &layout = state.layout;
+  uint64_t wanted = 0;
+  if (start.kind == StartKind::Bits)
+    for (unsigned qubit = 0; qubit < layout.qubits; ++qubit)
+      wanted |= uint64_t{(*start.bits.in(arguments))[qubit] != 0} << qubit;
+
+  const Chunks chunks(layout, threads);
+  std::vector<uint64_t> basisInChunk(chunks.size);
+  for (uint64_t at = 0; at < chunks.size; ++at)
+    basisInChunk[at] = layout.basisAt(at);
+  std::vector<uint64_t> counts(chunks.count);
+  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
+    const uint64_t firstBasis = layout.basisAt(first);
+    for (uint64_t index = first; index < end; ++index) {
+      const uint64_t basis = firstBasis ^ basisInChunk[index - first];
+      const bool present = start.kind == StartKind::Bits
+                               ? basis == wanted
+                               : static_cast<uint32_t>(std::popcount(basis)) == start.weight;
+      state.store(index, present);
+      if (present)
+        ++counts[chunk];
+    }
+  });
+  state.scale = 1 / std::sqrt(std::reduce(counts.begin(), counts.end()));
+}
+
+double expectOffDiagonal(const Amplitudes &state, const Hamiltonian &observable, unsigned threads) {
+  double total = 0;
+  for (const StoredTerm &term : offDiagonalTerms(state.layout, observable)) {
+    const std::vector<double> sums = Chunks(state.layout, threads).sums([&](uint64_t index) {
+      const Complex left = state.stored(index);
+      const Complex right = term.appliedAt(state, index);
+      return left.real() * right.real() + left.imag() * right.imag();
+    });
+    total = std::accumulate(sums.begin(), sums.end(), total);
+  }
+  return total * state.scale * state.scale;
+}
+
+std::vector<double> spinsOf(const Amplitudes &state, unsigned threads) {
+  const Layout &layout = state.layout;
+  const Chunks chunks(layout, threads);
+  std::vector<uint64_t> signs;
+  for (unsigned qubit = 0; qubit < layout.qubits; ++qubit)
+    signs.push_back(layout.signsOf(uint64_t{1} << qubit));
+
+  std::vector<double> partial(chunks.count * layout.qubits);
+  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
+    std::vector<double> means(chunks.size);
+    for (uint64_t index = first; index < end; ++index)
+      means[index - first] = state.probability(index);
+    walshHadamard(means);
+    for (unsigned qubit = 0; qubit < layout.qubits; ++qubit)
+      partial[chunk * layout.qubits + qubit] =
+          means[signs[qubit] % chunks.size] * (1 - 2 * parity(signs[qubit] & first));
+  });
+
+  std::vector<double> spins(layout.qubits);
+  for (unsigned qubit = 0; qubit < layout.qubits; ++qubit)
+    if (layout.isSymmetric(uint64_t{1} << qubit))
+      for (uint64_t chunk = 0; chunk < chunks.count; ++chunk)
+        spins[qubit] += partial[chunk * layout.qubits + qubit];
+  return spins;
+}
+
+std::vector<Level> distributionOf(const Amplitudes &state, const Hamiltonian &cost,
+                                  const Memory &memory, unsigned threads) {
+  const Energies energies(state.layout, *cost.strings, cost.coefficients,
+                          Energies::Asymmetry::Resolve);
+  const uint64_t partCount = std::min<uint64_t>(energies.chunkCount(), 64);
+  const uint64_t chunksPerPart = energies.chunkCount() / partCount;
+  std::vector<std::vector<Level>> parts(partCount);
+  parallelFor(partCount, threads, [&](uint64_t part) {
+    const uint64_t first = part * chunksPerPart;
+    std::vector<Level> &levels = parts[part];
+    if (energies.isInteger) {
+      levels = integerLevels(state, cost, energies, first, first + chunksPerPart);
+      return;
+    }
+    size_t mergeAt = 1 << 16;
+    for (uint64_t chunk = first; chunk < first + chunksPerPart; ++chunk) {
+      forEachEnergy(energies, chunk, [&](uint64_t index, double energy) {
+        levels.push_back({cost.constant + energies.unit * energy, state.probability(index)});
+        if (levels.size() < mergeAt)
+          return;
+        mergeLevels(levels, cost);
+        mergeAt = std::max(mergeAt, 2 * levels.size());
+        memory.require(static_cast<double>(2 * partCount * mergeAt * sizeof(Level)),
+                       "a distribution with this many levels", "use sample or expect instead");
+      });
+    }
+    mergeLevels(levels, cost);
+  });
+
+  std::vector<Level> levels;
+  for (const std::vector<Level> &part : parts)
+    levels.insert(levels.end(), part.begin(), part.end());
+  mergeLevels(levels, cost);
+  for (Level &level : levels)
+    level.probability /= static_cast<double>(energies.variantCount());
+  return levels;
+}
+
+std::vector<double> probabilitiesOf(const Amplitudes &state) {
+  const Layout &layout = state.layout;
+  const uint64_t orbit = uint64_t{1} << layout.symmetries.size();
+  std::vector<double> probabilities(uint64_t{1} << layout.qubits);
+  for (uint64_t index = 0; index < layout.size(); ++index)
+    for (uint64_t choice = 0; choice < orbit; ++choice)
+      probabilities[layout.basisAt(index) ^ combine(layout.symmetries, choice)] +=
+          state.probability(index) / static_cast<double>(orbit);
+  return probabilities;
+}
+
+Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, unsigned threads) {
+  const Layout &layout = state.layout;
+  const Chunks chunks(layout, threads);
+  std::vector<double> ends = chunks.sums([&](uint64_t index) { return state.probability(index); });
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+
+  // Each shot is a point in (0, total], so that it never falls on a state of probability 0.
+  Samples samples(layout.qubits, shots);
+  std::vector<std::vector<std::pair<size_t, double>>> points(chunks.count);
+  for (size_t shot = 0; shot < shots; ++shot) {
+    const double point = (1 - random.uniform()) * ends.back();
+    const size_t chunk = std::ranges::lower_bound(ends, point) - ends.begin();
+    points[chunk].emplace_back(shot, point - (chunk == 0 ? 0 : ends[chunk - 1]));
+    for (const uint64_t symmetry : layout.symmetries)
+      samples.row(shot)[0] ^= random.bits() & 1 ? symmetry : 0;
+  }
+
+  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
+    if (points[chunk].empty())
+      return;
+    std::vector<double> cumulative(chunks.size);
+    double sum = 0;
+    for (uint64_t index = first; index < end; ++index)
+      cumulative[index - first] = sum += state.probability(index);
+    for (const auto &[shot, point] : points[chunk]) {
+      const auto found = std::ranges::lower_bound(cumulative, std::min(point, sum));
+      samples.row(shot)[0] ^= layout.basisAt(first + (found - cumulative.begin()));
+    }
+  });
+  return samples;
+}
+
+void applyObservable(const Observable &observable, const Amplitudes &state, Amplitudes &result,
+                     unsigned threads) {
+  std::visit([&](const auto &known) { apply(known, state, result, threads); }, observable);
+  result.scale = state.scale;
+}
+
+} // namespace qopt::statevector

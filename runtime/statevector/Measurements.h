@@ -1,0 +1,31 @@
+#pragma once
+
+#include "runtime/simulators/Simulator.h"
+#include "runtime/statevector/Amplitudes.h"
+
+// The work on a whole state that is done once per circuit run, and so needs no generated code.
+// Sums are taken in chunks of a fixed size, so that no result depends on the number of threads.
+
+namespace qopt::statevector {
+
+/// For the starts that the Fill kernel does not cover.
+void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &arguments,
+                unsigned threads);
+
+/// The mean of those terms that have an X or a Y.
+double expectOffDiagonal(const Amplitudes &state, const Hamiltonian &observable, unsigned threads);
+
+std::vector<double> spinsOf(const Amplitudes &state, unsigned threads);
+
+std::vector<Level> distributionOf(const Amplitudes &state, const Hamiltonian &cost,
+                                  const Memory &memory, unsigned threads);
+
+std::vector<double> probabilitiesOf(const Amplitudes &state);
+
+Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, unsigned threads);
+
+/// result = observable state, projected on the state's symmetries.
+void applyObservable(const Observable &observable, const Amplitudes &state, Amplitudes &result,
+                     unsigned threads);
+
+} // namespace qopt::statevector

@@ -1,0 +1,264 @@
+#include "core/Diagnostic.h"
+#include "runtime/statevector/Measurements.h"
+#include "runtime/statevector/TripRunner.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace qopt::statevector {
+namespace {
+
+constexpr unsigned mostQubits = 62;
+
+size_t cacheBytes(int level, size_t typical) {
+  const long reported = sysconf(level);
+  return reported > 0 ? std::bit_floor(static_cast<size_t>(reported)) : typical;
+}
+
+class State;
+
+class StateVectorSimulator final : public Simulator {
+public:
+  StateVectorSimulator(Compiler &compiler, Memory &memory, SimulatorSettings settings);
+  ~StateVectorSimulator() override { engine.memory.reclaim = nullptr; }
+
+  std::string_view name() const override { return "statevector"; }
+  std::shared_ptr<CircuitPlan> plan(Circuit circuit) override;
+
+  Engine engine;
+  /// States that hold amplitudes, most recently used last. When memory runs short, all but the
+  /// one being worked on may lose them, to be simulated again if they are measured again.
+  std::list<State *> resident;
+  const State *active = nullptr;
+};
+
+class Plan final : public CircuitPlan, public std::enable_shared_from_this<Plan> {
+public:
+  Plan(StateVectorSimulator &simulator, Circuit recorded)
+      : simulator(simulator), circuit(std::move(recorded)), operations(operationsOf(circuit)),
+        layout(circuit.qubits, symmetriesOf(circuit, operations),
+               simulator.engine.settings.precision, simulator.engine.compiler.vectorBytes()) {
+    requireMemory(1, "the state of ");
+    std::vector<uint32_t> order(operations.size());
+    std::iota(order.begin(), order.end(), 0);
+    forward = schedule(operations, order, layout, blocking(1));
+  }
+
+  std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) override;
+
+  void requireMemory(int states, const std::string &what) const {
+    const bool isDouble = layout.precision == Precision::Double;
+    simulator.engine.memory.require(states * layout.bytes(), what + countOf(circuit.qubits, "qubit"),
+                                    isDouble ? "use fewer qubits; --precision single halves the size"
+                                             : "use fewer qubits");
+  }
+
+  const std::vector<Trip> &backward() {
+    if (backwardTrips.empty()) {
+      std::vector<uint32_t> order(operations.size());
+      std::iota(order.rbegin(), order.rend(), 0);
+      backwardTrips = schedule(operations, order, layout, blocking(2));
+    }
+    return backwardTrips;
+  }
+
+  StateVectorSimulator &simulator;
+  const Circuit circuit;
+  const std::vector<Operation> operations;
+  const Layout layout;
+  std::vector<Trip> forward;
+
+private:
+  Blocking blocking(size_t states) const {
+    const SimulatorSettings &settings = simulator.engine.settings;
+    const auto bitsFor = [&](size_t bytes) {
+      return static_cast<unsigned>(std::countr_zero(std::max<size_t>(2, bytes / layout.pairBytes())));
+    };
+    return {bitsFor(settings.tileBytes), bitsFor(settings.blockBytes / states)};
+  }
+
+  std::vector<Trip> backwardTrips;
+};
+
+class State final : public SimulatedState {
+public:
+  State(std::shared_ptr<Plan> owner, CircuitArguments arguments)
+      : plan(std::move(owner)), engine(plan->simulator.engine),
+        binding(plan->circuit, plan->operations, std::move(arguments)) {}
+  ~State() override { forget(); }
+
+  void forget() {
+    if (amplitudes)
+      plan->simulator.resident.erase(residence);
+    amplitudes.reset();
+  }
+
+  double expect(const HamiltonianPtr &observable) override {
+    double mean = observable->constant;
+    const bool wasMeasured = !amplitudes && simulate(observable.get(), &mean);
+    Amplitudes &state = simulated();
+    if (!wasMeasured) {
+      const auto diagonal = diagonalOf(*observable);
+      const Trip &trip = plan->forward.front();
+      TripRunner runner(engine, trip, state);
+      runner.enter(trip.stages.front());
+      runner.measure(*diagonal, &mean);
+      runner.run();
+    }
+    return mean + expectOffDiagonal(state, *observable, threads());
+  }
+
+  std::vector<double> spins() override { return spinsOf(simulated(), threads()); }
+
+  std::vector<Level> distribution(const HamiltonianPtr &cost) override {
+    return distributionOf(simulated(), *cost, engine.memory, threads());
+  }
+
+  std::vector<double> probabilities() override { return probabilitiesOf(simulated()); }
+
+  Samples sample(size_t shots, RandomStream &random) override {
+    return sampleFrom(simulated(), shots, random, threads());
+  }
+
+  std::optional<std::vector<double>> gradient(const Observable &observable) override {
+    plan->requireMemory(2, "the gradient of ");
+    Amplitudes &state = simulated();
+    Amplitudes adjoint(plan->layout, engine.memory);
+    const auto *hamiltonian = std::get_if<HamiltonianPtr>(&observable);
+    std::shared_ptr<const Diagonal> seed;
+    if (hamiltonian && (*hamiltonian)->strings->isDiagonal())
+      seed = diagonalOf(**hamiltonian);
+    else
+      applyObservable(observable, state, adjoint, threads());
+    const double unit = seed ? seed->unit : 1;
+
+    std::vector<double> derivatives(binding.arguments.scalars.size());
+    for (const Trip &trip : plan->backward()) {
+      TripRunner runner(engine, trip, state, &adjoint);
+      const auto diagonal = addPasses(runner, trip, derivatives, [&] {
+        if (seed)
+          runner.seed(*seed);
+      });
+      runner.run();
+      seed.reset();
+    }
+    forget(); // Going backwards has undone the state.
+    for (double &derivative : derivatives)
+      derivative *= unit;
+    return derivatives;
+  }
+
+private:
+  unsigned threads() const { return engine.settings.threads; }
+
+  std::shared_ptr<const Diagonal> diagonalOf(const Hamiltonian &hamiltonian) {
+    return engine.diagonals.get(plan->layout, hamiltonian.strings, hamiltonian.coefficients);
+  }
+
+  /// Adds the calls of a trip, after those of `opening`. Returns the table that they read.
+  template <typename Opening>
+  std::shared_ptr<const Diagonal> addPasses(TripRunner &runner, const Trip &trip,
+                                            std::span<double> derivatives, Opening opening) {
+    std::shared_ptr<const Diagonal> diagonal;
+    for (const Stage &stage : trip.stages) {
+      runner.enter(stage);
+      if (&stage == &trip.stages.front())
+        opening();
+      for (const Pass &pass : stage.passes) {
+        if (!pass.isPhase) {
+          runner.rotate(pass, plan->operations, binding.angles, derivatives);
+          continue;
+        }
+        const uint32_t step = plan->operations[pass.operations.front()].step;
+        diagonal = engine.diagonals.get(plan->layout,
+                                        std::get<EvolveStep>(plan->circuit.steps[step]).strings,
+                                        *binding.coefficients[step]);
+        runner.phase(*diagonal, binding.angles[pass.operations.front()], derivatives);
+      }
+    }
+    return diagonal;
+  }
+
+  /// If the observable's table is at hand, the last trip also adds its mean to `mean`. Returns
+  /// whether it did.
+  bool simulate(const Hamiltonian *observable = nullptr, double *mean = nullptr) {
+    ++plan->simulator.circuitRuns;
+    plan->simulator.active = this;
+    std::list<State *> &resident = plan->simulator.resident;
+    Amplitudes fresh(plan->layout, engine.memory);
+    const bool isUniform = plan->circuit.start.kind == StartKind::Plus;
+    if (!isUniform)
+      writeStart(fresh, plan->circuit.start, binding.arguments, threads());
+
+    std::shared_ptr<const Diagonal> measured;
+    for (const Trip &trip : plan->forward) {
+      TripRunner runner(engine, trip, fresh);
+      const auto diagonal = addPasses(runner, trip, {}, [&] {
+        if (isUniform && &trip == &plan->forward.front())
+          runner.fillUniformly();
+      });
+      if (observable && &trip == &plan->forward.back())
+        measured = engine.diagonals.find(plan->layout, *observable->strings, observable->coefficients);
+      if (measured)
+        runner.measure(*measured, mean);
+      runner.run();
+    }
+    amplitudes.emplace(std::move(fresh));
+    residence = resident.insert(resident.end(), this);
+    return measured != nullptr;
+  }
+
+  Amplitudes &simulated() {
+    if (!amplitudes)
+      simulate();
+    std::list<State *> &resident = plan->simulator.resident;
+    plan->simulator.active = this;
+    resident.splice(resident.end(), resident, residence);
+    return amplitudes.value();
+  }
+
+  std::shared_ptr<Plan> plan;
+  Engine &engine;
+  Binding binding;
+  std::optional<Amplitudes> amplitudes;
+  std::list<State *>::iterator residence;
+};
+
+std::unique_ptr<SimulatedState> Plan::bind(CircuitArguments arguments) {
+  return std::make_unique<State>(shared_from_this(), std::move(arguments));
+}
+
+StateVectorSimulator::StateVectorSimulator(Compiler &compiler, Memory &memory,
+                                           SimulatorSettings settings)
+    : engine(compiler, memory, std::move(settings)) {
+  // A tile shares L2 with its table and an adjoint.
+  if (engine.settings.tileBytes == 0)
+    engine.settings.tileBytes = std::max<size_t>(cacheBytes(_SC_LEVEL2_CACHE_SIZE, 1 << 20) / 4, 1 << 17);
+  if (engine.settings.blockBytes == 0)
+    engine.settings.blockBytes = cacheBytes(_SC_LEVEL1_DCACHE_SIZE, 32 << 10) / 2;
+  memory.reclaim = [this] {
+    if (resident.empty() || resident.front() == active)
+      return engine.diagonals.dropOldest();
+    resident.front()->forget();
+    return true;
+  };
+}
+
+std::shared_ptr<CircuitPlan> StateVectorSimulator::plan(Circuit circuit) {
+  if (circuit.qubits > mostQubits)
+    engine.memory.refuse(std::ldexp(2.0 * static_cast<double>(bytesPerReal(engine.settings.precision)),
+                                     static_cast<int>(circuit.qubits)),
+                          "the state of " + countOf(circuit.qubits, "qubit"), "use fewer qubits");
+  return std::make_shared<Plan>(*this, std::move(circuit));
+}
+
+} // namespace
+} // namespace qopt::statevector
+
+std::unique_ptr<qopt::Simulator> qopt::makeStateVectorSimulator(Compiler &compiler, Memory &memory,
+                                                                SimulatorSettings settings) {
+  return std::make_unique<statevector::StateVectorSimulator>(compiler, memory, std::move(settings));
+}

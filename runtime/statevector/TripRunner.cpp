@@ -1,0 +1,220 @@
+#include "runtime/statevector/TripRunner.h"
+
+#include "core/Diagnostic.h"
+#include "core/Numbers.h"
+#include "runtime/statevector/Parallel.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <set>
+#include <utility>
+
+namespace qopt::statevector {
+namespace {
+
+/// What the exponents and digits of a precision allow.
+struct Limits {
+  double tangent;   ///< A steeper rotation is made in two halves.
+  double scale;     ///< Stored amplitudes are renormalised before they grow by more than 1 / this.
+  double halfTurns; ///< Beyond this, a phase has no digits left.
+};
+
+Limits limitsOf(Precision precision) {
+  return precision == Precision::Double ? Limits{0x1p20, 0x1p-200, 0x1p50}
+                                        : Limits{0x1p4, 0x1p-24, 0x1p21};
+}
+
+} // namespace
+
+TripRunner::TripRunner(Engine &engine, const Trip &trip, Amplitudes &state, Amplitudes *adjoint)
+    : engine(engine), trip(trip), layout(state.layout), state(state), adjoint(adjoint) {}
+
+TripRunner::Call TripRunner::callOnBlock(KernelKind kind, const Diagonal *diagonal) const {
+  const std::vector<uint64_t> &pairs = *stages.back().stage->pairs;
+  return {.shape = {.kind = kind,
+                    .precision = layout.precision,
+                    .laneBits = static_cast<uint8_t>(layout.laneBits),
+                    .integerTable = diagonal && diagonal->isInteger},
+          .arguments = {.state = state.data(),
+                        .adjoint = adjoint ? adjoint->data() : nullptr,
+                        .data = diagonal ? diagonal->table.data() : nullptr,
+                        .offsets = pairs.data(),
+                        .count = pairs.size()},
+          .firstSum = sums.size()};
+}
+
+void TripRunner::addOnEachState(Call call) {
+  add(call);
+  if (adjoint) {
+    call.arguments.state = adjoint->data();
+    add(call);
+  }
+}
+
+void TripRunner::addDerivative(const Angle &angle, double weight, std::span<double> derivatives) {
+  sums.push_back({angle.argument ? &derivatives[*angle.argument] : nullptr,
+                  2 * angle.slope * weight * state.scale * state.scale});
+}
+
+void TripRunner::fillUniformly() {
+  Call call = callOnBlock(KernelKind::Fill);
+  call.arguments.scale = 1 / std::sqrt(layout.size());
+  add(call);
+}
+
+void TripRunner::seed(const Diagonal &diagonal) { add(callOnBlock(KernelKind::Seed, &diagonal)); }
+
+void TripRunner::measure(const Diagonal &diagonal, double *sum) {
+  add(callOnBlock(KernelKind::Energy, &diagonal));
+  sums.push_back({sum, diagonal.unit * state.scale * state.scale});
+}
+
+void TripRunner::phase(const Diagonal &diagonal, const Angle &time, std::span<double> derivatives) {
+  Call call = callOnBlock(adjoint ? KernelKind::AdjointPhase : KernelKind::Phase, &diagonal);
+  call.arguments.rate = (adjoint ? 1 : -1) * time.value * diagonal.unit / std::numbers::pi;
+  const double halfTurns = std::abs(call.arguments.rate) * diagonal.bound;
+  if (halfTurns > limitsOf(layout.precision).halfTurns)
+    throw Error("an evolution turns by up to " + formatReal(halfTurns * std::numbers::pi, 3) +
+                    " radians, which leaves no correct digit in this precision",
+                "scale the Hamiltonian or the time down");
+  if (adjoint)
+    addDerivative(time, diagonal.unit, derivatives);
+  call.arguments.scale = std::exchange(state.scale, 1);
+  add(call);
+}
+
+size_t TripRunner::appendCoefficients(const Pass &pass, std::span<const Operation> operations,
+                                      std::span<const double> factors) {
+  const unsigned lanes = 1U << layout.laneBits;
+  const unsigned registers = 1U << pass.shape.registerBits;
+  const unsigned vectors = pass.shape.isSigned ? 2 * registers : 1;
+  const size_t first = coefficients.size();
+  const size_t bytes = pass.operations.size() * vectors * layout.pairBytes() / 2;
+  coefficients.resize(first + (bytes + sizeof(Line) - 1) / sizeof(Line));
+
+  size_t next = 0;
+  for (size_t slot = 0; slot < pass.operations.size(); ++slot) {
+    // At index j, -iP has the entry (-i)^(y + 1) (-1)^(j . z), for a string with y letters Y.
+    const auto [x, z] = operations[pass.operations[slot]].string;
+    const double factor = (std::popcount(x & z) + 1) & 2 ? -factors[slot] : factors[slot];
+    const uint64_t signs = z == 0 ? 0 : layout.signsOf(z);
+    for (unsigned vector = 0; vector < vectors; ++vector) {
+      const uint64_t pair = combine(pass.masks, vector % registers) / layout.pairBytes();
+      for (unsigned lane = 0; lane < lanes; ++lane, ++next) {
+        const bool negated = parity((pair << layout.laneBits | lane) & signs) != (vector >= registers);
+        const double value = negated ? -factor : factor;
+        if (layout.precision == Precision::Double)
+          reinterpret_cast<double *>(&coefficients[first])[next] = value;
+        else
+          reinterpret_cast<float *>(&coefficients[first])[next] = static_cast<float>(value);
+      }
+    }
+  }
+  return first;
+}
+
+void TripRunner::rotate(const Pass &pass, std::span<const Operation> operations,
+                        std::span<const Angle> angles, std::span<double> derivatives) {
+  Call call = callOnBlock(KernelKind::Rotate);
+  call.shape = pass.shape;
+  call.shape.precision = layout.precision;
+  call.shape.laneBits = layout.laneBits;
+  call.arguments.offsets = pass.groups->data();
+  call.arguments.count = pass.groups->size();
+  call.arguments.masks = pass.masks;
+
+  std::array<double, mostFusedRotations> tangents{};
+  bool isSteep = false;
+  bool isTuned = false;
+  for (size_t slot = 0; slot < pass.operations.size(); ++slot) {
+    const uint32_t index = pass.operations[slot];
+    if (pass.shape.isSigned)
+      call.arguments.signs[slot] =
+          (layout.signsOf(operations[index].string.z) >> layout.laneBits) * layout.pairBytes();
+    tangents[slot] = std::tan(adjoint ? -angles[index].value : angles[index].value);
+    isSteep |= std::abs(tangents[slot]) > limitsOf(layout.precision).tangent;
+    isTuned |= angles[index].argument.has_value();
+  }
+
+  if (adjoint && isTuned) {
+    constexpr std::array<double, mostFusedRotations> ones{1, 1, 1, 1};
+    call.shape.kind = KernelKind::Bracket;
+    call.coefficientsAt = appendCoefficients(pass, operations, ones);
+    add(call);
+    for (const uint32_t index : pass.operations)
+      addDerivative(angles[index], 1, derivatives);
+  }
+  if (std::ranges::all_of(tangents, [](double tangent) { return tangent == 0; }))
+    return;
+
+  double cosines = 1;
+  for (double &tangent : tangents) {
+    if (isSteep)
+      tangent = std::tan(std::atan(tangent) / 2);
+    cosines /= std::sqrt(1 + tangent * tangent);
+  }
+  call.shape.kind = KernelKind::Rotate;
+  call.coefficientsAt = appendCoefficients(pass, operations, tangents);
+  for (int half = 0; half < (isSteep ? 2 : 1); ++half) {
+    addOnEachState(call);
+    state.scale *= cosines;
+  }
+  rescaleIfNeeded();
+}
+
+void TripRunner::rescaleIfNeeded() {
+  if (state.scale >= limitsOf(layout.precision).scale)
+    return;
+  Call call = callOnBlock(KernelKind::Scale);
+  call.arguments.scale = std::exchange(state.scale, 1);
+  addOnEachState(call);
+}
+
+void TripRunner::link() {
+  std::set<KernelShape> missing;
+  for (const StageCalls &stage : stages)
+    for (const Call &call : stage.calls)
+      if (!engine.kernels.contains(call.shape))
+        missing.insert(call.shape);
+  if (!missing.empty()) {
+    const std::vector<KernelShape> shapes(missing.begin(), missing.end());
+    const std::vector<Kernel> compiled = engine.compiler.compileKernels(shapes);
+    for (size_t index = 0; index < shapes.size(); ++index)
+      engine.kernels[shapes[index]] = compiled[index];
+  }
+  for (StageCalls &stage : stages) {
+    for (Call &call : stage.calls) {
+      call.kernel = engine.kernels[call.shape];
+      if (call.coefficientsAt)
+        call.arguments.data = &coefficients[*call.coefficientsAt];
+    }
+  }
+}
+
+void TripRunner::run() {
+  engine.settings.poll();
+  link();
+  const uint64_t tileCount = uint64_t{1} << trip.tileBasis.size();
+  // Sums are kept per run of tiles, so that their order does not depend on the threads.
+  const uint64_t runCount = std::min<uint64_t>(tileCount, 256);
+  const uint64_t tilesPerRun = tileCount / runCount;
+  std::vector<std::vector<double>> partial(runCount);
+  parallelFor(runCount, engine.settings.threads, [&](uint64_t run) {
+    std::vector<double> own(sums.size());
+    for (uint64_t tile = run * tilesPerRun; tile < (run + 1) * tilesPerRun; ++tile) {
+      const uint64_t tileOffset = combine(trip.tileBasis, tile);
+      for (const auto &[stage, calls] : stages)
+        for (const uint64_t block : *stage->blocks)
+          for (const Call &call : calls)
+            call.kernel(&call.arguments, tileOffset ^ block, own.data() + call.firstSum);
+    }
+    partial[run] = std::move(own);
+  });
+  for (const std::vector<double> &own : partial)
+    for (size_t index = 0; index < sums.size(); ++index)
+      if (sums[index].target)
+        *sums[index].target += sums[index].weight * own[index];
+}
+
+} // namespace qopt::statevector

@@ -1,0 +1,71 @@
+#pragma once
+
+#include "runtime/statevector/Amplitudes.h"
+#include "runtime/statevector/Engine.h"
+#include "runtime/statevector/Schedule.h"
+
+namespace qopt::statevector {
+
+/// Collects the kernel calls of one trip, stage by stage, and then makes them on every tile.
+///
+/// With an adjoint, each operation is undone on both states instead of applied, and the derivative
+/// of <adjoint|state> + <state|adjoint> by its angle is measured on the way.
+class TripRunner {
+public:
+  TripRunner(Engine &engine, const Trip &trip, Amplitudes &state, Amplitudes *adjoint = nullptr);
+
+  /// The calls that follow belong to this stage.
+  void enter(const Stage &stage) { stages.push_back({&stage, {}}); }
+
+  void fillUniformly();
+  /// adjoint = (diagonal / its unit) state.
+  void seed(const Diagonal &diagonal);
+  /// These add to `sum` or `derivative`, where one is given, once the trip has run.
+  void measure(const Diagonal &diagonal, double *sum);
+  void phase(const Diagonal &diagonal, const Angle &time, std::span<double> derivatives);
+  void rotate(const Pass &pass, std::span<const Operation> operations,
+              std::span<const Angle> angles, std::span<double> derivatives);
+
+  void run();
+
+private:
+  struct Call {
+    KernelShape shape;
+    KernelArguments arguments;
+    size_t firstSum = 0;
+    std::optional<size_t> coefficientsAt;
+    Kernel kernel = nullptr;
+  };
+  struct StageCalls {
+    const Stage *stage;
+    std::vector<Call> calls;
+  };
+  /// Where one of the kernels' sums goes.
+  struct Sum {
+    double *target;
+    double weight;
+  };
+
+  Call callOnBlock(KernelKind kind, const Diagonal *diagonal = nullptr) const;
+  void add(const Call &call) { stages.back().calls.push_back(call); }
+  void addOnEachState(Call call);
+  void addDerivative(const Angle &angle, double weight, std::span<double> derivatives);
+  size_t appendCoefficients(const Pass &pass, std::span<const Operation> operations,
+                            std::span<const double> factors);
+  void rescaleIfNeeded();
+  void link();
+
+  Engine &engine;
+  const Trip &trip;
+  const Layout &layout;
+  Amplitudes &state;
+  Amplitudes *adjoint;
+  std::vector<StageCalls> stages;
+  std::vector<Sum> sums;
+  struct alignas(64) Line {
+    std::array<std::byte, 64> bytes;
+  };
+  std::vector<Line> coefficients;
+};
+
+} // namespace qopt::statevector

@@ -1,0 +1,124 @@
+#include "runtime/tuning/Optimisers.h"
+
+#include "core/Diagnostic.h"
+#include "core/Numbers.h"
+
+#include <nlopt.h>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+namespace qopt {
+namespace {
+
+void expand(std::vector<double> &bounds, double absent, size_t count, const std::string &name) {
+  if (bounds.size() <= 1)
+    bounds = std::vector<double>(count, bounds.empty() ? absent : bounds.front());
+  if (bounds.size() != count)
+    throw Error(quote(name) + " has " + countOf(bounds.size(), "bound") + " for " +
+                    countOf(count, "tuned number"),
+                "give one bound for all, or one for each number in order");
+}
+
+/// Spall's gains (IEEE Trans. Aerosp. Electron. Syst. 34, 817). The learning rate follows the size
+/// of the slopes seen so far, so `step` means the same for any scale of objective.
+std::vector<double> spsa(const Optimiser &optimiser, std::vector<double> point,
+                         const Objective &objective, RandomStream &random) {
+  const int64_t rounds = (optimiser.evaluations - 1) / 2;
+  const double delay = 0.1 * static_cast<double>(rounds);
+  std::vector<double> direction(point.size());
+  const auto moved = [&](double distance) {
+    std::vector<double> result = point;
+    for (size_t index = 0; index < point.size(); ++index)
+      result[index] = std::clamp(point[index] + distance * direction[index], optimiser.lower[index],
+                                 optimiser.upper[index]);
+    return result;
+  };
+  double squaredSlopes = 0;
+  for (int64_t round = 1; round <= rounds; ++round) {
+    const auto count = static_cast<double>(round);
+    for (double &sign : direction)
+      sign = random.bits() & 1 ? 1 : -1;
+    const double probe = optimiser.step / std::pow(count, 0.101);
+    const double ahead = objective(moved(probe), {});
+    const double slope = (ahead - objective(moved(-probe), {})) / (2 * probe);
+    squaredSlopes += slope * slope;
+    if (squaredSlopes > 0)
+      point = moved(-optimiser.step * std::pow((1 + delay) / (count + delay), 0.602) * slope /
+                    std::sqrt(squaredSlopes / count));
+  }
+  return point;
+}
+
+nlopt_algorithm nloptAlgorithm(Algorithm algorithm, size_t dimensions) {
+  if (algorithm == Algorithm::Lbfgs)
+    return NLOPT_LD_LBFGS;
+  if (algorithm == Algorithm::NelderMead)
+    return NLOPT_LN_NELDERMEAD;
+  // BOBYQA is not defined in one dimension.
+  return algorithm == Algorithm::Bobyqa && dimensions > 1 ? NLOPT_LN_BOBYQA : NLOPT_LN_COBYLA;
+}
+
+} // namespace
+
+Optimiser withFullBounds(Optimiser optimiser, std::span<const double> start) {
+  expand(optimiser.lower, -HUGE_VAL, start.size(), "lower");
+  expand(optimiser.upper, HUGE_VAL, start.size(), "upper");
+  for (size_t index = 0; index < start.size(); ++index)
+    if (!std::isfinite(start[index]) || start[index] < optimiser.lower[index] ||
+        start[index] > optimiser.upper[index])
+      throw Error("the start value " + formatReal(start[index]) + " is outside its bounds, " +
+                  formatReal(optimiser.lower[index]) + " and " + formatReal(optimiser.upper[index]));
+  return optimiser;
+}
+
+std::vector<double> minimise(const Optimiser &optimiser, std::vector<double> start,
+                             const Objective &objective, RandomStream &random) {
+  if (start.empty())
+    return start;
+  if (optimiser.algorithm == Algorithm::Spsa)
+    return spsa(optimiser, std::move(start), objective, random);
+
+  const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> search(
+      nlopt_create(nloptAlgorithm(optimiser.algorithm, start.size()), start.size()), nlopt_destroy);
+  // Exceptions must not pass through NLopt's C frames.
+  struct Context {
+    const Objective &objective;
+    nlopt_opt search;
+    std::exception_ptr failure;
+  } context{objective, search.get(), nullptr};
+  const auto evaluate = [](unsigned count, const double *point, double *gradient, void *data) {
+    Context &context = *static_cast<Context *>(data);
+    try {
+      if (!context.failure)
+        return context.objective({point, count}, {gradient, gradient ? count : 0});
+    } catch (...) {
+      context.failure = std::current_exception();
+    }
+    nlopt_force_stop(context.search);
+    return HUGE_VAL;
+  };
+
+  std::vector<double> steps(start.size(), optimiser.step);
+  for (size_t index = 0; index < start.size(); ++index)
+    if (const double room = optimiser.upper[index] - optimiser.lower[index]; room > 0)
+      steps[index] = std::min(optimiser.step, room / 4);
+  nlopt_set_min_objective(search.get(), evaluate, &context);
+  nlopt_set_lower_bounds(search.get(), optimiser.lower.data());
+  nlopt_set_upper_bounds(search.get(), optimiser.upper.data());
+  nlopt_set_initial_step(search.get(), steps.data());
+  nlopt_set_xtol_rel(search.get(), optimiser.tolerance);
+  nlopt_set_xtol_abs1(search.get(), optimiser.tolerance * optimiser.step);
+  nlopt_set_vector_storage(search.get(), 50);
+  double value = 0;
+  const nlopt_result status = nlopt_optimize(search.get(), start.data(), &value);
+  if (context.failure)
+    std::rethrow_exception(context.failure);
+  // Other failures mean that rounding or a kink stopped the search, which leaves a usable best.
+  if (status == NLOPT_INVALID_ARGS || status == NLOPT_OUT_OF_MEMORY)
+    throw Error(std::string("the optimiser cannot run: ") + nlopt_result_to_string(status));
+  return start;
+}
+
+} // namespace qopt

@@ -1,0 +1,66 @@
+#include "runtime/tuning/Tape.h"
+
+#include <algorithm>
+
+namespace qopt {
+
+Real Tape::parameter(double value) {
+  constexpr size_t mostEntries = 50'000'000;
+  if (entries.size() == mostEntries)
+    throw Error("differentiating this block takes more than the limit of " +
+                    countOf(mostEntries, "step"),
+                "use an optimiser that needs no gradient, such as bobyqa");
+  entries.push_back({value});
+  return Real::onTape(entries.size() - 1);
+}
+
+Real Tape::record(double value, Dependence first, Dependence second) {
+  if (!first.input.isTaped() && !second.input.isTaped())
+    return Real::of(value);
+  const Real result = parameter(value);
+  entries.back().inputs = {first, second};
+  return result;
+}
+
+std::vector<Real> Tape::record(std::span<const double> values, Backward backward) {
+  if (!values.empty())
+    groups.push_back({entries.size(), values.size(), std::move(backward)});
+  std::vector<Real> outputs;
+  for (const double value : values)
+    outputs.push_back(parameter(value));
+  return outputs;
+}
+
+void Tape::addTo(Real input, double derivative) {
+  if (input.isTaped())
+    entries[input.entry()].derivative += derivative;
+}
+
+std::vector<double> Tape::differentiate(Real output, size_t first, size_t count) {
+  const auto derivativesFrom = [&](size_t start, size_t length) {
+    std::vector<double> derivatives(length);
+    for (size_t index = 0; index < length; ++index)
+      derivatives[index] = entries[start + index].derivative;
+    return derivatives;
+  };
+  addTo(output, 1);
+  for (size_t index = entries.size(); index-- > first;) {
+    if (const Entry &entry = entries[index]; entry.derivative != 0)
+      for (const auto &[input, slope] : entry.inputs)
+        addTo(input, slope * entry.derivative);
+    if (groups.empty() || groups.back().first != index)
+      continue;
+    const std::vector<double> derivatives = derivativesFrom(index, groups.back().count);
+    if (std::ranges::any_of(derivatives, [](double derivative) { return derivative != 0; }))
+      groups.back().backward(derivatives);
+    groups.pop_back();
+  }
+  return derivativesFrom(first, count);
+}
+
+void Tape::rewind(size_t first) {
+  entries.resize(first);
+  std::erase_if(groups, [&](const Group &group) { return group.first >= first; });
+}
+
+} // namespace qopt

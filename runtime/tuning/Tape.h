@@ -1,0 +1,58 @@
+#pragma once
+
+#include "core/Source.h"
+#include "runtime/values/Real.h"
+
+#include <functional>
+#include <optional>
+#include <span>
+
+namespace qopt {
+
+/// The record of one evaluation of a tuned block, for reverse-mode differentiation. Only reals
+/// that depend on the parameters are on it.
+class Tape {
+public:
+  struct Dependence {
+    Real input;
+    double slope = 0;
+  };
+  /// Given the derivative of the objective by each output, calls `addTo` for each input.
+  using Backward = std::function<void(std::span<const double> derivatives)>;
+
+  double valueOf(Real real) const {
+    return real.isTaped() ? entries[real.entry()].value : std::bit_cast<double>(real.bits);
+  }
+
+  Real parameter(double value);
+  /// A plain number, unless an input is on the tape.
+  Real record(double value, Dependence first, Dependence second = {{}, 0});
+  std::vector<Real> record(std::span<const double> values, Backward backward);
+  void addTo(Real input, double derivative);
+
+  size_t size() const { return entries.size(); }
+  /// The derivative of `output` by each of the `count` parameters from entry `first` on.
+  std::vector<double> differentiate(Real output, size_t first, size_t count);
+  /// Forgets the entries from `first` on.
+  void rewind(size_t first);
+
+  /// The first place since the last reset where a derivative was lost.
+  std::optional<Location> breach;
+
+private:
+  struct Entry {
+    double value = 0;
+    double derivative = 0;
+    std::array<Dependence, 2> inputs{};
+  };
+  struct Group {
+    size_t first = 0;
+    size_t count = 0;
+    Backward backward;
+  };
+
+  std::vector<Entry> entries;
+  std::vector<Group> groups;
+};
+
+} // namespace qopt

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "runtime/Datum.h"
+#include "runtime/values/Sequence.h"
+
+namespace qopt {
+
+/// One item of a sequence as plain data. The checker lets only what has such a form get here.
+Datum toDatum(const Sequence &sequence, size_t index);
+
+/// A value of the type, such as "real[]". A graph or a model is read from the file that the datum
+/// names.
+Word fromDatum(const Datum &datum, std::string_view type);
+
+} // namespace qopt

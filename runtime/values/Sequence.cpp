@@ -1,0 +1,132 @@
+#include "runtime/values/Sequence.h"
+
+#include "runtime/Run.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <sstream>
+
+namespace qopt {
+
+Sequence::Sequence(const char *shape, size_t length) : shapeText(shape) {
+  reserve(length);
+  std::fill_n(items, length, 0);
+  this->length = length;
+}
+
+Sequence::Sequence(const Sequence &other) : Object(other), shapeText(other.shapeText) {
+  reserve(other.length);
+  for (; length < other.length; ++length)
+    items[length] = other.share(length);
+}
+
+Sequence::~Sequence() {
+  if (items)
+    Run::current().memory.discharge(capacity * sizeof(Word));
+  std::free(items);
+}
+
+void Sequence::reserve(size_t count) {
+  if (count <= capacity)
+    return;
+  Memory &memory = Run::current().memory;
+  if (!memory.charge(static_cast<double>(count - capacity) * sizeof(Word)))
+    memory.refuse(static_cast<double>(count) * sizeof(Word),
+                  "an array of " + countOf(count, "element"));
+  void *grown = std::realloc(items, count * sizeof(Word));
+  if (!grown)
+    throw std::bad_alloc();
+  items = static_cast<Word *>(grown);
+  capacity = count;
+}
+
+void Sequence::releaseChildren() {
+  if (isArray() && kindAt(0) != kind::object)
+    return;
+  for (size_t index = 0; index < length; ++index)
+    replace(index, 0);
+}
+
+std::vector<std::string> Sequence::fieldNames() const {
+  std::vector<std::string> names;
+  std::istringstream text(isArray() ? "" : shapeText + 1 + length);
+  for (std::string name; std::getline(text >> std::ws, name, ',');)
+    names.push_back(name);
+  return names;
+}
+
+size_t Sequence::checkedIndex(int64_t index) const {
+  if (static_cast<size_t>(index) >= length)
+    failIndex(index, length);
+  return index;
+}
+
+Word Sequence::share(size_t index) const {
+  if (kindAt(index) == kind::object)
+    at(items[index]).retain();
+  return items[index];
+}
+
+void Sequence::replace(size_t index, Word item) {
+  const Word replaced = std::exchange(items[index], item);
+  if (replaced != 0 && kindAt(index) == kind::object)
+    at(replaced).release();
+}
+
+void Sequence::append(Word item) {
+  if (length == capacity)
+    reserve(length + length / 2 + 4);
+  items[length++] = item;
+}
+
+Real Sequence::call(const Sequence &argument) const {
+  Run &run = Run::current();
+  const Location site = run.site;
+  run.enterCall();
+  const double result = std::bit_cast<double (*)(Word, Word)>(items[0])(word(), argument.word());
+  run.leaveCall();
+  run.site = site;
+  return Real::of(result);
+}
+
+void failIndex(int64_t index, size_t length, std::string_view what) {
+  std::string help;
+  if (length > 0)
+    help = "indices go from 0 to " + std::to_string(length - 1);
+  if (index < 0 && length > 0)
+    help += "; only a literal such as a[-1] counts from the end";
+  throw Error("index " + std::to_string(index) + " is out of range: " + std::string(what) +
+                  " has " + countOf(length, "element"),
+              help);
+}
+
+Ref<Sequence> realArray(std::span<const double> numbers) {
+  Ref<Sequence> array = make<Sequence>("[r", numbers.size());
+  for (size_t index = 0; index < numbers.size(); ++index)
+    array->replace(index, Real::of(numbers[index]).bits);
+  return array;
+}
+
+Ref<Sequence> realArray(std::span<const Real> reals) {
+  Ref<Sequence> array = make<Sequence>("[r", reals.size());
+  for (size_t index = 0; index < reals.size(); ++index)
+    array->replace(index, reals[index].bits);
+  return array;
+}
+
+Ref<Sequence> packed(const char *shape, std::initializer_list<Word> items) {
+  Ref<Sequence> record = make<Sequence>(shape, items.size());
+  for (size_t index = 0; index < items.size(); ++index)
+    record->replace(index, std::data(items)[index]);
+  return record;
+}
+
+std::vector<double> numbersOf(const Sequence &reals) {
+  Run &run = Run::current();
+  std::vector<double> numbers(reals.size());
+  for (size_t index = 0; index < reals.size(); ++index)
+    numbers[index] = run.detach(reals.realAt(index));
+  return numbers;
+}
+
+} // namespace qopt

@@ -1,0 +1,85 @@
+#pragma once
+
+#include "core/Encoding.h"
+#include "core/Graph.h"
+#include "core/Samples.h"
+#include "runtime/values/Sequence.h"
+
+#include <optional>
+
+// The objects behind the language's own types, other than states and sinks.
+
+namespace qopt {
+
+using GraphValue = Boxed<Graph>;
+using SamplesValue = Boxed<Samples>;
+
+/// A Hamiltonian is built as a sum and read as a list. Each form is made when first needed.
+class HamiltonianValue final : public Object {
+public:
+  explicit HamiltonianValue(TermSum terms, uint32_t size = 0)
+      : size(size), built(std::move(terms)) {}
+  explicit HamiltonianValue(HamiltonianPtr hamiltonian)
+      : size(hamiltonian->size), listed(std::move(hamiltonian)) {}
+
+  const TermSum &sum() const;
+  TermSum &sumToChange();
+  const HamiltonianPtr &get() const;
+
+  uint32_t size;
+
+private:
+  mutable std::optional<TermSum> built;
+  mutable HamiltonianPtr listed;
+};
+
+class PolynomialValue final : public Object {
+public:
+  explicit PolynomialValue(TermSum terms, uint64_t owner = 0)
+      : owner(owner), terms(std::move(terms)) {}
+
+  const TermSum &sum() const { return terms; }
+  TermSum &sumToChange() { return terms; }
+
+  uint64_t owner; ///< The identity of the model whose variables it uses, or 0 for a constant.
+
+private:
+  TermSum terms;
+};
+
+class ModelValue final : public Object {
+public:
+  explicit ModelValue(Model model = {});
+
+  /// Made on first use, after which the model must not change.
+  const Encoding &encoding() const;
+
+  const uint64_t identity;
+  Model model;
+  bool hasObjective = false;
+
+private:
+  mutable std::optional<Encoding> encoded;
+};
+
+/// An array that is indexed by labels, such as a graph's nodes.
+class Table final : public Object {
+public:
+  std::string name;
+  std::vector<Word> items;
+  std::unordered_map<int64_t, size_t> positions;
+
+private:
+  void releaseChildren() override {
+    for (const Word item : items)
+      at(item).release();
+  }
+};
+
+/// The bits of one sample, as an array of ints.
+Ref<Sequence> bitsOf(const Samples &samples, size_t index);
+
+/// Throws unless it is 0 or 1.
+bool checkedBit(int64_t value);
+
+} // namespace qopt

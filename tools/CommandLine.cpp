@@ -1,0 +1,145 @@
+#include "tools/CommandLine.h"
+
+#include "core/Numbers.h"
+
+#include <CLI/CLI.hpp>
+
+#include <charconv>
+#include <random>
+
+namespace qopt {
+namespace {
+
+/// Adds an option whose text `read` takes in. It returns false for text that is not `expected`.
+CLI::Option *addOption(CLI::App &command, const std::string &flag, const std::string &placeholder,
+                       const std::string &help, const std::string &expected,
+                       const std::function<bool(const std::string &)> &read) {
+  const auto readAll = [=](const std::vector<std::string> &texts) {
+    for (const std::string &text : texts)
+      if (!read(text))
+        throw CLI::ValidationError(flag, "expected " + expected + ", but found " + quote(text));
+    return true;
+  };
+  return command.add_option(flag, readAll, help)->type_name(placeholder);
+}
+
+template <typename Value>
+CLI::Option *addChoice(CLI::App &command, const std::string &flag, const std::string &help,
+                       const std::vector<std::pair<std::string, Value>> &choices,
+                       const std::function<void(Value)> &choose) {
+  std::vector<std::string> names;
+  names.reserve(choices.size());
+  for (const auto &[name, value] : choices)
+    names.push_back(name);
+  return addOption(command, flag, join(names, "|"), help, "one of " + join(names, ", "),
+                   [=](const std::string &text) {
+                     const size_t index = std::ranges::find(names, text) - names.begin();
+                     if (index < names.size())
+                       choose(choices[index].second);
+                     return index < names.size();
+                   });
+}
+
+/// Such as "512M", "1.5GiB" or "2GB". All units are powers of 1024.
+std::optional<size_t> parseSize(std::string text) {
+  text = CLI::detail::to_lower(text);
+  for (const char suffix : {'b', 'i'})
+    if (text.ends_with(suffix))
+      text.pop_back();
+  const size_t unit = text.empty() ? std::string::npos : std::string_view("kmgt").find(text.back());
+  if (unit != std::string::npos)
+    text.pop_back();
+  const double bytes = std::ldexp(parseReal(CLI::detail::trim(text)).value_or(0),
+                                  10 * static_cast<int>(unit + 1));
+  return bytes >= 1 && bytes < 0x1p63 ? std::optional(static_cast<size_t>(bytes)) : std::nullopt;
+}
+
+void addRunOptions(CLI::App &command, CommandLine &line) {
+  constexpr int64_t mostThreads = 1024;
+  RunSettings &run = line.run;
+  addOption(command, "--seed", "N", "Drives all randomness; drawn and printed if absent",
+            "a whole number from 0 to 2^64 - 1", [&run](const std::string &text) {
+              const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), run.seed);
+              return error == std::errc() && end == text.data() + text.size();
+            });
+  addOption(command, "--threads", "N", "The default is every core; results do not depend on it",
+            "a whole number from 1 to " + std::to_string(mostThreads), [&run](const std::string &text) {
+              const int64_t count = parseInt(text).value_or(0);
+              run.threads = count;
+              return count >= 1 && count <= mostThreads;
+            });
+  addOption(command, "--time-limit", "SECONDS", "Stop then, with the best result so far",
+            "a positive number", [&run](const std::string &text) {
+              run.timeLimit = parseReal(text);
+              return run.timeLimit > 0.0;
+            });
+  addOption(command, "--memory-limit", "SIZE", "The default is the memory that is free",
+            "a size such as 512M or 8G", [&run](const std::string &text) {
+              run.memoryLimit = parseSize(text);
+              return run.memoryLimit.has_value();
+            });
+  addOption(command, "--target", "VALUE", "Stop solving at a feasible objective this good",
+            "a number", [&run](const std::string &text) {
+              run.target = parseReal(text);
+              return run.target.has_value();
+            });
+  addChoice<SimulatorChoice>(command, "--simulator", "The default is auto",
+                             {{"auto", SimulatorChoice::Auto},
+                              {"statevector", SimulatorChoice::StateVector},
+                              {"reference", SimulatorChoice::Reference}},
+                             [&run](SimulatorChoice choice) { run.simulator = choice; });
+  addChoice<Precision>(command, "--precision", "Of the state vector; the default is double",
+                       {{"double", Precision::Double}, {"single", Precision::Single}},
+                       [&run](Precision precision) { run.precision = precision; });
+  command.add_flag("--json", line.wantsJson, "Print the result as one JSON document");
+}
+
+CLI::App &addCommand(CLI::App &app, const std::string &name, const std::string &help,
+                     CommandLine &line) {
+  CLI::App &command = *app.add_subcommand(name, help);
+  command.add_option("program", line.program, "A .qopt file")->required()->type_name("FILE");
+  addOption(command, "--set", "NAME=VALUE", "Give an input a number, a text, a [list] or a file",
+            "NAME=VALUE", [&line](const std::string &text) {
+              const size_t sign = text.find('=');
+              line.assignments.emplace_back(text.substr(0, sign), text.substr(sign + 1));
+              return sign != std::string::npos && sign > 0;
+            })
+      ->take_all();
+  addChoice<Stage>(command, "--dump-ir", "Print the IR of a stage to standard error",
+                   {{"qopt", Stage::Qopt},
+                    {"counted", Stage::Counted},
+                    {"llvm", Stage::Llvm},
+                    {"pauli", Stage::Pauli},
+                    {"kernels", Stage::Kernels}},
+                   [&line](Stage stage) { line.compiler.dumpedStages.push_back(stage); })
+      ->take_all();
+  return command;
+}
+
+} // namespace
+
+std::variant<CommandLine, ExitStatus> parseCommandLine(int argc, char **argv) {
+  CommandLine line;
+  line.run.seed = std::random_device()();
+  CLI::App app("A language and compiler for quantum optimisation.", "qopt");
+  app.set_version_flag("--version", "qopt " QOPT_VERSION);
+  app.require_subcommand(0, 1);
+  addRunOptions(addCommand(app, "run", "Run a program", line), line);
+  const CLI::App &check = addCommand(app, "check", "Type-check a program; it needs no inputs", line);
+  try {
+    app.parse(argc, argv);
+    if (app.get_subcommands().empty())
+      throw CLI::RequiredError("a command, run or check,");
+  } catch (const CLI::Success &request) {
+    app.exit(request);
+    return Done;
+  } catch (const CLI::ParseError &error) {
+    std::cerr << Error(error.what(), "see 'qopt --help' and 'qopt run --help'").diagnostic.render();
+    return WrongUsage;
+  }
+  if (check.parsed())
+    line.command = CommandLine::Command::Check;
+  return line;
+}
+
+} // namespace qopt
