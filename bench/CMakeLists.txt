@@ -5,3 +5,5 @@ target_link_libraries(qopt-bench-sweep PRIVATE qopt_runtime OpenMP::OpenMP_CXX)
 
 add_executable(qopt-bench-diagonal Diagonal.cpp)
 target_link_libraries(qopt-bench-diagonal PRIVATE qopt_runtime)
+
+add_custom_target(qopt_benchmarks DEPENDS qopt-bench-diagonal qopt-bench-sweep)

@@ -18,8 +18,8 @@ public:
       : circuit(circuit), builder(module.getLoc(), module.getContext()),
         type(pauli::RegisterType::get(module.getContext(), circuit.qubits)) {
     builder.setInsertionPointToEnd(module.getBody());
-    auto function =
-        builder.create<mlir::func::FuncOp>("circuit", builder.getFunctionType(argumentTypes(), type));
+    auto function = builder.create<mlir::func::FuncOp>(
+        "circuit", builder.getFunctionType(argumentTypes(), type));
     builder.setInsertionPointToEnd(function.addEntryBlock());
   }
 
@@ -70,8 +70,8 @@ private:
   Value valueOf(const ArrayOperand &array) {
     if (array.argument)
       return builder.getBlock()->getArgument(scalarCount + *array.argument);
-    return builder.create<mlir::arith::ConstantOp>(
-        mlir::DenseElementsAttr::get(reals(array.constant->size()), llvm::ArrayRef(*array.constant)));
+    return builder.create<mlir::arith::ConstantOp>(mlir::DenseElementsAttr::get(
+        reals(array.constant->size()), llvm::ArrayRef(*array.constant)));
   }
 
   Value start() {
@@ -109,7 +109,8 @@ private:
 class CircuitReader {
 public:
   Circuit read(mlir::func::FuncOp function) {
-    scalarCount = llvm::count_if(function.getArgumentTypes(), [](mlir::Type type) { return type.isF64(); });
+    scalarCount =
+        llvm::count_if(function.getArgumentTypes(), [](mlir::Type type) { return type.isF64(); });
     for (mlir::Operation &op : function.getOps()) {
       if (!llvm::isa<pauli::PauliDialect>(op.getDialect()))
         continue;
@@ -117,9 +118,10 @@ public:
       if (auto evolve = llvm::dyn_cast<pauli::EvolveOp>(op))
         circuit.steps.emplace_back(stepOf(evolve));
       else if (auto gate = llvm::dyn_cast<pauli::GateOp>(op))
-        circuit.steps.emplace_back(GateStep{gate.getGate().getValue(),
-                                            {gate.getQubits().begin(), gate.getQubits().end()},
-                                            gate.getAngle() ? scalar(gate.getAngle()) : ScalarOperand()});
+        circuit.steps.emplace_back(
+            GateStep{gate.getGate().getValue(),
+                     {gate.getQubits().begin(), gate.getQubits().end()},
+                     gate.getAngle() ? scalar(gate.getAngle()) : ScalarOperand()});
       else if (auto bits = llvm::dyn_cast<pauli::BitsOp>(op))
         circuit.start = {StartKind::Bits, array(bits.getBits())};
       else if (auto dicke = llvm::dyn_cast<pauli::DickeOp>(op))
@@ -156,8 +158,12 @@ private:
     if (!strings)
       strings = std::make_shared<PauliList>(op.getStrings().unpack());
     const uint32_t steps = op.getSteps().value_or(0);
-    return {strings, array(op.getCoefficients()), scalar(op.getTime()), classifyEvolution(*strings, steps),
-            steps, op.getPrune() ? std::optional(scalar(op.getPrune())) : std::nullopt};
+    return {strings,
+            array(op.getCoefficients()),
+            scalar(op.getTime()),
+            classifyEvolution(*strings, steps),
+            steps,
+            op.getPrune() ? std::optional(scalar(op.getPrune())) : std::nullopt};
   }
 
   Circuit circuit;
@@ -169,7 +175,8 @@ private:
 
 mlir::OwningOpRef<mlir::ModuleOp> emitCircuit(const Circuit &circuit, mlir::MLIRContext &context) {
   context.loadDialect<pauli::PauliDialect, mlir::arith::ArithDialect, mlir::func::FuncDialect>();
-  mlir::OwningOpRef<mlir::ModuleOp> module = mlir::ModuleOp::create(mlir::UnknownLoc::get(&context));
+  mlir::OwningOpRef<mlir::ModuleOp> module =
+      mlir::ModuleOp::create(mlir::UnknownLoc::get(&context));
   CircuitEmitter(circuit, *module).emit();
   return module;
 }

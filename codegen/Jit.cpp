@@ -34,7 +34,8 @@ Value check(llvm::Expected<Value> result) {
 void *runtimeAddress(llvm::StringRef symbol) {
   if (symbol == releaseSymbol)
     return reinterpret_cast<void *>(releaseObject);
-  const Primitive *primitive = symbol.consume_front(runtimePrefix) ? findPrimitive(symbol) : nullptr;
+  const Primitive *primitive =
+      symbol.consume_front(runtimePrefix) ? findPrimitive(symbol) : nullptr;
   return primitive ? primitive->address : nullptr;
 }
 
@@ -56,7 +57,8 @@ unsigned hostVectorBytes() {
 }
 
 Jit::Jit() {
-  static const bool isReady = !llvm::InitializeNativeTarget() && !llvm::InitializeNativeTargetAsmPrinter();
+  static const bool isReady =
+      !llvm::InitializeNativeTarget() && !llvm::InitializeNativeTargetAsmPrinter();
   if (!isReady)
     throw Error("LLVM has no code generator for this processor");
   orc::JITTargetMachineBuilder target = check(orc::JITTargetMachineBuilder::detectHost());

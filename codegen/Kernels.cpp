@@ -58,8 +58,8 @@ public:
         lanes(mlir::VectorType::get({int64_t{1} << shape.laneBits}, real)),
         vectorBytes(bytesPerReal(shape.precision) << shape.laneBits) {
     builder.setInsertionPointToEnd(module.getBody());
-    function = builder.create<mlir::func::FuncOp>(kernelName(shape),
-                                                  builder.getFunctionType({pointer, word, pointer}, {}));
+    function = builder.create<mlir::func::FuncOp>(
+        kernelName(shape), builder.getFunctionType({pointer, word, pointer, pointer}, {}));
     builder.setInsertionPointToEnd(function.addEntryBlock());
   }
 
@@ -108,14 +108,47 @@ private:
   Value add(Value a, Value b) { return builder.create<arith::AddFOp>(a, b); }
   Value subtract(Value a, Value b) { return builder.create<arith::SubFOp>(a, b); }
   Value times(Value a, Value b) { return builder.create<arith::MulFOp>(a, b); }
-  Value plusProduct(Value sum, Value a, Value b) { return builder.create<vector::FMAOp>(a, b, sum); }
+  Value plusProduct(Value sum, Value a, Value b) {
+    return builder.create<vector::FMAOp>(a, b, sum);
+  }
   Value minusProduct(Value sum, Value a, Value b) {
     return plusProduct(sum, builder.create<arith::NegFOp>(a), b);
   }
-  Pair times(const Pair &a, Value factor) { return {times(a.real, factor), times(a.imaginary, factor)}; }
+  Pair times(const Pair &a, Value factor) {
+    return {times(a.real, factor), times(a.imaginary, factor)};
+  }
   Pair times(const Pair &a, const Pair &b) {
     return {minusProduct(times(a.real, b.real), a.imaginary, b.imaginary),
             plusProduct(times(a.real, b.imaginary), a.imaginary, b.real)};
+  }
+
+  struct Upcoming {
+    Value offsets, base, table, tableShift;
+  };
+
+  Upcoming loadLookahead() {
+    if (!shape.looksAhead)
+      return {};
+    const auto member = [&](mlir::Type type, size_t offset) {
+      return load(type, function.getArgument(3), integer(offset));
+    };
+    return {member(pointer, offsetof(Lookahead, offsets)), member(word, offsetof(Lookahead, base)),
+            member(pointer, offsetof(Lookahead, table)),
+            member(word, offsetof(Lookahead, tableShift))};
+  }
+
+  void prefetch(const Upcoming &upcoming, Value position) {
+    constexpr size_t lineBytes = 64;
+    const auto intoL2 = [&](Value place) { builder.create<LLVM::Prefetch>(place, 0, 2, 1); };
+    const Value list = address(
+        upcoming.offsets, builder.create<arith::MulIOp>(position, integer(pairsFetchedPerVisit)));
+    for (size_t entry = 0; entry < pairsFetchedPerVisit; ++entry) {
+      const Value offset = builder.create<arith::XOrIOp>(
+          upcoming.base, load(word, list, integer(entry * sizeof(uint64_t))));
+      for (size_t line = 0; line < 2 * vectorBytes; line += lineBytes)
+        intoL2(address(address(state, offset), integer(line)));
+      intoL2(address(upcoming.table, builder.create<arith::ShRUIOp>(offset, upcoming.tableShift)));
+    }
   }
 
   /// Calls `body(offset, partial sums)` for each offset. Each of the `sumCount` results is kept as
@@ -123,13 +156,17 @@ private:
   void forEachOffset(size_t sumCount, size_t ways, llvm::function_ref<void(Value, Values &)> body) {
     const Value offsets = argument(pointer, offsetof(KernelArguments, offsets));
     const Value count = argument(word, offsetof(KernelArguments, count));
+    const Upcoming upcoming = loadLookahead();
     auto loop = builder.create<mlir::scf::ForOp>(
         integer(0), builder.create<arith::MulIOp>(count, integer(sizeof(uint64_t))),
         integer(sizeof(uint64_t)), Values(sumCount * ways, splat(0)),
         [&](mlir::OpBuilder & /*same*/, mlir::Location, Value position, mlir::ValueRange carried) {
           Values sums(carried);
-          body(builder.create<arith::XOrIOp>(function.getArgument(1), load(word, offsets, position)),
-               sums);
+          if (shape.looksAhead)
+            prefetch(upcoming, position);
+          body(
+              builder.create<arith::XOrIOp>(function.getArgument(1), load(word, offsets, position)),
+              sums);
           builder.create<mlir::scf::YieldOp>(sums);
         });
     for (size_t sum = 0; sum < sumCount; ++sum) {
@@ -142,8 +179,8 @@ private:
       if (!real.isF64())
         total = builder.create<arith::ExtFOp>(builder.getF64Type(), total);
       const Value target = address(function.getArgument(2), integer(sum * sizeof(double)));
-      builder.create<LLVM::StoreOp>(add(builder.create<LLVM::LoadOp>(total.getType(), target), total),
-                                    target);
+      builder.create<LLVM::StoreOp>(
+          add(builder.create<LLVM::LoadOp>(total.getType(), target), total), target);
     }
   }
 
@@ -159,9 +196,10 @@ private:
   Value tableAt(Value offset) {
     if (!shape.integerTable)
       return load(lanes, data, builder.create<arith::ShRUIOp>(offset, integer(1)));
-    const Value position =
-        builder.create<arith::ShRUIOp>(offset, integer(std::countr_zero(bytesPerReal(shape.precision))));
-    return builder.create<arith::SIToFPOp>(lanes, load(lanes.clone(builder.getI16Type()), data, position));
+    const Value position = builder.create<arith::ShRUIOp>(
+        offset, integer(std::countr_zero(bytesPerReal(shape.precision))));
+    return builder.create<arith::SIToFPOp>(lanes,
+                                           load(lanes.clone(builder.getI16Type()), data, position));
   }
 
   Value polynomial(const std::vector<long double> &coefficients, Value u) {
@@ -180,7 +218,8 @@ private:
     const auto bits = lanes.clone(builder.getIntegerType(real.getWidth()));
     const Value toSign = builder.create<arith::ConstantOp>(
         mlir::DenseElementsAttr::get(bits, llvm::APInt(real.getWidth(), real.getWidth() - 1)));
-    const Value sign = builder.create<arith::ShLIOp>(builder.create<arith::BitcastOp>(bits, shifted), toSign);
+    const Value sign =
+        builder.create<arith::ShLIOp>(builder.create<arith::BitcastOp>(bits, shifted), toSign);
     const Value factor = builder.create<arith::BitcastOp>(
         lanes, builder.create<arith::XOrIOp>(sign, builder.create<arith::BitcastOp>(bits, scale)));
     const Value u = times(rest, rest);
@@ -210,7 +249,8 @@ private:
       const Pair turn = phase(energy, rate, scale);
       if (kind == KernelKind::AdjointPhase) {
         const Pair lambda = loadPair(adjoint, offset);
-        const Value overlap = minusProduct(times(lambda.real, psi.imaginary), lambda.imaginary, psi.real);
+        const Value overlap =
+            minusProduct(times(lambda.real, psi.imaginary), lambda.imaginary, psi.real);
         sums[0] = plusProduct(sums[0], overlap, energy);
         storePair(times(lambda, turn), adjoint, offset);
       }
@@ -226,15 +266,15 @@ private:
       masks.push_back(argument(word, offsetof(KernelArguments, masks) + bit * sizeof(uint64_t)));
     Values invariants; // Per rotation: its sign mask, or else its one k.
     for (size_t slot = 0; slot < shape.rotationCount; ++slot)
-      invariants.push_back(shape.isSigned
-                               ? argument(word, offsetof(KernelArguments, signs) + slot * sizeof(uint64_t))
-                               : load(lanes, data, integer(slot * vectorBytes)));
+      invariants.push_back(shape.isSigned ? argument(word, offsetof(KernelArguments, signs) +
+                                                               slot * sizeof(uint64_t))
+                                          : load(lanes, data, integer(slot * vectorBytes)));
 
     forEachOffset(isBracket ? shape.rotationCount : 0, 2, [&](Value first, Values &sums) {
       Values offsets{first};
       for (size_t index = 1; index < registers; ++index)
-        offsets.push_back(
-            builder.create<arith::XOrIOp>(offsets[index & (index - 1)], masks[std::countr_zero(index)]));
+        offsets.push_back(builder.create<arith::XOrIOp>(offsets[index & (index - 1)],
+                                                        masks[std::countr_zero(index)]));
       std::vector<Pair> pairs;
       for (const Value offset : offsets)
         pairs.push_back(loadPair(state, offset));
@@ -315,6 +355,7 @@ std::string kernelName(const KernelShape &shape) {
   name += shape.integerTable ? "_i16" : "";
   name += shape.isSigned ? "_signed" : "";
   name += shape.isReal ? "_real" : "";
+  name += shape.looksAhead ? "_ahead" : "";
   for (size_t slot = 0; slot < shape.rotationCount; ++slot)
     name += "_r" + std::to_string(shape.rotations[slot].registerMask) + "l" +
             std::to_string(shape.rotations[slot].laneMask);
@@ -325,7 +366,8 @@ mlir::OwningOpRef<mlir::ModuleOp> emitKernels(std::span<const KernelShape> shape
                                               mlir::MLIRContext &context) {
   context.loadDialect<arith::ArithDialect, mlir::func::FuncDialect, LLVM::LLVMDialect,
                       mlir::scf::SCFDialect, vector::VectorDialect>();
-  mlir::OwningOpRef<mlir::ModuleOp> module = mlir::ModuleOp::create(mlir::UnknownLoc::get(&context));
+  mlir::OwningOpRef<mlir::ModuleOp> module =
+      mlir::ModuleOp::create(mlir::UnknownLoc::get(&context));
   for (const KernelShape &shape : shapes)
     KernelEmitter(*module, shape).emit();
   return module;

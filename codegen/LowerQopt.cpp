@@ -37,7 +37,8 @@ struct Typed {
     if (const auto array = llvm::dyn_cast_if_present<ir::ArrayType>(result))
       shape = {'[', kindOf(array.getElement())};
     else if (const auto record = llvm::dyn_cast_if_present<ir::RecordType>(result))
-      shape = "(" + signature.substr(1) + (record.getNames().empty() ? "" : " ") + record.getNames().str();
+      shape = "(" + signature.substr(1) + (record.getNames().empty() ? "" : " ") +
+              record.getNames().str();
     else
       shape = "(i" + signature.substr(1);
   }
@@ -89,8 +90,9 @@ private:
           result.setType(erased(result.getType()));
     });
     for (auto function : module.getOps<func::FuncOp>())
-      function.setType(builder.getFunctionType(llvm::map_to_vector(function.getArgumentTypes(), erased),
-                                               llvm::map_to_vector(function.getResultTypes(), erased)));
+      function.setType(
+          builder.getFunctionType(llvm::map_to_vector(function.getArgumentTypes(), erased),
+                                  llvm::map_to_vector(function.getResultTypes(), erased)));
   }
 
   Value constant(uint64_t value) { return builder.create<arith::ConstantIntOp>(value, word); }
@@ -164,7 +166,8 @@ private:
       return {};
     }
     const Value result = callRuntime(name, typed.op->getOperands());
-    return typed.op->getNumResults() == 0 ? result : fromWord(result, typed.op->getResultTypes()[0]);
+    return typed.op->getNumResults() == 0 ? result
+                                          : fromWord(result, typed.op->getResultTypes()[0]);
   }
 
   /// Runs `rare` if the condition holds. Its value, if it has one, then replaces `usual`.
@@ -203,20 +206,24 @@ private:
     }
     constexpr std::array names{"llvm.intr.sadd.with.overflow", "llvm.intr.ssub.with.overflow",
                                "llvm.intr.smul.with.overflow"};
-    const Value pair = create(
-        names[which], LLVM::LLVMStructType::getLiteral(builder.getContext(), {word, builder.getI1Type()}));
-    unless(builder.create<LLVM::ExtractValueOp>(pair, 1), {}, [&] { return slowPath("fail_overflow"); });
+    const Value pair =
+        create(names[which],
+               LLVM::LLVMStructType::getLiteral(builder.getContext(), {word, builder.getI1Type()}));
+    unless(builder.create<LLVM::ExtractValueOp>(pair, 1), {},
+           [&] { return slowPath("fail_overflow"); });
     return builder.create<LLVM::ExtractValueOp>(pair, 0);
   }
 
   Value retain(Value object) {
-    const Value more = builder.create<arith::AddIOp>(load(object, Object::referencesOffset), constant(1));
+    const Value more =
+        builder.create<arith::AddIOp>(load(object, Object::referencesOffset), constant(1));
     builder.create<LLVM::StoreOp>(more, address(object, constant(Object::referencesOffset)));
     return object;
   }
 
   Value item(const Typed &typed, Value index) {
-    const Value item = builder.create<LLVM::LoadOp>(word, itemAddress(typed.op->getOperand(0), index));
+    const Value item =
+        builder.create<LLVM::LoadOp>(word, itemAddress(typed.op->getOperand(0), index));
     return typed.signature[0] == kind::object ? retain(item)
                                               : fromWord(item, typed.op->getResultTypes()[0]);
   }
@@ -233,7 +240,8 @@ private:
 
   Value closure(const Typed &typed, ir::ClosureOp op) {
     auto callee = symbols.lookupSymbolIn<func::FuncOp>(module, op.getCalleeAttr());
-    const Value code = builder.create<func::ConstantOp>(callee.getFunctionType(), op.getCalleeAttr());
+    const Value code =
+        builder.create<func::ConstantOp>(callee.getFunctionType(), op.getCalleeAttr());
     auto cast = builder.create<mlir::UnrealizedConversionCastOp>(pointer, code);
     llvm::SmallVector<Value> items{builder.create<LLVM::PtrToIntOp>(word, cast.getResult(0))};
     llvm::append_range(items, op->getOperands());
@@ -244,8 +252,9 @@ private:
     llvm::SmallVector<Value> operands{
         builder.create<LLVM::LoadOp>(pointer, itemAddress(op->getOperand(0), constant(0)))};
     llvm::append_range(operands, op->getOperands());
-    const mlir::Type result = op->getNumResults() == 0 ? LLVM::LLVMVoidType::get(builder.getContext())
-                                                       : op->getResultTypes()[0];
+    const mlir::Type result = op->getNumResults() == 0
+                                  ? LLVM::LLVMVoidType::get(builder.getContext())
+                                  : op->getResultTypes()[0];
     const auto type = LLVM::LLVMFunctionType::get(result, llvm::to_vector(op->getOperandTypes()));
     return builder.create<LLVM::CallOp>(type, operands).getResult();
   }
@@ -255,11 +264,13 @@ private:
     return llvm::TypeSwitch<Operation *, Value>(typed.op)
         .Case([&](ir::CheckedOp op) { return checked(op.getKind(), operands[0], operands[1]); })
         .Case([&](ir::PlainOp) {
-          return unless(builder.create<arith::CmpFOp>(arith::CmpFPredicate::UNO, operands[0], operands[0]),
-                        operands[0], [&] { return callRuntime("plain", operands); });
+          return unless(
+              builder.create<arith::CmpFOp>(arith::CmpFPredicate::UNO, operands[0], operands[0]),
+              operands[0], [&] { return callRuntime("plain", operands); });
         })
         .Case([&](ir::TextOp op) {
-          return callRuntime("text", {characters(op.getValue().str()), constant(op.getValue().size())});
+          return callRuntime("text",
+                             {characters(op.getValue().str()), constant(op.getValue().size())});
         })
         .Case([&](ir::PackOp) { return pack(typed.shape, operands); })
         .Case([&](ir::LengthOp) { return load(operands[0], Sequence::lengthOffset); })
@@ -297,7 +308,8 @@ struct LowerQopt : mlir::PassWrapper<LowerQopt, mlir::OperationPass<mlir::Module
     return "Replace the qopt dialect by loads, stores and calls of the runtime";
   }
   void getDependentDialects(mlir::DialectRegistry &registry) const override {
-    registry.insert<arith::ArithDialect, func::FuncDialect, LLVM::LLVMDialect, mlir::scf::SCFDialect>();
+    registry
+        .insert<arith::ArithDialect, func::FuncDialect, LLVM::LLVMDialect, mlir::scf::SCFDialect>();
   }
   void runOnOperation() override {
     if (mlir::failed(Lowering(getOperation()).run()))

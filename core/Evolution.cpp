@@ -75,8 +75,8 @@ Pruning pruneTerms(std::span<const double> coefficients, double time, EvolutionK
     pruning.dropped.push_back(term);
     // A rotation by a is 2 sin(a/4) from the identity. A term that only tilts an axis is no
     // rotation of its own, so whole turns count against it.
-    pruning.errorBound += kind == EvolutionKind::OneQubit ? std::abs(angle) / 2
-                                                          : rounds * 2 * std::sin(reduced / 4);
+    pruning.errorBound +=
+        kind == EvolutionKind::OneQubit ? std::abs(angle) / 2 : rounds * 2 * std::sin(reduced / 4);
   }
   pruning.errorBound = std::min(pruning.errorBound, 2.0);
   return pruning;

@@ -8,11 +8,11 @@ namespace qopt {
 namespace {
 
 constexpr auto gates = std::to_array<GateInfo>({
-    {Gate::H, "h", 1, false},     {Gate::X, "x", 1, false},       {Gate::Y, "y", 1, false},
-    {Gate::Z, "z", 1, false},     {Gate::S, "s", 1, false},       {Gate::Sdg, "sdg", 1, false},
-    {Gate::T, "t", 1, false},     {Gate::Tdg, "tdg", 1, false},   {Gate::Sx, "sx", 1, false},
-    {Gate::Rx, "rx", 1, true},    {Gate::Ry, "ry", 1, true},      {Gate::Rz, "rz", 1, true},
-    {Gate::Cx, "cx", 2, false},   {Gate::Cy, "cy", 2, false},     {Gate::Cz, "cz", 2, false},
+    {Gate::H, "h", 1, false},       {Gate::X, "x", 1, false},     {Gate::Y, "y", 1, false},
+    {Gate::Z, "z", 1, false},       {Gate::S, "s", 1, false},     {Gate::Sdg, "sdg", 1, false},
+    {Gate::T, "t", 1, false},       {Gate::Tdg, "tdg", 1, false}, {Gate::Sx, "sx", 1, false},
+    {Gate::Rx, "rx", 1, true},      {Gate::Ry, "ry", 1, true},    {Gate::Rz, "rz", 1, true},
+    {Gate::Cx, "cx", 2, false},     {Gate::Cy, "cy", 2, false},   {Gate::Cz, "cz", 2, false},
     {Gate::Swap, "swap", 2, false}, {Gate::Rxx, "rxx", 2, true},  {Gate::Ryy, "ryy", 2, true},
     {Gate::Rzz, "rzz", 2, true},
 });

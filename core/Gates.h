@@ -5,7 +5,25 @@
 namespace qopt {
 
 enum class Gate : uint8_t {
-  H, X, Y, Z, S, Sdg, T, Tdg, Sx, Rx, Ry, Rz, Cx, Cy, Cz, Swap, Rxx, Ryy, Rzz
+  H,
+  X,
+  Y,
+  Z,
+  S,
+  Sdg,
+  T,
+  Tdg,
+  Sx,
+  Rx,
+  Ry,
+  Rz,
+  Cx,
+  Cy,
+  Cz,
+  Swap,
+  Rxx,
+  Ryy,
+  Rzz
 };
 
 struct GateInfo {

@@ -19,7 +19,9 @@ public:
   std::span<uint64_t> row(size_t index) {
     return {words.data() + index * wordsPerRow(), wordsPerRow()};
   }
-  bool bit(size_t index, uint32_t qubit) const { return row(index)[qubit / 64] >> (qubit % 64) & 1; }
+  bool bit(size_t index, uint32_t qubit) const {
+    return row(index)[qubit / 64] >> (qubit % 64) & 1;
+  }
   void append(std::span<const uint64_t> bits);
 
   /// Throws unless the Hamiltonian is diagonal and no wider than the samples.

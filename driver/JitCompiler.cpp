@@ -50,7 +50,8 @@ public:
 private:
   void require(mlir::LogicalResult outcome) const {
     if (mlir::failed(outcome))
-      throw Error("the compiler failed: " + complaint, "this is a fault in qopt, not in your program");
+      throw Error("the compiler failed: " + complaint,
+                  "this is a fault in qopt, not in your program");
   }
 
   JitCompiler &compiler;
@@ -66,7 +67,8 @@ JitCompiler::JitCompiler(CompilerSettings given)
 
 JitCompiler::~JitCompiler() = default;
 
-JitCompiler::Entry JitCompiler::compileProgram(const tree::Program &program, const Sources &sources) {
+JitCompiler::Entry JitCompiler::compileProgram(const tree::Program &program,
+                                               const Sources &sources) {
   Job job(*this);
   job.module = emitIr(program, sources, job.context);
   job.verify();

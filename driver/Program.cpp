@@ -69,9 +69,10 @@ Datum Program::parseInput(const tree::Input &input, std::string_view text) const
 void Program::requireInputs(const RunSettings &settings) const {
   for (const tree::Input &input : inputs())
     if (!input.hasDefault && !settings.inputs.contains(input.name))
-      throw Error(Diagnostic{.place = sources.excerpt(input.location),
-                             .message = "the input " + quote(input.name) + " has no value",
-                             .help = "give it with --set " + input.name + "=" + exampleOf(input.type)});
+      throw Error(
+          Diagnostic{.place = sources.excerpt(input.location),
+                     .message = "the input " + quote(input.name) + " has no value",
+                     .help = "give it with --set " + input.name + "=" + exampleOf(input.type)});
 }
 
 Result Program::run(RunSettings settings, CompilerSettings compilerSettings) const {
@@ -83,7 +84,8 @@ Result Program::run(RunSettings settings, CompilerSettings compilerSettings) con
       JitCompiler compiler(std::move(compilerSettings));
       const JitCompiler::Entry entry = compiler.compileProgram(checked, sources);
       if (settings.timeLimit)
-        settings.timeLimit = std::max(0.0, *settings.timeLimit - checkSeconds - stopwatch.seconds());
+        settings.timeLimit =
+            std::max(0.0, *settings.timeLimit - checkSeconds - stopwatch.seconds());
       result = Run(sources, std::move(settings), compiler).execute(entry);
       result.statistics.compileSeconds = checkSeconds + compiler.secondsSpent();
       result.statistics.runSeconds = stopwatch.seconds() - compiler.secondsSpent();

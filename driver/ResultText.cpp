@@ -28,7 +28,8 @@ public:
     for (const auto &[label, value] : rows) {
       text.append(label).append(indent - label.size(), ' ');
       std::string_view rest = value;
-      for (size_t cut = 0; rest.size() > room && (cut = rest.rfind(' ', room)) != std::string_view::npos;
+      for (size_t cut = 0;
+           rest.size() > room && (cut = rest.rfind(' ', room)) != std::string_view::npos;
            rest.remove_prefix(cut + 1))
         text.append(rest.substr(0, cut)).append("\n").append(indent, ' ');
       text.append(rest).append("\n");
@@ -69,8 +70,8 @@ std::string summaryOf(const Statistics &statistics) {
            countOf(statistics.circuitRuns, "circuit run") + ", " +
            (statistics.shots > 0 ? countOf(statistics.shots, "shot") + ", " : "");
   const auto rounded = [](double seconds) { return formatReal(std::round(seconds * 100) / 100); };
-  return text + rounded(statistics.compileSeconds) + " s compiling, " + rounded(statistics.runSeconds) +
-         " s running";
+  return text + rounded(statistics.compileSeconds) + " s compiling, " +
+         rounded(statistics.runSeconds) + " s running";
 }
 
 } // namespace

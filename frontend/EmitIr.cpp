@@ -30,7 +30,8 @@ void findAssigned(const tree::Expression &node, Variables &assigned) {
 /// block argument. The builder has no insertion point in code that cannot be reached.
 class Emitter {
 public:
-  Emitter(const Sources &sources, mlir::MLIRContext &context) : sources(sources), builder(&context) {}
+  Emitter(const Sources &sources, mlir::MLIRContext &context)
+      : sources(sources), builder(&context) {}
 
   mlir::OwningOpRef<mlir::ModuleOp> run(const tree::Function &main) {
     module = mlir::ModuleOp::create(locate(main.location));
@@ -50,6 +51,7 @@ private:
   struct Join {
     mlir::Block *block = nullptr;
     llvm::SmallVector<const tree::Variable *> variables;
+    llvm::SmallVector<const tree::Variable *> locals; ///< Defined on the way, and gone here.
   };
   struct Loop {
     Join step;
@@ -57,8 +59,8 @@ private:
   };
 
   mlir::Location locate(Location location) {
-    return mlir::FileLineColLoc::get(builder.getContext(), sources[location.file].name, location.line,
-                                     location.column);
+    return mlir::FileLineColLoc::get(builder.getContext(), sources[location.file].name,
+                                     location.line, location.column);
   }
 
   llvm::SmallVector<mlir::Type> lower(std::span<const Type> types) {
@@ -126,8 +128,8 @@ private:
     builder.setInsertionPointToEnd(current.addEntryBlock());
     values.clear();
     for (const auto &[index, captured] : llvm::enumerate(function.captures))
-      values[captured] =
-          builder.create<ir::FieldOp>(here, lower(captured->type), current.getArgument(0), index + 1);
+      values[captured] = builder.create<ir::FieldOp>(here, lower(captured->type),
+                                                     current.getArgument(0), index + 1);
     for (const auto &[index, parameter] : llvm::enumerate(function.parameters))
       values[parameter] = current.getArgument(index + function.isClosure);
     emit(*function.body);
@@ -141,8 +143,8 @@ private:
     Variables assigned;
     findAssigned(node, assigned);
     Join join;
-    llvm::copy_if(assigned, std::back_inserter(join.variables),
-                  [&](const tree::Variable *variable) { return values.contains(variable); });
+    for (const tree::Variable *variable : assigned)
+      (values.contains(variable) ? join.variables : join.locals).push_back(variable);
     return join;
   }
 
@@ -170,6 +172,8 @@ private:
 
   /// Returns the value that the paths brought, if any.
   Value enter(const Join &join) {
+    for (const tree::Variable *local : join.locals)
+      values.erase(local);
     if (!join.block)
       return {};
     enter(join.block);
@@ -251,12 +255,15 @@ private:
     using Int = arith::CmpIPredicate;
     using Float = arith::CmpFPredicate;
     static const std::map<std::string, std::pair<Int, Float>> predicates{
-        {"==", {Int::eq, Float::OEQ}}, {"!=", {Int::ne, Float::ONE}},  {"<", {Int::slt, Float::OLT}},
-        {">", {Int::sgt, Float::OGT}}, {"<=", {Int::sle, Float::OLE}}, {">=", {Int::sge, Float::OGE}}};
+        {"==", {Int::eq, Float::OEQ}},  {"!=", {Int::ne, Float::ONE}},
+        {"<", {Int::slt, Float::OLT}},  {">", {Int::sgt, Float::OGT}},
+        {"<=", {Int::sle, Float::OLE}}, {">=", {Int::sge, Float::OGE}}};
     if (!left.getType().isF64())
       return builder.create<arith::CmpIOp>(here, predicates.at(op).first, left, right);
     const auto plain = [&](Value real) -> Value {
-      return real.getDefiningOp<arith::ConstantOp>() ? real : builder.create<ir::PlainOp>(here, real.getType(), real);
+      return real.getDefiningOp<arith::ConstantOp>()
+                 ? real
+                 : builder.create<ir::PlainOp>(here, real.getType(), real);
     };
     const Value first = plain(left);
     return builder.create<arith::CmpFOp>(here, predicates.at(op).second, first, plain(right));
@@ -317,7 +324,8 @@ private:
     case Op::Closure:
       for (const tree::Variable *captured : node.function->captures)
         operands.push_back(values[captured]);
-      return builder.create<ir::ClosureOp>(here, results[0], declare(*node.function).getName(), operands);
+      return builder.create<ir::ClosureOp>(here, results[0], declare(*node.function).getName(),
+                                           operands);
     case Op::Apply:
       return call(here, [&] { return builder.create<ir::ApplyOp>(here, results, operands); });
     case Op::Pack:
@@ -330,8 +338,8 @@ private:
       return builder.create<ir::FieldOp>(here, results[0], operands[0], node.integer());
     case Op::Arithmetic:
       return builder.create<ir::CheckedOp>(
-          here, results[0], static_cast<ir::Arithmetic>(std::string_view("+-*/").find(node.text())), operands[0],
-          operands[1]);
+          here, results[0], static_cast<ir::Arithmetic>(std::string_view("+-*/").find(node.text())),
+          operands[0], operands[1]);
     case Op::Compare:
       return compare(node.text(), operands[0], operands[1], here);
     case Op::Widen:

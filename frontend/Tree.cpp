@@ -31,7 +31,8 @@ Node Builder::block(std::vector<Node> steps) const {
 
 Node Builder::choose(Node condition, Node then, Node otherwise) const {
   Type type = then->type == types::never ? otherwise->type : then->type;
-  return node(Op::If, std::move(type), {std::move(condition), std::move(then), std::move(otherwise)});
+  return node(Op::If, std::move(type),
+              {std::move(condition), std::move(then), std::move(otherwise)});
 }
 
 Node Builder::array(const Type &element, std::vector<Node> items) const {

@@ -21,16 +21,16 @@ struct Variable {
 enum class Op : uint8_t {
   Constant,
   Read,
-  Assign,     ///< Defines or changes `variable`.
-  Block,      ///< Has the value of its last operand.
-  If,         ///< Condition, then, otherwise.
-  Loop,       ///< Repeats a body and a step. Its integer is the label that jumps name.
+  Assign, ///< Defines or changes `variable`.
+  Block,  ///< Has the value of its last operand.
+  If,     ///< Condition, then, otherwise.
+  Loop,   ///< Repeats a body and a step. Its integer is the label that jumps name.
   Break,
-  Continue,   ///< Goes on with the step.
+  Continue, ///< Goes on with the step.
   Return,
   Call,
   Closure,
-  Apply,      ///< The closure, then the arguments.
+  Apply, ///< The closure, then the arguments.
   Pack,
   Length,
   Element,
@@ -93,14 +93,18 @@ struct Builder {
   Node integer(int64_t value) const { return node(Op::Constant, types::integer, {}, value); }
   Node real(double value) const { return node(Op::Constant, types::real, {}, value); }
   Node boolean(bool value) const { return node(Op::Constant, types::boolean, {}, value); }
-  Node text(std::string value) const { return node(Op::Constant, types::string, {}, std::move(value)); }
+  Node text(std::string value) const {
+    return node(Op::Constant, types::string, {}, std::move(value));
+  }
 
   Node read(const Variable *variable) const;
   Node assign(const Variable *variable, Node value) const;
   Node block(std::vector<Node> steps = {}) const;
   /// Both branches have one type, unless one never ends.
   Node choose(Node condition, Node then, Node otherwise) const;
-  Node when(Node condition, Node then) const { return choose(std::move(condition), std::move(then), block()); }
+  Node when(Node condition, Node then) const {
+    return choose(std::move(condition), std::move(then), block());
+  }
   Node negate(Node condition) const { return compare("==", std::move(condition), boolean(false)); }
   Node jump(Op op, int64_t label) const { return node(op, types::never, {}, label); }
 

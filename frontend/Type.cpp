@@ -81,7 +81,8 @@ std::string describe(const Type &type) {
 }
 
 bool isConvertible(const Type &from, const Type &to) {
-  if (from == to || (from == types::integer && to == types::real) || (from.isNumber() && to.isSum()))
+  if (from == to || (from == types::integer && to == types::real) ||
+      (from.isNumber() && to.isSum()))
     return true;
   if (from.isArray() && to.isArray())
     return isConvertible(from.element(), to.element());

@@ -7,8 +7,9 @@ namespace qopt {
 std::shared_ptr<CircuitPlan> CircuitCache::planFor(const Circuit &recorded) {
   constexpr size_t mostEntries = 256;
   const size_t hash = recorded.hash();
-  const auto found = std::ranges::find_if(
-      entries, [&](const Entry &entry) { return entry.hash == hash && entry.recorded == recorded; });
+  const auto found = std::ranges::find_if(entries, [&](const Entry &entry) {
+    return entry.hash == hash && entry.recorded == recorded;
+  });
   if (found != entries.end()) {
     entries.splice(entries.begin(), entries, found);
     return found->plan;

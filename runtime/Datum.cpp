@@ -72,7 +72,8 @@ Datum parseInput(std::string_view text, std::string_view type) {
   if (type == "int") {
     if (const auto number = parseInt(bare))
       return {*number};
-    throw Error(quote(text) + " is not an int", "give a whole number that fits 64 bits, such as 12");
+    throw Error(quote(text) + " is not an int",
+                "give a whole number that fits 64 bits, such as 12");
   }
   if (type == "real") {
     if (const auto number = parseReal(bare))

@@ -43,12 +43,13 @@ struct KernelShape {
   KernelKind kind = KernelKind::Fill;
   Precision precision = Precision::Double;
   uint8_t laneBits = 0;
-  uint8_t registerBits = 0; ///< The kernel holds 2^registerBits pairs at a time.
+  uint8_t registerBits = 0;  ///< The kernel holds 2^registerBits pairs at a time.
   bool integerTable = false; ///< The table holds int16_t, not reals.
   /// Whether k depends on the amplitude's index. If so, `data` has a vector of k per rotation,
   /// parity of `offset & signs[rotation]` and register; if not, one per rotation.
   bool isSigned = false;
   bool isReal = false; ///< Whether -iP is real; otherwise it is -i times a real matrix.
+  bool looksAhead = false;
   uint8_t rotationCount = 0;
   std::array<RotationShape, mostFusedRotations> rotations{};
 
@@ -68,6 +69,18 @@ struct KernelArguments {
   double rate = 0;
 };
 
-using Kernel = void (*)(const KernelArguments *arguments, uint64_t base, double *sums);
+/// What a kernel asks the memory system for while it computes: for each offset that it visits,
+/// `pairsFetchedPerVisit` pairs of its state at `base ^ offsets[i]`, and their table entries.
+struct Lookahead {
+  const uint64_t *offsets = nullptr;
+  uint64_t base = 0;
+  const std::byte *table = nullptr;
+  uint64_t tableShift = 0; ///< From an offset in the state to one in the table.
+};
+
+inline constexpr unsigned pairsFetchedPerVisit = 2;
+
+using Kernel = void (*)(const KernelArguments *arguments, uint64_t base, double *sums,
+                        const Lookahead *lookahead);
 
 } // namespace qopt

@@ -40,7 +40,8 @@ size_t availableMemory() {
   for (std::string word; info >> word;)
     if (size_t kibibytes = 0; word == "MemAvailable:" && info >> kibibytes)
       available = kibibytes * 1024;
-  for (const char *path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
+  for (const char *path :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
     if (size_t bytes = 0; std::ifstream(path) >> bytes)
       available = std::min(available, bytes);
   if (rlimit addressSpace{}; getrlimit(RLIMIT_AS, &addressSpace) == 0)

@@ -42,7 +42,8 @@ public:
                            const std::string &help = {}) const;
   Buffer allocate(size_t bytes);
 
-  /// Counts memory that is allocated elsewhere. Returns false, counting nothing, if it does not fit.
+  /// Counts memory that is allocated elsewhere. Returns false, counting nothing, if it does not
+  /// fit.
   bool charge(double bytes);
   void discharge(size_t bytes) { inUse -= bytes; }
 

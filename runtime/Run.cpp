@@ -14,10 +14,10 @@ struct Cancellation {
 
 std::unique_ptr<Simulator> makeSimulator(Run &run, Compiler &compiler) {
   const RunSettings &settings = run.settings;
-  SimulatorSettings chosen{
-      .precision = settings.precision,
-      .threads = settings.threads > 0 ? settings.threads : omp_get_max_threads(),
-      .poll = [&run] { run.poll(); }};
+  SimulatorSettings chosen{.precision = settings.precision,
+                           .threads =
+                               settings.threads > 0 ? settings.threads : omp_get_max_threads(),
+                           .poll = [&run] { run.poll(); }};
   if (settings.simulator == SimulatorChoice::Reference)
     return makeReferenceSimulator(run.memory, std::move(chosen));
   return makeStateVectorSimulator(compiler, run.memory, std::move(chosen));
@@ -94,7 +94,8 @@ bool Run::isOutOfTime() {
 void Run::enterCall() {
   constexpr size_t deepestCall = 10'000;
   if (callSites.size() == deepestCall || stackStart - stackPosition() > stackBytes / 4 * 3)
-    throw Error("calls are nested " + std::to_string(callSites.size()) + " deep, which is the limit",
+    throw Error("calls are nested " + std::to_string(callSites.size()) +
+                    " deep, which is the limit",
                 "check that the recursion has a case that ends it, or use a loop");
   callSites.push_back(site);
   poll();

@@ -1,0 +1,29 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+find_file(LIT lit.py HINTS ${LLVM_INSTALL_PREFIX}/build/utils/lit REQUIRED)
+include(GoogleTest)
+
+set(QOPT_DATA_DIR ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Public data that tests read")
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_executable(qopt-tests ${sources})
+target_compile_options(qopt-tests PRIVATE -O1)
+target_compile_definitions(qopt-tests PRIVATE
+  QOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" QOPT_DATA_DIR="${QOPT_DATA_DIR}")
+target_link_libraries(qopt-tests PRIVATE qopt_driver GTest::gmock_main rapidcheck)
+# Tests run side by side, so idle threads must give their core away.
+gtest_discover_tests(qopt-tests DISCOVERY_MODE PRE_TEST
+  PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 600)
+
+add_test(NAME lit
+  COMMAND ${Python3_EXECUTABLE} ${LIT} --succinct --verbose ${CMAKE_CURRENT_SOURCE_DIR}
+          --param build=${PROJECT_BINARY_DIR} --param llvm=${LLVM_TOOLS_BINARY_DIR})
+
+file(GLOB judges CONFIGURE_DEPENDS judges/test_*.py)
+foreach(judge IN LISTS judges)
+  get_filename_component(name ${judge} NAME_WE)
+  add_test(NAME judges.${name} COMMAND ${PROJECT_BINARY_DIR}/venv/bin/python ${judge})
+  set_tests_properties(judges.${name} PROPERTIES
+    ENVIRONMENT "QOPT=$<TARGET_FILE:qopt>;QOPT_DATA_DIR=${QOPT_DATA_DIR}")
+endforeach()

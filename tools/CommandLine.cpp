@@ -49,8 +49,8 @@ std::optional<size_t> parseSize(std::string text) {
   const size_t unit = text.empty() ? std::string::npos : std::string_view("kmgt").find(text.back());
   if (unit != std::string::npos)
     text.pop_back();
-  const double bytes = std::ldexp(parseReal(CLI::detail::trim(text)).value_or(0),
-                                  10 * static_cast<int>(unit + 1));
+  const double bytes =
+      std::ldexp(parseReal(CLI::detail::trim(text)).value_or(0), 10 * static_cast<int>(unit + 1));
   return bytes >= 1 && bytes < 0x1p63 ? std::optional(static_cast<size_t>(bytes)) : std::nullopt;
 }
 
@@ -59,11 +59,13 @@ void addRunOptions(CLI::App &command, CommandLine &line) {
   RunSettings &run = line.run;
   addOption(command, "--seed", "N", "Drives all randomness; drawn and printed if absent",
             "a whole number from 0 to 2^64 - 1", [&run](const std::string &text) {
-              const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), run.seed);
+              const auto [end, error] =
+                  std::from_chars(text.data(), text.data() + text.size(), run.seed);
               return error == std::errc() && end == text.data() + text.size();
             });
   addOption(command, "--threads", "N", "The default is every core; results do not depend on it",
-            "a whole number from 1 to " + std::to_string(mostThreads), [&run](const std::string &text) {
+            "a whole number from 1 to " + std::to_string(mostThreads),
+            [&run](const std::string &text) {
               const int64_t count = parseInt(text).value_or(0);
               run.threads = count;
               return count >= 1 && count <= mostThreads;
@@ -99,7 +101,8 @@ CLI::App &addCommand(CLI::App &app, const std::string &name, const std::string &
   CLI::App &command = *app.add_subcommand(name, help);
   command.add_option("program", line.program, "A .qopt file")->required()->type_name("FILE");
   addOption(command, "--set", "NAME=VALUE", "Give an input a number, a text, a [list] or a file",
-            "NAME=VALUE", [&line](const std::string &text) {
+            "NAME=VALUE",
+            [&line](const std::string &text) {
               const size_t sign = text.find('=');
               line.assignments.emplace_back(text.substr(0, sign), text.substr(sign + 1));
               return sign != std::string::npos && sign > 0;
@@ -125,7 +128,8 @@ std::variant<CommandLine, ExitStatus> parseCommandLine(int argc, char **argv) {
   app.set_version_flag("--version", "qopt " QOPT_VERSION);
   app.require_subcommand(0, 1);
   addRunOptions(addCommand(app, "run", "Run a program", line), line);
-  const CLI::App &check = addCommand(app, "check", "Type-check a program; it needs no inputs", line);
+  const CLI::App &check =
+      addCommand(app, "check", "Type-check a program; it needs no inputs", line);
   try {
     app.parse(argc, argv);
     if (app.get_subcommands().empty())

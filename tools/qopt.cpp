@@ -13,7 +13,7 @@ std::atomic<bool> wasInterrupted = false;
 
 /// The first Ctrl-C asks for the result so far. A second one ends the process.
 void catchInterrupt() {
-  struct sigaction action {};
+  struct sigaction action{};
   action.sa_handler = [](int) { wasInterrupted = true; };
   action.sa_flags = SA_RESETHAND | SA_RESTART;
   sigaction(SIGINT, &action, nullptr);

@@ -36,7 +36,8 @@ public:
       model.addVariable({"s[" + std::to_string(spin) + "]", VariableKind::Spin});
     if (squares.count > 0)
       warn(in.warningAt(squares.firstOffset, "a spin occurs twice in one term, so s * s = 1 was "
-                                             "applied in " + countOf(squares.count, "place")));
+                                             "applied in " +
+                                                 countOf(squares.count, "place")));
     if (const size_t merged = entries - model.objective.terms().size(); merged > 0)
       warn(in.warningAt(0, "added up the coefficients of " + countOf(merged, "repeated term")));
     return model;

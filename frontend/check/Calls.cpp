@@ -64,10 +64,11 @@ std::variant<std::vector<size_t>, Mismatch> assignSlots(const ast::Function &cal
     sawName = !given.empty();
     const size_t slot = sawName ? std::ranges::find(names, given) - names.begin() : slots.size();
     if (slot >= names.size() && sawName)
-      return Mismatch{&argument, name + " has no parameter " + quote(given), suggestName(given, names)};
+      return Mismatch{&argument, name + " has no parameter " + quote(given),
+                      suggestName(given, names)};
     if (slot >= names.size())
-      return Mismatch{&argument, name + " takes " + countOf(names.size(), "argument") + ", but has " +
-                                     std::to_string(arguments.size())};
+      return Mismatch{&argument, name + " takes " + countOf(names.size(), "argument") +
+                                     ", but has " + std::to_string(arguments.size())};
     if (std::ranges::find(slots, slot) != slots.end())
       return Mismatch{&argument, quote(names[slot]) + " is given twice"};
     slots.push_back(slot);
@@ -81,8 +82,8 @@ std::variant<std::vector<size_t>, Mismatch> assignSlots(const ast::Function &cal
 /// A primitive's optional list, such as an optimiser's bounds, also takes a single number.
 bool takesOneForAll(const ast::Function &callee, size_t slot, const Type &parameter,
                     const Type &argument) {
-  return callee.kind == Kind::Primitive && callee.parameters[slot].fallback && parameter.isArray() &&
-         argument.isNumber();
+  return callee.kind == Kind::Primitive && callee.parameters[slot].fallback &&
+         parameter.isArray() && argument.isNumber();
 }
 
 } // namespace
@@ -164,7 +165,8 @@ std::string Checker::signatureOf(Declaration &declaration) {
   std::vector<std::string> parts;
   for (const Type &type : parametersOf(declaration)) {
     const ast::Parameter &parameter = declaration.syntax->parameters[parts.size()];
-    parts.push_back(parameter.name.text + ": " + toString(type) + (parameter.fallback ? " = ..." : ""));
+    parts.push_back(parameter.name.text + ": " + toString(type) +
+                    (parameter.fallback ? " = ..." : ""));
   }
   return declaration.syntax->name.text + "(" + join(parts, ", ") + ")";
 }
@@ -204,7 +206,8 @@ Node Checker::call(const Symbol &callee, std::vector<Argument> arguments, Locati
     signatures.push_back(signatureOf(*overload));
   }
   fail(location,
-       quote(callee.overloads.front()->syntax->name.text) + " cannot take (" + join(given, ", ") + ")",
+       quote(callee.overloads.front()->syntax->name.text) + " cannot take (" + join(given, ", ") +
+           ")",
        "it is declared as " + join(signatures, " or "));
 }
 

@@ -186,7 +186,8 @@ private:
   Node forEach(const ast::Expression &values, int64_t label, const std::function<Node(Node)> &body);
   Node forClauses(std::span<const ast::Clause> clauses, const Body &body);
   /// The array of what `loop` hands to the function that it is given.
-  Node collect(Location location, const std::function<Node(const std::function<Node(Node)> &)> &loop);
+  Node collect(Location location,
+               const std::function<Node(const std::function<Node(Node)> &)> &loop);
   /// Applies `operation` element by element to those operands that are arrays.
   Node broadcast(Steps operands, Location location, const std::function<Node(Steps)> &operation);
   static bool isFold(const std::string &name);

@@ -37,7 +37,8 @@ Node Checker::statement(const ast::Start &start, Location location) {
   if (form == forms.end())
     fail(start.name.location, "there is no start state " + quote(start.name.text),
          "use plus, bits, ry, ground or dicke");
-  Steps operands = positional(start.arguments, form->second.parameters, start.name, form->second.usage);
+  Steps operands =
+      positional(start.arguments, form->second.parameters, start.name, form->second.usage);
   operands.insert(operands.begin(), recorder);
   return Builder{location}.primitive("start_" + start.name.text, types::none, std::move(operands));
 }
@@ -60,7 +61,8 @@ Node Checker::circuitStep(const ast::Call &syntax, Location location) {
   const ast::Name name{reference->name, location};
   const Node recorder = at.read(context->recorder);
   if (const Symbol *symbol = find(name, true)) {
-    const bool isCircuit = !symbol->variable && symbol->overloads[0]->is(ast::Function::Kind::Circuit);
+    const bool isCircuit =
+        !symbol->variable && symbol->overloads[0]->is(ast::Function::Kind::Circuit);
     return isCircuit ? call(*symbol, pending(syntax.arguments), location, recorder) : nullptr;
   }
   const GateInfo *gate = findGate(name.text);

@@ -49,20 +49,21 @@ Node Checker::expression(const ast::Expression &syntax, const Type *hint) {
   Node node = std::visit([&](const auto &form) { return expression(form, syntax.location, hint); },
                          syntax.form);
   if (node->type.size() > largestType)
-    fail(syntax.location, "the type of this has more than the limit of " + countOf(largestType, "part"));
+    fail(syntax.location,
+         "the type of this has more than the limit of " + countOf(largestType, "part"));
   return node;
 }
 
 Node Checker::value(const ast::Expression &syntax, const Type *hint) {
+  if (const auto *choice = syntax.as<ast::Conditional>(); choice && !choice->otherwise)
+    fail(syntax.location, "this has no value when its condition is false", "add an 'else'");
   Node node = expression(syntax, hint);
   if (node->type.isValue())
     return node;
   if (const tree::Expression *call = finalCall(node); call && !call->function->body)
     fail(syntax.location, quote(call->function->name) + " calls itself, so it needs a result type",
          "declare it, as in 'fn " + call->function->name + "(...) -> int'");
-  const auto *conditional = syntax.as<ast::Conditional>();
-  fail(syntax.location, "this has no value",
-       conditional && !conditional->otherwise ? "add an 'else'" : "");
+  fail(syntax.location, "this has no value");
 }
 
 Node Checker::valueAs(const ast::Expression &syntax, const Type &type, const std::string &what) {
@@ -89,13 +90,15 @@ Node Checker::convert(Node node, const Type &type, const std::string &what) {
     return at.array(type.element(), std::move(items));
   }
   if (type.isArray())
-    return broadcast({node}, at.location,
-                     [&](const Steps &element) { return convert(element[0], type.element(), what); });
+    return broadcast({node}, at.location, [&](const Steps &element) {
+      return convert(element[0], type.element(), what);
+    });
   Steps steps;
   const Node record = keep(node, steps);
   Steps parts;
   for (size_t part = 0; part < type.parts.size(); ++part) {
-    const size_t source = type.fields.empty() ? part : from.findField(type.fields[part]).value_or(0);
+    const size_t source =
+        type.fields.empty() ? part : from.findField(type.fields[part]).value_or(0);
     parts.push_back(convert(at.field(record, source), type.parts[part], what));
   }
   steps.push_back(at.record(std::move(parts), type.fields));
@@ -135,7 +138,8 @@ Node Checker::expression(const ast::Array &array, Location location, const Type 
     const std::optional<Type> common = commonType(element, type);
     if (!common)
       fail(item->location,
-           "this is " + describe(type) + ", but the elements before it are each " + describe(element),
+           "this is " + describe(type) + ", but the elements before it are each " +
+               describe(element),
            "an array holds one type; a tuple can mix them");
     element = *common;
   }
@@ -162,7 +166,7 @@ size_t Checker::positionIn(const Type &record, const ast::Expression &index) con
   const auto *position = literal ? std::get_if<int64_t>(&literal->value) : nullptr;
   if (!position || static_cast<size_t>(*position) >= record.parts.size())
     fail(index.location, "the index of " + describe(record) + " must be a literal from 0 to " +
-                              std::to_string(record.parts.size() - 1));
+                             std::to_string(record.parts.size() - 1));
   return *position;
 }
 
@@ -241,7 +245,8 @@ Node Checker::expression(const ast::Conditional &conditional, Location location,
   if (!common)
     fail(location, "one branch gives " + describe(then->type) + ", and the other " +
                        describe(otherwise->type));
-  return at.choose(condition, convert(then, *common, "a branch"), convert(otherwise, *common, "a branch"));
+  return at.choose(condition, convert(then, *common, "a branch"),
+                   convert(otherwise, *common, "a branch"));
 }
 
 } // namespace qopt::check

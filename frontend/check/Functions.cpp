@@ -118,7 +118,8 @@ void Checker::finish(Node body, Location location) {
 Node Checker::closure(Location location, const std::vector<Type> &parameters,
                       std::optional<Type> result, const std::function<Node(Steps)> &body) {
   const Builder at{location};
-  tree::Function &function = program.functions.emplace_back(tree::Function{"closure", location, true});
+  tree::Function &function =
+      program.functions.emplace_back(tree::Function{"closure", location, true});
   Context inner{&function, context, std::move(result)};
   {
     const Scoped entered(context, &inner);
@@ -140,7 +141,8 @@ Node Checker::functionValue(const Symbol &symbol, const ast::Name &name, const T
     fail(name.location, quote(name.text) + " is a built-in function, not a value",
          "call it, or wrap it: fn(x: real) => " + name.text + "(x)");
   const std::vector<Type> parameters =
-      hasHint ? std::vector(hint->parameters().begin(), hint->parameters().end()) : parametersOf(first);
+      hasHint ? std::vector(hint->parameters().begin(), hint->parameters().end())
+              : parametersOf(first);
   return closure(name.location, parameters, hasHint ? std::optional(hint->result()) : std::nullopt,
                  [&](const Steps &values) {
                    std::vector<Argument> arguments;
@@ -154,8 +156,8 @@ Node Checker::expression(const ast::Function &lambda, Location location, const T
   if (hint && !hint->is(Type::Kind::Function))
     hint = nullptr;
   if (hint && hint->parameters().size() != lambda.parameters.size())
-    fail(location, "this function takes " + countOf(lambda.parameters.size(), "argument") + ", but " +
-                       describe(*hint) + " is needed");
+    fail(location, "this function takes " + countOf(lambda.parameters.size(), "argument") +
+                       ", but " + describe(*hint) + " is needed");
   std::vector<Type> parameters;
   for (const auto &[name, type, fallback] : lambda.parameters) {
     if (fallback && lambda.name.text.empty())

@@ -21,8 +21,8 @@ Node Checker::count(Node first, Node end, int64_t label, const std::function<Nod
   Steps steps{at.assign(counter, std::move(first))};
   end = keep(end, steps);
   const Node index = at.read(counter);
-  const Node round = at.block(
-      {at.when(at.compare(">=", index, end), at.jump(Op::Break, label)), body(index)});
+  const Node round =
+      at.block({at.when(at.compare(">=", index, end), at.jump(Op::Break, label)), body(index)});
   const Node step = at.assign(counter, at.arithmetic("+", index, at.integer(1)));
   steps.push_back(at.node(Op::Loop, types::none, {round, step}, label));
   return at.block(std::move(steps));
@@ -45,7 +45,8 @@ Node Checker::forEach(const ast::Expression &values, int64_t label,
   if (array->type == types::samples)
     array = at.primitive("samples_rows", Type::array(types::integers), {array});
   if (!array->type.isArray())
-    fail(values.location, "a loop goes over an array or a range, but this is " + describe(array->type),
+    fail(values.location,
+         "a loop goes over an array or a range, but this is " + describe(array->type),
          array->type == types::integer ? "write a range, such as 0..n"
          : array->type == types::graph ? "use its '.nodes' or '.edges'"
                                        : "");
@@ -138,7 +139,8 @@ Node Checker::fold(const std::string &name, const ast::Expression &values, Locat
     const std::string op = name == "sum" ? "+" : "*";
     total->type = item->type == types::boolean ? types::integer : item->type;
     if (const Type &leaf = total->type.innermost(); !leaf.isNumber() && !leaf.isSum())
-      fail(item->location, quote(name) + " needs numbers or sums of terms, not " + describe(item->type));
+      fail(item->location,
+           quote(name) + " needs numbers or sums of terms, not " + describe(item->type));
     if (!total->type.isArray()) {
       start = convert(at.integer(name == "sum" ? 0 : 1), total->type, "the start");
       return at.assign(total, arithmetic(op, at.read(total), item, location));
@@ -152,12 +154,12 @@ Node Checker::fold(const std::string &name, const ast::Expression &values, Locat
     return at.block(std::move(steps));
   };
   const auto *comprehension = values.as<ast::Comprehension>();
-  const Node loop = comprehension
-                        ? forClauses(comprehension->clauses, [&] { return add(value(*comprehension->item)); })
-                        : forEach(values, labelsUsed++, add);
+  const Node loop = comprehension ? forClauses(comprehension->clauses,
+                                               [&] { return add(value(*comprehension->item)); })
+                                  : forEach(values, labelsUsed++, add);
   const Node once = at.block({loop, at.jump(Op::Break, whole)});
-  return at.block({at.assign(total, start), at.node(Op::Loop, types::none, {once, at.block()}, whole),
-                   at.read(total)});
+  return at.block({at.assign(total, start),
+                   at.node(Op::Loop, types::none, {once, at.block()}, whole), at.read(total)});
 }
 
 Node Checker::statement(const ast::For &loop, Location location) {
@@ -170,8 +172,8 @@ Node Checker::statement(const ast::For &loop, Location location) {
     Steps steps;
     if (loop.isIterate) {
       // The first round runs however late it is, so that there is a result.
-      const Node isLate =
-          at.choose(at.read(hasRun), at.primitive("out_of_time", types::boolean), at.boolean(false));
+      const Node isLate = at.choose(at.read(hasRun), at.primitive("out_of_time", types::boolean),
+                                    at.boolean(false));
       steps = {at.when(isLate, at.jump(Op::Break, label)), at.assign(hasRun, at.boolean(true))};
     }
     steps.push_back(bind(loop.pattern, std::move(item)));
@@ -192,7 +194,8 @@ Node Checker::statement(const ast::While &loop, Location location) {
   const Scoped jumps(context->loop, label);
   const Scoped breaks(context->loopHasBreak, false);
   const bool isEndless = condition->op == Op::Constant && std::get<bool>(condition->value);
-  const Node test = isEndless ? at.block() : at.when(at.negate(condition), at.jump(Op::Break, label));
+  const Node test =
+      isEndless ? at.block() : at.when(at.negate(condition), at.jump(Op::Break, label));
   const Node round = at.block({at.primitive("poll", types::none), test, block(loop.body)});
   return at.node(Op::Loop, isEndless && !context->loopHasBreak ? types::never : types::none,
                  {round, at.block()}, label);

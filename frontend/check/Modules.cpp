@@ -72,7 +72,8 @@ Checker::Module &Checker::loadLibrary(const std::string &name, Location location
         known.push_back("std." + std::string(module));
     fail(location, "the standard library has no " + quote(key), "it has " + join(known, ", "));
   }
-  return load(key, sources.add({"<std>/" + name + ".qopt", std::string(found->second), true}), steps);
+  return load(key, sources.add({"<std>/" + name + ".qopt", std::string(found->second), true}),
+              steps);
 }
 
 Node Checker::statement(const ast::Import &import, Location location) {

@@ -38,7 +38,8 @@ void Checker::failUnknown(const ast::Name &name) const {
   std::vector<std::string> known{"sum", "product", "true", "false"};
   for (const Scope *around = scope; around; around = around->parent) {
     if (around->file && declaresLater(*around->file, text))
-      fail(name.location, quote(text) + " is needed before it is defined", "move its definition up");
+      fail(name.location, quote(text) + " is needed before it is defined",
+           "move its definition up");
     for (const auto &[candidate, symbol] : around->names)
       known.push_back(candidate);
   }
@@ -77,7 +78,8 @@ tree::Variable *Checker::declare(const ast::Name &name, Type type, bool isMutabl
   tree::Variable *variable = newVariable(std::move(type));
   if (name.text == "_")
     return variable;
-  const auto [found, isNew] = scope->names.emplace(name.text, Symbol{name.location, variable, isMutable});
+  const auto [found, isNew] =
+      scope->names.emplace(name.text, Symbol{name.location, variable, isMutable});
   if (!isNew)
     failTwice(name, found->second.location);
   return variable;
@@ -150,13 +152,15 @@ Type Checker::resolve(const ast::TypeName &name, bool allowsGenerics) {
     if (name.hasResult && text != "fn")
       fail(location, "a " + text + " has no result type to declare");
     if (!name.hasResult)
-      parts.push_back(text == "method" ? types::samples : text == "circuit" ? types::state : types::none);
+      parts.push_back(text == "method"    ? types::samples
+                      : text == "circuit" ? types::state
+                                          : types::none);
     return {Type::Kind::Function, "", std::move(parts)};
   case ast::TypeName::Form::Named:
     break;
   }
-  static const std::vector<std::string> known{"int",         "real",    "bool",  "string",
-                                              "graph",       "model",   "state", "polynomial",
+  static const std::vector<std::string> known{"int",         "real",    "bool",     "string",
+                                              "graph",       "model",   "state",    "polynomial",
                                               "hamiltonian", "samples", "optimiser"};
   if (std::ranges::find(known, text) != known.end())
     return Type::named(text);

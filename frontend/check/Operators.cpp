@@ -5,8 +5,9 @@ namespace {
 
 /// As in Python, a bool counts as 0 or 1 in arithmetic.
 Node asNumber(const Node &node) {
-  return node->type == types::boolean ? Builder{node->location}.node(Op::Widen, types::integer, {node})
-                                      : node;
+  return node->type == types::boolean
+             ? Builder{node->location}.node(Op::Widen, types::integer, {node})
+             : node;
 }
 
 std::string cannotCombine(const std::string &op, const Node &left, const Node &right) {
@@ -56,8 +57,9 @@ Node Checker::arithmetic(const std::string &op, Node left, Node right, Location 
     return sumArithmetic(op, left, right, location);
   if (!left->type.isNumber() || !right->type.isNumber())
     fail(location, cannotCombine(op, left, right),
-         left->type == types::string || right->type == types::string ? "str(x) turns a value into text"
-                                                                     : "");
+         left->type == types::string || right->type == types::string
+             ? "str(x) turns a value into text"
+             : "");
 
   const bool isReal = left->type == types::real || right->type == types::real || op == "/" ||
                       (op == "^" && right->isNegativeLiteral());
@@ -75,8 +77,9 @@ Node Checker::sumArithmetic(const std::string &op, Node left, Node right, Locati
   const Type type = left->type.isSum() ? left->type : right->type;
   const auto primitive = [&](const std::string &name, const Node &sum, const Node &other,
                              const Type &otherType) {
-    return at.primitive(type.name + "_" + name + "!", type,
-                        {convert(sum, type, "an operand"), convert(other, otherType, "an operand")});
+    return at.primitive(
+        type.name + "_" + name + "!", type,
+        {convert(sum, type, "an operand"), convert(other, otherType, "an operand")});
   };
   if (!isConvertible(left->type, type) || !isConvertible(right->type, type))
     fail(location, cannotCombine(op, left, right),
@@ -101,7 +104,8 @@ Node Checker::sumArithmetic(const std::string &op, Node left, Node right, Locati
        "sums of terms can be added, multiplied, divided by a number and raised to an int power");
 }
 
-Node Checker::expression(const ast::Comparison &comparison, Location location, const Type * /*hint*/) {
+Node Checker::expression(const ast::Comparison &comparison, Location location,
+                         const Type * /*hint*/) {
   const Builder at{location};
   // In a chain, each middle operand is evaluated once, and only while the comparisons hold.
   const std::function<Node(Node, size_t)> from = [&](Node left, size_t link) {
@@ -124,7 +128,8 @@ Node Checker::expression(const ast::Comparison &comparison, Location location, c
 Node Checker::compare(const ast::Name &op, Node left, Node right) {
   const Builder at{op.location};
   if (op.text == "in" || op.text == "not in") {
-    const auto common = right->type.isArray() ? commonType(left->type, right->type.element()) : std::nullopt;
+    const auto common =
+        right->type.isArray() ? commonType(left->type, right->type.element()) : std::nullopt;
     if (!common || !common->isOrdered())
       fail(op.location, cannotCombine(op.text, left, right));
     Steps steps;

@@ -84,16 +84,17 @@ Node Checker::statement(const ast::Variables &variables, Location location) {
     for (const ast::ExpressionPtr &dimension : dimensions) {
       sizes.push_back(value(*dimension, &types::integers));
       if (sizes.back()->type != types::integers && sizes.back()->type != types::integer)
-        fail(dimension->location,
-             "variables are indexed by a size or by int labels, but this is " + describe(sizes.back()->type));
+        fail(dimension->location, "variables are indexed by a size or by int labels, but this is " +
+                                      describe(sizes.back()->type));
     }
     Type type = types::polynomial;
     for (auto size = sizes.rbegin(); size != sizes.rend(); ++size)
       type = {(*size)->type.isArray() ? Type::Kind::Table : Type::Kind::Array, "", {type}};
-    steps.push_back(bind({name}, Builder{name.location}.primitive(
-                                     "variables", type,
-                                     {model, at.text(name.text), at.integer(static_cast<int64_t>(kind)),
-                                      lower, upper, at.record(sizes)})));
+    steps.push_back(
+        bind({name}, Builder{name.location}.primitive("variables", type,
+                                                      {model, at.text(name.text),
+                                                       at.integer(static_cast<int64_t>(kind)),
+                                                       lower, upper, at.record(sizes)})));
   }
   return at.block(std::move(steps));
 }
@@ -131,16 +132,17 @@ Node Checker::statement(const ast::Require &require, Location location) {
     Steps sides;
     for (const ast::ExpressionPtr &side : comparison->operands)
       sides.push_back(keep(valueAs(*side, types::polynomial, "a side of a constraint"), steps));
-    const Node penalty = keep(settings(require.settings, {{"penalty", types::real}}, location)[0], steps);
+    const Node penalty =
+        keep(settings(require.settings, {{"penalty", types::real}}, location)[0], steps);
     for (size_t link = 0; link < comparison->ops.size(); ++link) {
       const ast::Name &op = comparison->ops[link];
       if (!relations.contains(op.text))
         fail(op.location, "a constraint cannot use " + quote(op.text),
              "use <=, == or >=; for whole numbers, 'a < b' is 'a <= b - 1'");
-      steps.push_back(
-          at.primitive("require", types::none,
-                       {model, at.record(label), arithmetic("-", sides[link], sides[link + 1], op.location),
-                        at.integer(static_cast<int64_t>(relations.at(op.text))), penalty}));
+      steps.push_back(at.primitive(
+          "require", types::none,
+          {model, at.record(label), arithmetic("-", sides[link], sides[link + 1], op.location),
+           at.integer(static_cast<int64_t>(relations.at(op.text))), penalty}));
     }
     return at.block(std::move(steps));
   });
@@ -162,14 +164,17 @@ Node Checker::statement(const ast::Solve &solve, Location location) {
 
   std::span<const Type> parameters;
   if (symbol)
-    parameters = symbol->variable ? symbol->variable->type.parameters() : parametersOf(*symbol->overloads[0]);
+    parameters = symbol->variable ? symbol->variable->type.parameters()
+                                  : parametersOf(*symbol->overloads[0]);
   if (parameters.empty() || (parameters[0] != types::model && parameters[0] != types::hamiltonian))
-    fail(callee.location, quote(name.text) + " is no method: it must take a hamiltonian or a model first");
+    fail(callee.location,
+         quote(name.text) + " is no method: it must take a hamiltonian or a model first");
   std::vector<Argument> arguments;
   if (invocation)
     arguments = pending(invocation->arguments);
-  arguments.insert(arguments.begin(),
-                   {.node = parameters[0] == types::model ? model : field(model, {"hamiltonian", location})});
+  arguments.insert(
+      arguments.begin(),
+      {.node = parameters[0] == types::model ? model : field(model, {"hamiltonian", location})});
 
   const Node sink = keep(at.primitive("solve", types::sink, {model}), steps);
   if (!symbol->variable && symbol->overloads[0]->is(ast::Function::Kind::Method)) {
@@ -197,7 +202,8 @@ Node Checker::expression(const ast::Tune &tune, Location location, const Type * 
   std::vector<std::string> fields;
   for (const auto &[name, first] : tune.parameters) {
     if (name.text == "value" || name.text == "evaluations")
-      fail(name.location, quote(name.text) + " is a field of the result of 'tune'", "choose another name");
+      fail(name.location, quote(name.text) + " is a field of the result of 'tune'",
+           "choose another name");
     const Node node = value(*first, &types::reals);
     start.push_back(convert(node, withRealLeaves(node->type), "the start of " + quote(name.text)));
     fields.push_back(name.text);
@@ -208,9 +214,10 @@ Node Checker::expression(const ast::Tune &tune, Location location, const Type * 
 
   const auto *bare = tune.optimiser->as<ast::Reference>();
   const Symbol *named = bare ? find({bare->name, location}) : nullptr;
-  const Node optimiser = convert(named && !named->variable ? call(*named, {}, tune.optimiser->location)
-                                                           : value(*tune.optimiser),
-                                 types::optimiser, "what follows 'with'");
+  const Node optimiser =
+      convert(named && !named->variable ? call(*named, {}, tune.optimiser->location)
+                                        : value(*tune.optimiser),
+              types::optimiser, "what follows 'with'");
   const Node objective = closure(location, {record->type}, types::real, [&](const Steps &point) {
     Steps steps;
     for (const ast::Argument &parameter : tune.parameters)

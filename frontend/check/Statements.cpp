@@ -50,16 +50,18 @@ Node Checker::statement(const ast::Assign &assignment, Location location) {
   const Builder at{location};
   const auto *targets = assignment.target->as<ast::Tuple>();
   if (!targets)
-    return assign(*assignment.target, assignment.op,
-                  [&](const Type *hint) { return value(*assignment.value, hint); }, location);
+    return assign(
+        *assignment.target, assignment.op,
+        [&](const Type *hint) { return value(*assignment.value, hint); }, location);
   Steps steps;
   const Node whole = keep(value(*assignment.value), steps);
   if (!whole->type.is(Type::Kind::Record) || whole->type.parts.size() != targets->items.size())
     fail(location, "this assigns " + describe(whole->type) + " to " +
                        countOf(targets->items.size(), "place"));
   for (size_t part = 0; part < targets->items.size(); ++part)
-    steps.push_back(assign(*targets->items[part], assignment.op,
-                           [&](const Type *) { return at.field(whole, part); }, location));
+    steps.push_back(assign(
+        *targets->items[part], assignment.op, [&](const Type *) { return at.field(whole, part); },
+        location));
   return at.block(std::move(steps));
 }
 
@@ -70,7 +72,8 @@ Node Checker::assign(const ast::Expression &target, const std::string &op,
   const ast::Expression *root = &target;
   while (root->as<ast::Index>() || root->as<ast::Field>()) {
     accesses.insert(accesses.begin(), root);
-    root = root->as<ast::Index>() ? root->as<ast::Index>()->base.get() : root->as<ast::Field>()->base.get();
+    root = root->as<ast::Index>() ? root->as<ast::Index>()->base.get()
+                                  : root->as<ast::Field>()->base.get();
   }
   if (!root->as<ast::Reference>())
     fail(location, "only a variable, or an element or field of one, can be assigned");
@@ -114,9 +117,10 @@ Node Checker::assign(const ast::Expression &target, const std::string &op,
   Node operand = keep(source(&type), steps);
   const bool isMany = !path.empty() && path.back()->type.isArray();
   if (isMany && op.empty() && isConvertible(operand->type, type.element()))
-    operand = at.primitive("repeat", type,
-                           {at.array(type.element(), {convert(operand, type.element(), "this value")}),
-                            at.length(path.back())});
+    operand =
+        at.primitive("repeat", type,
+                     {at.array(type.element(), {convert(operand, type.element(), "this value")}),
+                      at.length(path.back())});
   const auto change = [&](const Node &old) {
     return convert(op.empty() ? operand : arithmetic(op, old, operand, location), type,
                    "the new value of " + quote(name.text));
@@ -141,7 +145,8 @@ Node Checker::update(Node current, std::span<const Node> path, bool readsLeaf,
     steps.push_back(at.primitive("scatter!", type, {current, position, items}));
     return at.block(std::move(steps));
   }
-  Node part = type.isArray() ? at.element(current, position) : at.field(current, position->integer());
+  Node part =
+      type.isArray() ? at.element(current, position) : at.field(current, position->integer());
   if (!part->type.isScalar() && (path.size() > 1 || readsLeaf)) {
     current = keep(at.primitive("unshare!", type, {current}), steps);
     part = at.primitive("take_item", part->type, {current, position});

@@ -66,7 +66,8 @@ struct Function {
   std::vector<Parameter> parameters;
   std::optional<TypeName> result;
   Block body;
-  std::string runtimeName; ///< Of a primitive. A final `!` says that it consumes its first argument.
+  std::string
+      runtimeName; ///< Of a primitive. A final `!` says that it consumes its first argument.
 };
 
 // clang-format off

@@ -35,7 +35,9 @@ private:
 
   Name build(Rule::NameContext *rule) const { return rule ? nameOf(rule->getStart()) : Name(); }
 
-  Block build(Rule::BlockContext *rule) { return {each(rule->statements()->statement()), at(rule)}; }
+  Block build(Rule::BlockContext *rule) {
+    return {each(rule->statements()->statement()), at(rule)};
+  }
 
   Pattern build(Rule::PatternContext *rule) {
     return {{build(rule->name()).text, at(rule)}, each(rule->pattern())};
@@ -48,7 +50,10 @@ private:
     if (auto *array = dynamic_cast<Rule::ArrayTypeContext *>(rule))
       return {Form::Array, unnamed, {build(array->type())}};
     if (auto *function = dynamic_cast<Rule::FunctionTypeContext *>(rule))
-      return {Form::Function, nameOf(function->kind), each(function->type()), {},
+      return {Form::Function,
+              nameOf(function->kind),
+              each(function->type()),
+              {},
               function->result != nullptr};
     if (auto *tuple = dynamic_cast<Rule::TupleTypeContext *>(rule))
       return tuple->type().size() == 1 ? build(tuple->type(0))
@@ -75,9 +80,15 @@ private:
             build(rule->expression())};
   }
 
-  Argument build(Rule::SettingContext *rule) { return {build(rule->name()), build(rule->expression())}; }
-  Argument build(Rule::EntryContext *rule) { return {build(rule->name()), build(rule->expression())}; }
-  Family build(Rule::VariablesContext *rule) { return {build(rule->name()), each(rule->expression())}; }
+  Argument build(Rule::SettingContext *rule) {
+    return {build(rule->name()), build(rule->expression())};
+  }
+  Argument build(Rule::EntryContext *rule) {
+    return {build(rule->name()), build(rule->expression())};
+  }
+  Family build(Rule::VariablesContext *rule) {
+    return {build(rule->name()), each(rule->expression())};
+  }
 
   Argument build(Rule::ArgumentContext *rule) {
     ExpressionPtr value = build(rule->expression());
@@ -138,22 +149,24 @@ private:
     if (dynamic_cast<Rule::BoolLiteralContext *>(rule))
       return expression(here, Literal{rule->getText() == "true"});
     if (auto *tune = dynamic_cast<Rule::TuningContext *>(rule))
-      return expression(here,
-                        Tune{each(tune->setting()), build(tune->expression()), build(tune->block())});
+      return expression(
+          here, Tune{each(tune->setting()), build(tune->expression()), build(tune->block())});
     if (auto *group = dynamic_cast<Rule::GroupContext *>(rule))
       return group->expression().size() == 1 ? build(group->expression(0))
                                              : expression(here, Tuple{each(group->expression())});
     if (auto *array = dynamic_cast<Rule::ArrayContext *>(rule))
-      return array->clause().empty()
-                 ? expression(here, Array{each(array->expression())})
-                 : expression(here, Comprehension{build(array->expression(0)), each(array->clause())});
+      return array->clause().empty() ? expression(here, Array{each(array->expression())})
+                                     : expression(here, Comprehension{build(array->expression(0)),
+                                                                      each(array->clause())});
     if (auto *record = dynamic_cast<Rule::RecordContext *>(rule))
       return expression(here, Record{each(record->entry())});
     if (auto *lambda = dynamic_cast<Rule::LambdaContext *>(rule))
-      return expression(
-          here, Function{Function::Kind::Plain, {"", here}, each(lambda->parameters()->parameter()),
-                         optionalType(lambda->type()),
-                         lambda->block() ? build(lambda->block()) : blockOf(build(lambda->expression()))});
+      return expression(here, Function{Function::Kind::Plain,
+                                       {"", here},
+                                       each(lambda->parameters()->parameter()),
+                                       optionalType(lambda->type()),
+                                       lambda->block() ? build(lambda->block())
+                                                       : blockOf(build(lambda->expression()))});
     if (auto *choice = dynamic_cast<Rule::ChoiceContext *>(rule))
       return build(choice->conditional());
     return expression(here, Reference{rule->getText()});
@@ -244,7 +257,8 @@ private:
       return {at(rule), Evaluate{build(rule->expression(0))}};
     std::string op = rule->op->getText();
     op.pop_back();
-    return {origin.locate(*rule->op), Assign{build(rule->expression(0)), op, build(rule->expression(1))}};
+    return {origin.locate(*rule->op),
+            Assign{build(rule->expression(0)), op, build(rule->expression(1))}};
   }
 
   Statement build(Rule::StatementContext *rule) {
@@ -290,7 +304,8 @@ private:
     if (auto *it = dynamic_cast<Rule::StartStatementContext *>(rule))
       return {here, Start{build(it->name()), each(it->arguments()->argument())}};
     if (auto *it = dynamic_cast<Rule::EvolveStatementContext *>(rule))
-      return {here, Evolve{build(it->expression(0)), build(it->expression(1)), build(it->settings())}};
+      return {here,
+              Evolve{build(it->expression(0)), build(it->expression(1)), build(it->settings())}};
     return assignment(static_cast<Rule::ExpressionStatementContext *>(rule));
   }
 

@@ -76,7 +76,9 @@ private:
   static constexpr std::string_view opening = "([{";
   static constexpr std::string_view closing = ")]}";
 
-  std::string closer() const { return quote(closing.substr(opening.find(open.back()->getText()), 1)); }
+  std::string closer() const {
+    return quote(closing.substr(opening.find(open.back()->getText()), 1));
+  }
 
   const Origin &origin;
   std::vector<const Token *> open;

@@ -144,12 +144,14 @@ LogicalResult GateOp::verify() {
   const GateInfo &info = infoOf(getGate().getValue());
   const ArrayRef<int32_t> qubits = getQubits();
   if (qubits.size() != info.qubits)
-    return emitOpError("expected ") << countOf(info.qubits, "qubit") << ", but has " << qubits.size();
+    return emitOpError("expected ")
+           << countOf(info.qubits, "qubit") << ", but has " << qubits.size();
   if (info.hasAngle != static_cast<bool>(getAngle()))
     return emitOpError(info.hasAngle ? "needs an angle" : "takes no angle");
   for (const int32_t qubit : qubits) {
     if (static_cast<uint32_t>(qubit) >= getType().getQubits())
-      return emitOpError("acts on qubit ") << qubit << " of a register of " << getType().getQubits();
+      return emitOpError("acts on qubit ")
+             << qubit << " of a register of " << getType().getQubits();
     if (llvm::count(qubits, qubit) > 1)
       return emitOpError("names qubit ") << qubit << " twice";
   }

@@ -37,7 +37,8 @@ public:
 
 private:
   bool isOwned(Value value) {
-    const bool isParameter = isa<mlir::BlockArgument>(value) && value.getParentBlock()->isEntryBlock();
+    const bool isParameter =
+        isa<mlir::BlockArgument>(value) && value.getParentBlock()->isEntryBlock();
     return ir::isObject(value.getType()) && !isParameter;
   }
 

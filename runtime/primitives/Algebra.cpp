@@ -1,7 +1,8 @@
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Values.h"
 
-// Arithmetic on Hamiltonians and polynomials. The left operand is consumed, so a sum grows in place.
+// Arithmetic on Hamiltonians and polynomials. The left operand is consumed, so a sum grows in
+// place.
 
 namespace qopt {
 namespace {
@@ -47,7 +48,8 @@ Ref<Sum> divide(Ref<Sum> sum, double divisor) {
 
 template <typename Sum>
 Ref<Sum> multiply(Ref<Sum> left, const Sum &right) {
-  constexpr auto product = std::is_same_v<Sum, PolynomialValue> ? multiplyPolynomials : multiplyPaulis;
+  constexpr auto product =
+      std::is_same_v<Sum, PolynomialValue> ? multiplyPolynomials : multiplyPaulis;
   Ref<Sum> result = make<Sum>(product(left->sum(), right.sum()));
   combine(*result, *left);
   combine(*result, right);

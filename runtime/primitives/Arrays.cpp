@@ -90,8 +90,9 @@ Ref<Sequence> reversed(const Sequence &array) {
 Ref<Sequence> shuffled(const Sequence &array) {
   RandomStream random = Run::current().nextStream();
   std::vector<size_t> order(array.size());
-  for (size_t index = 0; index < order.size(); ++index)
-    order[index] = std::exchange(order[random.below(index + 1)], index);
+  std::iota(order.begin(), order.end(), size_t{0});
+  for (size_t index = 1; index < order.size(); ++index)
+    std::swap(order[index], order[random.below(index + 1)]);
   return gather(array, *intArray(order));
 }
 
@@ -133,7 +134,8 @@ std::partial_ordering compare(char kindOfBoth, Word first, Word second) {
 /// Lexicographic. The checker lets only numbers, strings and sequences of them get here.
 std::partial_ordering compare(const Sequence &first, const Sequence &second) {
   for (size_t index = 0; index < std::min(first.size(), second.size()); ++index)
-    if (const auto order = compare(first.kindAt(index), first.words()[index], second.words()[index]);
+    if (const auto order =
+            compare(first.kindAt(index), first.words()[index], second.words()[index]);
         order != 0)
       return order;
   return first.size() <=> second.size();
@@ -151,7 +153,8 @@ auto lessIn(const Sequence &array) {
 Ref<Sequence> argsort(const Sequence &array) {
   std::vector<size_t> order(array.size());
   std::iota(order.begin(), order.end(), size_t{0});
-  std::ranges::stable_sort(order, lessIn(array), [&](size_t index) { return array.words()[index]; });
+  std::ranges::stable_sort(order, lessIn(array),
+                           [&](size_t index) { return array.words()[index]; });
   return intArray(order);
 }
 

@@ -81,7 +81,8 @@ struct Adapter<Function, Returned (*)(Parameters...)> {
 template <auto Function>
 Primitive bind(std::string_view name) {
   using Bound = Adapter<+Function>;
-  return {name, reinterpret_cast<void *>(&Bound::call),
+  return {name,
+          reinterpret_cast<void *>(&Bound::call),
           {Bound::signature.data(), Bound::signature.size()}};
 }
 

@@ -109,9 +109,11 @@ void evolve(Recorder &recorder, const HamiltonianValue &value, Real time, const 
   Recording &recording = started(recorder);
   const HamiltonianPtr &hamiltonian = value.get();
   if (hamiltonian->strings->width() > recording.circuit.qubits)
-    throw Error("this Hamiltonian acts on qubit " + std::to_string(hamiltonian->strings->width() - 1) +
-                ", but the circuit has " + countOf(recording.circuit.qubits, "qubit"));
-  EvolveStep step{hamiltonian->strings, addArray(recording, {hamiltonian, &hamiltonian->coefficients}),
+    throw Error("this Hamiltonian acts on qubit " +
+                std::to_string(hamiltonian->strings->width() - 1) + ", but the circuit has " +
+                countOf(recording.circuit.qubits, "qubit"));
+  EvolveStep step{hamiltonian->strings,
+                  addArray(recording, {hamiltonian, &hamiltonian->coefficients}),
                   addScalar(recording, time)};
   if (steps.size() > 0) {
     if (checkedCount(steps.intAt(0), "'steps'", 1) > mostTrotterSteps)
@@ -157,7 +159,8 @@ std::vector<Primitive> circuitPrimitives() {
       bind<startDicke>("start_dicke"),
       bind<evolve>("evolve"),
       bind<gate>("gate"),
-      bind<[](Recorder &recorder) { return make<StateValue>(std::move(started(recorder))); }>("state"),
+      bind<[](Recorder &recorder) { return make<StateValue>(std::move(started(recorder))); }>(
+          "state"),
       bind<[](const StateValue &state) { return state.recording.circuit.qubits; }>("state_size"),
   };
 }

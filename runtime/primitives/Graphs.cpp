@@ -57,7 +57,8 @@ Ref<Sequence> weightsOf(const GraphValue &graph) {
 double edgeWeight(const GraphValue &graph, int64_t from, int64_t to) {
   if (const auto weight = graph.value.edgeWeight(from, to))
     return *weight;
-  throw Error("the graph has no edge between " + std::to_string(from) + " and " + std::to_string(to),
+  throw Error("the graph has no edge between " + std::to_string(from) + " and " +
+                  std::to_string(to),
               "ask has_edge first");
 }
 

@@ -138,7 +138,8 @@ int64_t toInt(Real real) {
 }
 
 int64_t randomInt(int64_t bound) {
-  return static_cast<int64_t>(Run::current().nextStream().below(checkedCount(bound, "the bound", 1)));
+  return static_cast<int64_t>(
+      Run::current().nextStream().below(checkedCount(bound, "the bound", 1)));
 }
 
 template <double (RandomStream::*Draw)()>

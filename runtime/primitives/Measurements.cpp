@@ -21,23 +21,24 @@ std::vector<Real> measured(const StateValue &state, std::span<const double> valu
     std::ranges::transform(values, reals.begin(), Real::of);
     return reals;
   }
-  return run.tape.record(values, [&run, site = run.site, simulated = state.simulated(),
-                                  angles = state.recording.angles,
-                                  weighting = std::move(weighting)](std::span<const double> weights) {
-    run.site = site;
-    // Dividing by the largest weight keeps a lone observable as it is, and so its table cached.
-    const double largest = std::ranges::max(weights, {}, [](double w) { return std::abs(w); });
-    if (!std::isfinite(largest))
-      return run.loseDerivative();
-    std::vector<double> relative(weights.begin(), weights.end());
-    for (double &weight : relative)
-      weight /= largest;
-    const auto derivatives = simulated->gradient(weighting(relative));
-    if (!derivatives)
-      return run.loseDerivative();
-    for (size_t angle = 0; angle < angles.size(); ++angle)
-      run.tape.addTo(angles[angle], largest * (*derivatives)[angle]);
-  });
+  return run.tape.record(
+      values,
+      [&run, site = run.site, simulated = state.simulated(), angles = state.recording.angles,
+       weighting = std::move(weighting)](std::span<const double> weights) {
+        run.site = site;
+        // Dividing by the largest weight keeps a lone observable as it is, and so its table cached.
+        const double largest = std::ranges::max(weights, {}, [](double w) { return std::abs(w); });
+        if (!std::isfinite(largest))
+          return run.loseDerivative();
+        std::vector<double> relative(weights.begin(), weights.end());
+        for (double &weight : relative)
+          weight /= largest;
+        const auto derivatives = simulated->gradient(weighting(relative));
+        if (!derivatives)
+          return run.loseDerivative();
+        for (size_t angle = 0; angle < angles.size(); ++angle)
+          run.tape.addTo(angles[angle], largest * (*derivatives)[angle]);
+      });
 }
 
 const HamiltonianPtr &fitting(const StateValue &state, const HamiltonianValue &value) {
@@ -85,8 +86,8 @@ Ref<Sequence> distribution(const StateValue &state, const HamiltonianValue &valu
   Ref<Sequence> levels = make<Sequence>("[o", reals.size());
   for (size_t level = 0; level < reals.size(); ++level)
     levels->replace(
-        level,
-        packed("(rr energy,probability", {Real::of(energies[level]).bits, reals[level].bits}).leak());
+        level, packed("(rr energy,probability", {Real::of(energies[level]).bits, reals[level].bits})
+                   .leak());
   return levels;
 }
 

@@ -97,7 +97,8 @@ void require(ModelValue &owner, const Sequence &label, const PolynomialValue &di
 Any tableItem(const Table &table, int64_t label) {
   const auto found = table.positions.find(label);
   if (found == table.positions.end())
-    throw Error("index " + std::to_string(label) + " is not among the labels of " + quote(table.name),
+    throw Error("index " + std::to_string(label) + " is not among the labels of " +
+                    quote(table.name),
                 "it has only the labels that it was declared with, such as a graph's own nodes");
   return {Ref<Object>::share(Object::at(table.items[found->second])).leak()};
 }

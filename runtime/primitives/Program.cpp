@@ -34,7 +34,8 @@ Ref<Text> joinTexts(const Text &first, const Text &second) {
 void report(const Sequence &entry) {
   auto &reports = Run::current().result.reports;
   const std::string name = entry.fieldNames().front();
-  auto found = std::ranges::find_if(reports, [&](const auto &known) { return known.first == name; });
+  auto found =
+      std::ranges::find_if(reports, [&](const auto &known) { return known.first == name; });
   if (found == reports.end())
     found = reports.emplace(found, name, Datum());
   found->second = toDatum(entry, 0);

@@ -122,7 +122,8 @@ std::vector<Primitive> solvePrimitives() {
       bind<[](const ModelValue &model) { return make<Solver>(model); }>("solve"),
       bind<[](const Solver &solver) { solver.finish(); }>("solved"),
       bind<[] { return make<Collector>(); }>("collect"),
-      bind<[](Collector &sink) { return make<SamplesValue>(std::move(sink.distinct)); }>("collected"),
+      bind<[](Collector &sink) { return make<SamplesValue>(std::move(sink.distinct)); }>(
+          "collected"),
       bind<[](Sink &sink, const SamplesValue &samples) { return sink.receive(samples.value); }>(
           "yield"),
   };

@@ -68,10 +68,10 @@ private:
                                const std::function<Real()> &next) {
     Ref<Sequence> copy = make<Sequence>(items);
     for (size_t index = 0; index < count; ++index)
-      copy->replace(index,
-                    items.kindAt(index) == kind::real
-                        ? next().bits
-                        : rebuild(items.objectAt(index), items.objectAt(index).size(), next).leak());
+      copy->replace(
+          index, items.kindAt(index) == kind::real
+                     ? next().bits
+                     : rebuild(items.objectAt(index), items.objectAt(index).size(), next).leak());
     return copy;
   }
 
@@ -142,9 +142,10 @@ Ref<Sequence> tune(const Sequence &start, const OptimiserValue &chosen, const Se
   double bestValue = HUGE_VAL;
   const Objective objective = [&](std::span<const double> point, std::span<double> gradient) {
     if (!std::ranges::all_of(point, [](double number) { return std::isfinite(number); }))
-      throw Error("the search ran off to infinity", "give the optimiser 'lower' and 'upper' bounds");
-    const double value =
-        gradient.empty() ? function.value(point) : function.differentiate(point, gradient, optimiser);
+      throw Error("the search ran off to infinity",
+                  "give the optimiser 'lower' and 'upper' bounds");
+    const double value = gradient.empty() ? function.value(point)
+                                          : function.differentiate(point, gradient, optimiser);
     if (value < bestValue) {
       bestValue = value;
       bestPoint.assign(point.begin(), point.end());

@@ -38,7 +38,10 @@ void applyMatrix(Amplitudes &state, const Matrix &matrix, uint32_t target, uint6
 Amplitudes times(const PauliString &string, Amplitudes state) {
   for (const uint32_t factor : string) {
     const Pauli letter = letterOf(factor);
-    applyMatrix(state, letter == Pauli::X ? pauliX : letter == Pauli::Y ? pauliY : pauliZ,
+    applyMatrix(state,
+                letter == Pauli::X   ? pauliX
+                : letter == Pauli::Y ? pauliY
+                                     : pauliZ,
                 qubitOf(factor));
   }
   return state;

@@ -74,7 +74,8 @@ Energies::Energies(const Layout &layout, const PauliList &strings,
   }
   for (const uint64_t member : signPatterns.basis()) {
     for (size_t term = 0; term < masks.size(); ++term)
-      masks[term] |= uint64_t{(patterns[term] & member & -member) != 0} << (indexBits + variantBits);
+      masks[term] |= uint64_t{(patterns[term] & member & -member) != 0}
+                     << (indexBits + variantBits);
     ++variantBits;
   }
   chunkBits = std::min(indexBits, std::max<unsigned>(leastChunkBits, std::bit_width(masks.size())));
@@ -98,14 +99,16 @@ void Energies::compute(uint64_t chunk, uint64_t variant, std::span<double> energ
   const uint64_t first = variant << indexBits | chunk << chunkBits;
   std::ranges::fill(energies, 0);
   for (size_t term = 0; term < masks.size(); ++term)
-    energies[masks[term] & (chunkSize() - 1)] += weights[term] * (1 - 2 * parity(masks[term] & first));
+    energies[masks[term] & (chunkSize() - 1)] +=
+        weights[term] * (1 - 2 * parity(masks[term] & first));
   walshHadamard(energies);
 }
 
 std::shared_ptr<const Diagonal> DiagonalCache::find(const Layout &layout, const PauliList &strings,
                                                     const std::vector<double> &coefficients) {
   const auto found = std::ranges::find_if(entries, [&](const Entry &entry) {
-    return entry.coefficients == coefficients && *entry.strings == strings && entry.layout == layout;
+    return entry.coefficients == coefficients && *entry.strings == strings &&
+           entry.layout == layout;
   });
   if (found == entries.end())
     return nullptr;

@@ -23,7 +23,8 @@ public:
   /// Calls `body(chunk, first index, end index)` for each.
   template <typename Body>
   void forEach(Body body) const {
-    parallelFor(count, threads, [&](uint64_t chunk) { body(chunk, chunk * size, (chunk + 1) * size); });
+    parallelFor(count, threads,
+                [&](uint64_t chunk) { body(chunk, chunk * size, (chunk + 1) * size); });
   }
 
   /// The sum of `term(index)` over each chunk.

@@ -47,10 +47,21 @@ struct Span {
   }
 };
 
+/// A basis of the same span whose combinations ascend.
+std::vector<uint64_t> inAddressOrder(std::vector<uint64_t> basis) {
+  for (size_t done = basis.size(); done > 0; --done) {
+    std::swap(*std::max_element(basis.begin(), basis.begin() + static_cast<ptrdiff_t>(done)),
+              basis[done - 1]);
+    for (size_t other = 0; other < basis.size(); ++other)
+      if (other != done - 1 && basis[other] & std::bit_floor(basis[done - 1]))
+        basis[other] ^= basis[done - 1];
+  }
+  return basis;
+}
+
 class Scheduler {
 public:
-  Scheduler(std::span<const Operation> operations, const Layout &layout,
-            Blocking blocking)
+  Scheduler(std::span<const Operation> operations, const Layout &layout, Blocking blocking)
       : operations(operations), layout(layout), blocking(blocking) {
     for (unsigned bit = 0; bit < layout.pairBits(); ++bit)
       unitOffsets.push_back(layout.pairBytes() << bit);
@@ -73,7 +84,7 @@ public:
     });
     tile.fill(unitOffsets, blocking.tileBits);
 
-    Trip trip{.tileBasis = tile.complement(unitOffsets)};
+    Trip trip{tile.complement(unitOffsets), combinations(inAddressOrder(tile.generators))};
     do
       trip.stages.push_back(nextStage(taken, tile));
     while (!taken.empty());
@@ -202,9 +213,8 @@ private:
 
 } // namespace
 
-std::vector<Trip> schedule(std::span<const Operation> operations,
-                           std::span<const uint32_t> order, const Layout &layout,
-                           Blocking blocking) {
+std::vector<Trip> schedule(std::span<const Operation> operations, std::span<const uint32_t> order,
+                           const Layout &layout, Blocking blocking) {
   Scheduler scheduler(operations, layout, blocking);
   Queue pending(order.begin(), order.end());
   std::vector<Trip> trips;

@@ -34,6 +34,7 @@ struct Stage {
 
 struct Trip {
   std::vector<uint64_t> tileBasis; ///< Its combinations are the offsets of the tiles.
+  Offsets pairs;                   ///< Within a tile, ascending.
   std::vector<Stage> stages;       ///< At least one. One phase at most, so one table is enough.
 };
 
@@ -44,8 +45,7 @@ struct Blocking {
 };
 
 /// At least one trip, which runs the operations at the positions in `order`.
-std::vector<Trip> schedule(std::span<const Operation> operations,
-                           std::span<const uint32_t> order, const Layout &layout,
-                           Blocking blocking);
+std::vector<Trip> schedule(std::span<const Operation> operations, std::span<const uint32_t> order,
+                           const Layout &layout, Blocking blocking);
 
 } // namespace qopt::statevector

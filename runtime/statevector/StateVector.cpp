@@ -51,9 +51,9 @@ public:
 
   void requireMemory(int states, const std::string &what) const {
     const bool isDouble = layout.precision == Precision::Double;
-    simulator.engine.memory.require(states * layout.bytes(), what + countOf(circuit.qubits, "qubit"),
-                                    isDouble ? "use fewer qubits; --precision single halves the size"
-                                             : "use fewer qubits");
+    simulator.engine.memory.require(
+        states * layout.bytes(), what + countOf(circuit.qubits, "qubit"),
+        isDouble ? "use fewer qubits; --precision single halves the size" : "use fewer qubits");
   }
 
   const std::vector<Trip> &backward() {
@@ -75,7 +75,8 @@ private:
   Blocking blocking(size_t states) const {
     const SimulatorSettings &settings = simulator.engine.settings;
     const auto bitsFor = [&](size_t bytes) {
-      return static_cast<unsigned>(std::countr_zero(std::max<size_t>(2, bytes / layout.pairBytes())));
+      return static_cast<unsigned>(
+          std::countr_zero(std::max<size_t>(2, bytes / layout.pairBytes())));
     };
     return {bitsFor(settings.tileBytes), bitsFor(settings.blockBytes / states)};
   }
@@ -201,7 +202,8 @@ private:
           runner.fillUniformly();
       });
       if (observable && &trip == &plan->forward.back())
-        measured = engine.diagonals.find(plan->layout, *observable->strings, observable->coefficients);
+        measured =
+            engine.diagonals.find(plan->layout, *observable->strings, observable->coefficients);
       if (measured)
         runner.measure(*measured, mean);
       runner.run();
@@ -236,7 +238,8 @@ StateVectorSimulator::StateVectorSimulator(Compiler &compiler, Memory &memory,
     : engine(compiler, memory, std::move(settings)) {
   // A tile shares L2 with its table and an adjoint.
   if (engine.settings.tileBytes == 0)
-    engine.settings.tileBytes = std::max<size_t>(cacheBytes(_SC_LEVEL2_CACHE_SIZE, 1 << 20) / 4, 1 << 17);
+    engine.settings.tileBytes =
+        std::max<size_t>(cacheBytes(_SC_LEVEL2_CACHE_SIZE, 1 << 20) / 4, 1 << 17);
   if (engine.settings.blockBytes == 0)
     engine.settings.blockBytes = cacheBytes(_SC_LEVEL1_DCACHE_SIZE, 32 << 10) / 2;
   memory.reclaim = [this] {
@@ -249,9 +252,10 @@ StateVectorSimulator::StateVectorSimulator(Compiler &compiler, Memory &memory,
 
 std::shared_ptr<CircuitPlan> StateVectorSimulator::plan(Circuit circuit) {
   if (circuit.qubits > mostQubits)
-    engine.memory.refuse(std::ldexp(2.0 * static_cast<double>(bytesPerReal(engine.settings.precision)),
-                                     static_cast<int>(circuit.qubits)),
-                          "the state of " + countOf(circuit.qubits, "qubit"), "use fewer qubits");
+    engine.memory.refuse(
+        std::ldexp(2.0 * static_cast<double>(bytesPerReal(engine.settings.precision)),
+                   static_cast<int>(circuit.qubits)),
+        "the state of " + countOf(circuit.qubits, "qubit"), "use fewer qubits");
   return std::make_shared<Plan>(*this, std::move(circuit));
 }
 

@@ -82,6 +82,8 @@ void TripRunner::phase(const Diagonal &diagonal, const Angle &time, std::span<do
     addDerivative(time, diagonal.unit, derivatives);
   call.arguments.scale = std::exchange(state.scale, 1);
   add(call);
+  tableAhead.table = diagonal.table.data();
+  tableAhead.tableShift = diagonal.isInteger ? std::countr_zero(bytesPerReal(layout.precision)) : 1;
 }
 
 size_t TripRunner::appendCoefficients(const Pass &pass, std::span<const Operation> operations,
@@ -102,7 +104,8 @@ size_t TripRunner::appendCoefficients(const Pass &pass, std::span<const Operatio
     for (unsigned vector = 0; vector < vectors; ++vector) {
       const uint64_t pair = combine(pass.masks, vector % registers) / layout.pairBytes();
       for (unsigned lane = 0; lane < lanes; ++lane, ++next) {
-        const bool negated = parity((pair << layout.laneBits | lane) & signs) != (vector >= registers);
+        const bool negated =
+            parity((pair << layout.laneBits | lane) & signs) != (vector >= registers);
         const double value = negated ? -factor : factor;
         if (layout.precision == Precision::Double)
           reinterpret_cast<double *>(&coefficients[first])[next] = value;
@@ -171,6 +174,33 @@ void TripRunner::rescaleIfNeeded() {
   addOnEachState(call);
 }
 
+/// A tile is scattered over memory in short runs, which the hardware does not foresee. So the
+/// kernels with the most arithmetic per load fetch the next tile, spread evenly over their visits.
+void TripRunner::planLookahead() {
+  if (layout.bytes() <= 4 * static_cast<double>(engine.settings.tileBytes))
+    return;
+  if (!tableAhead.table)
+    tableAhead.table = state.data();
+  const std::vector<uint64_t> &pairs = *trip.pairs;
+  for (const Amplitudes *fetched : {&state, adjoint}) {
+    const size_t first = upcoming.size();
+    size_t slots = 0;
+    for (auto &[stage, calls] : stages) {
+      for (Call &call : calls) {
+        if (!fetched || call.arguments.state != fetched->data() || call.shape.isSigned ||
+            call.shape.kind != KernelKind::Rotate || call.shape.registerBits != mostRegisterBits ||
+            slots >= 4 * pairs.size())
+          continue;
+        call.shape.looksAhead = true;
+        call.firstUpcoming = first + slots;
+        slots += stage->blocks->size() * call.arguments.count * pairsFetchedPerVisit;
+      }
+    }
+    for (size_t slot = 0; slot < slots; ++slot)
+      upcoming.push_back(pairs[slot * pairs.size() / std::max(slots, pairs.size())]);
+  }
+}
+
 void TripRunner::link() {
   std::set<KernelShape> missing;
   for (const StageCalls &stage : stages)
@@ -192,8 +222,26 @@ void TripRunner::link() {
   }
 }
 
+void TripRunner::runTile(uint64_t offset, uint64_t nextOffset, double *partialSums) const {
+  Lookahead lookahead = tableAhead;
+  lookahead.base = nextOffset;
+  for (const auto &[stage, calls] : stages) {
+    const std::vector<uint64_t> &blocks = *stage->blocks;
+    for (size_t block = 0; block < blocks.size(); ++block) {
+      for (const Call &call : calls) {
+        if (call.shape.looksAhead)
+          lookahead.offsets =
+              &upcoming[call.firstUpcoming + block * call.arguments.count * pairsFetchedPerVisit];
+        call.kernel(&call.arguments, offset ^ blocks[block], partialSums + call.firstSum,
+                    &lookahead);
+      }
+    }
+  }
+}
+
 void TripRunner::run() {
   engine.settings.poll();
+  planLookahead();
   link();
   const uint64_t tileCount = uint64_t{1} << trip.tileBasis.size();
   // Sums are kept per run of tiles, so that their order does not depend on the threads.
@@ -202,13 +250,9 @@ void TripRunner::run() {
   std::vector<std::vector<double>> partial(runCount);
   parallelFor(runCount, engine.settings.threads, [&](uint64_t run) {
     std::vector<double> own(sums.size());
-    for (uint64_t tile = run * tilesPerRun; tile < (run + 1) * tilesPerRun; ++tile) {
-      const uint64_t tileOffset = combine(trip.tileBasis, tile);
-      for (const auto &[stage, calls] : stages)
-        for (const uint64_t block : *stage->blocks)
-          for (const Call &call : calls)
-            call.kernel(&call.arguments, tileOffset ^ block, own.data() + call.firstSum);
-    }
+    for (uint64_t tile = run * tilesPerRun; tile < (run + 1) * tilesPerRun; ++tile)
+      runTile(combine(trip.tileBasis, tile),
+              combine(trip.tileBasis, std::min(tile + 1, tileCount - 1)), own.data());
     partial[run] = std::move(own);
   });
   for (const std::vector<double> &own : partial)

@@ -34,6 +34,7 @@ private:
     KernelArguments arguments;
     size_t firstSum = 0;
     std::optional<size_t> coefficientsAt;
+    size_t firstUpcoming = 0; ///< Of the first block.
     Kernel kernel = nullptr;
   };
   struct StageCalls {
@@ -53,7 +54,9 @@ private:
   size_t appendCoefficients(const Pass &pass, std::span<const Operation> operations,
                             std::span<const double> factors);
   void rescaleIfNeeded();
+  void planLookahead();
   void link();
+  void runTile(uint64_t offset, uint64_t nextOffset, double *partialSums) const;
 
   Engine &engine;
   const Trip &trip;
@@ -62,6 +65,8 @@ private:
   Amplitudes *adjoint;
   std::vector<StageCalls> stages;
   std::vector<Sum> sums;
+  Lookahead tableAhead;
+  std::vector<uint64_t> upcoming; ///< The offsets within a tile, once for each state.
   struct alignas(64) Line {
     std::array<std::byte, 64> bytes;
   };

@@ -69,7 +69,8 @@ Optimiser withFullBounds(Optimiser optimiser, std::span<const double> start) {
     if (!std::isfinite(start[index]) || start[index] < optimiser.lower[index] ||
         start[index] > optimiser.upper[index])
       throw Error("the start value " + formatReal(start[index]) + " is outside its bounds, " +
-                  formatReal(optimiser.lower[index]) + " and " + formatReal(optimiser.upper[index]));
+                  formatReal(optimiser.lower[index]) + " and " +
+                  formatReal(optimiser.upper[index]));
   return optimiser;
 }
 

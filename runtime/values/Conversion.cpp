@@ -42,8 +42,11 @@ Datum toDatum(const Sequence &sequence, size_t index) {
 Word fromDatum(const Datum &datum, std::string_view type) {
   if (type.ends_with("[]")) {
     type.remove_suffix(2);
-    Ref<Sequence> array = make<Sequence>(
-        type == "int" ? "[i" : type == "real" ? "[r" : type == "bool" ? "[b" : "[o", 0);
+    Ref<Sequence> array = make<Sequence>(type == "int"    ? "[i"
+                                         : type == "real" ? "[r"
+                                         : type == "bool" ? "[b"
+                                                          : "[o",
+                                         0);
     for (const Datum &item : std::get<Datum::List>(datum.value))
       array->append(fromDatum(item, type));
     return array.leak();

@@ -13,8 +13,9 @@ std::vector<DroppedTerms> droppedTerms(const Circuit &circuit, const CircuitArgu
     const auto *evolve = std::get_if<EvolveStep>(&circuit.steps[step]);
     if (!evolve || !evolve->prune)
       continue;
-    const Pruning pruning = pruneTerms(*evolve->coefficients.in(arguments), evolve->time.in(arguments),
-                                       evolve->kind, evolve->steps, evolve->prune->in(arguments));
+    const Pruning pruning =
+        pruneTerms(*evolve->coefficients.in(arguments), evolve->time.in(arguments), evolve->kind,
+                   evolve->steps, evolve->prune->in(arguments));
     if (!pruning.dropped.empty())
       dropped.push_back({step, {}, pruning.errorBound});
     for (const size_t term : pruning.dropped)

@@ -1,0 +1,197 @@
+#include "runtime/simulators/Simulator.h"
+#include "test/Support.h"
+#include "test/runtime/RandomCircuit.h"
+
+#include <numbers>
+
+// Every simulator, at every vector width and blocking, must agree with the reference. The reference
+// itself is held to closed forms here, and to Qiskit in judges/.
+
+namespace qopt::test {
+namespace {
+
+using testing::DoubleNear;
+using testing::Pointwise;
+
+struct Variant {
+  std::string name;
+  unsigned vectorBytes = 0; ///< 0 for the reference simulator.
+  SimulatorSettings settings;
+};
+
+void PrintTo(const Variant &variant, std::ostream *stream) { *stream << variant.name; }
+
+class Conformance : public testing::TestWithParam<Variant> {
+protected:
+  std::unique_ptr<SimulatedState> prepare(const RandomCircuit &drawn) {
+    return simulator->plan(compiler.compileCircuit(drawn.circuit))->bind(drawn.arguments);
+  }
+
+  void compare(RandomCircuit &drawn, const HamiltonianPtr &cost) {
+    const auto plan = reference->plan(drawn.circuit);
+    const auto expected = plan->bind(drawn.arguments);
+    const auto state = prepare(drawn);
+    const HamiltonianPtr general = drawn.hamiltonian("XYZ", {1, 2, 3}, 8);
+    const HamiltonianPtr skewed = drawn.hamiltonian("Z", {1, 2, 3}, 5, true);
+    for (const HamiltonianPtr &observable : {cost, general, skewed})
+      ASSERT_NEAR(state->expect(observable), expected->expect(observable), 20 * tolerance);
+    ASSERT_THAT(state->probabilities(),
+                Pointwise(DoubleNear(tolerance), expected->probabilities()));
+    ASSERT_THAT(state->spins(), Pointwise(DoubleNear(tolerance), expected->spins()));
+    for (const HamiltonianPtr &diagonal : {cost, skewed}) {
+      const std::vector<Level> levels = state->distribution(diagonal);
+      const std::vector<Level> wanted = expected->distribution(diagonal);
+      ASSERT_EQ(levels.size(), wanted.size());
+      for (size_t level = 0; level < levels.size(); ++level) {
+        ASSERT_NEAR(levels[level].energy, wanted[level].energy, 1e-12);
+        ASSERT_NEAR(levels[level].probability, wanted[level].probability, tolerance);
+      }
+    }
+    for (const HamiltonianPtr &observable : {cost, general})
+      compareGradient(drawn, *plan, state->gradient(observable), observable);
+  }
+
+  /// Along one random direction, against central differences of the reference.
+  void compareGradient(RandomCircuit &drawn, CircuitPlan &plan,
+                       const std::optional<std::vector<double>> &gradient,
+                       const HamiltonianPtr &observable) const {
+    ASSERT_EQ(gradient.has_value(), GetParam().vectorBytes != 0);
+    if (!gradient)
+      return;
+    constexpr double step = 1e-6;
+    CircuitArguments ahead = drawn.arguments;
+    CircuitArguments behind = drawn.arguments;
+    double slope = 0;
+    for (size_t index = 0; index < gradient->size(); ++index) {
+      const double direction = drawn.random.normal();
+      ahead.scalars[index] += step * direction;
+      behind.scalars[index] -= step * direction;
+      slope += direction * (*gradient)[index];
+    }
+    const double rise =
+        plan.bind(ahead)->expect(observable) - plan.bind(behind)->expect(observable);
+    EXPECT_NEAR(slope, rise / (2 * step), 1e-6 + 200 * tolerance);
+  }
+
+  const double tolerance = GetParam().settings.precision == Precision::Double ? 1e-12 : 2e-5;
+  Memory memory{size_t{1} << 30};
+  JitCompiler compiler{{.vectorBytes = GetParam().vectorBytes}};
+  std::unique_ptr<Simulator> reference = makeReferenceSimulator(memory, {});
+  std::unique_ptr<Simulator> simulator =
+      GetParam().vectorBytes == 0 ? makeReferenceSimulator(memory, {})
+                                  : makeStateVectorSimulator(compiler, memory, GetParam().settings);
+};
+
+TEST_P(Conformance, OneLayerMatchesTheClosedForm) {
+  // Spins in fields alone precess independently: <Z> = sin(2 beta) sin(2 gamma h).
+  RandomCircuit drawn(1, 9, StartKind::Plus);
+  const HamiltonianPtr fields = drawn.hamiltonian("Z", {1}, 30);
+  drawn.evolve(fields, 0.3);
+  drawn.evolve(drawn.mixer(), -0.2);
+  std::vector<double> expected(9);
+  for (size_t term = 0; term < fields->coefficients.size(); ++term)
+    expected[qubitOf((*fields->strings)[term][0])] =
+        std::sin(-0.4) * std::sin(0.6 * fields->coefficients[term]);
+  EXPECT_THAT(prepare(drawn)->spins(), Pointwise(DoubleNear(tolerance), expected));
+}
+
+TEST_P(Conformance, QaoaWithAndWithoutSymmetries) {
+  const std::vector<std::vector<uint32_t>> degrees{{1, 2, 3}, {2}, {2, 4}};
+  for (uint32_t trial = 0; trial < 39; ++trial) {
+    SCOPED_TRACE(trial);
+    RandomCircuit drawn(trial, 1 + trial / 3, StartKind::Plus);
+    const HamiltonianPtr cost =
+        drawn.hamiltonian("Z", degrees[trial % 3], 4 + drawn.random.below(30), trial % 2 == 0);
+    for (int layer = 0; layer < 3; ++layer) {
+      drawn.evolve(cost, drawn.random.normal() / 2);
+      drawn.evolve(drawn.mixer(), drawn.random.normal());
+    }
+    compare(drawn, cost);
+  }
+}
+
+TEST_P(Conformance, AnyStartEvolutionAndGate) {
+  for (uint32_t trial = 0; trial < 36; ++trial) {
+    SCOPED_TRACE(trial);
+    RandomCircuit drawn(100 + trial, 1 + trial / 3, static_cast<StartKind>(trial % 3));
+    const HamiltonianPtr cost = drawn.hamiltonian("Z", {1, 2, 5}, 12);
+    drawn.evolve(drawn.hamiltonian("XYZ", {1, 2, 4}, 7), 0.7, 2);
+    for (int gate = 0; gate < 15; ++gate)
+      drawn.addGate();
+    drawn.evolve(drawn.hamiltonian("XYZ", {1}, 14), -0.6);
+    drawn.evolve(cost, 0.4);
+    drawn.evolve(drawn.hamiltonian("X", {1, 2, 3}, 9), 0.5);
+    compare(drawn, cost);
+  }
+}
+
+TEST_P(Conformance, SymmetriesSurviveGeneralStrings) {
+  for (uint32_t qubits = 2; qubits < 12; ++qubits) {
+    RandomCircuit drawn(qubits, qubits, StartKind::Plus);
+    const HamiltonianPtr cost = drawn.hamiltonian("Z", {2}, 12);
+    drawn.evolve(cost, 0.4);
+    drawn.evolve(drawn.hamiltonian("YZ", {2, 2, 4}, 6), 0.5, 1);
+    drawn.evolve(drawn.mixer(), 0.3);
+    compare(drawn, cost);
+  }
+}
+
+TEST_P(Conformance, AnglesAtWhichTheTangentBlowsUp) {
+  constexpr double half = std::numbers::pi / 2;
+  RandomCircuit drawn(5, 11, StartKind::Plus);
+  const HamiltonianPtr cost = drawn.hamiltonian("Z", {1, 2}, 25);
+  for (const double beta : {half, 0.0, half - 1e-5, -half + 0.07, 2 * half, 1.5, 1.5}) {
+    drawn.evolve(cost, 0.3);
+    for (int repeat = 0; repeat < 3; ++repeat)
+      drawn.evolve(drawn.mixer(), beta);
+  }
+  compare(drawn, cost);
+}
+
+TEST_P(Conformance, SamplesFollowTheProbabilities) {
+  constexpr size_t shots = 200'000;
+  for (const uint32_t lowestDegree : {1, 2}) {
+    RandomCircuit drawn(9, 6, StartKind::Plus);
+    drawn.evolve(drawn.hamiltonian("Z", {lowestDegree, 2}, 14), 0.4);
+    drawn.evolve(drawn.mixer(), -0.4);
+    const Samples samples = prepare(drawn)->sample(shots, drawn.random);
+    std::vector<double> counts(64);
+    for (size_t shot = 0; shot < shots; ++shot)
+      ++counts.at(samples.row(shot)[0]);
+    const std::vector<double> chances =
+        reference->plan(drawn.circuit)->bind(drawn.arguments)->probabilities();
+    for (size_t bits = 0; bits < 64; ++bits)
+      EXPECT_NEAR(counts[bits], shots * chances[bits], 5 * std::sqrt(shots * chances[bits]) + 1);
+  }
+}
+
+TEST_P(Conformance, PruningStaysWithinItsBound) {
+  RandomCircuit drawn(3, 7, StartKind::Plus);
+  const HamiltonianPtr cost = drawn.hamiltonian("Z", {1, 2}, 20);
+  drawn.evolve(cost, 0.1);
+  drawn.evolve(drawn.mixer(), -0.4);
+  const std::vector<double> whole = prepare(drawn)->probabilities();
+  std::get<EvolveStep>(drawn.circuit.steps[0]).prune = drawn.scalar(0.15);
+  const std::vector<double> pruned = prepare(drawn)->probabilities();
+  double squaredDistance = 0;
+  for (size_t bits = 0; bits < whole.size(); ++bits)
+    squaredDistance += std::pow(std::sqrt(whole[bits]) - std::sqrt(pruned[bits]), 2);
+  EXPECT_GT(std::sqrt(squaredDistance), 1e-3);
+  EXPECT_LE(std::sqrt(squaredDistance),
+            pruneTerms(cost->coefficients, 0.1, EvolutionKind::Commuting, 0, 0.15).errorBound);
+}
+
+// Tiny tiles and blocks make small states take the paths of large ones.
+INSTANTIATE_TEST_SUITE_P(
+    Simulators, Conformance,
+    testing::Values(Variant{"reference"}, Variant{"wide", 64, {.threads = 2}},
+                    Variant{
+                        "wideBlocked", 64, {.threads = 2, .tileBytes = 2048, .blockBytes = 1024}},
+                    Variant{"mediumBlocked", 32, {.tileBytes = 4096, .blockBytes = 512}},
+                    Variant{"narrowBlocked", 16, {.tileBytes = 256, .blockBytes = 64}},
+                    Variant{"single", 64, {Precision::Single, 2, 2048, 1024}},
+                    Variant{"singleNarrow", 16, {Precision::Single}}),
+    testing::PrintToStringParamName());
+
+} // namespace
+} // namespace qopt::test

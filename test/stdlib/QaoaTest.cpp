@@ -1,0 +1,65 @@
+#include "test/Support.h"
+
+#include <set>
+
+namespace qopt::test {
+namespace {
+
+using Published = WithData;
+
+TEST_F(Published, LabsWithFixedAngles) {
+  const Program labs({"labs.qopt", projectFile("examples/labs.qopt")});
+  std::map<std::string, std::pair<Datum::List, Datum::List>> schedules;
+  for (auto &row : dataTable("labs/fixed_schedules.csv")) {
+    schedules[row["p"]].first.push_back({std::stod(row["gamma_times_N"])});
+    schedules[row["p"]].second.push_back({std::stod(row["beta"])});
+  }
+  std::set<int64_t> sizes;
+  for (auto &row : dataTable("labs/fixed_results.csv")) {
+    const int64_t size = std::stoi(row["N"]);
+    if (size > 22 || !std::set<std::string>{"1", "2", "7", "12", "33"}.contains(row["p"]))
+      continue;
+    SCOPED_TRACE("N = " + row["N"] + ", p = " + row["p"]);
+    const auto &[gamma, beta] = schedules.at(row["p"]);
+    const Result result = labs.run({{{"N", {size}}, {"gamma_times_N", {gamma}}, {"beta", {beta}}}});
+    EXPECT_NEAR(realOf(result, "p_opt"), std::stod(row["p_opt"]), 1e-9);
+    EXPECT_NEAR(realOf(result, "merit"), std::stod(row["mean_merit_factor"]), 1e-8);
+    sizes.insert(size);
+  }
+  EXPECT_EQ(sizes.size(), 13U);
+}
+
+TEST_F(Published, IndependentSetOfTheKangarooGraph) {
+  const Program mis({"mis.qopt", projectFile("examples/mis.qopt")});
+  for (uint64_t seed = 0; seed < 3; ++seed) {
+    const Result result =
+        mis.run({{{"G", {dataPath("mis/paper/mammalia-kangaroo-interactions.gph")}}}, seed});
+    EXPECT_TRUE(result.solution.value().isFeasible());
+    EXPECT_EQ(result.solution.value().objective, 4);
+  }
+}
+
+TEST(Qaoa, DefaultsWorkAtAnyScale) {
+  const Result result = run(R"(import std.qaoa
+    let H = sum(normal() * Z[i] * Z[j] for i in 0..10 for j in 0..i) + sum(normal() * Z[i] for i in 0..10)
+    let ground = distribution(layers(H, [], []), H)[0].energy
+    report ratios = [(qaoa_angles(scale * (H + 1000)).value / scale - 1000) / ground for scale in [1e-6, 1, 1e8]]
+  )");
+  const std::vector<double> ratios = realsOf(result, "ratios");
+  EXPECT_GT(ratios[1], 0.7);
+  EXPECT_THAT(ratios, testing::Each(testing::DoubleNear(ratios[1], 1e-4)));
+}
+
+TEST(Qaoa, SolvesDegenerateProblems) {
+  const auto objective = [](const std::string &body) {
+    return run("import std.qaoa\nproblem P { " + body + " }\nsolve P with qaoa()")
+        .solution.value()
+        .objective;
+  };
+  EXPECT_EQ(objective("minimize 3"), 3);
+  EXPECT_EQ(objective("binary x[2]; maximize 3"), 3);
+  EXPECT_EQ(objective("binary x, y, unused; minimize x - 2 * y"), -2);
+}
+
+} // namespace
+} // namespace qopt::test
