@@ -22,6 +22,7 @@ pkg_check_modules(NLOPT REQUIRED IMPORTED_TARGET nlopt)
 include(cmake/Qopt.cmake)
 
 add_subdirectory(core)
+add_subdirectory(synthesis)
 add_subdirectory(grammar)
 add_subdirectory(ir)
 add_subdirectory(frontend)

@@ -42,3 +42,12 @@ def labs(qubits: int) -> Instance:
         for i, j in itertools.product(range(qubits - k), repeat=2)
     )
     return Instance("labs", qubits, {spins: float(c) for spins, c in counts.items()}, 2)
+
+
+def sparse(qubits: int, terms: int, degree: int) -> Instance:
+    """Gaussian terms on random sets of spins."""
+    draw = random.Random(1)
+    chosen: dict[tuple[int, ...], float] = {}
+    while len(chosen) < terms:
+        chosen[tuple(sorted(draw.sample(range(qubits), degree)))] = draw.gauss(0, 1)
+    return Instance("sparse", qubits, chosen, 0)

@@ -56,8 +56,10 @@ def run_aer(instance: Instance, layers: int, threads: int) -> tuple[Amplitudes, 
     circuit.h(circuit.qubits)
     for gamma, beta in zip(*instance.angles(layers), strict=True):
         for spins, coefficient in instance.terms.items():
-            if spins:
+            if len(spins) > 2:
                 circuit.append(DiagonalGate(term_phases(len(spins), gamma * coefficient)), spins)
+            elif spins:
+                (circuit.rzz if len(spins) == 2 else circuit.rz)(2 * gamma * coefficient, *spins)
         circuit.rx(2 * beta, circuit.qubits)
     circuit.save_statevector()
     simulator = AerSimulator(method="statevector", max_parallel_threads=threads)

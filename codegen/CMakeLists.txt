@@ -1,4 +1,4 @@
 qopt_library(qopt_codegen
-  SOURCES CircuitIr.cpp Jit.cpp Kernels.cpp LowerQopt.cpp
+  SOURCES Jit.cpp Kernels.cpp LowerQopt.cpp emit/Emit.cpp emit/Ionq.cpp emit/Qasm.cpp emit/Quil.cpp
   PUBLIC qopt_ir qopt_runtime
   PRIVATE qopt_mlir)

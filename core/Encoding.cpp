@@ -7,7 +7,7 @@ namespace qopt {
 
 Encoding::Code Encoding::codeFor(const Variable &variable, uint32_t firstQubit) {
   if (variable.kind == VariableKind::Spin)
-    return {1, firstQubit, {-2}};
+    return Code(1, firstQubit, {-2});
   Code code{variable.lower, firstQubit, {}};
   // Powers of two, the last cut short so that every bit string stays within the bounds.
   for (int64_t left = variable.upper - variable.lower, power = 1; left > 0; power *= 2) {
@@ -62,7 +62,7 @@ TermSum Encoding::toPaulis(const TermSum &polynomial) const {
   return sum;
 }
 
-std::vector<int64_t> Encoding::decode(std::span<const uint64_t> bits) const {
+std::vector<int64_t> Encoding::decode(std::span<const Code> codes, std::span<const uint64_t> bits) {
   std::vector<int64_t> values;
   values.reserve(codes.size());
   for (const Code &code : codes) {

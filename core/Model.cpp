@@ -4,7 +4,6 @@
 #include "core/Pauli.h"
 
 #include <cmath>
-#include <limits>
 
 namespace qopt {
 
@@ -16,7 +15,7 @@ bool Constraint::holds(std::span<const int64_t> values) const {
     const double value = evaluate(term, values);
     sum += value;
     if (term.coefficient != std::round(term.coefficient))
-      rounding += 16 * std::numeric_limits<double>::epsilon() * std::abs(value);
+      rounding += tolerance * std::abs(value);
   }
   return (relation == Relation::GreaterEqual || sum <= rounding) &&
          (relation == Relation::LessEqual || sum >= -rounding);

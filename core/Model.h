@@ -18,6 +18,9 @@ enum class Relation : uint8_t { LessEqual, Equal, GreaterEqual };
 
 /// `difference <relation> 0`, where the difference is the left side less the right.
 struct Constraint {
+  /// The relative error that a term with a fractional coefficient is allowed.
+  static constexpr double tolerance = 0x1p-48;
+
   std::string name;
   TermSum difference;
   Relation relation = Relation::Equal;

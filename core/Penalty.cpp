@@ -47,8 +47,12 @@ Interval rangeOf(const Model &model, const TermSum &polynomial) {
 
 bool alwaysHolds(const Model &model, const Constraint &constraint) {
   const Interval range = rangeOf(model, constraint.difference);
-  return (constraint.relation == Relation::GreaterEqual || range.upper <= 0) &&
-         (constraint.relation == Relation::LessEqual || range.lower >= 0);
+  double rounding = 0;
+  for (const Term &term : constraint.difference.terms())
+    if (term.coefficient != std::round(term.coefficient))
+      rounding += Constraint::tolerance * std::abs(term.coefficient);
+  return (constraint.relation == Relation::GreaterEqual || range.upper <= rounding) &&
+         (constraint.relation == Relation::LessEqual || range.lower >= -rounding);
 }
 
 /// A two-valued variable at its higher value, or at its lower.
@@ -181,6 +185,27 @@ TermSum pairsOf(std::span<const Literal> literals) {
   return pairs;
 }
 
+void requireDigits(const Model &model, const TermSum &cost) {
+  const auto magnitudeOf = [&](const TermSum &polynomial) {
+    double magnitude = 0;
+    for (const Term &term : polynomial.terms()) {
+      const Interval range = rangeOf(model, term);
+      magnitude += std::max(-range.lower, range.upper);
+    }
+    return magnitude;
+  };
+  const double magnitude = magnitudeOf(cost);
+  if (magnitude < 1000 * magnitudeOf(model.objective))
+    return;
+  for (const Term &term : model.objective.terms())
+    if (!term.factors.empty() && term.coefficient != 0 &&
+        std::abs(term.coefficient) < 1e-14 * magnitude)
+      throw Error("the penalties reach " + formatReal(magnitude, 3) +
+                      ", which rounds away the objective's " + "coefficient " +
+                      formatReal(term.coefficient),
+                  "use smaller coefficients in the constraints, or a smaller 'with penalty = w'");
+}
+
 } // namespace
 
 void checkEncodable(const Model &model, const Constraint &constraint) {
@@ -199,8 +224,8 @@ void checkEncodable(const Model &model, const Constraint &constraint) {
                   "write it as an equality with an integer variable for the slack");
   } else if (!constraint.penalty && !smallestViolation(constraint)) {
     throw Error("no safe penalty can be derived for " + quote(constraint.name) +
-                    ": its coefficients have no common unit",
-                "round them, or add 'with penalty = w'");
+                    ": its coefficients are not all multiples of one unit, at most 1e7 times it",
+                "round them more coarsely, or add 'with penalty = w'");
   }
 }
 
@@ -238,6 +263,7 @@ TermSum penalisedCost(const Model &model) {
   }
   for (const auto &[constraint, literals] : exclusive)
     cost.add(pairsOf(literals), constraint->penalty.value_or(weights.atMostOne(literals)));
+  requireDigits(model, cost);
   return cost;
 }
 

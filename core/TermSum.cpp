@@ -1,6 +1,7 @@
 #include "core/TermSum.h"
 
 #include "core/Diagnostic.h"
+#include "core/Numbers.h"
 
 #include <algorithm>
 #include <cmath>
@@ -12,6 +13,18 @@ namespace {
 void checkFinite(double coefficient) {
   if (!std::isfinite(coefficient))
     throw Error("a coefficient overflows or is not finite", "scale the problem down");
+}
+
+/// Cancellation magnifies the rounding of decimals: 0.1 + 0.2 - 0.3 is not 0, and 100.3 - 100.2 is
+/// not 0.1. Kept, such a rest would cost a gate, hide a symmetry or break a constraint.
+double withoutRounding(double sum, double magnitude) {
+  const double rounding = magnitude * std::numeric_limits<double>::epsilon() / 2;
+  if (sum == std::round(sum) || magnitude < 8 * std::abs(sum))
+    return sum;
+  if (std::abs(sum) <= rounding)
+    return 0;
+  const double decimal = parseReal(formatReal(sum, 6)).value_or(sum);
+  return std::abs(decimal - sum) <= std::min(rounding, 1e-8 * std::abs(sum)) ? decimal : sum;
 }
 
 } // namespace
@@ -85,12 +98,11 @@ void TermSum::merge() const {
       sum += entries[next].coefficient;
       magnitude += std::abs(entries[next].coefficient);
     }
-    // What is left of 0.1 + 0.2 - 0.3 is rounding. Kept, it would cost a gate and hide a symmetry.
-    const bool cancels = std::abs(sum) <= magnitude * std::numeric_limits<double>::epsilon() / 2 &&
-                         sum != std::round(sum);
+
     if (kept != first)
       entries[kept].factors = std::move(entries[first].factors);
-    entries[kept].coefficient = cancels ? 0 : static_cast<double>(sum);
+    entries[kept].coefficient =
+        withoutRounding(static_cast<double>(sum), static_cast<double>(magnitude));
     checkFinite(entries[kept].coefficient);
   }
   entries.resize(kept);

@@ -7,6 +7,8 @@ add_custom_command(OUTPUT ${embedded}
   VERBATIM)
 
 qopt_library(qopt_driver
-  SOURCES JitCompiler.cpp OptMain.cpp Program.cpp ResultJson.cpp ResultText.cpp ${embedded}
+  SOURCES
+    Decode.cpp Export.cpp JitCompiler.cpp Manifest.cpp OptMain.cpp Pipeline.cpp Program.cpp
+    ResultJson.cpp ResultText.cpp ${embedded}
   PUBLIC qopt_frontend qopt_runtime
-  PRIVATE qopt_codegen qopt_passes qopt_mlir nlohmann_json::nlohmann_json)
+  PRIVATE qopt_codegen qopt_passes qopt_mlir )

@@ -1,62 +1,24 @@
 #include "driver/JitCompiler.h"
 
-#include "codegen/CircuitIr.h"
 #include "codegen/Jit.h"
 #include "codegen/Kernels.h"
 #include "codegen/LowerQopt.h"
+#include "driver/Pipeline.h"
 #include "driver/Stopwatch.h"
 #include "frontend/EmitIr.h"
+#include "ir/pauli/CircuitIr.h"
 #include "passes/Passes.h"
-
-#include "mlir/IR/Verifier.h"
 
 namespace qopt {
 
-/// One module on its way through a pipeline.
-class JitCompiler::Job {
+/// A pipeline whose time counts as compilation.
+class JitCompiler::Job : Stopwatch, public Pipeline {
 public:
-  explicit Job(JitCompiler &compiler) : compiler(compiler) {
-    context.printOpOnDiagnostic(false);
-    context.getDiagEngine().registerHandler([this](mlir::Diagnostic &diagnostic) {
-      if (diagnostic.getSeverity() == mlir::DiagnosticSeverity::Error && complaint.empty())
-        complaint = diagnostic.str();
-    });
-  }
-  Job(const Job &) = delete;
-  ~Job() { compiler.seconds += stopwatch.seconds(); }
-
-  void verify() { require(mlir::verify(*module)); }
-
-  void run(const std::function<void(mlir::PassManager &)> &addPasses) {
-    mlir::PassManager passes(&context);
-    passes.enableVerifier(false);
-    addPasses(passes);
-    require(passes.run(*module));
-  }
-
-  void reach(Stage stage) {
-    const CompilerSettings &settings = compiler.settings;
-    if (!llvm::is_contained(settings.dumpedStages, stage))
-      return;
-    std::string text;
-    llvm::raw_string_ostream stream(text);
-    module->print(stream);
-    settings.dump(text);
-  }
-
-  mlir::MLIRContext context{mlir::MLIRContext::Threading::DISABLED};
-  mlir::OwningOpRef<mlir::ModuleOp> module;
+  explicit Job(JitCompiler &compiler) : Pipeline(compiler.settings), compiler(compiler) {}
+  ~Job() { compiler.seconds += seconds(); }
 
 private:
-  void require(mlir::LogicalResult outcome) const {
-    if (mlir::failed(outcome))
-      throw Error("the compiler failed: " + complaint,
-                  "this is a fault in qopt, not in your program");
-  }
-
   JitCompiler &compiler;
-  Stopwatch stopwatch;
-  std::string complaint;
 };
 
 JitCompiler::JitCompiler(CompilerSettings given)
@@ -92,7 +54,7 @@ Circuit JitCompiler::compileCircuit(const Circuit &recorded) {
   });
   job.verify();
   job.reach(Stage::Pauli);
-  return readCircuit(*job.module);
+  return readCircuit(*job.module->getOps<mlir::func::FuncOp>().begin());
 }
 
 std::vector<Kernel> JitCompiler::compileKernels(std::span<const KernelShape> shapes) {

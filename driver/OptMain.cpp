@@ -1,6 +1,7 @@
 #include "driver/OptMain.h"
 
 #include "codegen/LowerQopt.h"
+#include "ir/gate/GateDialect.h"
 #include "ir/pauli/PauliDialect.h"
 #include "ir/qopt/QoptDialect.h"
 #include "passes/Passes.h"
@@ -18,9 +19,9 @@ namespace qopt {
 
 int optMain(int argc, char **argv) {
   mlir::DialectRegistry registry;
-  registry.insert<ir::QoptDialect, pauli::PauliDialect, mlir::arith::ArithDialect,
-                  mlir::cf::ControlFlowDialect, mlir::func::FuncDialect, mlir::LLVM::LLVMDialect,
-                  mlir::scf::SCFDialect, mlir::vector::VectorDialect>();
+  registry.insert<gate::GateDialect, ir::QoptDialect, pauli::PauliDialect,
+                  mlir::arith::ArithDialect, mlir::cf::ControlFlowDialect, mlir::func::FuncDialect,
+                  mlir::LLVM::LLVMDialect, mlir::scf::SCFDialect, mlir::vector::VectorDialect>();
   registerQoptPasses();
   mlir::registerPass(createLowerQopt);
   mlir::registerCanonicalizerPass();

@@ -1,26 +1,11 @@
 #include "core/Numbers.h"
+#include "driver/JsonOutput.h"
 #include "driver/ResultText.h"
-
-#include <nlohmann/json.hpp>
 
 #include <cmath>
 
 namespace qopt {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-/// An objective of 4 reads better than one of 4.0.
-Json wholeIfExact(double value) {
-  return std::abs(value) < 0x1p53 && value == std::round(value) ? Json(static_cast<int64_t>(value))
-                                                                : Json(value);
-}
-
-/// Without the search for an equal key, which would make a large solution quadratic.
-void addUnique(Json &object, const std::string &key, Json value) {
-  auto &entries = object.get_ref<Json::object_t &>();
-  entries.emplace_back(key, std::move(value));
-}
 
 Json jsonOf(const Datum &datum);
 
@@ -66,16 +51,8 @@ Json jsonOf(const Statistics &statistics) {
 
 std::string toJson(const Result &result) {
   Json document{{"format", resultFormat}, {"seed", result.seed}};
-  if (const auto &solution = result.solution) {
-    document["objective"] = wholeIfExact(solution->objective);
-    document["feasible"] = solution->isFeasible();
-    Json values = Json::object();
-    for (const auto &[name, value] : solution->values)
-      addUnique(values, name, value);
-    document["solution"] = std::move(values);
-    if (!solution->isFeasible())
-      document["violated"] = solution->violated;
-  }
+  if (result.solution)
+    addSolution(document, *result.solution);
   document["reports"] = Json::object();
   for (const auto &[name, value] : result.reports)
     document["reports"][name] = jsonOf(value);
@@ -85,9 +62,8 @@ std::string toJson(const Result &result) {
     if (history.stride > 1)
       document["history_stride"][history.name] = history.stride;
   }
-  for (const DroppedTerms &dropped : result.dropped)
-    document["dropped_terms"].push_back(
-        {{"step", dropped.step}, {"terms", dropped.terms}, {"error_bound", dropped.errorBound}});
+  if (!result.dropped.empty())
+    addDropped(document, result.dropped);
   if (result.error)
     document["error"] = result.error->message;
   else if (result.ending == Ending::Interrupted)
@@ -95,7 +71,19 @@ std::string toJson(const Result &result) {
   else if (result.ending == Ending::TimeLimit || result.wasCutShort)
     document["stopped"] = "time-limit";
   document["stats"] = jsonOf(result.statistics);
-  return document.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
+  return dump(document);
+}
+
+std::string toJson(std::span<const Outcome> outcomes) {
+  Json document{{"format", resultFormat}};
+  addSolution(document, outcomes.front().solution);
+  document["feasible_fraction"] = feasibleFraction(outcomes);
+  for (const auto &[solution, weight] : outcomes) {
+    Json entry{{"count", wholeIfExact(weight)}};
+    addSolution(entry, solution);
+    document["solutions"].push_back(std::move(entry));
+  }
+  return dump(document);
 }
 
 } // namespace qopt

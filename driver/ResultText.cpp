@@ -10,7 +10,6 @@ namespace {
 
 constexpr int shownDigits = 10;
 constexpr size_t lineWidth = 100;
-constexpr size_t mostListed = 200;
 
 /// Labelled rows whose values line up and wrap at spaces.
 class Rows {
@@ -41,7 +40,8 @@ private:
   std::vector<std::pair<std::string, std::string>> rows;
 };
 
-std::string shortened(std::vector<std::string> parts, std::string_view separator) {
+std::string shortened(std::vector<std::string> parts, std::string_view separator,
+                      size_t mostListed = 200) {
   if (const size_t count = parts.size(); count > mostListed) {
     parts.resize(mostListed);
     parts.push_back("and " + std::to_string(count - mostListed) + " more (see --json)");
@@ -61,6 +61,14 @@ void addSolution(Rows &rows, const Solution &solution) {
   const size_t zeros = solution.values.size() - parts.size();
   rows.add("solution", shortened(std::move(parts), " ") +
                            (zeros > 0 ? " (" + countOf(zeros, "variable") + " at 0)" : ""));
+}
+
+void addDropped(Rows &rows, const std::vector<DroppedTerms> &drops) {
+  for (const DroppedTerms &dropped : drops)
+    rows.add("dropped", countOf(dropped.terms.size(), "term") + " of step " +
+                            std::to_string(dropped.step) + ", which changes the state by at most " +
+                            formatReal(dropped.errorBound, 3) + ": " +
+                            shortened(dropped.terms, ", ", 12));
 }
 
 std::string summaryOf(const Statistics &statistics) {
@@ -86,9 +94,7 @@ std::string toText(const Result &result) {
     rows.add(history.name, "from " + toString(history.values().front(), shownDigits) + " to " +
                                toString(history.values().back(), shownDigits) + " over " +
                                countOf(history.count, "value"));
-  for (const DroppedTerms &dropped : result.dropped)
-    rows.add("pruned", shortened(dropped.terms, ", ") + " in step " + std::to_string(dropped.step) +
-                           "; the state changes by at most " + formatReal(dropped.errorBound, 3));
+  addDropped(rows, result.dropped);
   if (result.error)
     rows.add("stopped", "by an error");
   else if (result.ending == Ending::Interrupted)
@@ -97,6 +103,45 @@ std::string toText(const Result &result) {
     rows.add("stopped", "by the time limit");
   rows.add("seed", std::to_string(result.seed));
   rows.add("work", summaryOf(result.statistics));
+  return rows.render();
+}
+
+std::string toText(std::span<const Outcome> outcomes) {
+  constexpr size_t mostRanked = 10;
+  Rows rows;
+  addSolution(rows, outcomes.front().solution);
+  rows.add("shots", countOf(outcomes.size(), "distinct solution") + "; " +
+                        formatReal(100 * feasibleFraction(outcomes), 3) +
+                        "% of shots are feasible");
+  for (size_t rank = 0; rank < std::min(outcomes.size(), mostRanked); ++rank) {
+    const auto &[solution, weight] = outcomes[rank];
+    rows.add("rank " + std::to_string(rank + 1),
+             "objective " + formatReal(solution.objective, shownDigits) + ", count " +
+                 formatReal(weight, shownDigits) + (solution.isFeasible() ? "" : ", infeasible"));
+  }
+  return rows.render();
+}
+
+std::string toText(const Exported &exported, const std::string &path, uint64_t seed) {
+  Rows rows;
+  rows.add("circuit", path + ", " + countOf(exported.measured.size(), "qubit") + " on " +
+                          exported.device + (exported.isVerified ? ", verified" : ""));
+  rows.add("gates",
+           std::to_string(exported.twoQubitGates) + " two-qubit gates at depth " +
+               std::to_string(exported.twoQubitDepth) +
+               (exported.strategies.empty() ? "" : ", by " + join(exported.strategies, ", ")));
+  if (exported.fidelity < 1)
+    rows.add("fidelity", "about " + formatReal(exported.fidelity, 2) + ", so " +
+                             std::to_string(exported.shots) + " clean shots take about " +
+                             formatReal(exported.shotsNeeded(), 2));
+  std::vector<std::string> parameters;
+  for (const auto &[name, value] : exported.parameters)
+    parameters.push_back(name + "=" + formatReal(value, shownDigits));
+  if (!parameters.empty())
+    rows.add("parameters", shortened(parameters, " "));
+  addDropped(rows, exported.dropped);
+  rows.add("manifest", path + ".json");
+  rows.add("seed", std::to_string(seed));
   return rows.render();
 }
 

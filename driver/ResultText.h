@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/Result.h"
+#include "driver/Decode.h"
 
 namespace qopt {
 
@@ -8,7 +8,11 @@ namespace qopt {
 inline constexpr int resultFormat = 1;
 
 std::string toJson(const Result &result);
+std::string toJson(std::span<const Outcome> outcomes);
+
 /// For people: rounded, wrapped, and shortened where it is long.
 std::string toText(const Result &result);
+std::string toText(std::span<const Outcome> outcomes);
+std::string toText(const Exported &exported, const std::string &path, uint64_t seed);
 
 } // namespace qopt

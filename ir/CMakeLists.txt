@@ -1,9 +1,9 @@
 qopt_library(qopt_ir
-  SOURCES pauli/PauliDialect.cpp qopt/QoptDialect.cpp
+  SOURCES gate/GateDialect.cpp pauli/CircuitIr.cpp pauli/PauliDialect.cpp qopt/QoptDialect.cpp
   PUBLIC qopt_core
   PRIVATE qopt_mlir)
 
-foreach(dialect Pauli Qopt)
+foreach(dialect Gate Pauli Qopt)
   string(TOLOWER ${dialect} folder)
   file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/${folder})
   qopt_tablegen(qopt_ir ${folder}/${dialect}Dialect.td
@@ -19,3 +19,6 @@ endforeach()
 qopt_tablegen(qopt_ir qopt/QoptEnums.td
   qopt/Enums.h.inc -gen-enum-decls
   qopt/Enums.cpp.inc -gen-enum-defs)
+qopt_tablegen(qopt_ir gate/GateDialect.td
+  gate/Interfaces.h.inc -gen-op-interface-decls
+  gate/Interfaces.cpp.inc -gen-op-interface-defs)

@@ -1,5 +1,10 @@
-set(passes CanonicalizeTerms InsertReferenceCounts PruneTerms)
+set(passes
+  AttachDevice BindParameters CancelCnots CanonicalizeTerms InsertReferenceCounts MergeRotations
+  PruneTerms ResynthesizeOneQubit Synthesize ToNative TruncateSwapLayers VerifyCircuit)
 list(TRANSFORM passes REPLACE ".+" "\\0/\\0.cpp" OUTPUT_VARIABLE sources)
 
-qopt_library(qopt_passes SOURCES ${sources} PUBLIC qopt_ir PRIVATE qopt_mlir)
+qopt_library(qopt_passes
+  SOURCES Counter.cpp DeviceIr.cpp GateIr.cpp ${sources}
+  PUBLIC qopt_ir qopt_synthesis
+  PRIVATE qopt_mlir)
 qopt_tablegen(qopt_passes Passes.td Passes.h.inc "-gen-pass-decls -name Qopt")

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/Diagnostic.h"
+#include "core/Model.h"
 #include "runtime/Datum.h"
 
 #include <optional>
@@ -13,6 +14,7 @@ struct Solution {
   std::vector<std::pair<std::string, int64_t>> values;
   std::vector<std::string> violated; ///< The constraints that it breaks.
 
+  static Solution of(const Model &model, std::span<const int64_t> values);
   bool isFeasible() const { return violated.empty(); }
 };
 
@@ -32,12 +34,15 @@ private:
   Datum::List kept;
 };
 
-/// What `prune` left out of one evolution in the last circuit that was simulated.
+/// What `prune` or `swap_layers` left out of one evolution.
 struct DroppedTerms {
   size_t step = 0; ///< Among the circuit's evolutions and gates, from 0.
   std::vector<std::string> terms;
   double errorBound = 0;
 };
+
+/// The most that the drops together change a state by, in the 2-norm.
+double errorBoundOf(std::span<const DroppedTerms> drops);
 
 struct Statistics {
   uint32_t qubits = 0; ///< Of the widest circuit or solved problem.
@@ -61,7 +66,7 @@ struct Result {
   std::optional<Solution> solution;
   std::vector<std::pair<std::string, Datum>> reports;
   std::vector<History> histories;
-  std::vector<DroppedTerms> dropped;
+  std::vector<DroppedTerms> dropped; ///< By the last circuit that was simulated.
   Statistics statistics;
 };
 

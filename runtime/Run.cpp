@@ -1,6 +1,6 @@
 #include "runtime/Run.h"
 
-#include <omp.h>
+#include "core/Parallel.h"
 
 #include <algorithm>
 #include <condition_variable>
@@ -15,8 +15,7 @@ struct Cancellation {
 std::unique_ptr<Simulator> makeSimulator(Run &run, Compiler &compiler) {
   const RunSettings &settings = run.settings;
   SimulatorSettings chosen{.precision = settings.precision,
-                           .threads =
-                               settings.threads > 0 ? settings.threads : omp_get_max_threads(),
+                           .threads = settings.threads > 0 ? settings.threads : availableThreads(),
                            .poll = [&run] { run.poll(); }};
   if (settings.simulator == SimulatorChoice::Reference)
     return makeReferenceSimulator(run.memory, std::move(chosen));
@@ -118,12 +117,19 @@ void Run::locate(Diagnostic &diagnostic, Location location) const {
   }
 }
 
+void Run::stop() { throw Cancellation{Ending::Finished}; }
+
+Diagnostic Run::explain(Location location, std::string message, std::string help) const {
+  Diagnostic diagnostic{.message = std::move(message), .help = std::move(help)};
+  locate(diagnostic, location);
+  return diagnostic;
+}
+
 void Run::warn(Location location, std::string message, std::string help) {
   if (!warnedSites.insert(location.packed()).second)
     return;
-  Diagnostic warning{
-      .severity = Severity::Warning, .message = std::move(message), .help = std::move(help)};
-  locate(warning, location);
+  Diagnostic warning = explain(location, std::move(message), std::move(help));
+  warning.severity = Severity::Warning;
   settings.warn(std::move(warning));
 }
 
@@ -131,6 +137,8 @@ void Run::loseDerivative() {
   if (tape.size() > 0 && !tape.breach)
     tape.breach = site;
 }
+
+double Run::inspect(Real real) { return tracedCircuit ? detach(real) : tape.valueOf(real); }
 
 double Run::detach(Real real) {
   if (real.isTaped())

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "runtime/CircuitCache.h"
+#include "runtime/LineLayouts.h"
+#include "runtime/Recording.h"
 #include "runtime/Result.h"
 #include "runtime/RunSettings.h"
 #include "runtime/tuning/Tape.h"
@@ -33,12 +35,20 @@ public:
   void enterCall();
   void leaveCall() { callSites.pop_back(); }
 
+  /// Ends the run here, as if the program had.
+  [[noreturn]] static void stop();
+
+  /// An error at the place, or at the user's own call if that is in the library.
+  Diagnostic explain(Location location, std::string message, std::string help = {}) const;
   /// Warns once per place.
   void warn(Location location, std::string message, std::string help = {});
   /// A stream that no other call of this run gets.
   RandomStream nextStream() { return {settings.seed, streamsOpened++}; }
   /// The number that a real stands for, in a use that cannot be differentiated.
   double detach(Real real);
+  /// The same, for a use that is flat almost everywhere: a gradient survives it, but not the
+  /// claim that a circuit is the same for all values of its parameters.
+  double inspect(Real real);
   /// Tells the `tune` that is differentiating, if any, that the tape misses a step here.
   void loseDerivative();
 
@@ -72,7 +82,11 @@ public:
   const std::unique_ptr<Simulator> simulator;
   CircuitCache circuits;
   Tape tape;
+  LineLayouts lineLayouts;
   std::vector<Word> globals;
+  std::shared_ptr<const EncodedModel> solving; ///< By the innermost `solve`.
+  unsigned openSearches = 0;                   ///< The `tune` blocks that are running.
+  const Recording *tracedCircuit = nullptr;    ///< The one whose arguments are on the tape.
 
 private:
   Heap heap;

@@ -12,6 +12,8 @@ namespace qopt {
 
 enum class SimulatorChoice : uint8_t { Auto, StateVector, Reference };
 
+struct Recording;
+
 struct RunSettings {
   std::map<std::string, Datum> inputs;
   uint64_t seed = 0;
@@ -26,6 +28,13 @@ struct RunSettings {
   const std::atomic<bool> *interrupt = nullptr;
   WarningHandler warn = [](const Diagnostic &) {};
   std::function<void(const std::string &)> print = [](const std::string &) {};
+
+  /// Sees each circuit that is about to be sampled, other than in `tune`, and says whether the run
+  /// should go on. It should call `poll` now and then, which throws to cancel.
+  std::function<bool(const Recording &, size_t shots, const std::function<void()> &poll)>
+      beforeSample;
+  /// Whether recordings say how their angles follow from the circuit's real arguments.
+  bool isSymbolic = false;
 };
 
 } // namespace qopt

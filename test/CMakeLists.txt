@@ -24,6 +24,6 @@ file(GLOB judges CONFIGURE_DEPENDS judges/test_*.py)
 foreach(judge IN LISTS judges)
   get_filename_component(name ${judge} NAME_WE)
   add_test(NAME judges.${name} COMMAND ${PROJECT_BINARY_DIR}/venv/bin/python ${judge})
-  set_tests_properties(judges.${name} PROPERTIES
-    ENVIRONMENT "QOPT=$<TARGET_FILE:qopt>;QOPT_DATA_DIR=${QOPT_DATA_DIR}")
+  set_tests_properties(judges.${name} PROPERTIES SKIP_RETURN_CODE 77
+    ENVIRONMENT "OMP_WAIT_POLICY=passive;QOPT=$<TARGET_FILE:qopt>;QOPT_DATA_DIR=${QOPT_DATA_DIR}")
 endforeach()

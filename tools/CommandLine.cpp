@@ -96,6 +96,65 @@ void addRunOptions(CLI::App &command, CommandLine &line) {
   command.add_flag("--json", line.wantsJson, "Print the result as one JSON document");
 }
 
+/// The choices of an enumeration whose values are numbered as their names are.
+template <typename Value>
+std::vector<std::pair<std::string, Value>> numbered(std::span<const std::string_view> names) {
+  std::vector<std::pair<std::string, Value>> choices;
+  for (const std::string_view name : names)
+    choices.emplace_back(name, static_cast<Value>(choices.size()));
+  return choices;
+}
+
+void addDeviceOptions(CLI::App &command, CommandLine &line) {
+  command
+      .add_option("--device", line.device,
+                  "all:N, line:N, grid:RxC, heavy-hex:N, or a vendor's file")
+      ->required()
+      ->type_name("DEVICE");
+  command
+      .add_option("-o,--output", line.output,
+                  "The circuit goes here, and its manifest to FILE.json")
+      ->required()
+      ->type_name("FILE");
+  addChoice<Format>(command, "--emit", "The default is qasm3", numbered<Format>(formatNames),
+                    [&line](Format format) { line.format = format; });
+  command.add_flag("--symbolic", line.run.isSymbolic,
+                   "Keep the circuit's real arguments as parameters");
+  command.add_flag("--fractional", line.isFractional, "Use IBM's rx and rzz");
+  addChoice<synthesis::Goal>(command, "--optimize", "The default is gates",
+                             numbered<synthesis::Goal>(synthesis::goalNames),
+                             [&line](synthesis::Goal goal) { line.synthesis.goal = goal; });
+  addChoice<size_t>(command, "--strategy", "Use one strategy, instead of the best of all",
+                    numbered<size_t>(synthesis::strategyNames), [&line](size_t index) {
+                      line.synthesis.strategy = synthesis::strategyNames[index];
+                    });
+  addOption(command, "--effort", "FACTOR", "Scales the searches; the default is 1",
+            "a number from 0 to 10000", [&line](const std::string &text) {
+              line.synthesis.effort = parseReal(text).value_or(-1);
+              return line.synthesis.effort >= 0 && line.synthesis.effort <= 10'000;
+            });
+  addOption(command, "--circuits", "N|all", "Go on by simulation, and write later circuits too",
+            "a positive whole number or all", [&line](const std::string &text) {
+              const int64_t count = text == "all" ? INT64_MAX : parseInt(text).value_or(0);
+              line.circuits = count;
+              return count >= 1;
+            });
+}
+
+CLI::App &addDecodeCommand(CLI::App &app, CommandLine &line) {
+  CLI::App &command = *app.add_subcommand("decode", "Turn a vendor's counts into ranked solutions");
+  command.add_option("manifest", line.manifest, "The OUT.json of a compiled circuit")
+      ->required()
+      ->type_name("FILE");
+  command.add_option("counts", line.counts, "The counts, as JSON")->required()->type_name("FILE");
+  addChoice<BitOrder>(command, "--bit-order",
+                      "Bit 0 is rightmost or leftmost; the default follows the circuit's format",
+                      {{"ibm", BitOrder::Ibm}, {"braket", BitOrder::Braket}},
+                      [&line](BitOrder order) { line.bitOrder = order; });
+  command.add_flag("--json", line.wantsJson, "Print every solution, as one JSON document");
+  return command;
+}
+
 CLI::App &addCommand(CLI::App &app, const std::string &name, const std::string &help,
                      CommandLine &line) {
   CLI::App &command = *app.add_subcommand(name, help);
@@ -113,7 +172,9 @@ CLI::App &addCommand(CLI::App &app, const std::string &name, const std::string &
                     {"counted", Stage::Counted},
                     {"llvm", Stage::Llvm},
                     {"pauli", Stage::Pauli},
-                    {"kernels", Stage::Kernels}},
+                    {"kernels", Stage::Kernels},
+                    {"gate", Stage::Gate},
+                    {"native", Stage::Native}},
                    [&line](Stage stage) { line.compiler.dumpedStages.push_back(stage); })
       ->take_all();
   return command;
@@ -130,10 +191,14 @@ std::variant<CommandLine, ExitStatus> parseCommandLine(int argc, char **argv) {
   addRunOptions(addCommand(app, "run", "Run a program", line), line);
   const CLI::App &check =
       addCommand(app, "check", "Type-check a program; it needs no inputs", line);
+  CLI::App &compile = addCommand(app, "compile", "Write a program's circuit for a device", line);
+  addDeviceOptions(compile, line);
+  addRunOptions(compile, line);
+  const CLI::App &decode = addDecodeCommand(app, line);
   try {
     app.parse(argc, argv);
     if (app.get_subcommands().empty())
-      throw CLI::RequiredError("a command, run or check,");
+      throw CLI::RequiredError("a command, such as run,");
   } catch (const CLI::Success &request) {
     app.exit(request);
     return Done;
@@ -143,6 +208,10 @@ std::variant<CommandLine, ExitStatus> parseCommandLine(int argc, char **argv) {
   }
   if (check.parsed())
     line.command = CommandLine::Command::Check;
+  if (compile.parsed())
+    line.command = CommandLine::Command::Compile;
+  if (decode.parsed())
+    line.command = CommandLine::Command::Decode;
   return line;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "driver/Decode.h"
 #include "driver/Program.h"
 
 namespace qopt {
@@ -7,7 +8,7 @@ namespace qopt {
 enum ExitStatus : uint8_t { Done = 0, Fault = 1, WrongUsage = 2, Interrupted = 130 };
 
 struct CommandLine {
-  enum class Command : uint8_t { Run, Check };
+  enum class Command : uint8_t { Run, Check, Compile, Decode };
 
   Command command = Command::Run;
   std::string program;
@@ -15,6 +16,17 @@ struct CommandLine {
   bool wantsJson = false;
   RunSettings run;
   CompilerSettings compiler;
+
+  std::string device;
+  std::string output;
+  Format format = Format::Qasm3;
+  bool isFractional = false;
+  uint64_t circuits = 1;
+  synthesis::Options synthesis;
+
+  std::string manifest;
+  std::string counts;
+  std::optional<BitOrder> bitOrder;
 };
 
 /// Gives a status instead after it has printed help, the version or a usage error.

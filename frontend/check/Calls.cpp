@@ -101,6 +101,8 @@ Node Checker::expression(const ast::Call &syntax, Location location, const Type 
   ast::Name name{"", location};
   if (const auto *member = syntax.callee->as<ast::Field>()) {
     // a.f(b) calls the field f if there is one, and otherwise means f(a, b).
+    if (arguments.empty() && isFold(member->name.text) && !find(member->name, true))
+      return fold(member->name.text, *member->base, location);
     const Node base = value(*member->base);
     name = member->name;
     if (base->type.findField(name.text) || !find(name, true))
@@ -278,6 +280,11 @@ Node Checker::invoke(Declaration &callee, Steps operands, const Type &result, Lo
     receiver = keep(isCircuit ? at.primitive("circuit", types::recorder)
                               : at.primitive("collect", types::sink),
                     steps);
+  for (size_t slot = 0; opensReceiver && isCircuit && slot < operands.size(); ++slot)
+    if (const Node operand = operands[slot]; operand->type.innermost() == types::real)
+      operands[slot] =
+          at.primitive(operand->type.isArray() ? "parameters" : "parameter", operand->type,
+                       {receiver, at.text(callee.syntax->parameters[slot].name.text), operand});
   if (receiver)
     operands.insert(operands.begin(), receiver);
   steps.push_back(at.node(Op::Call, result, std::move(operands)));

@@ -163,6 +163,9 @@ private:
   Node expression(const ast::Index &index, Location location, const Type *hint);
   Node expression(const ast::Field &field, Location location, const Type *hint);
   Node expression(const ast::Conditional &conditional, Location location, const Type *hint);
+  /// Also tells whether the indices so far pick several rows, so that the next picks from each.
+  std::pair<Node, bool> select(const ast::Index &access, Location location);
+  Node indexValue(const ast::Expression &syntax);
   Node index(const Node &base, Node position, Location location);
   size_t positionIn(const Type &record, const ast::Expression &index) const;
   Node field(const Node &base, const ast::Name &name);

@@ -47,8 +47,12 @@ Node Checker::statement(const ast::Evolve &evolve, Location location) {
   Steps operands{inside(context->recorder, location, "evolve", "circuit"),
                  valueAs(*evolve.hamiltonian, types::hamiltonian, "what is evolved"),
                  valueAs(*evolve.time, types::real, "the time")};
-  for (const Node &setting :
-       settings(evolve.settings, {{"steps", types::integer}, {"prune", types::real}}, location))
+  for (const Node &setting : settings(evolve.settings,
+                                      {{"steps", types::integer},
+                                       {"prune", types::real},
+                                       {"swap_layers", types::integer},
+                                       {"layout", types::string}},
+                                      location))
     operands.push_back(setting);
   return Builder{location}.primitive("evolve", types::none, std::move(operands));
 }

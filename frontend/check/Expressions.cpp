@@ -177,10 +177,35 @@ Node Checker::expression(const ast::Index &access, Location location, const Type
       !find({letter->name, location}))
     return at.primitive("pauli_" + letter->name, types::hamiltonian,
                         {valueAs(*access.index, types::integer, "a qubit")});
-  const Node base = value(*access.base);
-  if (!base->type.is(Kind::Record))
-    return index(base, value(*access.index, &types::integers), location);
-  return at.field(base, positionIn(base->type, *access.index));
+  return select(access, location).first;
+}
+
+std::pair<Node, bool> Checker::select(const ast::Index &access, Location location) {
+  const Builder at{location};
+  const auto [base, isRows] = access.followsComma
+                                  ? select(*access.base->as<ast::Index>(), access.base->location)
+                                  : std::pair(value(*access.base), false);
+  if (base->type.is(Kind::Record))
+    return {at.field(base, positionIn(base->type, *access.index)), false};
+  Node position = indexValue(*access.index);
+  if (!isRows)
+    return {index(base, position, location), position->type.isArray()};
+  if (position->type.isArray() || !base->type.isArray())
+    fail(location, "after an array of indices, each further index must be one int into an array",
+         "use a comprehension, such as [m[i][columns] for i in rows]");
+  Steps steps;
+  position = keep(position, steps);
+  steps.push_back(broadcast({base}, location,
+                            [&](const Steps &row) { return index(row[0], position, location); }));
+  return {at.block(std::move(steps)), true};
+}
+
+Node Checker::indexValue(const ast::Expression &syntax) {
+  const auto *range = syntax.as<ast::Range>();
+  if (const auto *sign = range ? range->end->as<ast::Unary>() : nullptr; sign && sign->op == "-")
+    fail(range->end->location, "a range does not count from the end",
+         "write, for example, a[1..len(a) - 1]");
+  return value(syntax, &types::integers);
 }
 
 Node Checker::index(const Node &base, Node position, Location location) {
@@ -202,13 +227,15 @@ Node Checker::index(const Node &base, Node position, Location location) {
   }
   if (isMany)
     return at.primitive(type.isArray() ? "gather" : "samples_select", type, {base, position});
-  if (!type.isArray())
-    return at.primitive("samples_item", types::integers, {base, position});
-  if (!position->isNegativeLiteral())
-    return at.element(base, position);
   Steps steps;
-  const Node array = keep(base, steps);
-  steps.push_back(at.element(array, at.primitive("from_end", types::integer, {array, position})));
+  const Node whole = keep(base, steps);
+  if (position->isNegativeLiteral())
+    position = type.isArray() ? at.primitive("from_end", types::integer, {whole, position})
+                              : at.arithmetic("+", position,
+                                              at.primitive("samples_len", types::integer, {whole}));
+  steps.push_back(type.isArray()
+                      ? at.element(whole, position)
+                      : at.primitive("samples_item", types::integers, {whole, position}));
   return at.block(std::move(steps));
 }
 

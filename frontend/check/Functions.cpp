@@ -39,6 +39,8 @@ Type Checker::define(Declaration &declaration, Location use) {
   const ast::Function &syntax = *declaration.syntax;
   if (declaration.result)
     return *declaration.result;
+  if (!declaration.scope->file)
+    fail(use, "a nested function cannot call itself", "declare it at the top level");
   if (Context *open = declaration.open) {
     // It calls itself, so its type is settled now: by the returns so far, or else as nothing.
     if (!open->result)
@@ -187,10 +189,9 @@ Node Checker::statement(const ast::Function &syntax, Location location) {
     return at.block();
   if (syntax.kind != Kind::Plain)
     requireTopLevel(location, "a circuit or a method");
-  Declaration local{&syntax, scope};
-  const Type parameters = Type::function(parametersOf(local), types::never);
-  const Node function = expression(syntax, syntax.name.location, &parameters);
   Declaration &declaration = declare(syntax);
+  const Type parameters = Type::function(parametersOf(declaration), types::never);
+  const Node function = expression(syntax, syntax.name.location, &parameters);
   declaration.result = function->type.result();
   declaration.closure = newVariable(function->type);
   return at.assign(declaration.closure, function);

@@ -46,8 +46,10 @@ Node Checker::forEach(const ast::Expression &values, int64_t label,
     array = at.primitive("samples_rows", Type::array(types::integers), {array});
   if (!array->type.isArray())
     fail(values.location,
-         "a loop goes over an array or a range, but this is " + describe(array->type),
+         "an array or a range is needed here, but this is " + describe(array->type),
          array->type == types::integer ? "write a range, such as 0..n"
+         : array->type == types::boolean
+             ? "'==' compares two arrays as wholes; use zip to compare elements"
          : array->type == types::graph ? "use its '.nodes' or '.edges'"
                                        : "");
   Steps steps;

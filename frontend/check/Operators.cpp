@@ -20,7 +20,7 @@ Node Checker::expression(const ast::Unary &unary, Location location, const Type 
   const Builder at{location};
   if (unary.op == "not")
     return at.negate(valueAs(*unary.operand, types::boolean, "the operand of 'not'"));
-  Node operand = value(*unary.operand);
+  Node operand = asNumber(value(*unary.operand));
   if (const Type &leaf = operand->type.innermost(); !leaf.isNumber() && !leaf.isSum())
     fail(location, describe(operand->type) + " has no sign");
   if (unary.op == "+")

@@ -1,6 +1,16 @@
 #include "frontend/check/Checker.h"
 
 namespace qopt::check {
+namespace {
+
+/// "+ b" or "- b". A value such as "-b" has no space after its sign.
+bool looksLikeContinuation(const Excerpt &line) {
+  const size_t first = line.text.find_first_not_of(" \t");
+  return first + 1 == line.column &&
+         (line.text[first] == '+' || line.text.substr(first, 2) == "- ");
+}
+
+} // namespace
 
 Node Checker::block(const ast::Block &block, bool keepsValue, const Type *hint) {
   const Nested names(*this);
@@ -12,6 +22,11 @@ Checker::Steps Checker::statements(const ast::Block &block, bool keepsValue, con
   Steps steps;
   for (const ast::Statement &next : block.statements) {
     const auto *evaluation = next.as<ast::Evaluate>();
+    if (evaluation && !steps.empty() && looksLikeContinuation(sources.excerpt(next.location)))
+      fail(next.location, "this line starts with an operator, but does not continue the one before",
+           "to continue a line, end it with the operator or put it in brackets");
+    if (!steps.empty() && steps.back()->type == types::never)
+      fail(next.location, "this can never run");
     const auto *call = evaluation ? evaluation->value->as<ast::Call>() : nullptr;
     const bool isResult = evaluation && keepsValue && &next == &block.statements.back();
     if (Node step = call ? circuitStep(*call, evaluation->value->location) : nullptr)
@@ -34,9 +49,8 @@ Node Checker::statement(const ast::Evaluate &evaluation, Location location) {
     help = "arrays are values, so assign the result, as in 'a = append(a, x)'";
   if (node->type == types::samples && context->sink)
     help = "hand the samples over with 'yield'";
-  if (const std::string text = sources.excerpt(location).text;
-      text.find_first_of("+-") == text.find_first_not_of(" \t"))
-    help = "to continue a line, end it with the operator or put it in brackets";
+  if (node->type == types::state && context->recorder)
+    help = "only a circuit that is called by its own name adds its steps to this one";
   fail(location, "this gives " + describe(node->type) + " that is never used", help);
 }
 
@@ -107,7 +121,7 @@ Node Checker::assign(const ast::Expression &target, const std::string &op,
     }
     if (member || !place->type.isArray() || (!path.empty() && path.back()->type.isArray()))
       fail(access->location, "this part of " + describe(place->type) + " cannot be assigned");
-    Node position = value(*access->as<ast::Index>()->index, &types::integers);
+    Node position = indexValue(*access->as<ast::Index>()->index);
     if (position->isNegativeLiteral())
       position = here.primitive("from_end", types::integer, {place, position});
     path.push_back(keep(position, steps));
@@ -174,8 +188,14 @@ Node Checker::statement(const ast::Report &report, Location location) {
   steps.push_back(at.primitive(report.isTrack ? "track" : "report", types::none,
                                {at.record({node}, {report.name.text})}));
   const auto *same = report.value->as<ast::Reference>();
-  if (report.isTrack && !(same && same->name == report.name.text))
-    steps.push_back(bind({report.name}, node));
+  if (!report.isTrack || (same && same->name == report.name.text))
+    return at.block(std::move(steps));
+  const Symbol *known = find(report.name);
+  const ast::Expression target{report.name.location, ast::Reference{report.name.text}};
+  steps.push_back(known && known->isMutable
+                      ? assign(
+                            target, "", [&](const Type *) { return node; }, location)
+                      : bind({report.name}, node));
   return at.block(std::move(steps));
 }
 

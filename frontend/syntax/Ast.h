@@ -78,7 +78,8 @@ struct Array { std::vector<ExpressionPtr> items; };
 struct Record { std::vector<Argument> entries; };
 struct Comprehension { ExpressionPtr item; std::vector<Clause> clauses; };
 struct Call { ExpressionPtr callee; std::vector<Argument> arguments; };
-struct Index { ExpressionPtr base, index; };
+/// `a[i, j]` is two of these, of which the outer follows a comma.
+struct Index { ExpressionPtr base, index; bool followsComma; };
 struct Field { ExpressionPtr base; Name name; };
 struct Unary { std::string op; ExpressionPtr operand; };
 struct Binary { std::string op; ExpressionPtr left, right; };

@@ -205,7 +205,8 @@ private:
       for (size_t index = 1; index < operands.size(); ++index) {
         if (depth + index > deepestNesting)
           origin.fail(*operands[index]->getStart(), "this has too many indices");
-        first = expression(at(operands[index]), Index{std::move(first), build(operands[index])});
+        first = expression(at(operands[index]),
+                           Index{std::move(first), build(operands[index]), index > 1});
       }
       return first;
     }

@@ -19,6 +19,11 @@
 
 namespace qopt::pauli {
 
+/// On an argument: the value that `bind-parameters` gives it.
+inline constexpr llvm::StringLiteral valueAttribute = "pauli.value";
+/// On a function: its qubits in the order of the line that `swap_layers` chose.
+inline constexpr llvm::StringLiteral lineAttribute = "pauli.line";
+
 /// The value of an operand, if it is a constant.
 std::optional<double> constantReal(mlir::Value value);
 std::optional<std::vector<double>> constantReals(mlir::Value value);

@@ -208,9 +208,9 @@ def Qopt_StartGroundOp : Qopt_RuntimeOp<"start_ground",
 def Qopt_StartDickeOp : Qopt_RuntimeOp<"start_dicke", "Records a Dicke state as the start",
     (ins Qopt_Recorder:$circuit, I64:$qubits, I64:$ones)>;
 def Qopt_EvolveOp : Qopt_RuntimeOp<"evolve",
-    "Records exp(-i time H); `steps` and `prune` each hold no value or one",
+    "Records exp(-i time H); each option holds no value or one",
     (ins Qopt_Recorder:$circuit, Qopt_Hamiltonian:$hamiltonian, F64:$time, Qopt_Array:$steps,
-         Qopt_Array:$prune)>;
+         Qopt_Array:$prune, Qopt_Array:$swapLayers, Qopt_Array:$layout)>;
 def Qopt_GateOp : Qopt_RuntimeOp<"gate", "Records a named gate",
     (ins Qopt_Recorder:$circuit, I64:$gate, F64:$angle, Qopt_Array:$qubits)>;
 def Qopt_StateOp : Qopt_RuntimeOp<"state", "Closes a circuit; nothing is simulated yet",

@@ -42,6 +42,8 @@ struct CanonicalizeTerms : impl::CanonicalizeTermsBase<CanonicalizeTerms> {
       op.erase();
     }
   }
+
+  Counter termsRemoved{"canonicalize-terms", "terms-removed"};
 };
 
 } // namespace

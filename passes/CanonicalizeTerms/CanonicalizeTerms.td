@@ -11,5 +11,4 @@ def CanonicalizeTerms : Pass<"canonicalize-terms"> {
     rotations. So do evolutions whose coefficients are arguments; the runtime records those in
     canonical form already.
   }];
-  let statistics = [Statistic<"termsRemoved", "terms-removed", "Terms merged or removed">];
 }

@@ -61,6 +61,8 @@ struct PruneTerms : impl::PruneTermsBase<PruneTerms> {
     addToErrorBound(op->getParentOp(), pruning.errorBound);
     op.setTerms(keptStrings, keptCoefficients);
   }
+
+  Counter termsDropped{"prune-terms", "terms-dropped"};
 };
 
 } // namespace

@@ -17,5 +17,4 @@ def PruneTerms : Pass<"prune-terms"> {
   }];
   let options = [Option<"threshold", "threshold", "double", "0",
                         "The angle for evolutions that have no `prune` operand">];
-  let statistics = [Statistic<"termsDropped", "terms-dropped", "Terms dropped">];
 }

@@ -121,9 +121,9 @@ Ref<Sequence> zip(const Sequence &first, const Sequence &second) {
 std::partial_ordering compare(const Sequence &first, const Sequence &second);
 
 std::partial_ordering compare(char kindOfBoth, Word first, Word second) {
-  const Tape &tape = Run::current().tape;
+
   if (kindOfBoth == kind::real)
-    return tape.valueOf({first}) <=> tape.valueOf({second});
+    return Run::current().inspect({first}) <=> Run::current().inspect({second});
   if (kindOfBoth != kind::object)
     return static_cast<int64_t>(first) <=> static_cast<int64_t>(second);
   if (const auto *text = dynamic_cast<const Text *>(&Object::at(first)))

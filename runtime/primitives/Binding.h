@@ -101,6 +101,7 @@ std::vector<Primitive> graphPrimitives();
 std::vector<Primitive> mathPrimitives();
 std::vector<Primitive> measurementPrimitives();
 std::vector<Primitive> modelPrimitives();
+std::vector<Primitive> parameterPrimitives();
 std::vector<Primitive> programPrimitives();
 std::vector<Primitive> samplePrimitives();
 std::vector<Primitive> solvePrimitives();

@@ -3,6 +3,7 @@
 #include "runtime/values/State.h"
 #include "runtime/values/Values.h"
 
+#include <algorithm>
 #include <cmath>
 
 // Records the statements of a circuit. Every value becomes an argument, so that calls with other
@@ -34,15 +35,6 @@ Recording &begin(Recorder &recorder, StartKind kind, int64_t qubits) {
   recording.circuit.qubits = qubits;
   recording.circuit.start.kind = kind;
   return recording;
-}
-
-Recording &started(Recorder &recorder) {
-  constexpr size_t mostSteps = 2'000'000;
-  if (!recorder.value.hasStarted)
-    throw Error("this circuit has no start state", "begin it with a line such as 'start plus(n)'");
-  if (recorder.value.circuit.steps.size() > mostSteps)
-    throw Error("a circuit may have at most " + countOf(mostSteps, "step"));
-  return recorder.value;
 }
 
 Recording &beginWithBits(Recorder &recorder, std::vector<double> bits) {
@@ -103,15 +95,73 @@ void startDicke(Recorder &recorder, int64_t qubits, int64_t ones) {
   recording.circuit.start.weight = ones;
 }
 
+uint32_t checkedLayers(int64_t layers) {
+  return std::min<size_t>(checkedCount(layers, "'swap_layers'"), Device::mostQubits);
+}
+
+Ref<Sequence> keptPairs(const HamiltonianValue &value, int64_t layers, const Text &layout) {
+  const Hamiltonian &cost = *value.get();
+  const uint32_t count = checkedLayers(layers);
+  const std::vector<size_t> dropped = synthesis::termsOutOfReach(
+      *cost.strings,
+      Run::current().lineLayouts.get(cost, cost.size, count,
+                                     synthesis::lineLayoutNamed(layout.value)),
+      count);
+  Ref<Sequence> pairs = make<Sequence>("[o", 0);
+  for (size_t term = 0; term < cost.strings->size(); ++term)
+    if (const PauliString &string = (*cost.strings)[term];
+        string.size() == 2 && !std::ranges::binary_search(dropped, term))
+      pairs->append(packed("(ii", {qubitOf(string[0]), qubitOf(string[1])}).leak());
+  return pairs;
+}
+
+/// Without the pairs that do not meet in time. The circuit's first such step chooses the line.
+HamiltonianPtr truncated(Recording &recording, const Hamiltonian &cost, Real time, uint32_t layers,
+                         synthesis::LineLayout layout) {
+  Run &run = Run::current();
+  if (recording.line.empty())
+    recording.line = run.lineLayouts.get(cost, recording.circuit.qubits, layers, layout);
+  else
+    synthesis::couplingsOf(*cost.strings, cost.coefficients); // It refuses other terms.
+  const std::vector<size_t> lost =
+      synthesis::termsOutOfReach(*cost.strings, recording.line, layers);
+  TermSum kept;
+  DroppedTerms dropped{recording.circuit.steps.size()};
+  std::vector<double> weights;
+  for (size_t term = 0; term < cost.strings->size(); ++term) {
+    if (!std::ranges::binary_search(lost, term)) {
+      kept.add({(*cost.strings)[term], cost.coefficients[term]});
+      continue;
+    }
+    dropped.terms.push_back(toString((*cost.strings)[term]));
+    weights.push_back(cost.coefficients[term]);
+  }
+  dropped.errorBound =
+      pruneTerms(weights, run.tape.valueOf(time), EvolutionKind::Commuting, 0, HUGE_VAL).errorBound;
+  if (!lost.empty())
+    recording.truncated.push_back(std::move(dropped));
+  return std::make_shared<Hamiltonian>(kept, cost.size);
+}
+
 void evolve(Recorder &recorder, const HamiltonianValue &value, Real time, const Sequence &steps,
-            const Sequence &prune) {
+            const Sequence &prune, const Sequence &swapLayers, const Sequence &layout) {
   constexpr size_t mostTrotterSteps = 1'000'000;
   Recording &recording = started(recorder);
-  const HamiltonianPtr &hamiltonian = value.get();
+  HamiltonianPtr hamiltonian = value.get();
   if (hamiltonian->strings->width() > recording.circuit.qubits)
     throw Error("this Hamiltonian acts on qubit " +
                 std::to_string(hamiltonian->strings->width() - 1) + ", but the circuit has " +
                 countOf(recording.circuit.qubits, "qubit"));
+  if (!recording.cost && hamiltonian->strings->isDiagonal()) {
+    recording.cost = hamiltonian;
+    recording.model = value.origin;
+  }
+  if (layout.size() > swapLayers.size())
+    throw Error("'layout' has no meaning without 'swap_layers'");
+  if (swapLayers.size() > 0)
+    hamiltonian = truncated(
+        recording, *hamiltonian, time, checkedLayers(swapLayers.intAt(0)),
+        synthesis::lineLayoutNamed(layout.size() > 0 ? layout.objectAt<Text>(0).value : "anneal"));
   EvolveStep step{hamiltonian->strings,
                   addArray(recording, {hamiltonian, &hamiltonian->coefficients}),
                   addScalar(recording, time)};
@@ -150,7 +200,7 @@ void gate(Recorder &recorder, int64_t which, Real angle, const Sequence &qubits)
 
 std::vector<Primitive> circuitPrimitives() {
   return {
-      bind<[] { return make<Recorder>(); }>("circuit"),
+
       bind<[](Recorder &recorder, int64_t qubits) { begin(recorder, StartKind::Plus, qubits); }>(
           "start_plus"),
       bind<startBits>("start_bits"),
@@ -159,8 +209,7 @@ std::vector<Primitive> circuitPrimitives() {
       bind<startDicke>("start_dicke"),
       bind<evolve>("evolve"),
       bind<gate>("gate"),
-      bind<[](Recorder &recorder) { return make<StateValue>(std::move(started(recorder))); }>(
-          "state"),
+      bind<keptPairs>("kept_pairs"),
       bind<[](const StateValue &state) { return state.recording.circuit.qubits; }>("state_size"),
   };
 }

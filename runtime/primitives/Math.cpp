@@ -8,6 +8,8 @@ namespace {
 
 double valueOf(Real real) { return Run::current().tape.valueOf(real); }
 
+double inspect(Real real) { return Run::current().inspect(real); }
+
 [[noreturn]] void failOverflow(const std::string &expression) {
   throw Error(expression + " overflows a 64-bit int", "compute it with reals, such as 2.0 for 2");
 }
@@ -28,7 +30,7 @@ double checked(double result, double left, double right, Describe describe) {
   if (std::isnan(result))
     throw Error(describe() + " is not a number (NaN)");
   if (std::isinf(result) && std::isfinite(left) && std::isfinite(right))
-    throw Error(describe() + " is not finite: it overflows a real");
+    throw Error(describe() + " overflows a real, or is infinite");
   return result;
 }
 
@@ -39,7 +41,9 @@ Real realArithmetic(int64_t operation, Real left, Real right) {
   const char symbol = "+-*/"[operation];
   const auto finish = [&](double result, double byLeft, double byRight) {
     checked(result, a, b, [&] { return formatReal(a) + " " + symbol + " " + formatReal(b); });
-    return Run::current().tape.record(result, {left, byLeft}, {right, byRight});
+    const bool isAffine =
+        symbol == '+' || symbol == '-' || !right.isTaped() || (symbol == '*' && !left.isTaped());
+    return Run::current().tape.record(result, {left, byLeft}, {right, byRight}, isAffine);
   };
   if (symbol == '+')
     return finish(a + b, 1, 1);
@@ -76,8 +80,8 @@ Real moduloReals(Real left, Real right) {
 }
 
 double floorDivideReals(Real left, Real right) {
-  const double a = valueOf(left);
-  const double b = valueOf(right);
+  const double a = inspect(left);
+  const double b = inspect(right);
   return checked(std::round((a - valueOf(moduloReals(left, right))) / b), a, b,
                  [&] { return formatReal(a) + " // " + formatReal(b); });
 }
@@ -131,7 +135,7 @@ Real angleOfPoint(Real y, Real x) {
 /// These are flat almost everywhere, so their derivative is 0 and not lost.
 template <double (*Rounding)(double)>
 int64_t toInt(Real real) {
-  const double whole = Rounding(valueOf(real));
+  const double whole = Rounding(inspect(real));
   if (whole < -0x1p63 || whole >= 0x1p63)
     failOverflow(formatReal(whole));
   return static_cast<int64_t>(whole);
@@ -155,7 +159,7 @@ Ref<Sequence> randomArray(int64_t count) {
 
 std::vector<Primitive> mathPrimitives() {
   return {
-      bind<valueOf>("plain"),
+      bind<inspect>("plain"),
       bind<failIntOverflow>("fail_overflow"),
       bind<realArithmetic>("real_arithmetic"),
       bind<floorDivideInts>("floor_divide_int"),

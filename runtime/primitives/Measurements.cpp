@@ -106,6 +106,13 @@ Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
   constexpr double bytesPerShot = 48;
   Run &run = Run::current();
   checkedCount(shots, "the number of shots", 1);
+  if (run.settings.beforeSample && run.openSearches == 0) {
+    Recording recording = state.recording;
+    if (run.solving && run.solving->encoding.hamiltonian()->size == recording.circuit.qubits)
+      recording.model = run.solving;
+    if (!run.settings.beforeSample(recording, shots, [&run] { run.poll(); }))
+      Run::stop();
+  }
   run.memory.require(bytesPerShot * static_cast<double>(shots), countOf(shots, "shot"));
   if (state.isTuned())
     run.loseDerivative();

@@ -44,6 +44,9 @@ Ref<Object> declare(ModelValue &owner, const Variable &prototype, const Sequence
 Ref<Object> variables(ModelValue &owner, const Text &name, int64_t kindOfAll, int64_t lower,
                       int64_t upper, const Sequence &dimensions) {
   constexpr int64_t largestExact = int64_t{1} << 52;
+  if (!owner.families.insert(name.value).second)
+    throw Error("this problem already has variables named " + quote(name.value),
+                "declare them once, with an index");
   if (lower > upper)
     throw Error("the range of " + quote(name.value) + " is empty");
   if (lower < -largestExact || upper > largestExact)
@@ -120,9 +123,8 @@ std::vector<Primitive> modelPrimitives() {
       bind<require>("require"),
       bind<tableItem>("table_item"),
       bind<tableItems>("table_items"),
-      bind<[](const ModelValue &model) {
-        return make<HamiltonianValue>(model.encoding().hamiltonian());
-      }>("model_hamiltonian"),
+      bind<[](const ModelValue &model) { return make<HamiltonianValue>(model.encoded()); }>(
+          "model_hamiltonian"),
   };
 }
 

@@ -42,8 +42,8 @@ private:
 class Solver final : public Sink {
 public:
   explicit Solver(const ModelValue &value)
-      : owner(value), model(value.model), encoding(value.encoding()) {
-    owner.retain();
+      : problem(value.encoded()), model(problem->model), encoding(problem->encoding),
+        outer(std::exchange(Run::current().solving, problem)) {
     Result &result = Run::current().result;
     if (result.solution)
       Run::current().warn(Run::current().site, "this solution replaces that of an earlier 'solve'",
@@ -76,6 +76,7 @@ public:
 
   void finish() const {
     Run &run = Run::current();
+    run.solving = outer;
     if (!best)
       throw Error("the method yielded no samples, so there is no solution");
     if (best->first)
@@ -91,27 +92,22 @@ private:
   }
 
   void consider(const std::vector<int64_t> &values, double energy) {
-    Solution solution{evaluate(model.objective, values)};
-    if (best && *best <= Rank{false, asMinimum(solution.objective)})
+    if (best && *best <= Rank{false, asMinimum(evaluate(model.objective, values))})
       return;
-    for (const Constraint &constraint : model.constraints)
-      if (!constraint.holds(values))
-        solution.violated.push_back(constraint.name);
+    Solution solution = Solution::of(model, values);
     const Rank rank =
         solution.isFeasible() ? Rank{false, asMinimum(solution.objective)} : Rank{true, energy};
     if (best && *best <= rank)
       return;
     best = rank;
-    for (size_t variable = 0; variable < values.size(); ++variable)
-      solution.values.emplace_back(model.variables[variable].name, values[variable]);
+
     Run::current().result.solution = std::move(solution);
   }
 
-  void releaseChildren() override { owner.release(); }
-
-  const ModelValue &owner;
+  std::shared_ptr<const EncodedModel> problem;
   const Model &model;
   const Encoding &encoding;
+  std::shared_ptr<const EncodedModel> outer;
   std::optional<Rank> best;
 };
 

@@ -1,8 +1,8 @@
 #include "runtime/statevector/Measurements.h"
 
 #include "core/Diagnostic.h"
+#include "core/Parallel.h"
 #include "runtime/statevector/Diagonal.h"
-#include "runtime/statevector/Parallel.h"
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 #include "core/Diagnostic.h"
 #include "core/Numbers.h"
-#include "runtime/statevector/Parallel.h"
+#include "core/Parallel.h"
 
 #include <algorithm>
 #include <cmath>

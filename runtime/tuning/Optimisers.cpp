@@ -60,27 +60,8 @@ nlopt_algorithm nloptAlgorithm(Algorithm algorithm, size_t dimensions) {
   return algorithm == Algorithm::Bobyqa && dimensions > 1 ? NLOPT_LN_BOBYQA : NLOPT_LN_COBYLA;
 }
 
-} // namespace
-
-Optimiser withFullBounds(Optimiser optimiser, std::span<const double> start) {
-  expand(optimiser.lower, -HUGE_VAL, start.size(), "lower");
-  expand(optimiser.upper, HUGE_VAL, start.size(), "upper");
-  for (size_t index = 0; index < start.size(); ++index)
-    if (!std::isfinite(start[index]) || start[index] < optimiser.lower[index] ||
-        start[index] > optimiser.upper[index])
-      throw Error("the start value " + formatReal(start[index]) + " is outside its bounds, " +
-                  formatReal(optimiser.lower[index]) + " and " +
-                  formatReal(optimiser.upper[index]));
-  return optimiser;
-}
-
-std::vector<double> minimise(const Optimiser &optimiser, std::vector<double> start,
-                             const Objective &objective, RandomStream &random) {
-  if (start.empty())
-    return start;
-  if (optimiser.algorithm == Algorithm::Spsa)
-    return spsa(optimiser, std::move(start), objective, random);
-
+/// Moves `start` to where the search ends. Returns false if rounding or a kink stopped it.
+bool runNlopt(const Optimiser &optimiser, std::vector<double> &start, const Objective &objective) {
   const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> search(
       nlopt_create(nloptAlgorithm(optimiser.algorithm, start.size()), start.size()), nlopt_destroy);
   // Exceptions must not pass through NLopt's C frames.
@@ -116,9 +97,69 @@ std::vector<double> minimise(const Optimiser &optimiser, std::vector<double> sta
   const nlopt_result status = nlopt_optimize(search.get(), start.data(), &value);
   if (context.failure)
     std::rethrow_exception(context.failure);
-  // Other failures mean that rounding or a kink stopped the search, which leaves a usable best.
   if (status == NLOPT_INVALID_ARGS || status == NLOPT_OUT_OF_MEMORY)
     throw Error(std::string("the optimiser cannot run: ") + nlopt_result_to_string(status));
+  return status > 0;
+}
+
+/// NLopt's first step is the raw gradient, so the units are chosen to make it a short one. After a
+/// failed line search, it starts again from the best point with a shorter one still.
+std::vector<double> scaledLbfgs(const Optimiser &optimiser, std::vector<double> best,
+                                const Objective &objective) {
+  const auto largest = [](std::span<const double> numbers) {
+    return std::abs(std::ranges::max(numbers, {}, [](double number) { return std::abs(number); }));
+  };
+  std::vector<double> bestSlopes(best.size());
+  double lowest = objective(best, bestSlopes);
+  // A power of two, so that points and bounds convert exactly.
+  double unit = std::ldexp(1, std::ilogb(std::max(largest(best), 0.1)) - 5);
+  for (int attempt = 0; attempt < 3 && largest(bestSlopes) > 0; ++attempt, unit /= 64) {
+    const double scale = 1 / largest(bestSlopes);
+    Optimiser scaled = optimiser;
+    std::vector<double> point = best;
+    for (std::vector<double> *numbers : {&scaled.lower, &scaled.upper, &point})
+      for (double &number : *numbers)
+        number /= unit;
+    const bool converged = runNlopt(scaled, point, [&](auto at, std::span<double> gradient) {
+      std::vector<double> here(at.begin(), at.end());
+      for (double &number : here)
+        number *= unit;
+      std::vector<double> slopes = bestSlopes;
+      const double value = here == best ? lowest : objective(here, slopes);
+      std::ranges::transform(slopes, gradient.begin(), [&](double slope) { return slope * scale; });
+      if (value < lowest)
+        std::tie(lowest, best, bestSlopes) = std::tie(value, here, slopes);
+      return value * scale / unit;
+    });
+    if (converged || largest(bestSlopes) * scale < 1e-4)
+      break;
+  }
+  return best;
+}
+
+} // namespace
+
+Optimiser withFullBounds(Optimiser optimiser, std::span<const double> start) {
+  expand(optimiser.lower, -HUGE_VAL, start.size(), "lower");
+  expand(optimiser.upper, HUGE_VAL, start.size(), "upper");
+  for (size_t index = 0; index < start.size(); ++index)
+    if (!std::isfinite(start[index]) || start[index] < optimiser.lower[index] ||
+        start[index] > optimiser.upper[index])
+      throw Error("the start value " + formatReal(start[index]) + " is outside its bounds, " +
+                  formatReal(optimiser.lower[index]) + " and " +
+                  formatReal(optimiser.upper[index]));
+  return optimiser;
+}
+
+std::vector<double> minimise(const Optimiser &optimiser, std::vector<double> start,
+                             const Objective &objective, RandomStream &random) {
+  if (start.empty())
+    return start;
+  if (optimiser.algorithm == Algorithm::Spsa)
+    return spsa(optimiser, std::move(start), objective, random);
+  if (optimiser.algorithm == Algorithm::Lbfgs)
+    return scaledLbfgs(optimiser, std::move(start), objective);
+  runNlopt(optimiser, start, objective);
   return start;
 }
 

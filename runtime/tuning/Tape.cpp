@@ -1,6 +1,7 @@
 #include "runtime/tuning/Tape.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace qopt {
 
@@ -14,11 +15,12 @@ Real Tape::parameter(double value) {
   return Real::onTape(entries.size() - 1);
 }
 
-Real Tape::record(double value, Dependence first, Dependence second) {
+Real Tape::record(double value, Dependence first, Dependence second, bool isAffine) {
   if (!first.input.isTaped() && !second.input.isTaped())
     return Real::of(value);
   const Real result = parameter(value);
   entries.back().inputs = {first, second};
+  entries.back().isAffine = isAffine;
   return result;
 }
 
@@ -56,6 +58,35 @@ std::vector<double> Tape::differentiate(Real output, size_t first, size_t count)
     groups.pop_back();
   }
   return derivativesFrom(first, count);
+}
+
+std::vector<std::optional<Angle>> Tape::affineForms(size_t count) const {
+  std::vector<std::optional<Angle>> forms;
+  for (const Entry &entry : entries) {
+    if (forms.size() < count) {
+      forms.emplace_back(Angle::parameter(forms.size()));
+      continue;
+    }
+    Angle form;
+    bool isAffine = entry.isAffine;
+    for (const auto &[input, slope] : entry.inputs) {
+      if (!input.isTaped())
+        continue;
+      isAffine &= forms[input.entry()].has_value();
+      form += slope * forms[input.entry()].value_or(0);
+    }
+    // The constant is what the slopes do not explain.
+    double magnitude = 0;
+    form.constant = entry.value;
+    for (const auto &[parameter, slope] : form.slopes) {
+      form.constant -= slope * entries[parameter].value;
+      magnitude += std::abs(slope * entries[parameter].value);
+    }
+    if (std::abs(form.constant) < 1e-15 * magnitude)
+      form.constant = 0;
+    forms.push_back(isAffine ? std::optional(form) : std::nullopt);
+  }
+  return forms;
 }
 
 void Tape::rewind(size_t first) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/Angle.h"
 #include "core/Source.h"
 #include "runtime/values/Real.h"
 
@@ -26,13 +27,16 @@ public:
 
   Real parameter(double value);
   /// A plain number, unless an input is on the tape.
-  Real record(double value, Dependence first, Dependence second = {{}, 0});
+  Real record(double value, Dependence first, Dependence second = {{}, 0}, bool isAffine = false);
   std::vector<Real> record(std::span<const double> values, Backward backward);
   void addTo(Real input, double derivative);
 
   size_t size() const { return entries.size(); }
   /// The derivative of `output` by each of the `count` parameters from entry `first` on.
   std::vector<double> differentiate(Real output, size_t first, size_t count);
+  /// Each entry in terms of the first `count`, which are the parameters, where it is affine in
+  /// them.
+  std::vector<std::optional<Angle>> affineForms(size_t count) const;
   /// Forgets the entries from `first` on.
   void rewind(size_t first);
 
@@ -44,6 +48,7 @@ private:
     double value = 0;
     double derivative = 0;
     std::array<Dependence, 2> inputs{};
+    bool isAffine = false;
   };
   struct Group {
     size_t first = 0;

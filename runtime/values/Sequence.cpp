@@ -83,7 +83,9 @@ Real Sequence::call(const Sequence &argument) const {
   Run &run = Run::current();
   const Location site = run.site;
   run.enterCall();
+  ++run.openSearches;
   const double result = std::bit_cast<double (*)(Word, Word)>(items[0])(word(), argument.word());
+  --run.openSearches;
   run.leaveCall();
   run.site = site;
   return Real::of(result);

@@ -59,7 +59,7 @@ public:
   void replace(size_t index, Word item);
   void append(Word item);
 
-  /// Calls a closure that takes one sequence and returns a real.
+  /// Calls the block of a search: a closure that takes one sequence and returns a real.
   Real call(const Sequence &argument) const;
 
 private:

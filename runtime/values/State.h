@@ -1,19 +1,14 @@
 #pragma once
 
+#include "runtime/Recording.h"
 #include "runtime/simulators/Simulator.h"
-#include "runtime/values/Real.h"
 
 namespace qopt {
 
-/// One call of a circuit.
-struct Recording {
-  Circuit circuit;
-  CircuitArguments arguments;
-  std::vector<Real> angles; ///< The scalar arguments, as the program computed them.
-  bool hasStarted = false;
-};
-
 using Recorder = Boxed<Recording>;
+
+/// Throws unless the circuit has its start state, and room for another step.
+Recording &started(Recorder &recorder);
 
 class StateValue final : public Object {
 public:

@@ -21,6 +21,7 @@ TermSum &HamiltonianValue::sumToChange() {
   if (!built)
     built = listed->toSum();
   listed.reset();
+  origin.reset();
   return *built;
 }
 
@@ -32,10 +33,10 @@ const HamiltonianPtr &HamiltonianValue::get() const {
 
 ModelValue::ModelValue(Model model) : identity(++modelsMade), model(std::move(model)) {}
 
-const Encoding &ModelValue::encoding() const {
-  if (!encoded)
-    encoded.emplace(model);
-  return *encoded;
+const std::shared_ptr<const EncodedModel> &ModelValue::encoded() const {
+  if (!finished)
+    finished = std::make_shared<EncodedModel>(std::move(model));
+  return finished;
 }
 
 Ref<Sequence> bitsOf(const Samples &samples, size_t index) {

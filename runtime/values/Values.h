@@ -6,6 +6,7 @@
 #include "runtime/values/Sequence.h"
 
 #include <optional>
+#include <set>
 
 // The objects behind the language's own types, other than states and sinks.
 
@@ -19,14 +20,16 @@ class HamiltonianValue final : public Object {
 public:
   explicit HamiltonianValue(TermSum terms, uint32_t size = 0)
       : size(size), built(std::move(terms)) {}
-  explicit HamiltonianValue(HamiltonianPtr hamiltonian)
-      : size(hamiltonian->size), listed(std::move(hamiltonian)) {}
+  explicit HamiltonianValue(const std::shared_ptr<const EncodedModel> &model)
+      : size(model->encoding.hamiltonian()->size), origin(model),
+        listed(model->encoding.hamiltonian()) {}
 
   const TermSum &sum() const;
   TermSum &sumToChange();
   const HamiltonianPtr &get() const;
 
   uint32_t size;
+  std::shared_ptr<const EncodedModel> origin; ///< While it is a model's own Hamiltonian.
 
 private:
   mutable std::optional<TermSum> built;
@@ -51,15 +54,16 @@ class ModelValue final : public Object {
 public:
   explicit ModelValue(Model model = {});
 
-  /// Made on first use, after which the model must not change.
-  const Encoding &encoding() const;
+  /// Made on first use, which takes `model` over.
+  const std::shared_ptr<const EncodedModel> &encoded() const;
 
   const uint64_t identity;
-  Model model;
+  mutable Model model;
   bool hasObjective = false;
+  std::set<std::string> families;
 
 private:
-  mutable std::optional<Encoding> encoded;
+  mutable std::shared_ptr<const EncodedModel> finished;
 };
 
 /// An array that is indexed by labels, such as a graph's nodes.

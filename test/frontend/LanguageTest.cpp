@@ -41,6 +41,9 @@ TEST(Language, ArraysWorkElementByElement) {
       "let a = [1, 2, 3]\nlet m = [[1, 2], [3, 4]]",
       {{"a * 2 + [0.5, 0, 0]", "[2.5, 4, 6]"},
        {"(m * m - 1, sum(m), m[1, 0])", "[[[0, 3], [8, 15]], [4, 6], 3]"},
+       {"(m[0..2, 0], m[0..2][0], m[[1], -1], a.sum())", "[[1, 3], [1, 2], [4], 6]"},
+       {"(mean(a > 2), linspace(-1, 0.1, 4)[-1] == 0.1, samples([[0], [1]])[-1])",
+        "[0.333333333333, true, [1]]"},
        {"(a[[2, 0]], a[1..3], a[-1])", "[[3, 1], [2, 3], 3]"},
        {"(a > 1, a == [1, 2, 3.0], a != [1], sum(a > 1))", "[[false, true, true], true, true, 2]"},
        {"(2 in a, 2.5 in a, (1, 2) not in [(1, 2)])", "[true, false, false]"},
@@ -111,6 +114,9 @@ TEST(Language, ControlFlow) {
       x = next
     }
     until change < 1e-9
+    var least = inf
+    iterate i in 1..4 { track least = min(least, i) }
+    assert least == 1
     fn find(rows: int[][], wanted: int) {
       for (i, row) in enumerate(rows) { if wanted in row { return i } }
       -0.5
@@ -174,10 +180,14 @@ TEST(Language, ProblemsKeepTheirConstantOrderAndLabels) {
       binary y[2, 2]
       for i in 0..2 { require sum(y[i]) == 1 with penalty = 2 * (i + 1) }
     }
+    problem D { binary x; minimize x; require 0.1 * x + 0.2 <= 0.3; require 0.1 * 3 * x <= 0.3 }
+    problem E { binary x[2]; require 0.1 * sum(x) + 100.2 <= 100.3; require 0.1 * x[0] + 10.2 == 10.3 }
     problem C { integer n in 2..=4; minimize n }
   )",
         {{"(A.hamiltonian, A.hamiltonian.size)", "[\"-6 + Z3 + 4 Z0 Z1\", 4]"},
          {"B.hamiltonian", "3 + Z0 Z1 + 2 Z2 Z3"},
+         {"(D.hamiltonian, energies(samples([[1, 0], [0, 0], [1, 1]]), E.hamiltonian) > 1e-9)",
+          "[\"0.5 - 0.5 Z0\", [false, true, true]]"},
          {"C.hamiltonian", "3 - 0.5 Z0 - 0.5 Z1"}});
 }
 

@@ -1,20 +1,15 @@
 """Both simulators and the examples, judged by Qiskit."""
 
-import json
-import os
 import random
-import subprocess
-import tempfile
 import unittest
-from pathlib import Path
 
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import SparsePauliOp, Statevector
 from scipy.linalg import expm
 from scipy.optimize import minimize
+from support import EXAMPLES, InFolder, qopt
 
-EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 QUBITS = 5
 GATES = {
     **dict.fromkeys(["h", "x", "y", "z", "s", "sdg", "t", "tdg", "sx"], (0, 1)),
@@ -26,8 +21,7 @@ COST = {(): 0.5, (0,): 0.3, (3,): -0.8, (0, 1): 1.1, (1, 4): -0.6, (2, 3): 0.9, 
 
 
 def reports(program, *flags):
-    command = [os.environ["QOPT"], "run", program, "--json", "--seed=1", *flags]
-    return json.loads(subprocess.check_output(command))["reports"]
+    return qopt("run", program, "--seed=1", *flags)["reports"]
 
 
 def operator(terms):
@@ -50,12 +44,10 @@ def qaoa_energy(gamma, beta):
     return state.expectation_value(cost).real
 
 
-class Simulators(unittest.TestCase):
+class Simulators(InFolder):
     def setUp(self):
-        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        model = self.folder / "cost.json"
-        model.write_text(json.dumps({str(spins): c for spins, c in COST.items()}))
-        self.model = f"--set=P={model}"
+        super().setUp()
+        self.model = f"--set=P={self.write_model(COST)}"
 
     def test_every_gate_and_exact_evolution(self):
         draw = random.Random(1)

@@ -87,6 +87,17 @@ TEST(Gradient, FallsBackToDifferencesAndSaysSo) {
               saysSo);
 }
 
+TEST(Lbfgs, WorksAtAnyScale) {
+  const Result result = run(R"(import std.qaoa
+    let H = Z[0] * Z[1] + Z[1] * Z[2] + 0.5 * Z[0]
+    report bowls = [(tune (a = 0) with lbfgs { scale * (a - 1)^2 }).a for scale in [1e-9, 1, 1e8]]
+    report energies = [(tune (g = [0.1 / s], b = [-0.3]) with lbfgs { expect(layers(s * H, g, b), H) * s }).value / s
+                       for s in [1, 100]]
+  )");
+  EXPECT_THAT(realsOf(result, "bowls"), testing::Each(DoubleNear(1, 1e-6)));
+  EXPECT_THAT(realsOf(result, "energies"), testing::Each(DoubleNear(-1.338, 1e-3)));
+}
+
 TEST(Training, CompilesOnceAndReachesTheKnownOptimum) {
   // One layer cuts 3/4 of the edges of a ring (Farhi, Goldstone and Gutmann), and two cut 5/6.
   const Result result = run(R"(import std.qaoa

@@ -2,6 +2,7 @@
 
 #include "core/Circuit.h"
 
+#include "mlir/Dialect/Func/IR/FuncOps.h"
 #include "mlir/IR/BuiltinOps.h"
 
 namespace qopt {
@@ -10,8 +11,8 @@ namespace qopt {
 /// array arguments.
 mlir::OwningOpRef<mlir::ModuleOp> emitCircuit(const Circuit &circuit, mlir::MLIRContext &context);
 
-/// Reads such a module back after passes have run. Throws unless each operand is an argument or a
+/// Reads such a function back after passes have run. Throws unless each operand is an argument or a
 /// constant.
-Circuit readCircuit(mlir::ModuleOp module);
+Circuit readCircuit(mlir::func::FuncOp function);
 
 } // namespace qopt

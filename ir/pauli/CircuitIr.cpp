@@ -1,4 +1,4 @@
-#include "codegen/CircuitIr.h"
+#include "ir/pauli/CircuitIr.h"
 
 #include "core/Diagnostic.h"
 #include "ir/pauli/PauliDialect.h"
@@ -109,8 +109,12 @@ private:
 class CircuitReader {
 public:
   Circuit read(mlir::func::FuncOp function) {
-    scalarCount =
-        llvm::count_if(function.getArgumentTypes(), [](mlir::Type type) { return type.isF64(); });
+    std::array<uint32_t, 2> counts{};
+    for (const mlir::Type type : function.getArgumentTypes())
+      positions.push_back(counts[type.isF64()]++);
+    if (llvm::count_if(function.getOps(),
+                       llvm::IsaPred<pauli::PlusOp, pauli::BitsOp, pauli::DickeOp>) != 1)
+      throw Error("a circuit must start one register");
     for (mlir::Operation &op : function.getOps()) {
       if (!llvm::isa<pauli::PauliDialect>(op.getDialect()))
         continue;
@@ -137,9 +141,9 @@ private:
     throw Error("a pass left a circuit with an operand that is neither an argument nor a constant");
   }
 
-  static ScalarOperand scalar(Value value) {
+  ScalarOperand scalar(Value value) const {
     if (const auto argument = llvm::dyn_cast<mlir::BlockArgument>(value))
-      return {argument.getArgNumber()};
+      return {positions[argument.getArgNumber()]};
     if (const auto constant = pauli::constantReal(value))
       return {std::nullopt, *constant};
     failComputed();
@@ -147,7 +151,7 @@ private:
 
   ArrayOperand array(Value value) const {
     if (const auto argument = llvm::dyn_cast<mlir::BlockArgument>(value))
-      return {argument.getArgNumber() - scalarCount};
+      return {positions[argument.getArgNumber()]};
     if (auto constant = pauli::constantReals(value))
       return {std::nullopt, std::make_shared<std::vector<double>>(std::move(*constant))};
     failComputed();
@@ -167,7 +171,7 @@ private:
   }
 
   Circuit circuit;
-  uint32_t scalarCount = 0;
+  std::vector<uint32_t> positions; ///< Of each argument, among the scalars or among the arrays.
   llvm::DenseMap<mlir::Attribute, std::shared_ptr<const PauliList>> unpacked;
 };
 
@@ -181,8 +185,6 @@ mlir::OwningOpRef<mlir::ModuleOp> emitCircuit(const Circuit &circuit, mlir::MLIR
   return module;
 }
 
-Circuit readCircuit(mlir::ModuleOp module) {
-  return CircuitReader().read(*module.getOps<mlir::func::FuncOp>().begin());
-}
+Circuit readCircuit(mlir::func::FuncOp function) { return CircuitReader().read(function); }
 
 } // namespace qopt

@@ -1,0 +1,95 @@
+"""The state-vector simulator, in sweeps and beside qsim and Qiskit Aer."""
+
+import json
+import sys
+from typing import Any
+
+import instances
+from harness import BIN, Harness, Process, run
+from instances import Instance
+
+MIB = 2**20
+
+
+class Suite:
+    def __init__(self, harness: Harness, qubits: int) -> None:
+        self.harness = harness
+        self.sweep = self.least_printed("qopt-bench-sweep", qubits)
+        print(
+            f"{qubits} qubits, {harness.threads} threads, one sweep = {1000 * self.sweep:.1f} ms\n"
+        )
+
+    def least_printed(self, tool: str, argument: object) -> float:
+        tries = range(self.harness.repeats)
+        return min(float(run(BIN / tool, argument, self.harness.threads).output) for _ in tries)
+
+    def qaoa(self, program: str, instance: Instance, layers: int, **inputs: object) -> Process:
+        gamma, beta = instance.angles(layers)
+        model = instance.write(self.harness.folder)
+        return self.harness.qopt("run", program, P=model, gamma=gamma, beta=beta, **inputs)
+
+    def layer(self, instance: Instance, bar: float) -> None:
+        shallow, deep = (self.qaoa("examples/energy.qopt", instance, p) for p in (3, 33))
+        sweeps = (deep.seconds - shallow.seconds) / 30 / self.sweep
+        self.harness.show(f"{instance.name}: one layer", sweeps, "sweeps", bar)
+        stored = 16 * 2 ** (instance.qubits - instance.symmetries)
+        allowed = (1.5 * stored + 200e6) / MIB
+        self.harness.show(f"{instance.name}: peak memory", deep.peak_bytes / MIB, "MiB", allowed)
+
+    def diagonal(self, instance: Instance, bar: float) -> None:
+        seconds = self.least_printed("qopt-bench-diagonal", instance.write(self.harness.folder))
+        self.harness.show(
+            f"{instance.name}: building the diagonal", seconds / self.sweep, "sweeps", bar
+        )
+
+    def gradient(self, instance: Instance, layers: int) -> None:
+        further = max(3, 24 // layers)
+
+        def seconds(with_gradient: str) -> float:
+            once, often = (
+                self.qaoa(
+                    "bench/repeat.qopt", instance, layers, times=times, with_gradient=with_gradient
+                ).seconds
+                for times in (1, 1 + further)
+            )
+            return often - once
+
+        ratio = seconds("true") / seconds("false")
+        self.harness.show(
+            f"{instance.name}: energy with gradient, p = {layers}", ratio, "energies", 5
+        )
+
+    def start_up(self) -> None:
+        ours = self.harness.qopt("run", "examples/labs.qopt", N=12).seconds
+        theirs = self.harness.fastest(sys.executable, "-c", "import qiskit, qiskit_aer").seconds
+        self.harness.show("whole process, labs.qopt at N = 12", ours, "s")
+        self.harness.show("  as a share of importing qiskit and qiskit_aer", ours / theirs, "", 1)
+
+    def peers(self, instance: Instance) -> None:
+        # Imported late: a child's peak memory is never below that of the process that forked it.
+        from peers import PEERS, cost_diagonal
+
+        result: dict[str, Any] = json.loads(self.qaoa("examples/energy.qopt", instance, 1).output)
+        diagonal = cost_diagonal(instance)
+        for name, (simulate, tolerance) in PEERS.items():
+            _, shallow = simulate(instance, 0, self.harness.threads)
+            state, deep = simulate(instance, 1, self.harness.threads)
+            difference = abs(abs(state) ** 2 @ diagonal / result["reports"]["energy"] - 1)
+            sweeps = (deep - shallow) / self.sweep
+            self.harness.show(f"{instance.name}: one layer on {name}", sweeps, "sweeps")
+            self.harness.show("  relative difference from our energy", difference, "", tolerance)
+
+
+def measure(harness: Harness, qubits: int, with_peers: bool) -> None:
+    suite = Suite(harness, qubits)
+    dense, labs = instances.dense(qubits), instances.labs(qubits)
+    suite.layer(dense, bar=6)
+    suite.layer(labs, bar=1.5)
+    suite.diagonal(labs, bar=10)
+    for instance in (dense, labs):
+        for layers in (1, 4, 16):
+            suite.gradient(instance, layers)
+    suite.start_up()
+    if with_peers:
+        suite.peers(dense)
+        suite.peers(labs)

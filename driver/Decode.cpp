@@ -1,0 +1,160 @@
+#include "driver/Decode.h"
+
+#include "core/formats/Json.h"
+
+#include <algorithm>
+
+namespace qopt {
+namespace {
+
+using Bits = std::vector<uint64_t>;
+
+class CountsReader {
+public:
+  CountsReader(const Manifest &manifest, std::optional<BitOrder> order)
+      : manifest(manifest), width(manifest.measured.size()), bitAt(synthesis::identity(width)),
+        chosenOrder(order) {}
+
+  std::map<Bits, double> read(const JsonValue &root) {
+    if (const auto qubits = root.find("measuredQubits"))
+      readColumns(*qubits);
+    JsonValue data = root;
+    for (const char *key : {"measurements", "measurementCounts", "measurementProbabilities",
+                            "counts", "histogram", "probabilities", "ro"}) {
+      if (const auto found = root.find(key)) {
+        if (std::string_view(key).starts_with("measurement") && !chosenOrder)
+          chosenOrder = BitOrder::Braket;
+        data = *found;
+        break;
+      }
+    }
+    if (data.isArray())
+      for (const JsonValue &shot : data.items())
+        ++weights[fromRow(shot)];
+    else
+      for (const auto &[key, count] : data.members())
+        weights[fromKey(key, count)] += count.real(0, 1e18);
+    std::erase_if(weights, [](const auto &entry) { return entry.second == 0; });
+    if (weights.empty())
+      root.fail("there are no shots in these counts");
+    return std::move(weights);
+  }
+
+private:
+  /// Braket says which physical qubit each column holds.
+  void readColumns(const JsonValue &qubits) {
+    bitAt.clear();
+    for (const JsonValue &qubit : qubits.items())
+      bitAt.push_back(std::ranges::find(manifest.measured, qubit.integer(0, INT32_MAX)) -
+                      manifest.measured.begin());
+    if (!std::ranges::is_permutation(bitAt, synthesis::identity(width)))
+      qubits.fail("these are not the qubits that the manifest measures", mismatch);
+  }
+
+  Bits empty() const { return Bits(width / 64 + 1); }
+  static void set(Bits &bits, size_t bit, bool value) {
+    bits[bit / 64] |= uint64_t{value} << bit % 64;
+  }
+
+  void requireWidth(size_t found, const JsonValue &place) const {
+    if (found != width)
+      place.fail("this has " + countOf(found, "bit") + ", but the circuit measures " +
+                     std::to_string(width),
+                 mismatch);
+  }
+
+  Bits fromRow(const JsonValue &shot) const {
+    if (!shot.isArray())
+      return fromKey(shot.text(), shot);
+    const std::vector<JsonValue> columns = shot.items();
+    requireWidth(columns.size(), shot);
+    Bits bits = empty();
+    for (size_t column = 0; column < width; ++column)
+      set(bits, bitAt[column], columns[column].integer(0, 1) == 1);
+    return bits;
+  }
+
+  /// A number whose lowest bit is bit 0, of any length.
+  Bits fromNumber(std::string_view digits, unsigned base, const JsonValue &place) const {
+    Bits bits = empty();
+    for (const char digit : digits) {
+      unsigned __int128 carry =
+          std::string_view("0123456789abcdef").find(static_cast<char>(std::tolower(digit)));
+      if (carry >= base)
+        place.fail("the key is not a number", mismatch);
+      for (uint64_t &word : bits) {
+        carry += static_cast<unsigned __int128>(word) * base;
+        word = static_cast<uint64_t>(carry);
+        carry >>= 64;
+      }
+      if (carry != 0 || bits.back() >> width % 64 != 0)
+        place.fail("the key has more than the " + countOf(width, "bit") +
+                       " that the circuit measures",
+                   mismatch);
+    }
+    return bits;
+  }
+
+  Bits fromKey(std::string key, const JsonValue &place) const {
+    std::erase(key, ' ');
+    if (key.starts_with("0x") && key.size() > 2)
+      return fromNumber(key.substr(2), 16, place);
+    if (manifest.format == Format::Ionq && !chosenOrder && !key.empty()) {
+      if (key.size() > 1 && key.front() == '0')
+        place.fail("IonQ's keys are decimal numbers, but this looks like a bit string",
+                   "give --bit-order ibm if bit 0 is rightmost, or braket if it is leftmost");
+      return fromNumber(key, 10, place);
+    }
+    if (key.find_first_not_of("01") != std::string::npos)
+      place.fail("the key is not a string of bits", R"(counts look like {"0110": 12})");
+    requireWidth(key.size(), place);
+    const bool isRigetti = manifest.format == Format::Braket || manifest.format == Format::Quil;
+    if (chosenOrder.value_or(isRigetti ? BitOrder::Braket : BitOrder::Ibm) == BitOrder::Ibm)
+      std::ranges::reverse(key);
+    Bits bits = empty();
+    for (size_t column = 0; column < width; ++column)
+      set(bits, bitAt[column], key[column] == '1');
+    return bits;
+  }
+
+  static constexpr const char *mismatch = "check that the counts come from this manifest's circuit";
+
+  const Manifest &manifest;
+  size_t width;
+  std::vector<uint32_t> bitAt; ///< By column.
+  std::optional<BitOrder> chosenOrder;
+  std::map<Bits, double> weights;
+};
+
+} // namespace
+
+std::vector<Outcome> decode(const Manifest &manifest, const SourceFile &counts,
+                            std::optional<BitOrder> order) {
+  const Model &model = manifest.model;
+  std::map<std::vector<int64_t>, double> assignments;
+  for (const auto &[bits, weight] : CountsReader(manifest, order).read(JsonValue::parse(counts)))
+    assignments[Encoding::decode(manifest.codes, bits)] += weight;
+  std::vector<Outcome> outcomes;
+  outcomes.reserve(assignments.size());
+  for (const auto &[values, weight] : assignments)
+    outcomes.push_back({Solution::of(model, values), weight});
+  std::ranges::stable_sort(outcomes, {}, [&](const Outcome &outcome) {
+    const Solution &solution = outcome.solution;
+    return std::tuple(solution.violated.size(),
+                      model.sense == Sense::Maximize ? -solution.objective : solution.objective,
+                      -outcome.weight);
+  });
+  return outcomes;
+}
+
+double feasibleFraction(std::span<const Outcome> outcomes) {
+  double feasible = 0;
+  double total = 0;
+  for (const auto &[solution, weight] : outcomes) {
+    feasible += solution.isFeasible() ? weight : 0;
+    total += weight;
+  }
+  return feasible / total;
+}
+
+} // namespace qopt

@@ -1,0 +1,188 @@
+#include "driver/Export.h"
+
+#include "driver/Pipeline.h"
+#include "ir/gate/GateDialect.h"
+#include "ir/pauli/CircuitIr.h"
+#include "ir/pauli/PauliDialect.h"
+#include "passes/GateIr.h"
+#include "passes/Passes.h"
+
+#include "mlir/IR/Builders.h"
+
+#include <cmath>
+
+namespace qopt {
+namespace {
+
+using mlir::func::FuncOp;
+
+/// Attaches the values of the call, or what its angles are in terms of its parameters.
+void annotate(FuncOp function, const Recording &recording, const std::vector<std::string> &names) {
+  mlir::Builder builder(function);
+  const CircuitArguments &arguments = recording.arguments;
+  llvm::SmallVector<mlir::DictionaryAttr> attributes;
+  const auto add = [&](llvm::StringRef name, mlir::Attribute value) {
+    attributes.push_back(builder.getDictionaryAttr(builder.getNamedAttr(name, value)));
+  };
+  for (size_t index = 0; index < arguments.scalars.size(); ++index) {
+    if (recording.parameters && !recording.parameters->scalars[index].isConstant())
+      add(gate::angleAttribute,
+          gate::AngleAttr::pack(builder.getContext(), recording.parameters->scalars[index]));
+    else
+      add(pauli::valueAttribute, builder.getF64FloatAttr(arguments.scalars[index]));
+  }
+  for (const auto &array : arguments.arrays)
+    add(pauli::valueAttribute,
+        mlir::DenseElementsAttr::get(
+            llvm::cast<mlir::ShapedType>(function.getArgumentTypes()[attributes.size()]),
+            llvm::ArrayRef(*array)));
+  function.setAllArgAttrs(attributes);
+  if (!names.empty())
+    function->setAttr(gate::parametersAttribute,
+                      builder.getStrArrayAttr(llvm::to_vector_of<llvm::StringRef>(names)));
+  if (!recording.line.empty())
+    function->setAttr(pauli::lineAttribute,
+                      builder.getDenseI32ArrayAttr(
+                          llvm::to_vector_of<int32_t>(synthesis::orderOf(recording.line))));
+}
+
+/// Vendors refuse a value for a parameter that no gate uses. Returns the old numbers of the rest.
+std::vector<uint32_t> dropUnusedParameters(synthesis::GateCircuit &circuit) {
+  std::map<uint32_t, uint32_t> renumbered;
+  for (const synthesis::Gate &each : circuit.gates)
+    for (const auto &[parameter, slope] : each.angle.slopes)
+      renumbered[parameter];
+  std::vector<uint32_t> used;
+  std::vector<std::string> names;
+  for (auto &[old, number] : renumbered) {
+    number = used.size();
+    used.push_back(old);
+    names.push_back(circuit.parameters[old]);
+  }
+  circuit.parameters = std::move(names);
+  for (synthesis::Gate &each : circuit.gates)
+    for (auto &[parameter, slope] : each.angle.slopes)
+      parameter = renumbered[parameter];
+  return used;
+}
+
+void measure(Exported &exported, const synthesis::GateCircuit &circuit, const Device &device) {
+  std::map<uint32_t, size_t> depths;
+  for (const synthesis::Gate &each : circuit.gates) {
+    if (each.isPair()) {
+      const Device::Coupler &coupler = *device.findCoupler(each.a, each.b);
+      const bool isFractional = each.kind == synthesis::GateKind::Rzz && coupler.rzzError;
+      exported.fidelity *= 1 - (isFractional ? coupler.rzzError.value_or(0) : coupler.error);
+      ++exported.twoQubitGates;
+      const size_t depth = depths[each.a] = depths[each.b] =
+          std::max(depths[each.a], depths[each.b]) + 1;
+      exported.twoQubitDepth = std::max(exported.twoQubitDepth, depth);
+    } else if (each.kind != synthesis::GateKind::Rz) {
+      exported.fidelity *= 1 - device.qubits.at(each.a).gateError;
+      ++exported.pulses;
+    }
+  }
+  for (const uint32_t qubit : circuit.measured)
+    exported.fidelity *= 1 - device.qubits.at(qubit).readoutError;
+}
+
+/// Without a model, samples are decoded as the spins of the cost that the circuit evolves.
+std::shared_ptr<const EncodedModel> modelOf(const Recording &recording) {
+  if (recording.model && recording.model->encoding.hamiltonian()->size == recording.circuit.qubits)
+    return recording.model;
+  Model model;
+  for (uint32_t qubit = 0; qubit < recording.circuit.qubits; ++qubit)
+    model.addVariable({"s[" + std::to_string(qubit) + "]", VariableKind::Spin});
+  const TermSum cost = recording.cost ? recording.cost->toSum() : TermSum();
+  for (Term term : cost.terms()) {
+    for (uint32_t &factor : term.factors)
+      factor = variableFactor(VariableKind::Spin, qubitOf(factor));
+    model.objective.add(std::move(term));
+  }
+  return std::make_shared<EncodedModel>(std::move(model));
+}
+
+void synthesize(Pipeline &pipeline, const synthesis::Options &options) {
+  // A cancellation crosses MLIR as a failed pass, and is then raised again.
+  const auto poll = [&] {
+    try {
+      options.poll();
+    } catch (...) {
+      throw Error("synthesis was cancelled");
+    }
+  };
+  const std::string goal(synthesis::goalNames[static_cast<size_t>(options.goal)]);
+  try {
+    pipeline.run(
+        [&](mlir::PassManager &passes) {
+          passes.addPass(
+              createSynthesize({goal, options.effort, options.strategy, options.threads}, poll));
+          passes.addPass(createCancelCnots());
+          passes.addPass(createMergeRotations());
+        },
+        Pipeline::Blame::Input);
+  } catch (const Error &) {
+    options.poll();
+    throw;
+  }
+}
+
+} // namespace
+
+double Exported::shotsNeeded() const {
+  return std::min(std::ceil(static_cast<double>(shots) / fidelity), 1e300);
+}
+
+Exported exportCircuit(const Recording &recording, size_t shots, const ExportSettings &settings) {
+  if (recording.circuit.qubits == 0)
+    throw Error("this circuit has no qubits, so there is nothing to compile");
+  if (recording.parameters && recording.parameters->obstacle)
+    throw Error(*recording.parameters->obstacle);
+  const synthesis::Options &options = settings.synthesis;
+
+  Pipeline pipeline(settings.compiler);
+  pipeline.context.loadDialect<gate::GateDialect>();
+  pipeline.module = emitCircuit(recording.circuit, pipeline.context);
+  const std::vector<std::string> names =
+      safeNames(recording.parameters ? recording.parameters->names : std::vector<std::string>());
+  annotate(*pipeline.module->getOps<FuncOp>().begin(), recording, names);
+  pipeline.run([](mlir::PassManager &passes) {
+    passes.addPass(createBindParameters());
+    passes.addPass(createPruneTerms());
+    passes.addPass(createCanonicalizeTerms());
+  });
+  pipeline.reach(Stage::Pauli);
+  writeDevice(*pipeline.module, settings.device);
+  synthesize(pipeline, options);
+  pipeline.reach(Stage::Gate);
+  const FuncOp gates = latestGateFunctions(*pipeline.module).front();
+  pipeline.run([](mlir::PassManager &passes) {
+    passes.addPass(createToNative());
+    passes.addPass(createResynthesizeOneQubit());
+    passes.addPass(createVerifyCircuit());
+  });
+  pipeline.reach(Stage::Native);
+
+  const FuncOp native = latestGateFunctions(*pipeline.module).front();
+  synthesis::GateCircuit circuit = readGates(native);
+  Exported exported{.device = settings.device.name,
+                    .format = settings.format,
+                    .isVerified = gates->hasAttr(gate::verifiedAttribute) &&
+                                  native->hasAttr(gate::verifiedAttribute),
+                    .isSymbolic = recording.parameters.has_value(),
+                    .shots = shots,
+                    .dropped = recording.droppedTerms(),
+                    .measured = circuit.measured,
+                    .model = modelOf(recording)};
+  for (const llvm::StringRef name : gates->getAttrOfType<mlir::ArrayAttr>(gate::strategiesAttribute)
+                                        .getAsValueRange<mlir::StringAttr>())
+    exported.strategies.push_back(name.str());
+  if (recording.parameters)
+    for (const uint32_t parameter : dropUnusedParameters(circuit))
+      exported.parameters.emplace_back(names[parameter], recording.parameters->values[parameter]);
+  measure(exported, circuit, settings.device);
+  exported.text = emit(circuit, settings.format);
+  return exported;
+}
+
+} // namespace qopt

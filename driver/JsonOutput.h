@@ -1,0 +1,50 @@
+#pragma once
+
+#include "runtime/Result.h"
+
+#include <nlohmann/json.hpp>
+
+#include <cmath>
+
+// What the documents that qopt writes have in common.
+
+namespace qopt {
+
+using Json = nlohmann::ordered_json;
+
+/// An objective of 4 reads better than one of 4.0.
+inline Json wholeIfExact(double value) {
+  return std::abs(value) < 0x1p53 && value == std::round(value) ? Json(static_cast<int64_t>(value))
+                                                                : Json(value);
+}
+
+/// Without the search for an equal key, which would make a large solution quadratic.
+inline void addUnique(Json &object, const std::string &key, Json value) {
+  object.get_ref<Json::object_t &>().emplace_back(key, std::move(value));
+}
+
+inline void addSolution(Json &document, const Solution &solution) {
+  document["objective"] = wholeIfExact(solution.objective);
+  document["feasible"] = solution.isFeasible();
+  Json values = Json::object();
+  for (const auto &[name, value] : solution.values)
+    addUnique(values, name, value);
+  document["solution"] = std::move(values);
+  if (!solution.isFeasible())
+    document["violated"] = solution.violated;
+}
+
+inline void addDropped(Json &document, const std::vector<DroppedTerms> &drops) {
+  Json list = Json::array();
+  for (const DroppedTerms &dropped : drops)
+    for (const std::string &term : dropped.terms)
+      list.push_back({{"step", dropped.step}, {"term", term}});
+  document["dropped_terms"] = std::move(list);
+  document["dropped_error_bound"] = errorBoundOf(drops);
+}
+
+inline std::string dump(const Json &document) {
+  return document.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+} // namespace qopt

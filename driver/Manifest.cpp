@@ -1,0 +1,132 @@
+#include "driver/Manifest.h"
+
+#include "core/formats/Json.h"
+#include "driver/JsonOutput.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace qopt {
+namespace {
+
+constexpr std::array<std::string_view, 3> relations{"<=", "==", ">="};
+constexpr std::array<std::string_view, 2> senses{"minimize", "maximize"};
+
+/// Each term is its coefficient and then its variables' positions.
+Json jsonOf(const TermSum &polynomial) {
+  Json terms = Json::array();
+  for (const Term &term : polynomial.terms()) {
+    terms.push_back(Json::array({wholeIfExact(term.coefficient)}));
+    for (const uint32_t factor : term.factors)
+      terms.back().push_back(variableOf(factor));
+  }
+  return terms;
+}
+
+Json jsonOf(const EncodedModel &encoded) {
+  const Model &model = encoded.model;
+  Json variables = Json::array();
+  for (const Encoding::Code &code : encoded.encoding.variableCodes())
+    variables.push_back({{"name", model.variables[variables.size()].name},
+                         {"offset", code.offset},
+                         {"first_qubit", code.firstQubit},
+                         {"weights", code.weights}});
+  Json constraints = Json::array();
+  for (const Constraint &constraint : model.constraints)
+    constraints.push_back({{"name", constraint.name},
+                           {"terms", jsonOf(constraint.difference)},
+                           {"relation", relations[static_cast<size_t>(constraint.relation)]}});
+  return {{"variables", variables},
+          {"sense", senses[static_cast<size_t>(model.sense)]},
+          {"objective", jsonOf(model.objective)},
+          {"constraints", constraints}};
+}
+
+template <typename Choice>
+Choice choiceIn(const JsonValue &value, std::span<const std::string_view> names) {
+  const auto found = std::ranges::find(names, value.text());
+  if (found == names.end())
+    value.fail("expected one of " +
+               join(std::vector<std::string>(names.begin(), names.end()), ", "));
+  return static_cast<Choice>(found - names.begin());
+}
+
+TermSum polynomialIn(const JsonValue &terms, const Model &model) {
+  TermSum polynomial;
+  for (const JsonValue &entry : terms.items()) {
+    const std::vector<JsonValue> numbers = entry.items();
+    if (numbers.empty())
+      entry.fail("a term starts with its coefficient");
+    Term term{{}, numbers[0].real()};
+    for (size_t index = 1; index < numbers.size(); ++index)
+      term.factors.push_back(variableFactor(
+          VariableKind::Integer, numbers[index].integer(0, std::ssize(model.variables) - 1)));
+    polynomial.add(std::move(term));
+  }
+  return polynomial;
+}
+
+} // namespace
+
+std::string manifestOf(const Exported &exported) {
+  Json parameters = Json::object();
+  for (const auto &[name, value] : exported.parameters)
+    addUnique(parameters, name, value);
+  Json bits = Json::array();
+  for (const uint32_t physical : exported.measured)
+    bits.push_back({{"qubit", bits.size()}, {"physical", physical}});
+  Json document{{"format", manifestFormat},
+                {"device", exported.device},
+                {"emit", formatNames[static_cast<size_t>(exported.format)]},
+                {"two_qubit_gates", exported.twoQubitGates},
+                {"two_qubit_depth", exported.twoQubitDepth},
+                {"one_qubit_pulses", exported.pulses},
+                {"estimated_fidelity", exported.fidelity},
+                {"shots", exported.shots},
+                {"shots_needed", wholeIfExact(exported.shotsNeeded())},
+                {"verified", exported.isVerified},
+                {"strategies", exported.strategies},
+
+                {"symbolic", exported.isSymbolic},
+                {"parameters", parameters}};
+  addDropped(document, exported.dropped);
+  document["bits"] = std::move(bits);
+  document["model"] = jsonOf(*exported.model);
+  return dump(document);
+}
+
+Manifest readManifest(const SourceFile &file) {
+  constexpr int64_t largest = int64_t{1} << 53;
+  const JsonValue root = JsonValue::parse(file);
+  if (!root.find("bits") || !root.find("model"))
+    root.fail("this is not a manifest",
+              "give the OUT.json that 'qopt compile' wrote, and then the counts");
+  if (root["format"].integer(1, INT32_MAX) > manifestFormat)
+    root["format"].fail("this manifest is from a newer qopt");
+  Manifest manifest{choiceIn<Format>(root["emit"], formatNames)};
+  for (const JsonValue &bit : root["bits"].items()) {
+    bit["qubit"].integer(std::ssize(manifest.measured), std::ssize(manifest.measured));
+    manifest.measured.push_back(bit["physical"].integer(0, Device::mostQubits - 1));
+  }
+  const JsonValue model = root["model"];
+  for (const JsonValue &variable : model["variables"].items()) {
+    manifest.model.addVariable({variable["name"].text(), VariableKind::Integer});
+    Encoding::Code &code =
+        manifest.codes.emplace_back(variable["offset"].integer(-largest, largest));
+    for (const JsonValue &weight : variable["weights"].items())
+      code.weights.push_back(weight.integer(-largest, largest));
+    if (code.weights.size() > 64)
+      variable["weights"].fail("a variable has at most 64 bits");
+    code.firstQubit = variable["first_qubit"].integer(0, std::ssize(manifest.measured) -
+                                                             std::ssize(code.weights));
+  }
+  manifest.model.sense = choiceIn<Sense>(model["sense"], senses);
+  manifest.model.objective = polynomialIn(model["objective"], manifest.model);
+  for (const JsonValue &constraint : model["constraints"].items())
+    manifest.model.constraints.push_back({constraint["name"].text(),
+                                          polynomialIn(constraint["terms"], manifest.model),
+                                          choiceIn<Relation>(constraint["relation"], relations)});
+  return manifest;
+}
+
+} // namespace qopt

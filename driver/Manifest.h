@@ -1,0 +1,21 @@
+#pragma once
+
+#include "driver/Export.h"
+
+namespace qopt {
+
+inline constexpr int manifestFormat = 1;
+
+std::string manifestOf(const Exported &exported);
+
+/// What decoding needs of a manifest.
+struct Manifest {
+  Format format = Format::Qasm3;
+  std::vector<uint32_t> measured;
+  Model model;
+  std::vector<Encoding::Code> codes; ///< One per variable.
+};
+
+Manifest readManifest(const SourceFile &file);
+
+} // namespace qopt

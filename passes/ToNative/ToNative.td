@@ -1,0 +1,10 @@
+include "mlir/Pass/PassBase.td"
+
+def ToNative : Pass<"to-native", "::mlir::ModuleOp"> {
+  let summary = "Rewrite CNOTs with the device's own two-qubit gate";
+  let description = [{
+    Adds a function in which each run of CNOTs and Z rotations on one pair of qubits has become at most
+    three native gates: CZ, directed ECR, ISWAP or a ZZ rotation folded into [0, pi/2]. A fractional
+    `rzz` is used on a coupler where it errs no more than two CZ. `resynthesize-one-qubit` must follow.
+  }];
+}

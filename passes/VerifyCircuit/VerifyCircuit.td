@@ -1,0 +1,10 @@
+include "mlir/Pass/PassBase.td"
+
+def VerifyCircuit : Pass<"verify-circuit", "::mlir::ModuleOp"> {
+  let summary = "Prove each function of gates against its source";
+  let description = [{
+    A function that was made from a `pauli` function must prepare the same state, which is shown by
+    tracking Clifford frames. One that was made from gates must be the same unitary, which is shown
+    block by block. A native one must also be legal on the device. Each gets `gate.verified`.
+  }];
+}

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "core/Angle.h"
+#include "core/Circuit.h"
+#include "core/Encoding.h"
+#include "runtime/Result.h"
+#include "runtime/values/Real.h"
+
+namespace qopt {
+
+/// A circuit's scalar arguments in terms of the real arguments of its call.
+struct Parameters {
+  std::vector<std::string> names;
+  std::vector<double> values;
+  std::vector<Angle> scalars;
+  std::optional<Diagnostic> obstacle; ///< Why they cannot stay parameters, if they cannot.
+};
+
+/// One call of a circuit.
+struct Recording {
+  /// What `swap_layers` and `prune` leave out.
+  std::vector<DroppedTerms> droppedTerms() const;
+
+  Circuit circuit;
+  CircuitArguments arguments;
+  std::vector<Real> angles; ///< The scalar arguments, as the program computed them.
+  bool hasStarted = false;
+
+  /// The first diagonal Hamiltonian that is evolved, and its model if it came from one.
+  HamiltonianPtr cost;
+  std::shared_ptr<const EncodedModel> model;
+
+  std::vector<uint32_t> line; ///< Each qubit's position for `swap_layers`.
+  std::vector<DroppedTerms> truncated;
+  std::optional<Parameters> parameters; ///< Only in a symbolic run.
+};
+
+} // namespace qopt

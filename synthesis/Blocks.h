@@ -1,0 +1,41 @@
+#pragma once
+
+#include "core/Device.h"
+#include "synthesis/Gate.h"
+
+#include <variant>
+
+namespace qopt::synthesis {
+
+/// A run of CNOTs and Z rotations on two qubits. However long it is, it equals three rotations and
+/// then one of six linear maps, and so costs at most three two-qubit gates.
+struct Block {
+  /// Parities of the inputs are masks: 1 is a, 2 is b, and 3 is both.
+  static constexpr uint8_t both = 3;
+
+  uint32_t a = 0;
+  uint32_t b = 0;
+  std::array<uint8_t, 2> outputs{1, 2};
+  std::array<Angle, 4> rotations; ///< By parity.
+
+  /// 0 for the identity, 3 for a swap.
+  unsigned cnots() const;
+  /// Whether it is a lone ZZ rotation that the device should run as a fractional gate.
+  bool prefersRzz(const Device &device) const;
+  unsigned nativeGates(const Device &device) const;
+};
+
+/// In an order that is equivalent to the gates'. The only two-qubit gate among them is Cx.
+std::vector<std::variant<Gate, Block>> blocksOf(const Gates &gates);
+
+/// Of the two-qubit gates.
+struct Price {
+  size_t gates = 0;
+  size_t depth = 0;
+  double infidelity = 0; ///< Minus the logarithm of the chance that none fails.
+};
+
+/// What gates on physical qubits will cost once they are native.
+Price priceOf(const Gates &gates, const Device &device);
+
+} // namespace qopt::synthesis

@@ -1,0 +1,12 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_library(CADICAL cadical REQUIRED)
+
+qopt_library(qopt_synthesis
+  SOURCES
+    Blocks.cpp Contest.cpp NativeEntanglers.cpp NativeOneQubit.cpp Network.cpp Peephole.cpp
+    Placement.cpp Request.cpp SatLayout.cpp SwapLayers.cpp Synthesis.cpp Topology.cpp
+    strategies/Gray.cpp strategies/LabsGreedy.cpp strategies/Ladders.cpp strategies/ParitySearch.cpp
+    strategies/Router.cpp strategies/Routes.cpp
+    verify/Legal.cpp verify/Rewrite.cpp verify/Rotations.cpp
+  PUBLIC qopt_core
+  PRIVATE Eigen3::Eigen ${CADICAL})

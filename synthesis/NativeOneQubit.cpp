@@ -1,0 +1,160 @@
+#include "synthesis/Native.h"
+
+#include <cmath>
+#include <complex>
+#include <utility>
+
+namespace qopt::synthesis {
+namespace {
+
+using enum GateKind;
+using Complex = std::complex<double>;
+
+/// Whole multiples of a quarter turn are made exact, because devices tell pulses apart by angle.
+double snapped(double angle) {
+  const double reduced = std::remainder(angle, 2 * pi);
+  const double quarters = std::round(reduced / (pi / 2));
+  return std::abs(reduced - quarters * pi / 2) > 1e-13
+             ? reduced
+             : (quarters == -2 ? 2 : quarters) * pi / 2 + 0.0;
+}
+
+/// The matrix [[top, -bottom*], [bottom, top*]].
+struct Turn {
+  Complex top = 1;
+  Complex bottom = 0;
+
+  static Turn aboutZ(double angle) { return {std::polar(1.0, -angle / 2), 0}; }
+  static Turn aboutEquator(double angle, double axis) {
+    return {std::cos(angle / 2), std::sin(angle / 2) * std::polar(1.0, axis - pi / 2)};
+  }
+  static Turn of(const Gate &gate) {
+    const double angle = gate.angle.constant;
+    // clang-format off
+    switch (gate.kind) {
+    case H: return aboutZ(pi).then(aboutEquator(pi / 2, pi / 2));
+    case X: return aboutEquator(pi, 0);
+    case S: return aboutZ(pi / 2);
+    case Sdg: return aboutZ(-pi / 2);
+    case Sx: return aboutEquator(pi / 2, 0);
+    case Rx: return aboutEquator(angle, 0);
+    case Ry: return aboutEquator(angle, pi / 2);
+    case Rz: return aboutZ(angle);
+    default: return aboutEquator(angle, gate.axis);
+    }
+    // clang-format on
+  }
+
+  Turn then(const Turn &next) const {
+    return {next.top * top - std::conj(next.bottom) * bottom,
+            next.bottom * top + std::conj(next.top) * bottom};
+  }
+};
+
+class Resynthesis {
+public:
+  Resynthesis(const Device &device, uint32_t width)
+      : device(device), pending(width), lastOn(width) {}
+
+  void add(const Gate &gate) {
+    if (gate.isPair()) {
+      for (const uint32_t qubit : {gate.a, gate.b}) {
+        pulse(qubit);
+        // A Z rotation passes through a diagonal gate, to join the next run.
+        if (gate.kind != Cz && gate.kind != Rzz)
+          settle(qubit);
+      }
+      lastOn[gate.b] = gates.size();
+      emit(gate);
+    } else if (gate.angle.isConstant()) {
+      pending[gate.a] = pending[gate.a].then(Turn::of(gate));
+    } else {
+      const Turn toZ =
+          gate.kind == Rz ? Turn() : Turn::aboutEquator(pi / 2, gate.kind == Rx ? -pi / 2 : 0);
+      pending[gate.a] = pending[gate.a].then(toZ);
+      pulse(gate.a);
+      settle(gate.a, gate.angle);
+      pending[gate.a] = {std::conj(toZ.top), -toZ.bottom};
+    }
+  }
+
+  Gates finish() {
+    for (uint32_t qubit = 0; qubit < pending.size(); ++qubit) {
+      pulse(qubit);
+      if (device.gateSet != GateSet::Ionq)
+        settle(qubit);
+    }
+    std::erase_if(gates,
+                  [](const Gate &gate) { return gate.kind == Rz && gate.angle.isTrivial(); });
+    return std::move(gates);
+  }
+
+private:
+  void emit(Gate gate) {
+    lastOn[gate.a] = gates.size();
+    gates.push_back(std::move(gate));
+  }
+
+  void emitRz(uint32_t qubit, Angle angle) {
+    if (!lastOn[qubit] || gates[*lastOn[qubit]].kind != Rz)
+      emit(turn(Rz, qubit, 0));
+    Angle &total = gates[lastOn[qubit].value_or(0)].angle += angle;
+    total.constant = snapped(total.constant);
+  }
+
+  /// Emits the Z rotation that `pulse` has left.
+  void settle(uint32_t qubit, const Angle &extra = 0) {
+    emitRz(qubit, extra + -2 * std::arg(pending[qubit].top));
+    pending[qubit] = {};
+  }
+
+  /// Emits all of the pending turn but a last Z rotation.
+  void pulse(uint32_t qubit) {
+    const auto [top, bottom] = pending[qubit];
+    const double tilt = snapped(2 * std::atan2(std::abs(bottom), std::abs(top)));
+    // The turn is Rz(before), Rx(tilt), Rz(after), in time order.
+    const double sum = tilt == pi ? 2 * std::arg(bottom) + pi : -2 * std::arg(top);
+    const double difference = tilt == 0 ? sum : 2 * std::arg(bottom) + pi;
+    double before = (sum - difference) / 2;
+    double after = (sum + difference) / 2;
+    const bool isIon = device.gateSet == GateSet::Ionq || device.gateSet == GateSet::Quantinuum;
+    const auto turnAboutX = [&](double angle) {
+      if (isIon) {
+        emit({R, qubit, 0, angle, snapped(-before)});
+        return;
+      }
+      emitRz(qubit, std::exchange(before, 0));
+      if (device.gateSet == GateSet::Ibm && (angle == pi || angle == pi / 2))
+        emit({angle == pi ? X : Sx, qubit});
+      else
+        emit(turn(Rx, qubit, angle));
+    };
+    if (tilt == pi / 2 || tilt == pi ||
+        (tilt != 0 && (device.usesFractionalGates || device.gateSet == GateSet::Quantinuum))) {
+      turnAboutX(tilt);
+    } else if (tilt != 0) {
+      before += pi / 2;
+      turnAboutX(pi / 2);
+      before += tilt + pi;
+      turnAboutX(pi / 2);
+      after += pi / 2;
+    }
+    pending[qubit] = Turn::aboutZ(snapped(before + after));
+  }
+
+  const Device &device;
+  std::vector<Turn> pending;
+  std::vector<std::optional<size_t>> lastOn;
+  Gates gates;
+};
+
+} // namespace
+
+Gates resynthesizeOneQubit(const Gates &gates, const Device &device) {
+  Resynthesis resynthesis(device, widthOf(gates));
+  for (const Gate &gate : gates)
+    resynthesis.add(gate);
+  return resynthesis.finish();
+}
+
+} // namespace qopt::synthesis

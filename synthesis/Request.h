@@ -1,0 +1,26 @@
+#pragma once
+
+#include "core/Circuit.h"
+#include "synthesis/Gate.h"
+
+namespace qopt::synthesis {
+
+/// exp(-i angle/2 string).
+struct Rotation {
+  PauliString string;
+  Angle angle;
+};
+
+/// The state that is asked for, on logical qubits that start in |0>: rotations, and the Clifford
+/// gates H, X, S, Sdg, Cx and Swap.
+struct Request {
+  uint32_t qubits = 0;
+  std::vector<std::variant<Rotation, Gate>> steps;
+  /// The qubits along a line on which `swap_layers` has made the terms meet early, if it has.
+  std::vector<uint32_t> line;
+};
+
+/// `scalars` are the circuit's scalar arguments. Its arrays must be constant, and `prune` applied.
+Request requestFor(const Circuit &circuit, std::span<const Angle> scalars);
+
+} // namespace qopt::synthesis

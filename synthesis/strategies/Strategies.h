@@ -1,0 +1,60 @@
+#pragma once
+
+#include "synthesis/Network.h"
+
+#include <optional>
+
+// Each search has a budget of work, in steps of about a nanosecond, and never one of time.
+
+namespace qopt::synthesis {
+
+/// Each term on its own, along a tree that is then undone. It works for every problem.
+/// `inLayers` puts terms on disjoint qubits side by side, instead of similar ones in a row.
+Network ladders(const ParityProblem &problem, const Placement &placement, bool inLayers);
+
+/// For quadratic terms and all pairs coupled. Each wire steps from one partner's parity to the
+/// next, so that all pairs take n (n - 1) / 2 + n - 1 CNOTs.
+Network grayNetwork(const ParityProblem &problem, const Placement &placement, uint64_t work,
+                    RandomStream &random);
+
+/// For terms of two and four qubits and all pairs coupled: the greedy order of Shaydulin et al.,
+/// arXiv:2308.02342.
+Network labsGreedy(const ParityProblem &problem, const Placement &placement);
+
+/// A beam search over single CNOTs, on the wires that the placement spans. It gives nothing if the
+/// problem is too large for the budget.
+std::optional<Network> searchParities(const ParityProblem &problem, const Placement &placement,
+                                      uint64_t work, RandomStream &random);
+
+/// How quadratic terms meet: neighbouring wires exchange their qubits, rotate them, or do both.
+struct Route {
+  struct Move {
+    uint32_t a;
+    uint32_t b;
+    bool swaps;
+    bool rotates;
+  };
+
+  Placement start;
+  std::vector<Move> moves;
+};
+
+enum class Carrier : uint8_t {
+  /// A swap is three CNOTs, a rotation two, and both together three.
+  Qubits,
+  /// On a line, each wire holds the parity of two neighbours (arXiv:2408.10907). A swap is two
+  /// CNOTs, and rotations are free.
+  Parities,
+};
+
+/// Greedy swaps, in any order of the terms. Many tries, each from where an earlier one ended if
+/// the start is free.
+Route routeGreedily(const ParityProblem &problem, const Placement &placement, bool isStartFree,
+                    Carrier carrier, uint64_t work, RandomStream &random);
+
+/// On a line: layers of swaps on even and odd bonds in turn, less those that no term needs.
+Route routeOddEven(const ParityProblem &problem, const Placement &placement);
+
+Network networkOf(const Route &route, const ParityProblem &problem, Carrier carrier);
+
+} // namespace qopt::synthesis

@@ -1,0 +1,230 @@
+#include "synthesis/verify/Verify.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace qopt::synthesis {
+namespace {
+
+/// i^phase X^x Z^z.
+struct Row {
+  std::vector<uint64_t> x;
+  std::vector<uint64_t> z;
+  unsigned phase = 0;
+
+  explicit Row(size_t qubits) : x((qubits + 63) / 64), z(x.size()) {}
+
+  void multiply(const Row &right, unsigned extraPhase = 0) {
+    phase += right.phase + extraPhase;
+    for (size_t word = 0; word < x.size(); ++word) {
+      phase += 2 * std::popcount(z[word] & right.x[word]);
+      x[word] ^= right.x[word];
+      z[word] ^= right.z[word];
+    }
+    phase %= 4;
+  }
+
+  unsigned letterAt(uint32_t qubit) const {
+    return (x[qubit / 64] >> qubit % 64 & 1) | (z[qubit / 64] >> qubit % 64 & 1) << 1;
+  }
+
+  /// It must be Hermitian: a string, and a sign.
+  std::pair<PauliString, double> spelled() const {
+    PauliString string;
+    unsigned power = phase;
+    for (size_t word = 0; word < x.size(); ++word) {
+      power += 3 * std::popcount(x[word] & z[word]);
+      for (uint64_t bits = x[word] | z[word]; bits != 0; bits &= bits - 1) {
+        const uint32_t qubit = 64 * word + std::countr_zero(bits);
+        string.push_back(pauliFactor(static_cast<Pauli>(letterAt(qubit)), qubit));
+      }
+    }
+    return {string, power % 4 == 0 ? 1 : -1};
+  }
+
+  bool anticommutesWith(const PauliString &string) const {
+    return std::count_if(string.begin(), string.end(),
+                         [&](uint32_t factor) {
+                           const unsigned own = letterAt(qubitOf(factor));
+                           return own != 0 && own != static_cast<unsigned>(letterOf(factor));
+                         }) %
+               2 ==
+           1;
+  }
+
+  bool operator==(const Row &) const = default;
+};
+
+/// Reads a circuit from its end. It knows what the Clifford gates so far make of each X and Z, and
+/// so what each rotation looks like on the final qubits.
+class Frame {
+public:
+  explicit Frame(size_t qubits) : ofX(qubits, Row(qubits)), ofZ(ofX) {
+    for (size_t qubit = 0; qubit < qubits; ++qubit)
+      ofX[qubit].x[qubit / 64] = ofZ[qubit].z[qubit / 64] = uint64_t{1} << qubit % 64;
+  }
+
+  void prepend(const Rotation &rotation) {
+    Row image(ofX.size());
+    for (const uint32_t factor : rotation.string) {
+      if (letterOf(factor) != Pauli::Z)
+        image.multiply(ofX[qubitOf(factor)], letterOf(factor) == Pauli::Y);
+      if (letterOf(factor) != Pauli::X)
+        image.multiply(ofZ[qubitOf(factor)]);
+    }
+    auto [string, sign] = image.spelled();
+    rotations.push_back({std::move(string), sign * rotation.angle});
+  }
+
+  void prepend(const Gate &gate) {
+    const auto [kind, a, b, angle, axis] = gate;
+    switch (kind) {
+    case GateKind::H:
+      return std::swap(ofX[a], ofZ[a]);
+    case GateKind::X:
+      ofZ[a].phase ^= 2;
+      return;
+    case GateKind::S:
+    case GateKind::Sdg:
+      return ofX[a].multiply(ofZ[a], kind == GateKind::S ? 1 : 3);
+    case GateKind::Cx:
+      ofX[a].multiply(ofX[b]);
+      return ofZ[b].multiply(ofZ[a]);
+    case GateKind::Swap:
+      std::swap(ofX[a], ofX[b]);
+      return std::swap(ofZ[a], ofZ[b]);
+    case GateKind::Rx:
+    case GateKind::Ry:
+    case GateKind::Rz:
+      return prepend(Rotation{{pauliFactor(kind == GateKind::Rx   ? Pauli::X
+                                           : kind == GateKind::Ry ? Pauli::Y
+                                                                  : Pauli::Z,
+                                           a)},
+                              angle});
+    default:
+      throw Error("the gate " + std::string(gate.name()) +
+                  " is not expected before native lowering");
+    }
+  }
+
+  /// Whether the Clifford gates take |0...0> to a state that this leaves as it is.
+  bool isStabilisedBy(const Row &row) const {
+    const PauliString string = row.spelled().first;
+    Row product(ofX.size());
+    for (size_t qubit = 0; qubit < ofX.size(); ++qubit)
+      if (ofX[qubit].anticommutesWith(string))
+        product.multiply(ofZ[qubit]);
+    return product == row;
+  }
+
+  std::vector<Row> ofX;
+  std::vector<Row> ofZ;
+  std::vector<Rotation> rotations; ///< The last first.
+};
+
+/// A product of rotations that grows at its start, and merges what it may.
+class Product {
+public:
+  explicit Product(size_t qubits) : withFactor(4 * qubits) {}
+
+  void prepend(const PauliString &string, const Angle &angle) {
+    std::vector<size_t> &same = withString[string];
+    if (same.empty() || isBlocked(string, same.back())) {
+      same.push_back(entries.size());
+      for (const uint32_t factor : string)
+        withFactor[factor].push_back(entries.size());
+      entries.push_back({{string, 0}});
+    }
+    Entry &entry = entries[same.back()];
+    entry.rotation.angle += angle;
+    entry.scale += std::abs(angle.constant);
+    for (const auto &[parameter, slope] : angle.slopes)
+      entry.scale += std::abs(slope);
+    const Angle &rest = entry.rotation.angle;
+    const double rounding = 1e-12 + 1e-14 * entry.scale;
+    entry.isGone = std::abs(std::remainder(rest.constant, 2 * pi)) < rounding &&
+                   std::ranges::all_of(
+                       rest.slopes,
+                       [&](const Angle::Slope &slope) {
+                         return std::abs(slope.second) <= 1e-14 * entry.scale;
+                       });
+    if (entry.isGone)
+      same.pop_back();
+  }
+
+  const Rotation *anyLeft() const {
+    const auto found = std::ranges::find(entries, false, &Entry::isGone);
+    return found == entries.end() ? nullptr : &found->rotation;
+  }
+
+private:
+  struct Entry {
+    Rotation rotation;
+    double scale = 0;
+    bool isGone = false;
+  };
+
+  /// Whether something that does not commute with the string comes before the entry.
+  bool isBlocked(const PauliString &string, size_t entry) {
+    for (const uint32_t factor : string) {
+      for (const Pauli letter : {Pauli::X, Pauli::Y, Pauli::Z}) {
+        if (letter == letterOf(factor))
+          continue;
+        std::vector<size_t> &others = withFactor[pauliFactor(letter, qubitOf(factor))];
+        const auto earlier = std::ranges::upper_bound(others, entry);
+        others.erase(std::remove_if(earlier, others.end(),
+                                    [&](size_t other) { return entries[other].isGone; }),
+                     others.end());
+        if (std::any_of(std::ranges::upper_bound(others, entry), others.end(), [&](size_t other) {
+              return !commute(entries[other].rotation.string, string);
+            }))
+          return true;
+      }
+    }
+    return false;
+  }
+
+  std::vector<Entry> entries; ///< The last in time first.
+  std::map<PauliString, std::vector<size_t>> withString;
+  std::vector<std::vector<size_t>> withFactor;
+};
+
+} // namespace
+
+void verifyRotations(const Request &request, const GateCircuit &circuit) {
+  // Measured qubits take their logical numbers, and helpers the numbers after them.
+  std::map<uint32_t, uint32_t> numbers;
+  const auto numberOf = [&](uint32_t qubit) {
+    return numbers.emplace(qubit, numbers.size()).first->second;
+  };
+  std::ranges::for_each(circuit.measured, numberOf);
+  if (circuit.measured.size() != request.qubits || numbers.size() != request.qubits)
+    throw Error("the circuit does not measure " + countOf(request.qubits, "distinct qubit"));
+  Gates gates = circuit.gates;
+  for (Gate &gate : gates) {
+    gate.a = numberOf(gate.a);
+    gate.b = gate.isPair() ? numberOf(gate.b) : 0;
+  }
+
+  Frame wanted(numbers.size());
+  for (auto step = request.steps.rbegin(); step != request.steps.rend(); ++step)
+    std::visit([&](const auto &known) { wanted.prepend(known); }, *step);
+  Frame found(numbers.size());
+  for (auto gate = gates.rbegin(); gate != gates.rend(); ++gate)
+    found.prepend(*gate);
+
+  for (uint32_t qubit = 0; qubit < request.qubits; ++qubit)
+    if (!found.isStabilisedBy(wanted.ofZ[qubit]))
+      throw Error("the Clifford gates do not prepare the start state: it lacks the stabiliser " +
+                  toString(wanted.ofZ[qubit].spelled().first));
+  Product difference(numbers.size());
+  for (const Rotation &rotation : wanted.rotations)
+    difference.prepend(rotation.string, rotation.angle);
+  for (auto rotation = found.rotations.rbegin(); rotation != found.rotations.rend(); ++rotation)
+    difference.prepend(rotation->string, -1 * rotation->angle);
+  if (const Rotation *left = difference.anyLeft())
+    throw Error("the rotation about " + toString(left->string) +
+                " is not the one that was asked for");
+}
+
+} // namespace qopt::synthesis

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "core/Device.h"
+#include "synthesis/Request.h"
+
+// The verifier shares no logic with synthesis. Each check throws an error that says what is wrong,
+// and takes time about linear in the gates.
+
+namespace qopt::synthesis {
+
+/// Shows that Clifford gates and rotations prepare the requested state on the measured qubits, up
+/// to a global phase. Both sides are written as a stabiliser state followed by Pauli rotations. The
+/// states must be equal, and the rotations must cancel by commuting and merging alone.
+void verifyRotations(const Request &request, const GateCircuit &circuit);
+
+/// Shows that two circuits are the same unitary, by multiplying out each run of gates on one pair
+/// of qubits. Parameters are tried at random values. With `ignoresLastPhases`, they may differ by
+/// Z rotations just before the measurement.
+void verifyRewrite(const GateCircuit &before, const GateCircuit &after, bool ignoresLastPhases);
+
+/// Shows that the device takes each gate, angle, qubit and coupler.
+void verifyLegal(const GateCircuit &circuit, const Device &device);
+
+} // namespace qopt::synthesis

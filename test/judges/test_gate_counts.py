@@ -1,0 +1,88 @@
+"""Gate counts against those of Qiskit, pytket and a published truncation."""
+
+import csv
+import statistics
+
+from support import DATA, EXAMPLES, InFolder, main_with_data, qopt
+
+DEVICES = {
+    "all": "all:100",
+    "fez": DATA / "devices" / "ibm" / "conf_fez.json",
+    "cepheus": DATA / "devices" / "rigetti" / "cepheus-1-108q.json",
+}
+TRUNCATED = """input P: model
+input k: int
+input layout: string
+circuit twice(H: hamiltonian) {
+  start plus(H.size)
+  for layer in 1..=2 {
+    evolve H by 0.1 * layer with swap_layers = k, layout = layout
+    evolve sum(X[i] for i in 0..H.size) by -0.3
+  }
+}
+input compiling: bool = true
+report kept = len(kept_pairs(P.hamiltonian, k, layout))
+if compiling { let shots = sample(twice(P.hamiltonian), 1) }
+"""
+
+
+def rows(path):
+    with (DATA / path).open() as file:
+        return list(csv.DictReader(file))
+
+
+class GateCounts(InFolder):
+    def test_no_peer_needs_fewer(self):
+        ratios = {"all": [], "chips": []}
+        for row in rows("layers/peers.csv"):
+            model = f"--set=P={DATA / 'layers' / row['file']}"
+            text, manifest = self.compile(
+                EXAMPLES / "layer.qopt", model, "--device", DEVICES[row["device"]]
+            )
+            self.assertEqual(manifest["dropped_terms"], [])
+            self.assertLessEqual(text.count("\ncz "), int(row["best"]), row)
+            ratios["all" if row["device"] == "all" else "chips"].append(
+                text.count("\ncz ") / int(row["best"])
+            )
+        self.assertLessEqual(statistics.geometric_mean(ratios["all"]), 0.95)
+        self.assertLessEqual(statistics.geometric_mean(ratios["chips"]), 0.75)
+
+    def truncation(self, name, layers, layout):
+        """The arguments for a graph whose qubits follow its vertex numbers."""
+        lines = (DATA / "mis" / "paper" / name).read_text().splitlines()
+        words = [line.removeprefix("e ").split() for line in lines if line[:1] not in "cp%"]
+        edges = {tuple(sorted((int(u) - 1, int(v) - 1))) for u, v, *_ in words if u != v}
+        model = self.write_model(dict.fromkeys(edges, 1) | {(0,): 0.5})
+        program = self.write("truncated.qopt", TRUNCATED)
+        return program, f"--set=P={model}", f"--set=k={layers}", f"--set=layout={layout}"
+
+    def kept(self, *arguments):
+        return qopt("run", *arguments, "--set=compiling=false")["reports"]["kept"]
+
+    def test_truncation_in_file_order(self):
+        table = rows("mis/paper/swap_truncation.csv")
+        self.assertEqual(len(table), 6)
+        for row in table:
+            arguments = self.truncation(row["file"], row["swap_layers"], "file")
+            self.assertEqual(self.kept(*arguments), int(row["edges_kept"]), row)
+            text, manifest = self.compile(*arguments, f"--device=line:{row['nodes']}")
+            self.assertEqual(
+                len(manifest["dropped_terms"]), 2 * (int(row["edges"]) - int(row["edges_kept"]))
+            )
+            self.assertLessEqual(text.count("\ncz "), int(row["two_qubit_gates_p2"]), row)
+            print(
+                row["file"],
+                row["swap_layers"],
+                text.count("\ncz "),
+                "of",
+                row["two_qubit_gates_p2"],
+            )
+
+    def test_an_annealed_layout_keeps_more(self):
+        kept = self.kept(*self.truncation("aves-songbird-social.edges", 6, "anneal"))
+        print("the annealed layout keeps", kept)
+        self.assertGreaterEqual(kept, 3 * 69)
+
+
+if __name__ == "__main__":
+    main_with_data()
