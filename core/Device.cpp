@@ -93,7 +93,9 @@ Device loadDevice(const std::string &description, const WarningHandler &warn) {
     std::error_code ignored;
     if (!std::filesystem::exists(description, ignored))
       throw Error("there is no device or file " + quote(description), choices);
-    return readDevice(description, warn);
+    Device device = readDevice(description, warn);
+    device.files.push_back(description);
+    return device;
   }
 
   Device device{.name = description, .isIdeal = true};

@@ -35,7 +35,8 @@ struct Device {
   const Coupler *findCoupler(uint32_t a, uint32_t b) const;
 
   std::string name;
-  bool isIdeal = false; ///< It has no errors, and takes the gates of any output format.
+  std::vector<std::string> files; ///< That it was read from.
+  bool isIdeal = false;           ///< It has no errors, and takes the gates of any output format.
   GateSet gateSet = GateSet::Ibm;
   Entangler entangler = Entangler::Cz;
   bool usesFractionalGates = false; ///< IBM's rx and rzz.

@@ -70,7 +70,8 @@ private:
     requireWidth(columns.size(), shot);
     Bits bits = empty();
     for (size_t column = 0; column < width; ++column)
-      set(bits, bitAt[column], columns[column].integer(0, 1) == 1);
+      set(bits, bitAt[chosenOrder == BitOrder::Ibm ? width - 1 - column : column],
+          columns[column].integer(0, 1) == 1);
     return bits;
   }
 
@@ -99,14 +100,16 @@ private:
     std::erase(key, ' ');
     if (key.starts_with("0x") && key.size() > 2)
       return fromNumber(key.substr(2), 16, place);
-    if (manifest.format == Format::Ionq && !chosenOrder && !key.empty()) {
+    if ((chosenOrder ? chosenOrder == BitOrder::Ionq : manifest.format == Format::Ionq) &&
+        !key.empty()) {
       if (key.size() > 1 && key.front() == '0')
         place.fail("IonQ's keys are decimal numbers, but this looks like a bit string",
                    "give --bit-order ibm if bit 0 is rightmost, or braket if it is leftmost");
       return fromNumber(key, 10, place);
     }
     if (key.find_first_not_of("01") != std::string::npos)
-      place.fail("the key is not a string of bits", R"(counts look like {"0110": 12})");
+      place.fail("the key is not a string of bits",
+                 R"(counts look like {"0110": 12}; for decimal keys, give --bit-order ionq)");
     requireWidth(key.size(), place);
     const bool isRigetti = manifest.format == Format::Braket || manifest.format == Format::Quil;
     if (chosenOrder.value_or(isRigetti ? BitOrder::Braket : BitOrder::Ibm) == BitOrder::Ibm)

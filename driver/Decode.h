@@ -8,6 +8,7 @@ namespace qopt {
 enum class BitOrder : uint8_t {
   Ibm,    ///< Rightmost.
   Braket, ///< Leftmost.
+  Ionq,   ///< The lowest bit of a decimal number.
 };
 
 struct Outcome {

@@ -10,6 +10,7 @@
 #include "mlir/IR/Builders.h"
 
 #include <cmath>
+#include <set>
 
 namespace qopt {
 namespace {
@@ -86,19 +87,32 @@ void measure(Exported &exported, const synthesis::GateCircuit &circuit, const De
     exported.fidelity *= 1 - device.qubits.at(qubit).readoutError;
 }
 
-/// Without a model, samples are decoded as the spins of the cost that the circuit evolves.
+TermSum spinCostOf(const Hamiltonian &hamiltonian) {
+  TermSum cost({{}, hamiltonian.constant});
+  for (size_t term = 0; term < hamiltonian.coefficients.size(); ++term) {
+    Factors spins;
+    for (const uint32_t factor : (*hamiltonian.strings)[term])
+      if (letterOf(factor) == Pauli::Z)
+        spins.push_back(variableFactor(VariableKind::Spin, qubitOf(factor)));
+    if (spins.size() == (*hamiltonian.strings)[term].size())
+      cost.add({spins, hamiltonian.coefficients[term]});
+  }
+  return cost;
+}
+
+/// Without a model, samples are decoded as spins, under the Z terms of the evolution that has most.
 std::shared_ptr<const EncodedModel> modelOf(const Recording &recording) {
-  if (recording.model && recording.model->encoding.hamiltonian()->size == recording.circuit.qubits)
+  if (recording.model && recording.model->encoding.hamiltonian()->size <= recording.circuit.qubits)
     return recording.model;
   Model model;
   for (uint32_t qubit = 0; qubit < recording.circuit.qubits; ++qubit)
     model.addVariable({"s[" + std::to_string(qubit) + "]", VariableKind::Spin});
-  const TermSum cost = recording.cost ? recording.cost->toSum() : TermSum();
-  for (Term term : cost.terms()) {
-    for (uint32_t &factor : term.factors)
-      factor = variableFactor(VariableKind::Spin, qubitOf(factor));
-    model.objective.add(std::move(term));
-  }
+  std::set<HamiltonianPtr> seen;
+  for (const HamiltonianPtr &hamiltonian : recording.evolved)
+    if (seen.insert(hamiltonian).second)
+      if (TermSum cost = spinCostOf(*hamiltonian);
+          cost.terms().size() > model.objective.terms().size())
+        model.objective = std::move(cost);
   return std::make_shared<EncodedModel>(std::move(model));
 }
 

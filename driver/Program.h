@@ -17,6 +17,7 @@ public:
   explicit Program(SourceFile source);
 
   const std::vector<tree::Input> &inputs() const { return checked.inputs; }
+  const Sources &files() const { return sources; }
   /// Reads `text` as the value of an input. Throws if it is not of the input's type.
   Datum parseInput(const tree::Input &input, std::string_view text) const;
 

@@ -140,7 +140,11 @@ std::string toText(const Exported &exported, const std::string &path, uint64_t s
   if (!parameters.empty())
     rows.add("parameters", shortened(parameters, " "));
   addDropped(rows, exported.dropped);
-  rows.add("manifest", path + ".json");
+  const Model &model = exported.model->model;
+  rows.add("manifest", path + ".json, which decodes to " +
+                           countOf(model.variables.size(), "variable") + ", " +
+                           countOf(model.objective.terms().size(), "objective term") + " and " +
+                           countOf(model.constraints.size(), "constraint"));
   rows.add("seed", std::to_string(seed));
   return rows.render();
 }

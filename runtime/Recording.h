@@ -26,8 +26,8 @@ struct Recording {
   std::vector<Real> angles; ///< The scalar arguments, as the program computed them.
   bool hasStarted = false;
 
-  /// The first diagonal Hamiltonian that is evolved, and its model if it came from one.
-  HamiltonianPtr cost;
+  std::vector<HamiltonianPtr> evolved; ///< Before any truncation.
+  /// The first model that one of them was computed from.
   std::shared_ptr<const EncodedModel> model;
 
   std::vector<uint32_t> line; ///< Each qubit's position for `swap_layers`.

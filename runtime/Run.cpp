@@ -134,8 +134,12 @@ void Run::warn(Location location, std::string message, std::string help) {
 }
 
 void Run::loseDerivative() {
-  if (tape.size() > 0 && !tape.breach)
-    tape.breach = site;
+  if (tape.size() == 0 || tape.breach)
+    return;
+  tape.breach = site;
+  for (auto caller = callSites.rbegin();
+       caller != callSites.rend() && sources[tape.breach->file].isLibrary; ++caller)
+    tape.breach = *caller;
 }
 
 double Run::inspect(Real real) { return tracedCircuit ? detach(real) : tape.valueOf(real); }

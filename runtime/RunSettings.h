@@ -29,6 +29,8 @@ struct RunSettings {
   WarningHandler warn = [](const Diagnostic &) {};
   std::function<void(const std::string &)> print = [](const std::string &) {};
 
+  /// Hears of each data file that the program reads.
+  std::function<void(const std::string &)> onRead = [](const std::string &) {};
   /// Sees each circuit that is about to be sampled, other than in `tune`, and says whether the run
   /// should go on. It should call `poll` now and then, which throws to cancel.
   std::function<bool(const Recording &, size_t shots, const std::function<void()> &poll)>

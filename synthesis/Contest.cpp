@@ -210,7 +210,7 @@ Entry Contest::decide() {
   jobs.run(work, entries);
   if (entries.empty())
     throw Error("the strategy " + quote(options.strategy) +
-                    " does not apply to these terms on this device",
+                    " does not apply to these terms on this device, or ran out of its budget",
                 "leave --strategy out, or raise --effort");
 
   std::vector<std::tuple<double, double, double>> ranks(entries.size());

@@ -147,10 +147,12 @@ CLI::App &addDecodeCommand(CLI::App &app, CommandLine &line) {
       ->required()
       ->type_name("FILE");
   command.add_option("counts", line.counts, "The counts, as JSON")->required()->type_name("FILE");
-  addChoice<BitOrder>(command, "--bit-order",
-                      "Bit 0 is rightmost or leftmost; the default follows the circuit's format",
-                      {{"ibm", BitOrder::Ibm}, {"braket", BitOrder::Braket}},
-                      [&line](BitOrder order) { line.bitOrder = order; });
+  addChoice<BitOrder>(
+      command, "--bit-order",
+      "Bit 0 is rightmost, leftmost or the lowest of a number; the default follows the circuit's "
+      "format",
+      {{"ibm", BitOrder::Ibm}, {"braket", BitOrder::Braket}, {"ionq", BitOrder::Ionq}},
+      [&line](BitOrder order) { line.bitOrder = order; });
   command.add_flag("--json", line.wantsJson, "Print every solution, as one JSON document");
   return command;
 }

@@ -59,7 +59,10 @@ ExitStatus compile(const Program &program, CommandLine &line) {
                           line.compiler};
   adaptDevice(settings.device, line.format, line.run.isSymbolic, line.isFractional);
   settings.synthesis.threads = line.run.threads > 0 ? line.run.threads : availableThreads();
-  std::vector<std::string> inputs{line.program, line.device};
+  std::vector<std::string> inputs = settings.device.files;
+  for (size_t file = 0; file < program.files().size(); ++file)
+    inputs.push_back(program.files()[file].name);
+  line.run.onRead = [&](const std::string &path) { inputs.push_back(path); };
   for (const auto &[name, text] : line.assignments)
     inputs.push_back(text);
 

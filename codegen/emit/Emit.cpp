@@ -99,13 +99,17 @@ void adaptDevice(Device &device, Format format, bool isSymbolic, bool isFraction
 std::vector<std::string> safeNames(std::span<const std::string> names) {
   std::vector<std::string> safe;
   std::set<std::string> taken;
-  for (std::string name : names) {
+  // A changed name must not take one that the user gave to something else.
+  const std::set<std::string> given(names.begin(), names.end());
+  for (const std::string &original : names) {
+    std::string name = original;
     std::erase_if(name, [](unsigned char letter) {
       return letter >= 0x80 || (!std::isalnum(letter) && letter != '_');
     });
     if (name.empty() || !std::isalpha(name.front()))
       name.insert(0, "theta");
-    while (isReserved(name) || !taken.insert(name).second)
+    while (isReserved(name) || (name != original && given.contains(name)) ||
+           !taken.insert(name).second)
       name += '_';
     safe.push_back(name);
   }

@@ -121,7 +121,8 @@ Device readIbm(const JsonValue &root, const std::filesystem::path &path,
   const std::filesystem::path beside = path.parent_path() / name;
   std::error_code ignored;
   if (word != std::string::npos && std::filesystem::exists(beside, ignored))
-    calibrateIbm(device, JsonValue::parse(readTextFile(beside.string())));
+    calibrateIbm(device,
+                 JsonValue::parse(readTextFile(device.files.emplace_back(beside.string()))));
   else
     warn({.severity = Severity::Warning,
           .place = {path.string()},

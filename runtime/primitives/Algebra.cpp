@@ -9,6 +9,8 @@ namespace {
 
 void combine(HamiltonianValue &result, const HamiltonianValue &operand) {
   result.size = std::max(result.size, operand.size);
+  if (!result.origin)
+    result.origin = operand.origin;
 }
 
 void combine(PolynomialValue &result, const PolynomialValue &operand) {

@@ -152,10 +152,9 @@ void evolve(Recorder &recorder, const HamiltonianValue &value, Real time, const 
     throw Error("this Hamiltonian acts on qubit " +
                 std::to_string(hamiltonian->strings->width() - 1) + ", but the circuit has " +
                 countOf(recording.circuit.qubits, "qubit"));
-  if (!recording.cost && hamiltonian->strings->isDiagonal()) {
-    recording.cost = hamiltonian;
+  recording.evolved.push_back(hamiltonian);
+  if (!recording.model)
     recording.model = value.origin;
-  }
   if (layout.size() > swapLayers.size())
     throw Error("'layout' has no meaning without 'swap_layers'");
   if (swapLayers.size() > 0)

@@ -58,6 +58,8 @@ Word fromDatum(const Datum &datum, std::string_view type) {
   if (type == "bool")
     return std::get<bool>(datum.value);
   const auto &text = std::get<std::string>(datum.value);
+  if (type == "graph" || type == "model")
+    Run::current().settings.onRead(text);
   if (type == "graph")
     return make<GraphValue>(readGraph(text, Run::current().settings.warn)).leak();
   if (type == "model")

@@ -21,7 +21,6 @@ TermSum &HamiltonianValue::sumToChange() {
   if (!built)
     built = listed->toSum();
   listed.reset();
-  origin.reset();
   return *built;
 }
 

@@ -29,7 +29,7 @@ public:
   const HamiltonianPtr &get() const;
 
   uint32_t size;
-  std::shared_ptr<const EncodedModel> origin; ///< While it is a model's own Hamiltonian.
+  std::shared_ptr<const EncodedModel> origin; ///< The model that it was computed from.
 
 private:
   mutable std::optional<TermSum> built;

@@ -44,7 +44,9 @@ TEST(Decode, ReadsEachVendorsBitOrder) {
   EXPECT_EQ(decoded("qasm3", R"({"measuredQubits": [3, 5, 7], "measurementCounts": {"101": 2}})"),
             expected);
   EXPECT_EQ(decoded("quil", "[[1, 1, 0], [1, 1, 0]]"), expected);
+  EXPECT_EQ(decoded("quil", "[[0, 1, 1], [0, 1, 1]]", BitOrder::Ibm), expected);
   EXPECT_EQ(decoded("ionq", R"({"3": 2})"), expected);
+  EXPECT_EQ(decoded("qasm3", R"({"3": 2})", BitOrder::Ionq), expected);
 }
 
 TEST(Decode, RanksFeasibleSolutionsFirst) {
