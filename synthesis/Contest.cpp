@@ -22,7 +22,7 @@ double costOf(const Placement &placement, const Affinities &affinities,
   return cost;
 }
 
-/// Places to start from when the qubits are free.
+/// Places to start from when the qubits are free and not all pairs are coupled.
 struct Layouts {
   Layouts(const Topology &topology, const Affinities &affinities, uint64_t work, unsigned threads) {
     const uint32_t qubits = affinities.partners.size();
@@ -42,16 +42,12 @@ struct Layouts {
         order = orderOf(onLine);
         schedule = {work / 4, 0.3, 0.05, &topology};
       }
-      if (!topology.isComplete)
-        onDevice[index] =
-            anneal(placeAlong(path, order, topology), affinities, distances, schedule, own);
+      onDevice[index] =
+          anneal(placeAlong(path, order, topology), affinities, distances, schedule, own);
     });
-    if (topology.isComplete)
-      onDevice = {identity(qubits)};
-    else
-      std::ranges::stable_sort(onDevice, {}, [&](const Placement &placement) {
-        return costOf(placement, affinities, distances, topology.size());
-      });
+    std::ranges::stable_sort(onDevice, {}, [&](const Placement &placement) {
+      return costOf(placement, affinities, distances, topology.size());
+    });
   }
 
   std::vector<uint32_t> path;
