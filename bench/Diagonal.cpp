@@ -4,6 +4,7 @@
 #include "runtime/statevector/Diagonal.h"
 #include "core/Encoding.h"
 #include "core/formats/DataFile.h"
+#include "core/formats/Text.h"
 #include "driver/Stopwatch.h"
 
 #include <iostream>
@@ -14,7 +15,9 @@ int main(int argc, char **argv) try {
     std::cerr << "usage: qopt-bench-diagonal MODEL THREADS\n";
     return 2;
   }
-  const HamiltonianPtr cost = Encoding(readModel(argv[1], [](const Diagnostic &) {})).hamiltonian();
+  const HamiltonianPtr cost =
+      EncodedModel(readModel(readTextFile(argv[1]), {}, [](const Diagnostic &) {
+      })).encoding.hamiltonian;
   Subspace signs;
   for (const PauliString &string : cost->strings->strings())
     signs.add(masksOf(string).z);

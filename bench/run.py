@@ -2,17 +2,21 @@
 
 import argparse
 import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import models
 import simulator
 from harness import ROOT, Harness
+
+SUITES = ["simulator", "models", "circuits"]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
-    parser.add_argument("--only", choices=["simulator", "circuits"])
+    parser.add_argument("--only", choices=SUITES)
     parser.add_argument("--qubits", type=int, default=24, help="the bars are set for 24")
     parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
     parser.add_argument("--repeats", type=int, default=3)
@@ -20,12 +24,19 @@ def main() -> int:
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
     options = parser.parse_args()
 
+    if not options.only:
+        # A process each, since a child's peak memory is never below that of its parent.
+        return max(
+            subprocess.call([sys.executable, *sys.argv, "--only", suite]) for suite in SUITES
+        )
+
     with tempfile.TemporaryDirectory() as folder:
         harness = Harness(options.threads, options.repeats, Path(folder))
-        if options.only != "circuits":
+        if options.only == "simulator":
             simulator.measure(harness, options.qubits, not options.no_peers)
-        if options.only != "simulator":
-            # Imported late, so that Qiskit does not add to the peak memory of child processes.
+        elif options.only == "models":
+            models.measure(harness)
+        else:
             import circuits
 
             circuits.measure(harness, options.data)

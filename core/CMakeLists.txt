@@ -1,9 +1,15 @@
 qopt_library(qopt_core
   SOURCES
     Angle.cpp Circuit.cpp Device.cpp Diagnostic.cpp Encoding.cpp Evolution.cpp Gates.cpp Graph.cpp
-    Hamiltonian.cpp Model.cpp Numbers.cpp Parallel.cpp Pauli.cpp Penalty.cpp Polynomial.cpp Random.cpp
+    Hamiltonian.cpp Model.cpp Numbers.cpp Parallel.cpp Pauli.cpp Polynomial.cpp Random.cpp
     Samples.cpp Source.cpp Symmetry.cpp TermSum.cpp
-    formats/DataFile.cpp formats/DeviceFile.cpp formats/Dimacs.cpp formats/Files.cpp
-    formats/HuboJson.cpp formats/Json.cpp formats/Text.cpp
+    encoding/Encoder.cpp encoding/FeasiblePoint.cpp encoding/Interval.cpp encoding/Penalty.cpp
+    encoding/Presolve.cpp encoding/Qubits.cpp encoding/Weights.cpp encoding/WholeForm.cpp
+    formats/BqmJson.cpp formats/Clauses.cpp formats/DataFile.cpp formats/Detect.cpp
+    formats/DeviceFile.cpp formats/Dimacs.cpp formats/Edges.cpp formats/Files.cpp
+    formats/GraphBuilder.cpp formats/HuboJson.cpp formats/Json.cpp formats/Lp.cpp formats/Matrix.cpp
+    formats/MixedModel.cpp formats/Mps.cpp formats/Mtx.cpp formats/Opb.cpp formats/Qbsolv.cpp
+    formats/Reading.cpp formats/Rows.cpp formats/Rudy.cpp formats/Sheet.cpp formats/Text.cpp
+    formats/Triplets.cpp formats/Writers.cpp
   PUBLIC Boost::headers nlohmann_json::nlohmann_json
-  PRIVATE OpenMP::OpenMP_CXX)
+  PRIVATE OpenMP::OpenMP_CXX ZLIB::ZLIB)

@@ -89,7 +89,10 @@ std::string join(std::span<const std::string> parts, std::string_view separator)
 }
 
 std::string countOf(uint64_t count, std::string_view noun) {
-  return std::to_string(count) + " " + std::string(noun) + (count == 1 ? "" : "s");
+  const std::string plural = noun.ends_with("ry")
+                                 ? std::string(noun.substr(0, noun.size() - 1)) + "ies"
+                                 : std::string(noun) + "s";
+  return std::to_string(count) + " " + (count == 1 ? std::string(noun) : plural);
 }
 
 std::string suggestName(std::string_view name, std::span<const std::string> candidates) {

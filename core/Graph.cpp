@@ -1,7 +1,5 @@
 #include "core/Graph.h"
 
-#include "core/Diagnostic.h"
-
 #include <algorithm>
 
 namespace qopt {
@@ -17,7 +15,7 @@ void Graph::addEdge(int64_t from, int64_t to, double weight) {
   Node &second = nodeList[positionOf(to)];
   if (from == to)
     throw Error("an edge joins node " + std::to_string(from) + " to itself");
-  if (!edgeWeights.emplace(std::minmax(from, to), weight).second)
+  if (!edgePositions.emplace(std::minmax(from, to), edgeList.size()).second)
     throw Error("the edge between " + std::to_string(from) + " and " + std::to_string(to) +
                 " is listed twice");
   first.neighbours.push_back(to);
@@ -25,9 +23,14 @@ void Graph::addEdge(int64_t from, int64_t to, double weight) {
   edgeList.push_back({from, to, weight});
 }
 
-std::optional<double> Graph::edgeWeight(int64_t from, int64_t to) const {
-  const auto found = edgeWeights.find(std::minmax(from, to));
-  return found == edgeWeights.end() ? std::nullopt : std::optional(found->second);
+std::optional<size_t> Graph::findEdge(int64_t from, int64_t to) const {
+  const auto found = edgePositions.find(std::minmax(from, to));
+  return found == edgePositions.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::string Graph::nameOf(int64_t label) const {
+  const size_t position = positionOf(label);
+  return names.empty() ? std::to_string(label) : names[position];
 }
 
 size_t Graph::positionOf(int64_t label) const {

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <cstdint>
-#include <map>
+#include "core/Diagnostic.h"
+
+#include <boost/container_hash/hash.hpp>
 #include <optional>
 #include <unordered_map>
 #include <vector>
@@ -33,16 +34,27 @@ public:
   /// Throws for an unknown label.
   const Node &node(int64_t label) const { return nodeList[positionOf(label)]; }
   void setNodeWeight(int64_t label, double weight) { nodeList[positionOf(label)].weight = weight; }
-  /// Nothing where there is no such edge.
-  std::optional<double> edgeWeight(int64_t from, int64_t to) const;
+  void setEdgeWeight(size_t edge, double weight) { edgeList[edge].weight = weight; }
+  /// Its position among the edges, if there is such an edge.
+  std::optional<size_t> findEdge(int64_t from, int64_t to) const;
+
+  /// The file's name for the node, or else its label.
+  std::string nameOf(int64_t label) const;
+
+  /// By label. Empty where the file's nodes are numbers.
+  std::vector<std::string> names;
+  /// Set where the file leaves the edge weights open. It is an error only for whoever needs them.
+  std::optional<Diagnostic> weightDoubt;
 
 private:
+  using Ends = std::pair<int64_t, int64_t>;
+
   size_t positionOf(int64_t label) const;
 
   std::vector<Node> nodeList;
   std::vector<Edge> edgeList;
   std::unordered_map<int64_t, size_t> positions;
-  std::map<std::pair<int64_t, int64_t>, double> edgeWeights;
+  std::unordered_map<Ends, size_t, boost::hash<Ends>> edgePositions;
 };
 
 } // namespace qopt

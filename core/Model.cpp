@@ -1,6 +1,5 @@
 #include "core/Model.h"
 
-#include "core/Diagnostic.h"
 #include "core/Pauli.h"
 
 #include <cmath>

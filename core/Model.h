@@ -1,20 +1,31 @@
 #pragma once
 
+#include "core/Diagnostic.h"
 #include "core/Polynomial.h"
 
+#include <array>
 #include <optional>
 #include <string>
 
 namespace qopt {
 
+/// How an integer is spread over qubits.
+enum class IntegerCode : uint8_t { Binary, OneHot, DomainWall };
+inline constexpr std::array<std::string_view, 3> integerCodeNames{"binary", "one-hot",
+                                                                  "domain-wall"};
+
 struct Variable {
+  /// Sums of a few values within this of 0 are exact in a double.
+  static constexpr int64_t largestBound = int64_t{1} << 52;
   std::string name;
   VariableKind kind = VariableKind::Binary;
   int64_t lower = 0; ///< Bounds, both included. They matter for integers only.
   int64_t upper = 1;
+  std::optional<IntegerCode> code;
 };
 
 enum class Relation : uint8_t { LessEqual, Equal, GreaterEqual };
+inline constexpr std::array<std::string_view, 3> relationNames{"<=", "==", ">="};
 
 /// `difference <relation> 0`, where the difference is the left side less the right.
 struct Constraint {
@@ -25,11 +36,19 @@ struct Constraint {
   TermSum difference;
   Relation relation = Relation::Equal;
   std::optional<double> penalty; ///< The user's own weight.
+  uint64_t origin = 0;           ///< For `Model::locate`.
 
   bool holds(std::span<const int64_t> values) const;
 };
 
 enum class Sense : uint8_t { Minimize, Maximize };
+inline constexpr std::array<std::string_view, 2> senseNames{"minimize", "maximize"};
+
+/// A continuous variable of a file, whose value follows from the others.
+struct Substitution {
+  std::string name;
+  TermSum value;
+};
 
 /// An optimisation problem in the user's own variables, sense and units.
 struct Model {
@@ -37,6 +56,15 @@ struct Model {
   Sense sense = Sense::Minimize;
   TermSum objective;
   std::vector<Constraint> constraints;
+  std::vector<Substitution> substituted;
+
+  std::string name;
+  uint64_t objectiveOrigin = 0;
+  /// Where the objective or a constraint was written.
+  std::function<Excerpt(uint64_t origin)> locate = [](uint64_t) { return Excerpt(); };
+
+  /// The objective as something to minimise.
+  double asMinimum(double value) const { return sense == Sense::Maximize ? -value : value; }
 
   /// Returns the new variable as the factor of a monomial.
   uint32_t addVariable(Variable variable);

@@ -3,6 +3,7 @@
 #include "core/Diagnostic.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace qopt {
 namespace {
@@ -33,6 +34,53 @@ TermSum multiplyPolynomials(const TermSum &a, const TermSum &b) {
     for (const Term &right : b.terms())
       product.add({multiply(left.factors, right.factors), left.coefficient * right.coefficient});
   return product;
+}
+
+TermSum Literal::indicator() const {
+  const bool spin = kindOf(factor) == VariableKind::Spin;
+  TermSum sum;
+  if (spin || !high)
+    sum.add({{}, spin ? 0.5 : 1.0});
+  sum.add({{factor}, (spin ? 0.5 : 1.0) * (high ? 1 : -1)});
+  return sum;
+}
+
+TermSum substitute(const TermSum &polynomial,
+                   const std::function<Replacement(uint32_t factor, unsigned power)> &replace) {
+  TermSum result;
+  for (const Term &term : polynomial.terms()) {
+    Term plain{{}, term.coefficient};
+    std::optional<TermSum> rest;
+    forEachPower(term.factors, [&](uint32_t factor, unsigned power) {
+      Replacement replacement = replace(factor, power);
+      if (auto *sum = std::get_if<TermSum>(&replacement)) {
+        rest = rest ? multiplyPolynomials(*rest, *sum) : std::move(*sum);
+        return;
+      }
+      const uint32_t renamed = std::get<uint32_t>(replacement);
+      const VariableKind kind = kindOf(renamed);
+      plain.factors.insert(plain.factors.end(),
+                           kind == VariableKind::Integer ? power
+                           : kind == VariableKind::Spin  ? power % 2
+                                                         : 1,
+                           renamed);
+    });
+    if (rest)
+      result.add(multiplyPolynomials(TermSum(std::move(plain)), *rest));
+    else
+      result.add(std::move(plain));
+  }
+  result.removeZeros();
+  return result;
+}
+
+std::vector<uint32_t> supportOf(const TermSum &polynomial) {
+  std::vector<uint32_t> support;
+  for (const Term &term : polynomial.terms())
+    support.insert(support.end(), term.factors.begin(), term.factors.end());
+  std::ranges::sort(support);
+  support.erase(std::unique(support.begin(), support.end()), support.end());
+  return support;
 }
 
 double evaluate(const Term &term, std::span<const int64_t> values) {

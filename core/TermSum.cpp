@@ -15,19 +15,19 @@ void checkFinite(double coefficient) {
     throw Error("a coefficient overflows or is not finite", "scale the problem down");
 }
 
-/// Cancellation magnifies the rounding of decimals: 0.1 + 0.2 - 0.3 is not 0, and 100.3 - 100.2 is
-/// not 0.1. Kept, such a rest would cost a gate, hide a symmetry or break a constraint.
-double withoutRounding(double sum, double magnitude) {
-  const double rounding = magnitude * std::numeric_limits<double>::epsilon() / 2;
-  if (sum == std::round(sum) || magnitude < 8 * std::abs(sum))
-    return sum;
-  if (std::abs(sum) <= rounding)
-    return 0;
-  const double decimal = parseReal(formatReal(sum, 6)).value_or(sum);
-  return std::abs(decimal - sum) <= std::min(rounding, 1e-8 * std::abs(sum)) ? decimal : sum;
-}
-
 } // namespace
+
+double Accumulator::withoutRounding() const {
+  const auto total = static_cast<double>(sum);
+  if (magnitude < 8 * std::abs(total) || total == std::round(total))
+    return total;
+  const double rounding =
+      static_cast<double>(magnitude) * std::numeric_limits<double>::epsilon() / 2;
+  if (std::abs(total) <= rounding)
+    return 0;
+  const double decimal = parseReal(formatReal(total, 6)).value_or(total);
+  return std::abs(decimal - total) <= std::min(rounding, 1e-8 * std::abs(total)) ? decimal : total;
+}
 
 void TermSum::add(Term term) {
   checkFinite(term.coefficient);
@@ -92,17 +92,12 @@ void TermSum::merge() const {
 
   size_t kept = 0;
   for (size_t first = 0, next = 0; first < entries.size(); first = next, ++kept) {
-    long double sum = 0;
-    long double magnitude = 0;
-    for (; next < entries.size() && entries[next].factors == entries[first].factors; ++next) {
-      sum += entries[next].coefficient;
-      magnitude += std::abs(entries[next].coefficient);
-    }
-
+    Accumulator sum;
+    for (; next < entries.size() && entries[next].factors == entries[first].factors; ++next)
+      sum.add(entries[next].coefficient);
     if (kept != first)
       entries[kept].factors = std::move(entries[first].factors);
-    entries[kept].coefficient =
-        withoutRounding(static_cast<double>(sum), static_cast<double>(magnitude));
+    entries[kept].coefficient = sum.withoutRounding();
     checkFinite(entries[kept].coefficient);
   }
   entries.resize(kept);

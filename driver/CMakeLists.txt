@@ -8,7 +8,7 @@ add_custom_command(OUTPUT ${embedded}
 
 qopt_library(qopt_driver
   SOURCES
-    Decode.cpp Export.cpp JitCompiler.cpp Manifest.cpp OptMain.cpp Pipeline.cpp Program.cpp
-    ResultJson.cpp ResultText.cpp ${embedded}
+    DataProgram.cpp Decode.cpp Explain.cpp Export.cpp JitCompiler.cpp Manifest.cpp OptMain.cpp
+    Pipeline.cpp Program.cpp ResultJson.cpp ResultText.cpp ${embedded}
   PUBLIC qopt_frontend qopt_runtime
   PRIVATE qopt_codegen qopt_passes qopt_mlir )

@@ -143,8 +143,7 @@ std::vector<Outcome> decode(const Manifest &manifest, const SourceFile &counts,
     outcomes.push_back({Solution::of(model, values), weight});
   std::ranges::stable_sort(outcomes, {}, [&](const Outcome &outcome) {
     const Solution &solution = outcome.solution;
-    return std::tuple(solution.violated.size(),
-                      model.sense == Sense::Maximize ? -solution.objective : solution.objective,
+    return std::tuple(solution.violated.size(), model.asMinimum(solution.objective),
                       -outcome.weight);
   });
   return outcomes;

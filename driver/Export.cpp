@@ -102,7 +102,7 @@ TermSum spinCostOf(const Hamiltonian &hamiltonian) {
 
 /// Without a model, samples are decoded as spins, under the Z terms of the evolution that has most.
 std::shared_ptr<const EncodedModel> modelOf(const Recording &recording) {
-  if (recording.model && recording.model->encoding.hamiltonian()->size <= recording.circuit.qubits)
+  if (recording.model && recording.model->encoding.hamiltonian->size <= recording.circuit.qubits)
     return recording.model;
   Model model;
   for (uint32_t qubit = 0; qubit < recording.circuit.qubits; ++qubit)

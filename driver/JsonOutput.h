@@ -28,7 +28,7 @@ inline void addSolution(Json &document, const Solution &solution) {
   document["feasible"] = solution.isFeasible();
   Json values = Json::object();
   for (const auto &[name, value] : solution.values)
-    addUnique(values, name, value);
+    addUnique(values, name, wholeIfExact(value));
   document["solution"] = std::move(values);
   if (!solution.isFeasible())
     document["violated"] = solution.violated;

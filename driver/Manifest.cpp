@@ -9,9 +9,6 @@
 namespace qopt {
 namespace {
 
-constexpr std::array<std::string_view, 3> relations{"<=", "==", ">="};
-constexpr std::array<std::string_view, 2> senses{"minimize", "maximize"};
-
 /// Each term is its coefficient and then its variables' positions.
 Json jsonOf(const TermSum &polynomial) {
   Json terms = Json::array();
@@ -26,8 +23,9 @@ Json jsonOf(const TermSum &polynomial) {
 Json jsonOf(const EncodedModel &encoded) {
   const Model &model = encoded.model;
   Json variables = Json::array();
-  for (const Encoding::Code &code : encoded.encoding.variableCodes())
+  for (const Encoding::Code &code : encoded.encoding.codes)
     variables.push_back({{"name", model.variables[variables.size()].name},
+                         {"upper", model.variables[variables.size()].upper},
                          {"offset", code.offset},
                          {"first_qubit", code.firstQubit},
                          {"weights", code.weights}});
@@ -35,9 +33,13 @@ Json jsonOf(const EncodedModel &encoded) {
   for (const Constraint &constraint : model.constraints)
     constraints.push_back({{"name", constraint.name},
                            {"terms", jsonOf(constraint.difference)},
-                           {"relation", relations[static_cast<size_t>(constraint.relation)]}});
+                           {"relation", relationNames[static_cast<size_t>(constraint.relation)]}});
+  Json substituted = Json::array();
+  for (const auto &[name, value] : model.substituted)
+    substituted.push_back({{"name", name}, {"terms", jsonOf(value)}});
   return {{"variables", variables},
-          {"sense", senses[static_cast<size_t>(model.sense)]},
+          {"substituted", substituted},
+          {"sense", senseNames[static_cast<size_t>(model.sense)]},
           {"objective", jsonOf(model.objective)},
           {"constraints", constraints}};
 }
@@ -110,22 +112,31 @@ Manifest readManifest(const SourceFile &file) {
   }
   const JsonValue model = root["model"];
   for (const JsonValue &variable : model["variables"].items()) {
-    manifest.model.addVariable({variable["name"].text(), VariableKind::Integer});
+    const auto upper = variable.find("upper");
+    manifest.model.addVariable({.name = variable["name"].text(),
+                                .kind = VariableKind::Integer,
+                                .upper = upper ? upper->integer(-largest, largest) : INT64_MAX});
     Encoding::Code &code =
-        manifest.codes.emplace_back(variable["offset"].integer(-largest, largest));
+        manifest.codes.emplace_back(Encoding::Code{variable["offset"].integer(-largest, largest)});
+    double reach = 0;
     for (const JsonValue &weight : variable["weights"].items())
-      code.weights.push_back(weight.integer(-largest, largest));
-    if (code.weights.size() > 64)
-      variable["weights"].fail("a variable has at most 64 bits");
+      reach += std::abs(
+          static_cast<double>(code.weights.emplace_back(weight.integer(-largest, largest))));
+    if (reach > 0x1p62)
+      variable["weights"].fail("these weights add up to more than an integer holds");
     code.firstQubit = variable["first_qubit"].integer(0, std::ssize(manifest.measured) -
                                                              std::ssize(code.weights));
   }
-  manifest.model.sense = choiceIn<Sense>(model["sense"], senses);
+  manifest.model.sense = choiceIn<Sense>(model["sense"], senseNames);
   manifest.model.objective = polynomialIn(model["objective"], manifest.model);
   for (const JsonValue &constraint : model["constraints"].items())
-    manifest.model.constraints.push_back({constraint["name"].text(),
-                                          polynomialIn(constraint["terms"], manifest.model),
-                                          choiceIn<Relation>(constraint["relation"], relations)});
+    manifest.model.constraints.push_back(
+        {constraint["name"].text(), polynomialIn(constraint["terms"], manifest.model),
+         choiceIn<Relation>(constraint["relation"], relationNames)});
+  if (const auto substituted = model.find("substituted"))
+    for (const JsonValue &entry : substituted->items())
+      manifest.model.substituted.push_back(
+          {entry["name"].text(), polynomialIn(entry["terms"], manifest.model)});
   return manifest;
 }
 

@@ -47,6 +47,31 @@ Json jsonOf(const Statistics &statistics) {
   return stats;
 }
 
+Json jsonOf(const Score &score) {
+  return {{"objective", wholeIfExact(score.objective)},
+          {"feasible", score.isFeasible},
+          {"feasible_fraction", score.feasibleFraction},
+          {"mean_energy", score.meanEnergy}};
+}
+
+Json jsonOf(const Contender &contender) {
+  Json entry{{"samples", contender.samples}};
+  entry.update(jsonOf(contender.raw));
+  if (contender.polished)
+    entry["polished"] = jsonOf(*contender.polished);
+  return entry;
+}
+
+void addMethod(Json &document, const Result &result) {
+  document["method"] = result.method;
+  document["polish"] = result.isPolished ? "greedy" : "none";
+  for (const Contender &contender : result.comparison) {
+    const bool isOwn = &contender == &result.comparison.front();
+    (isOwn ? document["method_score"] : document["baselines"][contender.method]) =
+        jsonOf(contender);
+  }
+}
+
 } // namespace
 
 std::string toJson(const Result &result) {
@@ -62,6 +87,8 @@ std::string toJson(const Result &result) {
     if (history.stride > 1)
       document["history_stride"][history.name] = history.stride;
   }
+  if (result.solution)
+    addMethod(document, result);
   if (!result.dropped.empty())
     addDropped(document, result.dropped);
   if (result.error)

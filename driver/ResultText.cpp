@@ -1,6 +1,7 @@
 #include "driver/ResultText.h"
 
 #include "core/Numbers.h"
+#include "driver/Table.h"
 
 #include <algorithm>
 #include <cmath>
@@ -57,7 +58,7 @@ void addSolution(Rows &rows, const Solution &solution) {
   std::vector<std::string> parts;
   for (const auto &[name, value] : solution.values)
     if (value != 0 || solution.values.size() <= mostWithZeros)
-      parts.push_back(name + "=" + std::to_string(value));
+      parts.push_back(name + "=" + formatReal(value, value == std::round(value) ? 17 : 15));
   const size_t zeros = solution.values.size() - parts.size();
   rows.add("solution", shortened(std::move(parts), " ") +
                            (zeros > 0 ? " (" + countOf(zeros, "variable") + " at 0)" : ""));
@@ -69,6 +70,23 @@ void addDropped(Rows &rows, const std::vector<DroppedTerms> &drops) {
                             std::to_string(dropped.step) + ", which changes the state by at most " +
                             formatReal(dropped.errorBound, 3) + ": " +
                             shortened(dropped.terms, ", ", 12));
+}
+
+std::string comparisonOf(const Result &result) {
+  std::vector<std::vector<std::string>> rows{
+      {"method", "polish", "samples", "best objective", "feasible", "mean energy"}};
+  for (const Contender &contender : result.comparison) {
+    const auto add = [&](const char *polish, const Score &score) {
+      rows.push_back(
+          {contender.method, polish, std::to_string(contender.samples),
+           formatReal(score.objective, shownDigits) + (score.isFeasible ? "" : " (infeasible)"),
+           formatReal(100 * score.feasibleFraction, 3) + "%", formatReal(score.meanEnergy, 6)});
+    };
+    add("none", contender.raw);
+    if (contender.polished)
+      add("greedy", *contender.polished);
+  }
+  return rows.size() > 1 ? "\n" + tableOf(rows) : "";
 }
 
 std::string summaryOf(const Statistics &statistics) {
@@ -86,8 +104,11 @@ std::string summaryOf(const Statistics &statistics) {
 
 std::string toText(const Result &result) {
   Rows rows;
-  if (result.solution)
+  if (result.solution) {
     addSolution(rows, *result.solution);
+    rows.add("method",
+             result.method + (result.isPolished ? ", polished by classical greedy descent" : ""));
+  }
   for (const auto &[name, value] : result.reports)
     rows.add(name, toString(value, shownDigits));
   for (const History &history : result.histories)
@@ -103,7 +124,7 @@ std::string toText(const Result &result) {
     rows.add("stopped", "by the time limit");
   rows.add("seed", std::to_string(result.seed));
   rows.add("work", summaryOf(result.statistics));
-  return rows.render();
+  return rows.render() + comparisonOf(result);
 }
 
 std::string toText(std::span<const Outcome> outcomes) {

@@ -15,7 +15,7 @@ statement
       ('->' type)? (block | '=>' expression)?                               # functionStatement
   | 'problem' name block                                                    # problemStatement
   | kind=('binary' | 'spin' | 'integer') variables (',' variables)*
-      ('in' expression)?                                                    # variablesStatement
+      ('in' expression)? settings?                                          # variablesStatement
   | sense=('minimize' | 'maximize') expression                              # objectiveStatement
   | 'require' (name ':')? expression clause* settings?                      # requireStatement
   | kind=('let' | 'var') pattern (':' type)? '=' expression                 # bindStatement

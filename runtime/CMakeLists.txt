@@ -1,9 +1,13 @@
 qopt_library(qopt_runtime
   SOURCES
     CircuitCache.cpp Datum.cpp LineLayouts.cpp Memory.cpp Recording.cpp Result.cpp Run.cpp
-    primitives/Algebra.cpp primitives/Arrays.cpp primitives/Circuits.cpp primitives/Graphs.cpp
-    primitives/Math.cpp primitives/Measurements.cpp primitives/Models.cpp primitives/Primitive.cpp
-    primitives/Parameters.cpp primitives/Program.cpp primitives/Samples.cpp primitives/Solve.cpp primitives/Tune.cpp
+    Scoreboard.cpp
+    classical/Eliminate.cpp classical/EliminationOrder.cpp classical/Enumerate.cpp
+    classical/Exact.cpp classical/Landscape.cpp classical/LocalSearch.cpp
+    primitives/Algebra.cpp primitives/Arrays.cpp primitives/Circuits.cpp primitives/Classical.cpp
+    primitives/Files.cpp primitives/Graphs.cpp primitives/Math.cpp primitives/Measurements.cpp
+    primitives/Models.cpp primitives/Parameters.cpp primitives/Primitive.cpp primitives/Program.cpp
+    primitives/Samples.cpp primitives/Solve.cpp primitives/Tune.cpp
     simulators/Reference.cpp simulators/Simulator.cpp
     statevector/Diagonal.cpp statevector/Layout.cpp statevector/Measurements.cpp
     statevector/Operations.cpp statevector/Schedule.cpp

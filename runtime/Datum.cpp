@@ -33,6 +33,10 @@ std::vector<std::string_view> splitList(std::string_view text) {
   return parts;
 }
 
+bool isTableType(std::string_view type) {
+  return type == "int[]" || type == "real[]" || type == "int[][]" || type == "real[][]";
+}
+
 Datum parseList(std::string_view text, std::string_view elementType) {
   if (!text.starts_with('[') || !text.ends_with(']'))
     throw Error(quote(text) + " is not a list", "write it in brackets, such as [1,2,3]");
@@ -40,7 +44,9 @@ Datum parseList(std::string_view text, std::string_view elementType) {
   for (std::string_view part : splitList(text.substr(1, text.size() - 2))) {
     if (part.size() >= 2 && part.starts_with('"') && part.ends_with('"'))
       part = part.substr(1, part.size() - 2);
-    items.push_back(parseInput(part, elementType));
+    items.push_back(elementType.ends_with("[]")
+                        ? parseList(part, elementType.substr(0, elementType.size() - 2))
+                        : parseInput(part, elementType));
   }
   return {std::move(items)};
 }
@@ -67,6 +73,10 @@ std::string toString(const Datum &datum, int digits) {
 
 Datum parseInput(std::string_view text, std::string_view type) {
   const std::string_view bare = trimmed(text);
+  // A number without brackets is a slip, not the name of a table.
+  if (isTableType(type) && !bare.empty() && !bare.starts_with('[') &&
+      !parseReal(splitList(bare).front()))
+    return {std::string(text)};
   if (type.ends_with("[]"))
     return parseList(bare, type.substr(0, type.size() - 2));
   if (type == "int") {

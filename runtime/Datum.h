@@ -22,7 +22,7 @@ struct Datum {
 std::string toString(const Datum &datum, int digits = 0);
 
 /// Reads the text of an input. `type` is as a program writes it, such as "real[]"; a graph or a
-/// model is a path. Throws if the text is not of that type.
+/// model is a path, and an array of numbers may be one. Throws if the text is not of that type.
 Datum parseInput(std::string_view text, std::string_view type);
 
 } // namespace qopt

@@ -3,13 +3,25 @@
 namespace qopt {
 
 Solution Solution::of(const Model &model, std::span<const int64_t> values) {
-  Solution solution{evaluate(model.objective, values)};
+  Solution solution{evaluate(model.objective, values), {}, violationsOf(model, values)};
   for (size_t variable = 0; variable < values.size(); ++variable)
     solution.values.emplace_back(model.variables[variable].name, values[variable]);
-  for (const Constraint &constraint : model.constraints)
-    if (!constraint.holds(values))
-      solution.violated.push_back(constraint.name);
+  for (const auto &[name, value] : model.substituted)
+    solution.values.emplace_back(name, evaluate(value, values));
   return solution;
+}
+
+std::vector<std::string> violationsOf(const Model &model, std::span<const int64_t> values,
+                                      size_t most) {
+  std::vector<std::string> violated;
+  // Only an invalid one-hot code can leave its bounds.
+  for (size_t index = 0; index < values.size() && violated.size() < most; ++index)
+    if (values[index] > model.variables[index].upper)
+      violated.push_back("the bounds of " + model.variables[index].name);
+  for (size_t index = 0; index < model.constraints.size() && violated.size() < most; ++index)
+    if (!model.constraints[index].holds(values))
+      violated.push_back(model.constraints[index].name);
+  return violated;
 }
 
 double errorBoundOf(std::span<const DroppedTerms> drops) {

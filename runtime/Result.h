@@ -11,11 +11,31 @@ namespace qopt {
 /// The best assignment that a `solve` has seen, in the model's own names and units.
 struct Solution {
   double objective = 0;
-  std::vector<std::pair<std::string, int64_t>> values;
-  std::vector<std::string> violated; ///< The constraints that it breaks.
+  std::vector<std::pair<std::string, double>> values; ///< Whole, but for substituted variables.
+  std::vector<std::string> violated;                  ///< The constraints that it breaks.
 
   static Solution of(const Model &model, std::span<const int64_t> values);
   bool isFeasible() const { return violated.empty(); }
+};
+
+/// The names of the first `most` bounds and constraints that an assignment breaks.
+std::vector<std::string> violationsOf(const Model &model, std::span<const int64_t> values,
+                                      size_t most = SIZE_MAX);
+
+/// How good a set of samples is.
+struct Score {
+  double objective = 0; ///< Of the best.
+  bool isFeasible = false;
+  double feasibleFraction = 0;
+  double meanEnergy = 0;
+};
+
+/// One method's row in a comparison.
+struct Contender {
+  std::string method;
+  uint64_t samples = 0;
+  Score raw;
+  std::optional<Score> polished;
 };
 
 /// The values of one tracked name. A long history keeps every `stride`-th value, and the last.
@@ -64,6 +84,9 @@ struct Result {
   bool wasCutShort = false; ///< Whether the time limit ended a loop or a search early.
   std::optional<Diagnostic> error;
   std::optional<Solution> solution;
+  std::string method; ///< That found the solution.
+  bool isPolished = false;
+  std::vector<Contender> comparison; ///< With baselines or polishing: that method first.
   std::vector<std::pair<std::string, Datum>> reports;
   std::vector<History> histories;
   std::vector<DroppedTerms> dropped; ///< By the last circuit that was simulated.

@@ -29,7 +29,8 @@ uintptr_t stackPosition() { return reinterpret_cast<uintptr_t>(__builtin_frame_a
 Run::Run(const Sources &sources, RunSettings given, Compiler &compiler)
     : sources(sources), settings(std::move(given)), result{.seed = settings.seed},
       memory(settings.memoryLimit ? *settings.memoryLimit : availableMemory()),
-      simulator(makeSimulator(*this, compiler)), circuits(compiler, *simulator) {}
+      simulator(makeSimulator(*this, compiler)), circuits(compiler, *simulator),
+      seeds{{settings.seed}} {}
 
 Run::~Run() = default;
 
@@ -90,6 +91,28 @@ bool Run::isOutOfTime() {
   return true;
 }
 
+bool Run::isDue() const {
+  return clock.load(std::memory_order_relaxed) != Clock::InTime ||
+         (settings.interrupt && settings.interrupt->load(std::memory_order_relaxed));
+}
+
+SearchContext Run::beginSearch() {
+  if (settings.onPlan) {
+    settings.onPlan("a classical search comes first, which needs no simulator");
+    stop();
+  }
+  return {nextStream(), settings.threads > 0 ? settings.threads : availableThreads(),
+          [this] { return isDue(); }};
+}
+
+Location Run::ownSite() const {
+  Location own = site;
+  for (auto caller = callSites.rbegin(); caller != callSites.rend() && sources[own.file].isLibrary;
+       ++caller)
+    own = *caller;
+  return own;
+}
+
 void Run::enterCall() {
   constexpr size_t deepestCall = 10'000;
   if (callSites.size() == deepestCall || stackStart - stackPosition() > stackBytes / 4 * 3)
@@ -133,13 +156,19 @@ void Run::warn(Location location, std::string message, std::string help) {
   settings.warn(std::move(warning));
 }
 
+void Run::warnOnce(Diagnostic warning) {
+  constexpr size_t kindLength = 12;
+  const Excerpt &place = warning.place;
+  if (warnedPlaces
+          .insert(place.file + ":" + std::to_string(place.line) +
+                  warning.message.substr(0, kindLength))
+          .second)
+    settings.warn(std::move(warning));
+}
+
 void Run::loseDerivative() {
-  if (tape.size() == 0 || tape.breach)
-    return;
-  tape.breach = site;
-  for (auto caller = callSites.rbegin();
-       caller != callSites.rend() && sources[tape.breach->file].isLibrary; ++caller)
-    tape.breach = *caller;
+  if (tape.size() > 0 && !tape.breach)
+    tape.breach = ownSite();
 }
 
 double Run::inspect(Real real) { return tracedCircuit ? detach(real) : tape.valueOf(real); }

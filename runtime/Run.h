@@ -5,6 +5,7 @@
 #include "runtime/Recording.h"
 #include "runtime/Result.h"
 #include "runtime/RunSettings.h"
+#include "runtime/classical/Classical.h"
 #include "runtime/tuning/Tape.h"
 
 #include <set>
@@ -31,6 +32,8 @@ public:
   void poll() const;
   /// Whether loops that can end early with a usable result should do so now.
   bool isOutOfTime();
+  /// Whether it was interrupted or its time is up. Any thread may ask.
+  bool isDue() const;
 
   void enterCall();
   void leaveCall() { callSites.pop_back(); }
@@ -42,8 +45,12 @@ public:
   Diagnostic explain(Location location, std::string message, std::string help = {}) const;
   /// Warns once per place.
   void warn(Location location, std::string message, std::string help = {});
+  /// For a warning that has its place. A loop that builds models repeats none.
+  void warnOnce(Diagnostic warning);
   /// A stream that no other call of this run gets.
-  RandomStream nextStream() { return {settings.seed, streamsOpened++}; }
+  RandomStream nextStream() { return {seeds.back().seed, seeds.back().streamsOpened++}; }
+  /// What a classical search needs. A run that only plans ends here.
+  SearchContext beginSearch();
   /// The number that a real stands for, in a use that cannot be differentiated.
   double detach(Real real);
   /// The same, for a use that is flat almost everywhere: a gradient survives it, but not the
@@ -51,6 +58,9 @@ public:
   double inspect(Real real);
   /// Tells the `tune` that is differentiating, if any, that the tape misses a step here.
   void loseDerivative();
+
+  /// The user's own call that led to the current site.
+  Location ownSite() const;
 
   size_t liveObjects() const { return heap.liveObjects(); }
 
@@ -88,11 +98,26 @@ public:
   unsigned openSearches = 0;                   ///< The `tune` blocks that are running.
   const Recording *tracedCircuit = nullptr;    ///< The one whose arguments are on the tape.
 
+  struct Seed {
+    uint64_t seed = 0;
+    uint64_t streamsOpened = 0;
+  };
+  std::vector<Seed>
+      seeds; ///< The run's own, and then those of seeded instances that are being made.
+
+  /// The `nodes` of a graph with names have that graph's own copy of the shape "[i". Copies and
+  /// selections keep the address, which is how variables over them find the names.
+  struct NamedNodes {
+    std::array<char, 3> shape{"[i"};
+    std::vector<std::string> names;
+  };
+  std::deque<NamedNodes> namedNodes;
+
 private:
   Heap heap;
   std::vector<Location> callSites;
   std::set<uint64_t> warnedSites;
-  uint64_t streamsOpened = 0;
+  std::set<std::string> warnedPlaces;
   uintptr_t stackStart = 0;
   std::atomic<Clock> clock = Clock::InTime;
 };

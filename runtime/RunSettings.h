@@ -1,6 +1,7 @@
 #pragma once
 
-#include "core/Diagnostic.h"
+#include "core/Encoding.h"
+#include "core/formats/DataFile.h"
 #include "runtime/Datum.h"
 #include "runtime/Kernel.h"
 
@@ -23,6 +24,11 @@ struct RunSettings {
   std::optional<double> target;
   SimulatorChoice simulator = SimulatorChoice::Auto;
   Precision precision = Precision::Double;
+  ReadOptions reading;
+  EncodingOptions encoding;
+  bool wantsBaselines = false; ///< Each `solve` is compared with annealing and random guessing.
+  bool wantsPolish =
+      false; ///< Greedy descent follows each sample of a `solve`, and of its baselines.
 
   /// Another thread or a signal handler may set this to end the run with what it has.
   const std::atomic<bool> *interrupt = nullptr;
@@ -31,6 +37,11 @@ struct RunSettings {
 
   /// Hears of each data file that the program reads.
   std::function<void(const std::string &)> onRead = [](const std::string &) {};
+  /// Sees each model when it is complete, and again when it is solved. It says whether the run
+  /// should go on.
+  std::function<bool(const Model &, EncodingOptions, bool isSolved)> onModel;
+  /// If set, the run ends before its first simulation or classical search, and describes it here.
+  std::function<void(const std::string &)> onPlan;
   /// Sees each circuit that is about to be sampled, other than in `tune`, and says whether the run
   /// should go on. It should call `poll` now and then, which throws to cancel.
   std::function<bool(const Recording &, size_t shots, const std::function<void()> &poll)>

@@ -1,4 +1,4 @@
-add_executable(qopt qopt.cpp CommandLine.cpp)
+add_executable(qopt qopt.cpp CommandLine.cpp Commands.cpp)
 target_compile_definitions(qopt PRIVATE QOPT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(qopt PRIVATE qopt_driver CLI11::CLI11)
 

@@ -1,10 +1,13 @@
 #include "tools/CommandLine.h"
 
 #include "core/Numbers.h"
+#include "core/formats/Reading.h"
+#include "core/formats/Writers.h"
 
 #include <CLI/CLI.hpp>
 
 #include <charconv>
+#include <filesystem>
 #include <random>
 
 namespace qopt {
@@ -105,6 +108,84 @@ std::vector<std::pair<std::string, Value>> numbered(std::span<const std::string_
   return choices;
 }
 
+/// How data files are read and encoded.
+void addModelOptions(CLI::App &command, CommandLine &line) {
+  ReadOptions &reading = line.run.reading;
+  addChoice<DataFormat>(command, "--format",
+                        "Of the data; the default follows its content and extension",
+                        numbered<DataFormat>(dataFormatNames),
+                        [&reading](DataFormat format) { reading.format = format; });
+  addOption(command, "--instance", "N", "Which of an OR-Library file's instances",
+            "a whole number from 1", [&reading](const std::string &text) {
+              reading.instance = parseInt(text).value_or(0);
+              return parseInt(text) >= 1;
+            });
+  addOption(command, "--weights", "COLUMN|none", "Where an edge list has its weights",
+            "a column's number from 1, or none", [&reading](const std::string &text) {
+              reading.weightColumn = parseInt(text).value_or(0);
+              return text == "none" || parseInt(text) >= 1;
+            });
+  addChoice<NodeSet>(command, "--nodes",
+                     "Of an edge list: every number up to the largest, or those listed",
+                     {{"range", NodeSet::Range}, {"listed", NodeSet::Listed}},
+                     [&reading](NodeSet nodes) { reading.nodes = nodes; });
+  addChoice<IntegerCode>(command, "--encoding", "Of integers that name none; the default is binary",
+                         numbered<IntegerCode>(integerCodeNames),
+                         [&line](IntegerCode code) { line.run.encoding.code = code; });
+  command.add_flag("--qubo", line.run.encoding.isQuadratic,
+                   "Reduce Hamiltonians to degree 2, with helper qubits");
+}
+
+void addDataOptions(CLI::App &command, DataRequest &request, bool takesMethod = true) {
+  addChoice<GraphProblem>(command, "--as", "The file is a graph, and this is the problem on it",
+                          numbered<GraphProblem>(graphProblemNames),
+                          [&request](GraphProblem problem) { request.problem = problem; });
+  if (takesMethod)
+    command
+        .add_option("--method", request.method,
+                    "Of the standard library; the default is a quantum one that fits")
+        ->type_name("NAME");
+}
+
+void addComparisonOptions(CLI::App &command, RunSettings &run) {
+  command.add_flag("--baselines", run.wantsBaselines,
+                   "Compare with annealing and random guessing, at as many samples");
+  command.add_flag("--polish", run.wantsPolish,
+                   "Follow each sample with greedy descent, for the baselines too");
+}
+
+void addExportOptions(CLI::App &command, CommandLine &line, std::optional<DataFormat> &chosen) {
+  std::vector<std::pair<std::string, DataFormat>> formats;
+  for (const DataFormat format : writtenFormats)
+    formats.emplace_back(dataFormatNames[static_cast<size_t>(format)], format);
+  addChoice<DataFormat>(command, "--to,--emit", "The default follows the output's extension",
+                        formats, [&chosen](DataFormat format) { chosen = format; });
+  command.add_option("-o,--output", line.output, "The default is standard output")
+      ->type_name("FILE");
+}
+
+DataFormat exportFormatFor(const std::string &output) {
+  const std::string name = lowered(output);
+  if (!name.ends_with(".lp") && !name.ends_with(".qs"))
+    throw CLI::RequiredError("--to lp, qs, hubo-json or bqm-json");
+  return name.ends_with(".lp") ? DataFormat::Lp : DataFormat::Qs;
+}
+
+/// For the commands that take a program or a data file.
+bool isData(const CommandLine &line, const DataRequest &request) {
+  const std::string extension = lowered(std::filesystem::path(line.file).extension().string());
+  const bool hasDataFlags = request.problem || !request.method.empty();
+  if (extension == ".qopt" && (hasDataFlags || line.command == CommandLine::Command::Solve))
+    throw CLI::ValidationError(
+        quote(line.file) +
+        " is a program, but 'solve', --as and --method are for data files; use 'qopt run'");
+  if (line.command == CommandLine::Command::Run || line.command == CommandLine::Command::Check ||
+      extension == ".qopt")
+    return false;
+  return line.command == CommandLine::Command::Solve || hasDataFlags || line.run.reading.format ||
+         !extension.empty();
+}
+
 void addDeviceOptions(CLI::App &command, CommandLine &line) {
   command
       .add_option("--device", line.device,
@@ -141,7 +222,7 @@ void addDeviceOptions(CLI::App &command, CommandLine &line) {
             });
 }
 
-CLI::App &addDecodeCommand(CLI::App &app, CommandLine &line) {
+void addDecodeCommand(CLI::App &app, CommandLine &line) {
   CLI::App &command = *app.add_subcommand("decode", "Turn a vendor's counts into ranked solutions");
   command.add_option("manifest", line.manifest, "The OUT.json of a compiled circuit")
       ->required()
@@ -154,14 +235,18 @@ CLI::App &addDecodeCommand(CLI::App &app, CommandLine &line) {
       {{"ibm", BitOrder::Ibm}, {"braket", BitOrder::Braket}, {"ionq", BitOrder::Ionq}},
       [&line](BitOrder order) { line.bitOrder = order; });
   command.add_flag("--json", line.wantsJson, "Print every solution, as one JSON document");
-  return command;
+  command.callback([&line] { line.command = CommandLine::Command::Decode; });
 }
 
 CLI::App &addCommand(CLI::App &app, const std::string &name, const std::string &help,
-                     CommandLine &line) {
+                     const std::string &takes, CommandLine::Command kind, CommandLine &line) {
   CLI::App &command = *app.add_subcommand(name, help);
-  command.add_option("program", line.program, "A .qopt file")->required()->type_name("FILE");
-  addOption(command, "--set", "NAME=VALUE", "Give an input a number, a text, a [list] or a file",
+  command.callback([&line, kind] { line.command = kind; });
+  command.add_option("file", line.file, takes)->required()->type_name("FILE");
+  if (kind != CommandLine::Command::Check)
+    addModelOptions(command, line);
+  addOption(command, "--set", "NAME=VALUE",
+            "Give an input, or a method's argument, a number, a text, a [list] or a file",
             "NAME=VALUE",
             [&line](const std::string &text) {
               const size_t sign = text.find('=');
@@ -190,30 +275,48 @@ std::variant<CommandLine, ExitStatus> parseCommandLine(int argc, char **argv) {
   CLI::App app("A language and compiler for quantum optimisation.", "qopt");
   app.set_version_flag("--version", "qopt " QOPT_VERSION);
   app.require_subcommand(0, 1);
-  addRunOptions(addCommand(app, "run", "Run a program", line), line);
-  const CLI::App &check =
-      addCommand(app, "check", "Type-check a program; it needs no inputs", line);
-  CLI::App &compile = addCommand(app, "compile", "Write a program's circuit for a device", line);
+  using enum CommandLine::Command;
+  const std::string either = "A .qopt program or a data file";
+  DataRequest request;
+  std::optional<DataFormat> exportFormat;
+  CLI::App &run = addCommand(app, "run", "Run a program", "A .qopt file", Run, line);
+  CLI::App &solve = addCommand(app, "solve", "Solve a data file with a standard method",
+                               "A model or a graph", Solve, line);
+  addCommand(app, "check", "Type-check a program; it needs no inputs", "A .qopt file", Check, line);
+  CLI::App &explain =
+      addCommand(app, "explain", "Show encodings, penalties, qubits and the simulator's plan",
+                 either, Explain, line);
+  CLI::App &exporting =
+      addCommand(app, "export", "Write a model in another format", either, Export, line);
+  CLI::App &compile =
+      addCommand(app, "compile", "Write a circuit for a device", either, Compile, line);
+  addDecodeCommand(app, line);
   addDeviceOptions(compile, line);
-  addRunOptions(compile, line);
-  const CLI::App &decode = addDecodeCommand(app, line);
+  addExportOptions(exporting, line, exportFormat);
+  for (CLI::App *command : {&solve, &explain, &exporting, &compile})
+    addDataOptions(*command, request, command != &exporting);
+  for (CLI::App *command : {&run, &solve})
+    addComparisonOptions(*command, line.run);
+  for (CLI::App *command : {&run, &solve, &explain, &exporting, &compile})
+    addRunOptions(*command, line);
   try {
     app.parse(argc, argv);
     if (app.get_subcommands().empty())
       throw CLI::RequiredError("a command, such as run,");
-  } catch (const CLI::Success &request) {
-    app.exit(request);
+    if (line.command == Export)
+      line.exportFormat = exportFormat ? *exportFormat : exportFormatFor(line.output);
+    request.isForDevice = line.command == Compile;
+    for (const auto &[name, text] : line.assignments)
+      request.arguments.push_back(name);
+    if (line.command != Decode && isData(line, request))
+      line.data = request;
+  } catch (const CLI::Success &success) {
+    app.exit(success);
     return Done;
   } catch (const CLI::ParseError &error) {
     std::cerr << Error(error.what(), "see 'qopt --help' and 'qopt run --help'").diagnostic.render();
     return WrongUsage;
   }
-  if (check.parsed())
-    line.command = CommandLine::Command::Check;
-  if (compile.parsed())
-    line.command = CommandLine::Command::Compile;
-  if (decode.parsed())
-    line.command = CommandLine::Command::Decode;
   return line;
 }
 

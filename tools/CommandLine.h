@@ -1,5 +1,6 @@
 #pragma once
 
+#include "driver/DataProgram.h"
 #include "driver/Decode.h"
 #include "driver/Program.h"
 
@@ -8,10 +9,11 @@ namespace qopt {
 enum ExitStatus : uint8_t { Done = 0, Fault = 1, WrongUsage = 2, Interrupted = 130 };
 
 struct CommandLine {
-  enum class Command : uint8_t { Run, Check, Compile, Decode };
+  enum class Command : uint8_t { Run, Solve, Check, Explain, Export, Compile, Decode };
 
   Command command = Command::Run;
-  std::string program;
+  std::string file;
+  std::optional<DataRequest> data; ///< Set if the file is data, and not a program.
   std::vector<std::pair<std::string, std::string>> assignments;
   bool wantsJson = false;
   RunSettings run;
@@ -23,6 +25,8 @@ struct CommandLine {
   bool isFractional = false;
   uint64_t circuits = 1;
   synthesis::Options synthesis;
+
+  DataFormat exportFormat = DataFormat::Lp;
 
   std::string manifest;
   std::string counts;

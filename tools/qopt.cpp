@@ -1,12 +1,9 @@
-#include "core/Parallel.h"
-#include "core/formats/Files.h"
 #include "core/formats/Text.h"
 #include "driver/ResultText.h"
-#include "tools/CommandLine.h"
+#include "tools/Commands.h"
 
 #include <algorithm>
 #include <csignal>
-#include <filesystem>
 #include <iostream>
 
 namespace qopt {
@@ -22,11 +19,6 @@ void catchInterrupt() {
   sigaction(SIGINT, &action, nullptr);
 }
 
-ExitStatus complain(const Diagnostic &diagnostic, ExitStatus status) {
-  std::cerr << diagnostic.render();
-  return status;
-}
-
 Diagnostic unknownInput(const Program &program, const std::string &name) {
   std::vector<std::string> names;
   for (const tree::Input &input : program.inputs())
@@ -35,76 +27,33 @@ Diagnostic unknownInput(const Program &program, const std::string &name) {
           .help = names.empty() ? "it has no inputs" : "its inputs are " + join(names, ", ")};
 }
 
-ExitStatus present(const Result &result, bool asJson) {
+ExitStatus present(const Result &result, const CommandLine &line) {
   const bool hasFindings = result.solution || !result.reports.empty() || !result.histories.empty();
   if (hasFindings || !result.error)
-    std::cout << (asJson ? toJson(result) : toText(result)) << std::flush;
+    std::cout << (line.wantsJson ? toJson(result) : toText(result)) << std::flush;
   if (result.error)
-    return complain(*result.error, Fault);
+    return complain(line, *result.error, Fault);
 
   if (result.ending == Ending::TimeLimit && !result.solution)
-    return complain({.message = "the time limit passed before the program ended"}, Fault);
+    return complain(line, {.message = "the time limit passed before the program ended"}, Fault);
   return result.ending == Ending::Interrupted ? Interrupted : Done;
 }
 
-/// OUT for the first circuit, and then OUT.2.qasm and so on for OUT.qasm.
-std::string pathOfCircuit(std::filesystem::path first, uint64_t number) {
-  if (number > 1)
-    first.replace_extension(std::to_string(number) + first.extension().string());
-  return first.string();
+/// Throws for a fault in the program. Gives a status instead for wrong usage.
+std::variant<Program, ExitStatus> programOf(CommandLine &line) {
+  if (!line.data)
+    return Program(readTextFile(line.file));
+  SourceFile source;
+  try {
+    source = programFor(*line.data);
+  } catch (const Error &error) {
+    return complain(line, error.diagnostic, WrongUsage);
+  }
+  line.run.inputs[dataInput] = {line.file};
+  return Program(std::move(source));
 }
 
-ExitStatus compile(const Program &program, CommandLine &line) {
-  ExportSettings settings{loadDevice(line.device, line.run.warn), line.format, line.synthesis,
-                          line.compiler};
-  adaptDevice(settings.device, line.format, line.run.isSymbolic, line.isFractional);
-  settings.synthesis.threads = line.run.threads > 0 ? line.run.threads : availableThreads();
-  std::vector<std::string> inputs = settings.device.files;
-  for (size_t file = 0; file < program.files().size(); ++file)
-    inputs.push_back(program.files()[file].name);
-  line.run.onRead = [&](const std::string &path) { inputs.push_back(path); };
-  for (const auto &[name, text] : line.assignments)
-    inputs.push_back(text);
-
-  std::vector<std::string> manifests;
-  line.run.beforeSample = [&](const Recording &recording, size_t shots,
-                              const std::function<void()> &poll) {
-    const std::string path = pathOfCircuit(line.output, manifests.size() + 1);
-    for (const std::string &input : inputs)
-      for (const std::string &output : {path, path + ".json"})
-        if (std::error_code ignored; std::filesystem::equivalent(input, output, ignored))
-          throw Error("writing " + quote(output) + " would destroy an input",
-                      "choose another name after -o");
-    settings.synthesis.poll = poll;
-    const Exported exported = exportCircuit(recording, shots, settings);
-    const std::string manifest = manifestOf(exported);
-    writeFiles({{path, exported.text}, {path + ".json", manifest}});
-    if (!line.wantsJson)
-      std::cout << (manifests.empty() ? "" : "\n") << toText(exported, path, line.run.seed)
-                << std::flush;
-    manifests.push_back(line.wantsJson ? manifest : "");
-    return manifests.size() < line.circuits;
-  };
-  const Result result = program.run(line.run, line.compiler);
-  if (line.wantsJson && !manifests.empty())
-    std::cout << (line.circuits == 1 ? manifests.front() : "[" + join(manifests, ",") + "]\n");
-  if (result.error)
-    return complain(*result.error, Fault);
-  if (result.ending == Ending::Interrupted)
-    return Interrupted;
-  if (result.ending == Ending::TimeLimit)
-    return complain(
-        {.message = "the time limit passed after " + countOf(manifests.size(), "circuit")}, Fault);
-  if (manifests.empty())
-    return complain(
-        {.place = {line.program},
-         .message = "the program ended without sampling a circuit, so there is nothing to write",
-         .help = "call sample(state, shots) on the circuit for the device"},
-        Fault);
-  return Done;
-}
-
-ExitStatus perform(CommandLine line) {
+ExitStatus perform(CommandLine &line) {
   if (line.command == CommandLine::Command::Decode) {
     const Manifest manifest = readManifest(readTextFile(line.manifest));
     const std::vector<Outcome> outcomes =
@@ -112,27 +61,34 @@ ExitStatus perform(CommandLine line) {
     std::cout << (line.wantsJson ? toJson(outcomes) : toText(outcomes));
     return Done;
   }
-  const Program program(readTextFile(line.program));
+  const auto made = programOf(line);
+  if (const auto *status = std::get_if<ExitStatus>(&made))
+    return *status;
+  const auto &program = std::get<Program>(made);
   for (const auto &[name, text] : line.assignments) {
     const auto input = std::ranges::find(program.inputs(), name, &tree::Input::name);
     if (input == program.inputs().end())
-      return complain(unknownInput(program, name), WrongUsage);
+      return complain(line, unknownInput(program, name), WrongUsage);
     line.run.inputs[name] = program.parseInput(*input, text);
   }
   line.compiler.dump = [](const std::string &text) { std::cerr << text << '\n'; };
   if (line.command == CommandLine::Command::Check) {
     if (!line.compiler.dumpedStages.empty())
       program.compile(line.compiler);
-    std::cout << printable(line.program) << ": no errors\n";
+    std::cout << printable(line.file) << ": no errors\n";
     return Done;
   }
-  line.run.warn = [](const Diagnostic &warning) { std::cerr << warning.render(); };
+  line.run.warn = [&line](const Diagnostic &warning) { complain(line, warning); };
   line.run.print = [](const std::string &text) { std::cerr << text << '\n'; };
   line.run.interrupt = &wasInterrupted;
   catchInterrupt();
   if (line.command == CommandLine::Command::Compile)
     return compile(program, line);
-  return present(program.run(line.run, line.compiler), line.wantsJson);
+  if (line.command == CommandLine::Command::Explain)
+    return explain(program, line);
+  if (line.command == CommandLine::Command::Export)
+    return exportModel(program, line);
+  return present(program.run(line.run, line.compiler), line);
 }
 
 } // namespace
@@ -140,17 +96,19 @@ ExitStatus perform(CommandLine line) {
 
 int main(int argc, char **argv) {
   using namespace qopt;
+  CommandLine line;
   try {
     auto parsed = parseCommandLine(argc, argv);
     if (const auto *status = std::get_if<ExitStatus>(&parsed))
       return *status;
-    const ExitStatus status = perform(std::get<CommandLine>(std::move(parsed)));
+    line = std::get<CommandLine>(std::move(parsed));
+    const ExitStatus status = perform(line);
     if (!std::cout.flush())
       throw Error("the result could not be written to standard output");
     return status;
   } catch (const Error &error) {
-    return complain(error.diagnostic, Fault);
+    return complain(line, error.diagnostic, Fault);
   } catch (const std::exception &error) {
-    return complain({.message = error.what()}, Fault);
+    return complain(line, {.message = error.what()}, Fault);
   }
 }

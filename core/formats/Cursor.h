@@ -1,7 +1,6 @@
 #pragma once
 
-#include "core/Numbers.h"
-#include "core/Source.h"
+#include "core/formats/Reading.h"
 
 #include <boost/spirit/home/x3.hpp>
 
@@ -12,10 +11,11 @@ namespace x3 = boost::spirit::x3;
 /// Runs X3 parsers one after another on a file, and remembers where the last one began, so that
 /// a reader can point at a value that parsed but makes no sense.
 template <typename Skipper>
-class Cursor {
+class Cursor : public Reading {
 public:
-  Cursor(const SourceFile &file, Skipper skipper)
-      : file(file), skipper(skipper), next(file.text.data()), end(next + file.text.size()) {}
+  Cursor(const SourceFile &file, const WarningHandler &warn, Skipper skipper)
+      : Reading(file, warn), skipper(skipper), next(file.text.data()),
+        end(next + file.text.size()) {}
 
   template <typename Parser>
   bool accept(const Parser &parser) {
@@ -27,64 +27,58 @@ public:
     return false;
   }
 
-  /// Returns the matched text.
+  /// The text that was accepted last.
+  std::string_view token() const { return {tokenStart, next}; }
+
   template <typename Parser>
-  std::string_view expect(const Parser &parser, const std::string &what, std::string help = {}) {
+  std::string_view expect(const Parser &parser, std::string_view what, std::string_view help = {}) {
     if (!accept(parser))
-      fail("expected " + what + (next == end ? ", but the file ends here" : ""), std::move(help));
-    return {tokenStart, next};
+      failExpecting(what, help);
+    return token();
   }
 
   /// Numbers are converted by the standard library, which unlike X3 rounds correctly.
   template <typename Parser>
-  double expectReal(const Parser &token, const std::string &what) {
-    const std::string_view text = expect(token, what);
-    if (const auto value = parseReal(text))
-      return *value;
-    fail("expected " + what + ", but " + quote(text) + " is not a finite number",
-         "write numbers such as 2, -0.5 or 1e-3");
+  double expectReal(const Parser &parser, std::string_view what) {
+    return realOf(expect(parser, what), what);
   }
 
   template <typename Parser>
-  int64_t expectInt(const Parser &token, const std::string &what, int64_t least, int64_t most) {
-    const std::string_view text = expect(token, what);
-    const auto value = parseInt(text);
-    if (!value || *value < least || *value > most)
-      fail("expected " + what + " from " + std::to_string(least) + " to " + std::to_string(most) +
-           ", but found " + quote(text));
-    return *value;
+  int64_t expectInt(const Parser &parser, std::string_view what, int64_t least, int64_t most) {
+    return integerOf(expect(parser, what), what, least, most);
   }
 
   size_t offset() const { return tokenStart - file.text.data(); }
+  /// Where the next token begins.
+  size_t nextOffset() {
+    accept(x3::eps);
+    return offset();
+  }
+  void moveTo(size_t position) { next = tokenStart = file.text.data() + position; }
+
+  /// Whether only blanks come before the next token on its line.
+  bool isAtLineStart() {
+    const size_t position = nextOffset();
+    const size_t before =
+        position == 0 ? std::string::npos : file.text.find_last_not_of(" \t", position - 1);
+    return before == std::string::npos || file.text[before] == '\n';
+  }
 
   [[noreturn]] void fail(std::string message, std::string help = {}) const {
     failAt(offset(), std::move(message), std::move(help));
   }
-  [[noreturn]] void failAt(size_t at, std::string message, std::string help = {}) const {
-    throw Error(
-        Diagnostic{Severity::Error, file.excerptAtOffset(at), std::move(message), std::move(help)});
-  }
-  Diagnostic warningAt(size_t at, std::string message) const {
-    return {Severity::Warning, file.excerptAtOffset(at), std::move(message)};
+  [[noreturn]] void failExpecting(std::string_view what, std::string_view help = {}) {
+    if (accept(x3::eoi))
+      fail("expected " + std::string(what) + ", but the file ends here",
+           "check that the file is complete");
+    fail("expected " + std::string(what), std::string(help));
   }
 
 private:
-  const SourceFile &file;
   Skipper skipper;
   const char *next;
   const char *end;
   const char *tokenStart = next;
-};
-
-/// Something that may recur all over a file, and is reported once, where it first happens.
-struct Occurrences {
-  size_t count = 0;
-  size_t firstOffset = 0;
-
-  void note(size_t offset) {
-    if (count++ == 0)
-      firstOffset = offset;
-  }
 };
 
 } // namespace qopt

@@ -1,34 +1,103 @@
-#include "core/formats/DataFile.h"
+#include "core/formats/Readers.h"
 
-#include "core/formats/Text.h"
+#include <memory>
 
 namespace qopt {
 namespace {
 
-bool looksLikeJson(const SourceFile &file) {
-  const size_t first = file.text.find_first_not_of(" \t\n");
-  return first != std::string::npos && file.text[first] == '{';
+/// Gives the file to an error that has no place, such as an overflow in a sum.
+template <typename Read>
+auto within(const SourceFile &file, Read read) {
+  try {
+    return read();
+  } catch (Error &error) {
+    if (error.diagnostic.place.file.empty())
+      error.diagnostic.place.file = file.name;
+    throw;
+  }
+}
+
+std::string nameOf(DataFormat format) {
+  return std::string(dataFormatNames[static_cast<size_t>(format)]);
+}
+
+Graph graphIn(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn) {
+  switch (const DataFormat format = options.format ? *options.format : detectFormat(file, true)) {
+  case DataFormat::Dimacs:
+    return readDimacs(file, warn);
+  case DataFormat::Rudy:
+    return readRudy(file, warn);
+  case DataFormat::Mtx:
+    return readMtx(file, warn);
+  case DataFormat::Edges:
+    return readEdges(file, options, warn);
+  case DataFormat::Matrix:
+    return readAdjacencyMatrix(file, warn);
+  default:
+    throw Error("this is a model in the format " + nameOf(format) + ", but a graph is needed",
+                "leave out --as, or declare the input as a model");
+  }
+}
+
+Model modelIn(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn) {
+  switch (const DataFormat format = options.format ? *options.format : detectFormat(file, false)) {
+  case DataFormat::HuboJson:
+    return readHuboJson(file, warn);
+  case DataFormat::Lp:
+    return readLp(file, warn);
+  case DataFormat::Mps:
+    return readMps(file, warn);
+  case DataFormat::Opb:
+    return readOpb(file, warn);
+  case DataFormat::Cnf:
+  case DataFormat::Wcnf:
+    return readClauses(file, format == DataFormat::Wcnf, warn);
+  case DataFormat::Qs:
+  case DataFormat::Biqmac:
+  case DataFormat::Orlib:
+    return readTriplets(file, format, options.instance, warn);
+  case DataFormat::Qbsolv:
+    return readQbsolv(file, warn);
+  case DataFormat::BqmJson:
+    return readBqmJson(file);
+  case DataFormat::Matrix:
+    return readMatrix(file, warn);
+  default:
+    throw Error("this is a graph in the format " + nameOf(format) +
+                    ", which does not say what to optimise",
+                "give --as mis, --as clique or --as maxcut, or declare the input as a graph");
+  }
 }
 
 } // namespace
 
-Graph readGraph(const std::string &path, const WarningHandler &warn) {
-  const SourceFile file = readTextFile(path);
-  if (looksLikeJson(file))
-    throw Error(Diagnostic{.place = file.excerptAt(1, 1),
-                           .message = "this is JSON, but a graph is needed",
-                           .help = "give a DIMACS graph, or declare the input as a model"});
-  return readDimacs(file, warn);
+Graph readGraph(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn) {
+  return within(file, [&] { return graphIn(file, options, warn); });
 }
 
-Model readModel(const std::string &path, const WarningHandler &warn) {
-  const SourceFile file = readTextFile(path);
-  if (!looksLikeJson(file))
-    throw Error(
-        Diagnostic{.place = file.excerptAt(1, 1),
-                   .message = "this is not a model in a format that qopt reads",
-                   .help = R"help(a model is read from hubo-json, such as {"(0, 1)": 0.5})help"});
-  return readHuboJson(file, warn);
+Model readModel(SourceFile file, const ReadOptions &options, const WarningHandler &warn) {
+  Model model = within(file, [&] {
+    Model read = modelIn(file, options, warn);
+    read.objective.removeZeros();
+    return read;
+  });
+  model.name = file.name;
+  model.locate = [source = std::make_shared<SourceFile>(std::move(file))](uint64_t offset) {
+    return source->excerptAtOffset(offset);
+  };
+  return model;
+}
+
+void addBinaries(Model &model, int64_t first, int64_t last) {
+  for (int64_t index = first; index <= last; ++index)
+    model.addVariable({"x[" + std::to_string(index) + "]"});
+}
+
+Term binaryProduct(uint32_t first, uint32_t second, double coefficient) {
+  Term term{{variableFactor(VariableKind::Binary, std::min(first, second))}, coefficient};
+  if (first != second)
+    term.factors.push_back(variableFactor(VariableKind::Binary, std::max(first, second)));
+  return term;
 }
 
 } // namespace qopt

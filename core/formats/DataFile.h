@@ -6,12 +6,43 @@
 
 namespace qopt {
 
-/// Each reader throws an error that points into the file.
-Graph readDimacs(const SourceFile &file, const WarningHandler &warn);
-Model readHuboJson(const SourceFile &file, const WarningHandler &warn);
+/// Those from `Dimacs` on give a graph.
+enum class DataFormat : uint8_t {
+  HuboJson,
+  Lp,
+  Mps,
+  Opb,
+  Cnf,
+  Wcnf,
+  Qs,
+  Qbsolv,
+  Biqmac,
+  Orlib,
+  BqmJson,
+  Matrix,
+  Dimacs,
+  Rudy,
+  Mtx,
+  Edges,
+};
+inline constexpr std::array<std::string_view, 16> dataFormatNames{
+    "hubo-json", "lp",    "mps",      "opb",    "cnf",    "wcnf", "qs",  "qbsolv",
+    "biqmac",    "orlib", "bqm-json", "matrix", "dimacs", "rudy", "mtx", "edges"};
 
-/// These choose the reader from the file's content.
-Graph readGraph(const std::string &path, const WarningHandler &warn);
-Model readModel(const std::string &path, const WarningHandler &warn);
+/// Which numbers are the nodes of an edge list.
+enum class NodeSet : uint8_t { Range, Listed };
+
+/// What decides where a file does not.
+struct ReadOptions {
+  std::optional<DataFormat> format;
+  std::optional<size_t> instance;     ///< Of an OR-Library file, from 1.
+  std::optional<size_t> weightColumn; ///< Of an edge list, from 1. 0 for no weights.
+  std::optional<NodeSet> nodes;
+};
+
+/// These choose the reader from the content and the extension, and throw an error that points into
+/// the file.
+Graph readGraph(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
+Model readModel(SourceFile file, const ReadOptions &options, const WarningHandler &warn);
 
 } // namespace qopt

@@ -1,6 +1,6 @@
 #include "core/Pauli.h"
 #include "core/formats/Cursor.h"
-#include "core/formats/DataFile.h"
+#include "core/formats/Readers.h"
 
 #include <algorithm>
 
@@ -14,9 +14,9 @@ const auto spinIndex = +(x3::char_ - space - ',' - ')' - '"');
 
 class HuboReader {
 public:
-  explicit HuboReader(const SourceFile &file) : in(file, space) {}
+  HuboReader(const SourceFile &file, const WarningHandler &warn) : in(file, warn, space) {}
 
-  Model read(const WarningHandler &warn) {
+  Model read() {
     Model model;
     size_t entries = 0;
     in.expect('{', "'{'");
@@ -35,11 +35,11 @@ public:
     for (int64_t spin = 0; spin < spinCount; ++spin)
       model.addVariable({"s[" + std::to_string(spin) + "]", VariableKind::Spin});
     if (squares.count > 0)
-      warn(in.warningAt(squares.firstOffset, "a spin occurs twice in one term, so s * s = 1 was "
-                                             "applied in " +
-                                                 countOf(squares.count, "place")));
+      in.warnAt(squares.firstOffset, "a spin occurs twice in one term, so s * s = 1 was "
+                                     "applied in " +
+                                         countOf(squares.count, "place"));
     if (const size_t merged = entries - model.objective.terms().size(); merged > 0)
-      warn(in.warningAt(0, "added up the coefficients of " + countOf(merged, "repeated term")));
+      in.warnAt(0, "added up the coefficients of " + countOf(merged, "repeated term"));
     return model;
   }
 
@@ -83,7 +83,7 @@ private:
 } // namespace
 
 Model readHuboJson(const SourceFile &file, const WarningHandler &warn) {
-  return HuboReader(file).read(warn);
+  return HuboReader(file, warn).read();
 }
 
 } // namespace qopt

@@ -76,6 +76,7 @@ JsonValue JsonValue::parse(const SourceFile &file) {
 bool JsonValue::isObject() const { return value->is_object(); }
 bool JsonValue::isArray() const { return value->is_array(); }
 bool JsonValue::isNumber() const { return value->is_number(); }
+bool JsonValue::isText() const { return value->is_string(); }
 
 void JsonValue::fail(const std::string &message, const std::string &help) const {
   throw Error(Diagnostic{.place = {document->name},

@@ -18,6 +18,7 @@ public:
   bool isObject() const;
   bool isArray() const;
   bool isNumber() const;
+  bool isText() const;
 
   /// Nothing if it is no object, or the key is absent or null.
   std::optional<JsonValue> find(const std::string &key) const;

@@ -4,9 +4,13 @@
 
 #include <boost/locale/encoding_utf.hpp>
 
+#include <zlib.h>
+
+#include <algorithm>
 #include <array>
 #include <filesystem>
 #include <fstream>
+#include <memory>
 #include <system_error>
 
 namespace qopt {
@@ -26,6 +30,43 @@ std::string fromUtf16(std::string_view bytes, bool bigEndian) {
   return utf_to_utf<char>(units, boost::locale::conv::stop);
 }
 
+bool isGzip(std::string_view bytes) { return bytes.starts_with("\x1F\x8B"); }
+
+std::string unzipped(const std::string &name, std::string_view bytes) {
+  constexpr int gzipWindow = 15 + 16;
+  const auto fault = [&](std::string message) {
+    return Error(Diagnostic{.place = {.file = name}, .message = std::move(message)});
+  };
+  z_stream stream{.next_in = reinterpret_cast<Bytef *>(const_cast<char *>(bytes.data())),
+                  .avail_in = static_cast<uInt>(bytes.size())};
+  if (inflateInit2(&stream, gzipWindow) != Z_OK)
+    throw std::bad_alloc();
+  const std::unique_ptr<z_stream, int (*)(z_stream *)> closer(&stream, inflateEnd);
+  std::string text;
+  std::array<char, 1 << 16> chunk{};
+  while (true) {
+    stream.next_out = reinterpret_cast<Bytef *>(chunk.data());
+    stream.avail_out = chunk.size();
+    const int status = inflate(&stream, Z_NO_FLUSH);
+    if (status != Z_OK && status != Z_STREAM_END)
+      throw fault(status == Z_BUF_ERROR ? "this gzip file is cut short"
+                                        : "this gzip file is damaged");
+    text.append(chunk.data(), chunk.size() - stream.avail_out);
+    if (text.size() > fileSizeLimit)
+      throw fault("this unpacks to more than the limit of " + formatBytes(fileSizeLimit));
+    if (status == Z_STREAM_END && stream.avail_in == 0)
+      return text;
+    if (status == Z_STREAM_END)
+      inflateReset(&stream); // Another member follows.
+  }
+}
+
+/// Latin-1, with the printable characters that Windows puts among its control codes.
+char32_t fromWindows1252(unsigned char byte) {
+  constexpr std::u32string_view upper = U"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
+  return byte >= 0x80 && byte < 0xA0 ? upper[byte - 0x80] : byte;
+}
+
 std::string toUtf8(std::string_view bytes) {
   // Without a byte-order mark, UTF-16 shows as a zero beside the first character.
   if (bytes.starts_with("\xFF\xFE") || (bytes.size() > 1 && bytes[0] != 0 && bytes[1] == 0))
@@ -37,7 +78,7 @@ std::string toUtf8(std::string_view bytes) {
   } catch (const boost::locale::conv::conversion_error &) {
     std::u32string latin1;
     for (const unsigned char byte : bytes)
-      latin1 += byte;
+      latin1 += fromWindows1252(byte);
     return utf_to_utf<char>(latin1);
   }
 }
@@ -45,11 +86,22 @@ std::string toUtf8(std::string_view bytes) {
 } // namespace
 
 SourceFile decodeText(std::string name, std::string_view bytes) {
+  std::string unpacked;
+  if (isGzip(bytes))
+    bytes = unpacked = unzipped(name, bytes);
   SourceFile file{.name = std::move(name)};
+  const auto isPlain = [](char byte) {
+    return (byte >= ' ' && byte <= '~') || byte == '\n' || byte == '\t';
+  };
+  if (std::ranges::all_of(bytes, isPlain)) {
+    file.text = bytes;
+    return file;
+  }
   const auto notText = [&] {
-    return Error(Diagnostic{.place = {.file = file.name},
-                            .message = "this is not a text file",
-                            .help = "unpack it if it is compressed, or save it as UTF-8"});
+    return Error(
+        Diagnostic{.place = {.file = file.name},
+                   .message = "this is not a text file",
+                   .help = "unpack it if it is an archive, or save it as CSV or UTF-8 text"});
   };
   std::string utf8;
   try {

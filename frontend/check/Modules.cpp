@@ -123,7 +123,8 @@ Node Checker::statement(const ast::Input &input, Location location) {
   Node result = at.primitive("input", type, {name, typeName});
   if (input.fallback) {
     Node fallback = value(*input.fallback, &type);
-    if (isFile && !type.isArray() && fallback->type == types::string)
+    const bool isTable = type.isArray() && leaf.isNumber() && type.size() <= 3;
+    if ((isTable || (isFile && !type.isArray())) && fallback->type == types::string)
       fallback = Builder{fallback->location}.primitive("read_beside", type, {fallback, typeName});
     result = at.choose(at.primitive("has_input", types::boolean, {name}), result,
                        convert(fallback, type, "the default of " + quote(input.name.text)));

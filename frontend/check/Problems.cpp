@@ -55,8 +55,10 @@ Node Checker::statement(const ast::Problem &problem, Location location) {
   tree::Variable *model = newVariable(types::model);
   const Scoped opened(context->model, model);
   const Node body = block(problem.body);
-  return at.block({at.assign(model, at.primitive("problem", types::model)), body,
-                   bind({problem.name}, at.read(model))});
+  return at.block(
+      {at.assign(model, at.primitive("problem", types::model, {at.text(problem.name.text)})), body,
+       at.primitive("problem_end", types::none, {at.read(model)}),
+       bind({problem.name}, at.read(model))});
 }
 
 Node Checker::statement(const ast::Variables &variables, Location location) {
@@ -77,7 +79,11 @@ Node Checker::statement(const ast::Variables &variables, Location location) {
     upper = keep(at.arithmetic("-", end, at.integer(1)), steps);
   } else if (variables.range) {
     fail(variables.range->location, "only integer variables take bounds");
+  } else if (!variables.settings.empty()) {
+    fail(variables.settings[0].name.location, "only integer variables take an encoding");
   }
+  const Node encoding =
+      keep(settings(variables.settings, {{"encoding", types::string}}, location)[0], steps);
 
   for (const auto &[name, dimensions] : variables.families) {
     Steps sizes;
@@ -94,7 +100,7 @@ Node Checker::statement(const ast::Variables &variables, Location location) {
         bind({name}, Builder{name.location}.primitive("variables", type,
                                                       {model, at.text(name.text),
                                                        at.integer(static_cast<int64_t>(kind)),
-                                                       lower, upper, at.record(sizes)})));
+                                                       lower, upper, encoding, at.record(sizes)})));
   }
   return at.block(std::move(steps));
 }
@@ -176,7 +182,7 @@ Node Checker::statement(const ast::Solve &solve, Location location) {
       arguments.begin(),
       {.node = parameters[0] == types::model ? model : field(model, {"hamiltonian", location})});
 
-  const Node sink = keep(at.primitive("solve", types::sink, {model}), steps);
+  const Node sink = keep(at.primitive("solve", types::sink, {model, at.text(name.text)}), steps);
   if (!symbol->variable && symbol->overloads[0]->is(ast::Function::Kind::Method)) {
     steps.push_back(call(*symbol, std::move(arguments), callee.location, sink));
   } else {

@@ -107,7 +107,9 @@ struct Import { std::string path; bool isLibrary; };
 struct Input { Name name; TypeName type; ExpressionPtr fallback; };
 struct Problem { Name name; Block body; };
 struct Family { Name name; std::vector<ExpressionPtr> dimensions; };
-struct Variables { std::string kind; std::vector<Family> families; ExpressionPtr range; };
+struct Variables {
+  std::string kind; std::vector<Family> families; ExpressionPtr range; std::vector<Argument> settings;
+};
 struct Objective { bool maximize; ExpressionPtr value; };
 struct Require {
   Name name; ExpressionPtr relation; std::vector<Clause> clauses; std::vector<Argument> settings;

@@ -274,7 +274,8 @@ private:
     if (auto *it = dynamic_cast<Rule::ProblemStatementContext *>(rule))
       return {here, Problem{build(it->name()), build(it->block())}};
     if (auto *it = dynamic_cast<Rule::VariablesStatementContext *>(rule))
-      return {here, Variables{word, each(it->variables()), build(it->expression())}};
+      return {here, Variables{word, each(it->variables()), build(it->expression()),
+                              build(it->settings())}};
     if (auto *it = dynamic_cast<Rule::ObjectiveStatementContext *>(rule))
       return {here, Objective{word == "maximize", build(it->expression())}};
     if (auto *it = dynamic_cast<Rule::RequireStatementContext *>(rule))

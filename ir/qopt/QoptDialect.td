@@ -181,11 +181,11 @@ class Qopt_RuntimeOp<string mnemonic, string what, dag inputs, dag outputs = (ou
 }
 
 def Qopt_ProblemOp : Qopt_RuntimeOp<"problem", "Opens an empty model",
-    (ins), (outs Qopt_Model:$model)>;
+    (ins Qopt_String:$title), (outs Qopt_Model:$model)>;
 def Qopt_VariablesOp : Qopt_RuntimeOp<"variables",
     "Declares variables; each dimension is a size or an array of labels",
     (ins Qopt_Model:$model, Qopt_String:$family, I64:$kind, I64:$lower, I64:$upper,
-         Qopt_Record:$dimensions),
+         Qopt_Array:$encoding, Qopt_Record:$dimensions),
     (outs Qopt_Object:$variables)>;
 def Qopt_ObjectiveOp : Qopt_RuntimeOp<"objective", "Sets a model's objective",
     (ins Qopt_Model:$model, Qopt_Polynomial:$objective, I1:$maximize)>;
@@ -232,7 +232,7 @@ def Qopt_TuneOp : Qopt_RuntimeOp<"tune",
     (ins Qopt_Record:$start, Qopt_Optimiser:$optimiser, Qopt_Closure:$objective),
     (outs Qopt_Record:$best)>;
 def Qopt_SolveOp : Qopt_RuntimeOp<"solve", "A sink that keeps a model's best solution",
-    (ins Qopt_Model:$model), (outs Qopt_Sink:$sink)>;
+    (ins Qopt_Model:$model, Qopt_String:$method), (outs Qopt_Sink:$sink)>;
 def Qopt_CollectOp : Qopt_RuntimeOp<"collect", "A sink that keeps each distinct sample",
     (ins), (outs Qopt_Sink:$sink)>;
 def Qopt_YieldOp : Qopt_RuntimeOp<"yield", 

@@ -1,6 +1,8 @@
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Values.h"
 
+#include <algorithm>
+
 // Arithmetic on Hamiltonians and polynomials. The left operand is consumed, so a sum grows in
 // place.
 
@@ -100,6 +102,39 @@ Ref<Sequence> termsOf(const HamiltonianValue &value) {
   return terms;
 }
 
+/// The Hamiltonian on `qubits`, renumbered from 0, with every other Z replaced by its value.
+Ref<HamiltonianValue> given(const HamiltonianValue &value, const Sequence &qubits,
+                            const Sequence &spins) {
+  const Hamiltonian &whole = *value.get();
+  whole.requireDiagonal("fixing spins");
+  if (spins.size() != whole.size)
+    throw Error("there are " + countOf(spins.size(), "spin") + " for " +
+                countOf(whole.size, "qubit"));
+  const std::vector<double> values = numbersOf(spins);
+  std::vector<uint32_t> places(whole.size, UINT32_MAX);
+  for (uint32_t place = 0; place < qubits.size(); ++place)
+    if (std::exchange(places[spins.checkedIndex(qubits.intAt(place))], place) != UINT32_MAX)
+      throw Error("qubit " + std::to_string(qubits.intAt(place)) + " is listed twice");
+  TermSum sum;
+  double constant = whole.constant;
+  for (size_t index = 0; index < whole.coefficients.size(); ++index) {
+    Term term{{}, whole.coefficients[index]};
+    for (const uint32_t factor : (*whole.strings)[index]) {
+      if (const uint32_t place = places[qubitOf(factor)]; place != UINT32_MAX)
+        term.factors.push_back(pauliFactor(Pauli::Z, place));
+      else
+        term.coefficient *= values[qubitOf(factor)];
+    }
+    std::ranges::sort(term.factors);
+    if (term.factors.empty())
+      constant += term.coefficient;
+    else
+      sum.add(std::move(term));
+  }
+  sum.add({{}, constant});
+  return make<HamiltonianValue>(std::move(sum), qubits.size());
+}
+
 } // namespace
 
 std::vector<Primitive> algebraPrimitives() {
@@ -128,6 +163,7 @@ std::vector<Primitive> algebraPrimitives() {
       bind<[](const H &value) { return realArray(value.get()->coefficients); }>(
           "hamiltonian_coefficients"),
       bind<termsOf>("hamiltonian_terms"),
+      bind<given>("given"),
   };
 }
 

@@ -97,6 +97,8 @@ inline size_t checkedCount(int64_t count, std::string_view what, int64_t least =
 std::vector<Primitive> algebraPrimitives();
 std::vector<Primitive> arrayPrimitives();
 std::vector<Primitive> circuitPrimitives();
+std::vector<Primitive> classicalPrimitives();
+std::vector<Primitive> filePrimitives();
 std::vector<Primitive> graphPrimitives();
 std::vector<Primitive> mathPrimitives();
 std::vector<Primitive> measurementPrimitives();

@@ -39,7 +39,8 @@ Ref<Sequence> listOf(const char *shape, const Items &items, WordOf wordOf) {
 }
 
 Ref<Sequence> nodesOf(const GraphValue &graph) {
-  return listOf("[i", graph.value.nodes(), [](const Graph::Node &node) { return node.label; });
+  return listOf(graph.shapeOfNodes, graph.value.nodes(),
+                [](const Graph::Node &node) { return node.label; });
 }
 
 Ref<Sequence> edgesOf(const GraphValue &graph) {
@@ -54,9 +55,15 @@ Ref<Sequence> weightsOf(const GraphValue &graph) {
                 [](const auto &item) { return Real::of(item.weight).bits; });
 }
 
+const GraphValue &withClearWeights(const GraphValue &graph) {
+  if (const auto &doubt = graph.value.weightDoubt)
+    throw Error(*doubt);
+  return graph;
+}
+
 double edgeWeight(const GraphValue &graph, int64_t from, int64_t to) {
-  if (const auto weight = graph.value.edgeWeight(from, to))
-    return *weight;
+  if (const auto edge = withClearWeights(graph).value.findEdge(from, to))
+    return graph.value.edges()[*edge].weight;
   throw Error("the graph has no edge between " + std::to_string(from) + " and " +
                   std::to_string(to),
               "ask has_edge first");
@@ -70,12 +77,17 @@ std::vector<Primitive> graphPrimitives() {
       bind<nodesOf>("graph_nodes"),
       bind<edgesOf>("graph_edges"),
       bind<weightsOf<&Graph::nodes>>("graph_node_weights"),
-      bind<weightsOf<&Graph::edges>>("graph_edge_weights"),
+      bind<[](const GraphValue &graph) {
+        return weightsOf<&Graph::edges>(withClearWeights(graph));
+      }>("graph_edge_weights"),
+      bind<[](const GraphValue &graph, int64_t node) {
+        return make<Text>(graph.value.nameOf(node));
+      }>("node_name"),
       bind<[](const GraphValue &graph, int64_t node) { return graph.value.node(node).weight; }>(
           "node_weight"),
       bind<edgeWeight>("edge_weight"),
       bind<[](const GraphValue &graph, int64_t from, int64_t to) {
-        return graph.value.edgeWeight(from, to).has_value();
+        return graph.value.findEdge(from, to).has_value();
       }>("has_edge"),
       bind<[](const GraphValue &graph, int64_t node) {
         return intArray(graph.value.node(node).neighbours);

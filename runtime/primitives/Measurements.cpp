@@ -108,7 +108,7 @@ Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
   checkedCount(shots, "the number of shots", 1);
   if (run.settings.beforeSample && run.openSearches == 0) {
     Recording recording = state.recording;
-    if (run.solving && run.solving->encoding.hamiltonian()->size == recording.circuit.qubits)
+    if (run.solving && run.solving->encoding.hamiltonian->size == recording.circuit.qubits)
       recording.model = run.solving;
     if (!run.settings.beforeSample(recording, shots, [&run] { run.poll(); }))
       Run::stop();

@@ -8,6 +8,9 @@
 namespace qopt {
 namespace {
 
+/// An instance shares no stream with a run that has the same seed.
+constexpr uint64_t instanceStreams = uint64_t{1} << 63;
+
 void setGlobal(int64_t slot, const Sequence &box) {
   std::vector<Word> &globals = Run::current().globals;
   globals.resize(std::max<size_t>(globals.size(), slot + 1));
@@ -18,11 +21,6 @@ void releaseGlobals() {
   for (const Word box : std::exchange(Run::current().globals, {}))
     if (box != 0)
       Object::at(box).release();
-}
-
-Any readBeside(const Text &path, const Text &type) {
-  const Run &run = Run::current();
-  return {fromDatum({run.sources.resolve(run.site, path.value)}, type.value)};
 }
 
 Ref<Text> joinTexts(const Text &first, const Text &second) {
@@ -76,7 +74,10 @@ std::vector<Primitive> programPrimitives() {
       bind<[](const Text &name, const Text &type) {
         return Any{fromDatum(Run::current().settings.inputs.at(name.value), type.value)};
       }>("input"),
-      bind<readBeside>("read_beside"),
+      bind<[](int64_t seed) {
+        Run::current().seeds.push_back({static_cast<uint64_t>(seed), instanceStreams});
+      }>("enter_seed"),
+      bind<[] { Run::current().seeds.pop_back(); }>("leave_seed"),
       bind<report>("report"),
       bind<track>("track"),
   };

@@ -11,16 +11,7 @@ void appendBits(Samples &samples, const Sequence &bits) {
   if (bits.size() != samples.width())
     throw Error("these bit strings differ in length: " + std::to_string(samples.width()) + " and " +
                 std::to_string(bits.size()));
-  Samples one(samples.width(), 1);
-  for (size_t qubit = 0; qubit < bits.size(); ++qubit)
-    one.row(0)[qubit / 64] |= uint64_t{checkedBit(bits.intAt(qubit))} << qubit % 64;
-  samples.append(one.row(0));
-}
-
-Ref<SamplesValue> oneSample(const Sequence &bits) {
-  Ref<SamplesValue> samples = make<SamplesValue>(bits.size());
-  appendBits(samples->value, bits);
-  return samples;
+  samples.append(packedBits(bits).row(0));
 }
 
 Ref<SamplesValue> fromRows(const Sequence &rows) {
@@ -74,7 +65,8 @@ Ref<SamplesValue> lowestFraction(const SamplesValue &samples, const HamiltonianV
 
 std::vector<Primitive> samplePrimitives() {
   return {
-      bind<oneSample>("samples_of_bits"),
+      bind<[](const Sequence &bits) { return make<SamplesValue>(packedBits(bits)); }>(
+          "samples_of_bits"),
       bind<fromRows>("samples_of_rows"),
       bind<[](const SamplesValue &samples) { return samples.value.size(); }>("samples_len"),
       bind<[](const SamplesValue &samples, int64_t index) {

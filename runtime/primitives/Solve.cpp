@@ -1,3 +1,4 @@
+#include "runtime/Scoreboard.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Values.h"
 
@@ -38,84 +39,131 @@ private:
   BitStrings seen;
 };
 
+/// One method's samples, as they are and, if the run asks for it, polished.
+class Entrant {
+public:
+  Entrant(std::string method, const EncodedModel &problem)
+      : method(std::move(method)), cost(*problem.encoding.hamiltonian),
+        raw(problem, settings.wantsBaselines || settings.wantsPolish), polished(problem, true) {}
+
+  /// Returns the mean energy before polishing.
+  double add(const Samples &samples, const std::function<void(const Solution &)> &onImproved) {
+    Run &run = Run::current();
+    const auto poll = [&run] { run.poll(); };
+    // Descent lowers the energy, which need not improve the objective. So the raw samples stay in.
+    const double mean = raw.add(samples, [&](const Solution &) { onImproved(best()); }, poll);
+    if (settings.wantsPolish)
+      polished.add(
+          descend(cost, samples, run.beginSearch()), [&](const Solution &) { onImproved(best()); },
+          poll);
+    return mean;
+  }
+
+  const Scoreboard &leader() const { return polished.beats(raw) ? polished : raw; }
+  Contender contender() const {
+    return {method, raw.sampleCount(), raw.score(),
+            polished.best() ? std::optional(polished.score()) : std::nullopt};
+  }
+
+private:
+  const Solution &best() const { return leader().best().value(); }
+
+  const RunSettings &settings = Run::current().settings;
+  const std::string method;
+  const Hamiltonian &cost;
+  Scoreboard raw;
+  Scoreboard polished;
+};
+
 /// Keeps the run's solution at the best sample so far, so that a cancelled run still has it.
 class Solver final : public Sink {
 public:
-  explicit Solver(const ModelValue &value)
-      : problem(value.encoded()), model(problem->model), encoding(problem->encoding),
+  Solver(const ModelValue &value, const std::string &method)
+      : problem(value.encoded()), cost(*problem->encoding.hamiltonian), entrant(method, *problem),
         outer(std::exchange(Run::current().solving, problem)) {
     Result &result = Run::current().result;
     if (result.solution)
       Run::current().warn(Run::current().site, "this solution replaces that of an earlier 'solve'",
                           "a result holds one solution; call the method and 'report' to keep more");
-    result.statistics.qubits = std::max(result.statistics.qubits, encoding.hamiltonian()->size);
+    result.method = method;
+    result.isPolished = Run::current().settings.wantsPolish;
+    result.comparison.clear();
+    result.statistics.qubits = std::max(result.statistics.qubits, cost.size);
+    earlierShots = result.statistics.shots;
   }
 
   bool receive(const Samples &samples) override {
     Run &run = Run::current();
-    const Hamiltonian &cost = *encoding.hamiltonian();
-    if (samples.size() > 0 && samples.width() != cost.size)
+    if (samples.size() == 0)
+      return !run.isOutOfTime();
+    if (samples.width() != cost.size)
       throw Error("these samples have " + countOf(samples.width(), "bit") +
                   ", but the problem has " + countOf(cost.size, "qubit"));
-    BitStrings seen;
-    double totalEnergy = 0;
-    for (size_t index = 0; index < samples.size(); ++index) {
-      const auto row = samples.row(index);
-      const double energy = cost.energy(row);
-      totalEnergy += energy;
-      if (seen.emplace(row.begin(), row.end()).second)
-        consider(encoding.decode(row), energy);
-      run.poll();
-    }
-    if (samples.size() > 0)
-      run.result.statistics.meanSampledEnergy = totalEnergy / static_cast<double>(samples.size());
+    run.result.statistics.meanSampledEnergy =
+        entrant.add(samples, [&run](const Solution &solution) { run.result.solution = solution; });
     const auto &target = run.settings.target;
-    const bool isGoodEnough = target && best && *best <= Rank{false, asMinimum(*target)};
-    return !isGoodEnough && !run.isOutOfTime();
+    return !(target && entrant.leader().reaches(*target)) && !run.isOutOfTime();
   }
 
   void finish() const {
     Run &run = Run::current();
     run.solving = outer;
+    const std::optional<Solution> &best = entrant.leader().best();
     if (!best)
       throw Error("the method yielded no samples, so there is no solution");
-    if (best->first)
-      run.warn(run.site, "no sample was feasible", "try more shots or layers, or another method");
+    if (!best->isFeasible())
+      run.warn(run.site, "no sample was feasible; the best one violates " + listed(best->violated),
+               "check that the model has a solution, or try more shots or another method");
+    if (run.settings.wantsBaselines || run.settings.wantsPolish)
+      run.result.comparison.push_back(entrant.contender());
+    if (run.settings.wantsBaselines)
+      addBaselines();
   }
 
 private:
-  /// Feasible assignments by their objective, then infeasible ones by their penalised energy.
-  using Rank = std::pair<bool, double>;
-
-  double asMinimum(double objective) const {
-    return model.sense == Sense::Maximize ? -objective : objective;
+  static std::string listed(std::span<const std::string> names) {
+    constexpr size_t mostListed = 5;
+    return join(names.first(std::min(names.size(), mostListed)), ", ") +
+           (names.size() > mostListed
+                ? " and " + std::to_string(names.size() - mostListed) + " more"
+                : "");
   }
 
-  void consider(const std::vector<int64_t> &values, double energy) {
-    if (best && *best <= Rank{false, asMinimum(evaluate(model.objective, values))})
-      return;
-    Solution solution = Solution::of(model, values);
-    const Rank rank =
-        solution.isFeasible() ? Rank{false, asMinimum(solution.objective)} : Rank{true, energy};
-    if (best && *best <= rank)
-      return;
-    best = rank;
-
-    Run::current().result.solution = std::move(solution);
+  void addBaselines() const {
+    Run &run = Run::current();
+    Result &result = run.result;
+    // Shots that the method took and did not yield count as well.
+    const size_t count =
+        std::max(result.comparison[0].samples, result.statistics.shots - earlierShots);
+    for (const bool anneals : {true, false}) {
+      if (run.isOutOfTime())
+        return run.warn(run.site, "the time limit left no time for the baselines");
+      Entrant baseline(anneals ? "anneal" : "random", *problem);
+      SearchContext context = run.beginSearch();
+      baseline.add(anneals ? anneal(cost, count, {}, context)
+                           : randomSamples(cost.size, count, context.random),
+                   [](const Solution &) {});
+      result.comparison.push_back(baseline.contender());
+    }
   }
 
   std::shared_ptr<const EncodedModel> problem;
-  const Model &model;
-  const Encoding &encoding;
+  const Hamiltonian &cost;
+  Entrant entrant;
   std::shared_ptr<const EncodedModel> outer;
-  std::optional<Rank> best;
+  uint64_t earlierShots = 0;
 };
+
+Ref<Solver> solve(const ModelValue &model, const Text &method) {
+  model.announce(true);
+  return make<Solver>(model, method.value);
+}
 
 } // namespace
 
 std::vector<Primitive> solvePrimitives() {
   return {
-      bind<[](const ModelValue &model) { return make<Solver>(model); }>("solve"),
+      bind<solve>("solve"),
       bind<[](const Solver &solver) { solver.finish(); }>("solved"),
       bind<[] { return make<Collector>(); }>("collect"),
       bind<[](Collector &sink) { return make<SamplesValue>(std::move(sink.distinct)); }>(

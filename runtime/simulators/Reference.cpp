@@ -234,6 +234,7 @@ public:
   std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) override {
     return std::make_unique<ReferenceState>(circuit.qubits, simulator.simulate(circuit, arguments));
   }
+  std::string describe() const override { return "every amplitude, in plain scalar code"; }
 
 private:
   ReferenceSimulator &simulator;

@@ -54,6 +54,8 @@ class CircuitPlan {
 public:
   virtual ~CircuitPlan() = default;
   virtual std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) = 0;
+  /// How the state is stored and computed, for people.
+  virtual std::string describe() const = 0;
 };
 
 /// It must outlive its plans and states.

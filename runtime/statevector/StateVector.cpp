@@ -1,4 +1,5 @@
 #include "core/Diagnostic.h"
+#include "core/Numbers.h"
 #include "runtime/statevector/Measurements.h"
 #include "runtime/statevector/TripRunner.h"
 
@@ -48,6 +49,14 @@ public:
   }
 
   std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) override;
+
+  std::string describe() const override {
+    const size_t symmetries = symmetriesOf(circuit, operations).size();
+    return formatBytes(layout.bytes()) + " in " +
+           (layout.precision == Precision::Double ? "double" : "single") + " precision, " +
+           countOf(symmetries, "bit-flip symmetry") + ", " + countOf(forward.size(), "trip") +
+           " through memory";
+  }
 
   void requireMemory(int states, const std::string &what) const {
     const bool isDouble = layout.precision == Precision::Double;

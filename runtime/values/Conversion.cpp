@@ -1,6 +1,7 @@
 #include "runtime/values/Conversion.h"
 
-#include "core/formats/DataFile.h"
+#include "core/formats/Sheet.h"
+#include "core/formats/Text.h"
 #include "runtime/Run.h"
 #include "runtime/values/Values.h"
 
@@ -13,6 +14,33 @@ Datum toDatum(const Sequence &sequence) {
   for (size_t index = 0; index < sequence.size(); ++index)
     items.push_back(toDatum(sequence, index));
   return {std::move(items), sequence.fieldNames()};
+}
+
+/// The numbers of a CSV file, as rows, or as the one row or column that it has.
+Datum tableIn(const SourceFile &file, std::string_view type) {
+  const WarningHandler &warn = Run::current().settings.warn;
+  Sheet sheet(file, warn);
+  const std::vector<std::vector<double>> numbers = sheet.numbers();
+  if (numbers.empty())
+    sheet.in.failAt(0, "this file holds no numbers");
+  const bool isFlat = !type.ends_with("[][]");
+  if (isFlat && numbers.size() > 1 && numbers[0].size() > 1)
+    sheet.in.failAt(sheet.in.offsetOf(sheet.rows[0][0]),
+                    "this table has " + countOf(numbers[0].size(), "column") +
+                        " of numbers, but one list is needed",
+                    "declare the input with [][], or use read_column");
+  Datum::List items;
+  for (size_t row = 0; row < numbers.size(); ++row) {
+    Datum::List &values = isFlat ? items : items.emplace_back().value.emplace<Datum::List>();
+    for (size_t cell = sheet.rows[row].size() - numbers[row].size();
+         const double number : numbers[row]) {
+      const std::string_view text = sheet.rows[row][cell++];
+      values.push_back(type.starts_with("int")
+                           ? Datum{sheet.in.integerOf(text, "a whole number", INT64_MIN, INT64_MAX)}
+                           : Datum{number});
+    }
+  }
+  return {std::move(items)};
 }
 
 } // namespace
@@ -39,7 +67,15 @@ Datum toDatum(const Sequence &sequence, size_t index) {
   return toDatum(sequence.objectAt(index));
 }
 
+SourceFile readDataFile(const std::string &path) {
+  Run::current().settings.onRead(path);
+  return readTextFile(path);
+}
+
 Word fromDatum(const Datum &datum, std::string_view type) {
+  const RunSettings &settings = Run::current().settings;
+  if (const auto *path = std::get_if<std::string>(&datum.value); path && type.ends_with("[]"))
+    return fromDatum(tableIn(readDataFile(*path), type), type);
   if (type.ends_with("[]")) {
     type.remove_suffix(2);
     Ref<Sequence> array = make<Sequence>(type == "int"    ? "[i"
@@ -58,13 +94,14 @@ Word fromDatum(const Datum &datum, std::string_view type) {
   if (type == "bool")
     return std::get<bool>(datum.value);
   const auto &text = std::get<std::string>(datum.value);
-  if (type == "graph" || type == "model")
-    Run::current().settings.onRead(text);
   if (type == "graph")
-    return make<GraphValue>(readGraph(text, Run::current().settings.warn)).leak();
-  if (type == "model")
-    return make<ModelValue>(readModel(text, Run::current().settings.warn)).leak();
-  return make<Text>(text).leak();
+    return make<GraphValue>(readGraph(readDataFile(text), settings.reading, settings.warn)).leak();
+  if (type != "model")
+    return make<Text>(text).leak();
+  Ref<ModelValue> model =
+      make<ModelValue>(readModel(readDataFile(text), settings.reading, settings.warn));
+  model->announce(false);
+  return model.leak();
 }
 
 } // namespace qopt

@@ -19,6 +19,17 @@ const std::shared_ptr<SimulatedState> &StateValue::simulated() const {
   if (state)
     return state;
   Run &run = Run::current();
+  if (run.settings.onPlan) {
+    std::string plan;
+    try {
+      plan = run.circuits.planFor(recording.circuit)->describe();
+    } catch (const Error &error) {
+      plan = std::string("refused, as ") + error.what();
+    }
+    run.settings.onPlan("the first circuit has " + countOf(recording.circuit.qubits, "qubit") +
+                        " and runs on " + std::string(run.simulator->name()) + ": " + plan);
+    Run::stop();
+  }
   state = run.circuits.planFor(recording.circuit)->bind(recording.arguments);
   run.result.dropped = recording.droppedTerms();
   run.result.statistics.qubits = std::max(run.result.statistics.qubits, recording.circuit.qubits);

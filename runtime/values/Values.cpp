@@ -1,6 +1,6 @@
 #include "runtime/values/Values.h"
 
-#include "core/Diagnostic.h"
+#include "runtime/Run.h"
 
 #include <atomic>
 
@@ -30,12 +30,27 @@ const HamiltonianPtr &HamiltonianValue::get() const {
   return listed;
 }
 
-ModelValue::ModelValue(Model model) : identity(++modelsMade), model(std::move(model)) {}
+GraphValue::GraphValue(Graph graph) : value(std::move(graph)) {
+  if (!value.names.empty())
+    shapeOfNodes =
+        Run::current().namedNodes.emplace_back(Run::NamedNodes{.names = value.names}).shape.data();
+}
+
+ModelValue::ModelValue(Model model)
+    : identity(++modelsMade), model(std::move(model)), options(Run::current().settings.encoding) {}
 
 const std::shared_ptr<const EncodedModel> &ModelValue::encoded() const {
   if (!finished)
-    finished = std::make_shared<EncodedModel>(std::move(model));
+    finished = std::make_shared<EncodedModel>(std::move(model), options, [](Diagnostic warning) {
+      Run::current().warnOnce(std::move(warning));
+    });
   return finished;
+}
+
+void ModelValue::announce(bool isSolved) const {
+  if (const auto &watch = Run::current().settings.onModel;
+      watch && !watch(get(), options, isSolved))
+    Run::stop();
 }
 
 Ref<Sequence> bitsOf(const Samples &samples, size_t index) {
@@ -43,6 +58,13 @@ Ref<Sequence> bitsOf(const Samples &samples, size_t index) {
   for (uint32_t qubit = 0; qubit < samples.width(); ++qubit)
     bits->replace(qubit, samples.bit(index, qubit));
   return bits;
+}
+
+Samples packedBits(const Sequence &bits) {
+  Samples one(bits.size(), 1);
+  for (size_t qubit = 0; qubit < bits.size(); ++qubit)
+    one.row(0)[qubit / 64] |= uint64_t{checkedBit(bits.intAt(qubit))} << qubit % 64;
+  return one;
 }
 
 bool checkedBit(int64_t value) {

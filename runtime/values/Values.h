@@ -12,8 +12,15 @@
 
 namespace qopt {
 
-using GraphValue = Boxed<Graph>;
 using SamplesValue = Boxed<Samples>;
+
+class GraphValue final : public Object {
+public:
+  explicit GraphValue(Graph graph = {});
+
+  Graph value;
+  const char *shapeOfNodes = "[i";
+};
 
 /// A Hamiltonian is built as a sum and read as a list. Each form is made when first needed.
 class HamiltonianValue final : public Object {
@@ -21,8 +28,8 @@ public:
   explicit HamiltonianValue(TermSum terms, uint32_t size = 0)
       : size(size), built(std::move(terms)) {}
   explicit HamiltonianValue(const std::shared_ptr<const EncodedModel> &model)
-      : size(model->encoding.hamiltonian()->size), origin(model),
-        listed(model->encoding.hamiltonian()) {}
+      : size(model->encoding.hamiltonian->size), origin(model),
+        listed(model->encoding.hamiltonian) {}
 
   const TermSum &sum() const;
   TermSum &sumToChange();
@@ -57,8 +64,16 @@ public:
   /// Made on first use, which takes `model` over.
   const std::shared_ptr<const EncodedModel> &encoded() const;
 
+  /// Whether or not it has been encoded.
+  const Model &get() const { return finished ? finished->model : model; }
+  /// Shows it to whoever watches the run, which may end here.
+  void announce(bool isSolved) const;
+
   const uint64_t identity;
   mutable Model model;
+  EncodingOptions options;
+  /// For the variables that are indexed by named nodes: each such label and its name.
+  std::unordered_multimap<uint32_t, std::pair<int64_t, std::string>> nodeNames;
   bool hasObjective = false;
   std::set<std::string> families;
 
@@ -82,6 +97,9 @@ private:
 
 /// The bits of one sample, as an array of ints.
 Ref<Sequence> bitsOf(const Samples &samples, size_t index);
+
+/// One sample from an array of bits.
+Samples packedBits(const Sequence &bits);
 
 /// Throws unless it is 0 or 1.
 bool checkedBit(int64_t value);

@@ -1,7 +1,10 @@
-#include "core/Encoding.h"
-#include "core/formats/DataFile.h"
+#include "core/Numbers.h"
 #include "core/formats/Text.h"
+#include "core/formats/Writers.h"
 #include "test/Support.h"
+
+#include <regex>
+#include <zlib.h>
 
 namespace qopt::test {
 namespace {
@@ -11,24 +14,46 @@ using namespace std::string_literals;
 
 const WarningHandler ignore = [](const Diagnostic &) {};
 
-std::string graphIn(std::string_view bytes) {
+/// The warnings, then the node weights and the edges. Or else the error.
+std::string graphIn(std::string_view bytes, ReadOptions options = {}, const char *name = "g") {
   std::string text;
   try {
-    const Graph graph = readDimacs(
-        decodeText("g", bytes), [&](const Diagnostic &warning) { text += warning.message + "; "; });
+    const Graph graph = readGraph(decodeText(name, bytes), options, [&](const Diagnostic &warning) {
+      text += warning.message + "; ";
+    });
+    if (graph.weightDoubt)
+      return graph.weightDoubt->render();
     for (const Graph::Node &node : graph.nodes())
-      text += toString(Datum{node.weight}) + " ";
+      text += formatReal(node.weight) + " ";
     for (const Graph::Edge &edge : graph.edges())
-      text += toString(Datum{Datum::List{{edge.from}, {edge.to}, {edge.weight}}});
+      text += "[" + graph.nameOf(edge.from) + " " + graph.nameOf(edge.to) + " " +
+              formatReal(edge.weight) + "]";
     return text;
   } catch (const Error &error) {
     return error.diagnostic.render();
   }
 }
 
-std::string modelIn(std::string_view bytes) {
+/// The sense, and the objective on each 0/1 assignment, or "-" where that is infeasible. The first
+/// variable changes fastest. A spin is 1 - 2 x.
+std::string tableOf(const Model &model) {
+  std::string text(senseNames.at(static_cast<size_t>(model.sense)).substr(0, 3));
+  for (uint64_t bits = 0; bits >> model.variables.size() == 0; ++bits) {
+    std::vector<int64_t> values;
+    for (const Variable &variable : model.variables) {
+      const auto bit = static_cast<int64_t>(bits >> values.size() & 1);
+      values.push_back(variable.kind == VariableKind::Spin ? 1 - 2 * bit : bit);
+    }
+    text += " " + (violationsOf(model, values).empty()
+                       ? formatReal(evaluate(model.objective, values) + 0.0)
+                       : "-");
+  }
+  return text;
+}
+
+std::string modelIn(std::string_view bytes, ReadOptions options = {}, const char *name = "m") {
   try {
-    return toString(*Encoding(readHuboJson(decodeText("m", bytes), ignore)).hamiltonian());
+    return tableOf(readModel(decodeText(name, bytes), options, ignore));
   } catch (const Error &error) {
     return error.diagnostic.render();
   }
@@ -41,58 +66,198 @@ std::string utf16(std::string_view ascii, bool isBigEndian) {
   return bytes;
 }
 
-TEST(Dimacs, ReadsAGraphHoweverItWasSaved) {
-  const std::string clean = "c note\np edge 3 2\nn 2 0.5\ne 1 3 -2\ne 3 2\n";
-  for (const std::string &bytes :
-       {clean, "\xEF\xBB\xBF" + clean, utf16(clean, true), utf16(clean, false),
-        "c caf\xE9\n" + clean, "P EDGE 3 2\r\n\r\n  N\t2\t.5 \r\nE 1 3 -2e0\r\nE 3 2"s,
-        "p col 3 2\rn 2 0.5\re 1 3 -2\re 3 2\r"s})
-    EXPECT_EQ(graphIn(bytes), "1 0.5 1 [1, 3, -2][3, 2, 1]");
+std::string gzipped(std::string text) {
+  std::string bytes(text.size() + 100, '\0');
+  z_stream stream{.next_in = reinterpret_cast<Bytef *>(text.data()),
+                  .avail_in = static_cast<uInt>(text.size()),
+                  .next_out = reinterpret_cast<Bytef *>(bytes.data()),
+                  .avail_out = static_cast<uInt>(bytes.size())};
+  deflateInit2(&stream, 1, Z_DEFLATED, 16 + MAX_WBITS, 8, Z_DEFAULT_STRATEGY);
+  deflate(&stream, Z_FINISH);
+  bytes.resize(stream.total_out);
+  deflateEnd(&stream);
+  return bytes;
+}
+
+std::string replaced(const std::string &text, const char *pattern, const char *with) {
+  return std::regex_replace(text, std::regex(pattern), with);
+}
+
+struct Sample {
+  const char *name;
+  std::string text;
+  std::string meaning;
+  bool isTable = true;  ///< Whether it survives a spreadsheet.
+  bool hasCount = true; ///< Whether a missing last line can be noticed.
+
+  std::string read(std::string_view bytes) const {
+    return meaning[0] == 'm' ? modelIn(bytes, {}, name) : graphIn(bytes, {}, name);
+  }
+};
+
+/// 2.5 a - 3 b + 4 a b - 7 b c, and the same with a + 2 b + c <= 3 and a + b + c >= 1.
+const std::string qubo = " 0 2.5 -3 3.5 0 2.5 -10 -3.5";
+const std::string constrained = " - 2.5 -3 3.5 0 2.5 -10 -";
+const std::string path = "1 1 1 [1 3 -2.5][3 2 4]";
+const std::vector<Sample> samples{
+    {"a.qs", "# ObjectiveOffset 0.5\n3 4\n1 1 2.5\n2 2 -3\n1 2 2\n2 3 -3.5\n",
+     "min 0.5 3 -2.5 4 0.5 3 -9.5 -3"},
+    {"biqmac", "3 4\n1 1 2.5\n2 2 -3\n1 2 2\n2 3 -3.5\n", "min" + qubo},
+    {"orlib", "1\n3 4\n1 1 2.5\n2 2 -3\n1 2 2\n2 3 -3.5\n", "max" + qubo},
+    {"qbsolv", "c note\np qubo 0 3 2 2\n0 0 2.5\n1 1 -3\n0 1 4\n1 2 -7\n", "min" + qubo},
+    {"matrix.csv", "2.5 1 0\n3 -3 -7\n0 0 0\n", "min" + qubo},
+    {"cnf", "c note\np cnf 3 3\n1 -2 0\n2\n3 0\n-1 0\n", "min 1 2 1 1 0 1 1 1"},
+    {"wcnf", "p wcnf 3 3 9\n2.5 1 -2 0\n9 2 3 0\n4 -1 0\n", "min - - 2.5 4 0 4 2.5 4"},
+    {"new.wcnf", "2.5 1 -2 0\nh 2 3 0\n4 -1 0\n", "min - - 2.5 4 0 4 2.5 4", true, false},
+    {"opb",
+     "* #variable= 3 #constraint= 2\nmin: +2.5 x1 -3 x2 +4 x1 x2 -7 x2 x3 ;\n"
+     "-1 x1 +2 ~x2 -1 x3 >= -1 ;\n+1 x1 +1 x2 +1 x3 >= 1 ;\n",
+     "min" + constrained, false},
+    {"lp",
+     "\\ note\nMaximize\n obj: 2.5 a - 3 b + [ 8 a\n * b - 14 b*c ]/2\nSubject To\n"
+     " room: a + 2 b + c <= 3\n a + b + c >= 1\nBinary\n a b c\nEnd\n",
+     "max" + constrained, false},
+    {"mps",
+     "NAME t\nOBJSENSE\n MAX\nROWS\n N cost\n L room\n G some\nCOLUMNS\n a cost 2.5 room 1\n"
+     " a some 1\n b cost -3 room 2\n b some 1\n c room 1 some 1\nRHS\n r room 3 some 1\nBOUNDS\n"
+     " BV s a\n BV s b\n BV s c\nQUADOBJ\n a b 4\n b c -7\nENDATA\n",
+     "max" + constrained, false},
+    {"hubo", "{\"()\": 1.5, \"(2,)\": \"-2\",\n\"(2, 0, 1)\": 5e-1, \"(1, 1, 0)\": 4\n}\n",
+     "min 4 -5 3 -4 7 0 8 -1", false},
+    {"dimacs", "c note\np edge 3 2\nn 2 0.5\ne 1 3 -2.5\ne 3 2 4\n", "1 0.5 1 [1 3 -2.5][3 2 4]"},
+    {"rudy", "3 2\n1 3 -2.5\n3 2 4\n", path},
+    {"mtx", "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n1 3 -2.5\n3 2 4\n", path},
+    {"edges", "1 3 -2.5\n3 2 4\n", path, true, false},
+};
+
+TEST(Readers, GiveOneMeaningHoweverAFileWasSaved) {
+  for (const Sample &sample : samples) {
+    const std::string &clean = sample.text;
+    std::string capitals = clean;
+    std::ranges::transform(clean, capitals.begin(), toupper);
+    std::vector<std::string> forms{clean,
+                                   "\xEF\xBB\xBF" + clean,
+                                   utf16(clean, true),
+                                   utf16(clean, false),
+                                   gzipped(clean),
+                                   capitals,
+                                   replaced(clean, "note", "caf\xE9"),
+                                   replaced(clean, "\n", "\r\n"),
+                                   replaced(clean, "\n", "\r"),
+                                   replaced(clean, "\n", " \n\n"),
+                                   clean.substr(0, clean.size() - 1)};
+    if (clean[0] != '{')
+      forms.push_back(replaced(clean, " ", "\t"));
+    if (sample.isTable) {
+      forms.push_back(replaced(clean, " ", ","));
+      forms.push_back(replaced(replaced(clean, " ", ";"), "\\.", ","));
+    }
+    for (const std::string &bytes : forms)
+      EXPECT_EQ(sample.read(bytes), sample.meaning) << sample.name << ":\n" << bytes;
+    if (clean[0] != '{')
+      EXPECT_THAT(sample.read("My first model\n" + clean), testing::EndsWith(sample.meaning))
+          << sample.name;
+  }
+}
+
+TEST(Readers, RefuseAFileThatIsCutShort) {
+  for (const Sample &sample : samples) {
+    const std::string &clean = sample.text;
+    if (sample.hasCount)
+      EXPECT_THAT(sample.read(clean.substr(0, clean.rfind('\n', clean.size() - 2))),
+                  HasSubstr("error"))
+          << sample.name;
+    EXPECT_THAT(sample.read(gzipped(clean).substr(0, 24)), HasSubstr("error")) << sample.name;
+    EXPECT_THAT(sample.read(""), HasSubstr("error")) << sample.name;
+  }
+}
+
+TEST(Readers, RefuseNumbersThatAreNotFinite) {
+  for (const Sample &sample : samples)
+    for (const char *number : {"nan", "inf", "1e999"})
+      if (const std::string text = replaced(sample.text, "2\\.5|1\\.5", number);
+          text != sample.text)
+        EXPECT_THAT(sample.read(text), testing::ContainsRegex(":[0-9]+:[0-9]+: error")) << text;
+}
+
+TEST(Readers, NameTheFlagWhereAFileHasTwoReadings) {
+  EXPECT_THAT(modelIn("3 2\n1 3 -2\n2 3 4\n"), HasSubstr("--format biqmac"));
+  EXPECT_EQ(modelIn("2 1\n1 2 -2\n", {.format = DataFormat::Biqmac}), "min 0 0 0 -4");
+  EXPECT_THAT(modelIn("p edge 2 1\ne 1 2\n"), HasSubstr("--as"));
+  const char *two = "2\n1 1\n1 1 5\n1 1\n1 1 7\n";
+  EXPECT_THAT(modelIn(two), HasSubstr("--instance"));
+  EXPECT_EQ(modelIn(two, {.instance = 2}), "max 0 7");
+  EXPECT_THAT(graphIn("1 2 2005\n2 3 2011\n"), HasSubstr("--weights"));
+  EXPECT_EQ(graphIn("1 2 2005\n2 3 2011\n", {.weightColumn = 0}), "1 1 1 [1 2 1][2 3 1]");
+  EXPECT_THAT(graphIn("3 2\n1 2\n2 3\n"), HasSubstr("--format rudy"));
 }
 
 TEST(Dimacs, WarnsOfLoopsAndRepeats) {
   EXPECT_EQ(graphIn("p edge 2 3\ne 1 2\ne 2 1\ne 2 2\n"),
-            "ignored 1 edge from a node to itself; merged 1 repeated edge; 1 1 [1, 2, 1]");
+            "ignored 1 edge from a node to itself; merged 1 repeated edge; 1 1 [1 2 1]");
 }
 
 TEST(Dimacs, PointsAtWhatIsWrong) {
   EXPECT_THAT(graphIn("p edge 3 2\ne 1 2\n"), HasSubstr("declares 2 edges, but the file has 1"));
   EXPECT_THAT(graphIn("p edge 3 1\ne 1 4\n"), HasSubstr("g:2:5: error"));
   EXPECT_THAT(graphIn("p edge 3 1\ne 0 1\n"), HasSubstr("g:2:3: error"));
-  EXPECT_THAT(graphIn("p edge 3 1\ne 1 2 1,5\n"), HasSubstr("g:2:7: error"));
-  EXPECT_THAT(graphIn("p edge 3 1\ne 1 2 nan\n"), HasSubstr("g:2:7: error"));
+  EXPECT_THAT(graphIn("p edge 3 1\ne 1 2 1,500\n"), HasSubstr("g:2:7: error"));
   EXPECT_THAT(graphIn("p edge 3 2\ne 1 2 1\ne 2 1 3\n"),
               HasSubstr("came earlier with the weight 1"));
-  EXPECT_THAT(graphIn("p cnf 3 1\n1 2 0\n"), HasSubstr("g:1:3: error"));
-  EXPECT_THAT(graphIn(""), HasSubstr("header"));
-  EXPECT_THAT(graphIn("\x1F\x8B\x08\0\0"s), HasSubstr("not a text file"));
+  EXPECT_THAT(graphIn("p cnf 3 1\n1 2 0\n"), HasSubstr("a graph is needed"));
+  EXPECT_THAT(graphIn("\x7F"
+                      "ELF\2\1\0\0\0"s),
+              HasSubstr("not a text file"));
 }
 
-TEST(HuboJson, ReadsTermsOfAnyDegree) {
-  EXPECT_EQ(modelIn(R"j({"()": 1.5, "(3,)": "-2", "(2, 0, 1)": 5e-1, "(1, 1, 0)": 4})j"),
-            "1.5 + 4 Z0 - 2 Z3 + 0.5 Z0 Z1 Z2");
+TEST(Edges, KeepNamesAndFindTheirColumns) {
+  EXPECT_EQ(graphIn("Year;Weight;Source;Target\n2001;0,5;Z\xFCrich;\"New; York\"\n"
+                    "2002;-2;Bern;Z\xFCrich\n"),
+            "1 1 1 [Zürich New; York 0.5][Bern Zürich -2]");
+  EXPECT_EQ(graphIn("10 40\n40 25\n", {.nodes = NodeSet::Listed}), "1 1 1 [10 40 1][40 25 1]");
+  EXPECT_THAT(graphIn("1 4\n4 2\n"), HasSubstr("1 that no edge lists; 1 1 1 1 ["));
 }
 
 TEST(HuboJson, PointsAtWhatIsWrong) {
   EXPECT_THAT(modelIn(R"j({"(0, 1)": 1, "(1, 2)": )j"), HasSubstr("m:1:25: error"));
   EXPECT_THAT(modelIn(R"j({"(0, -1)": 1})j"), HasSubstr("m:1:7: error"));
-  EXPECT_THAT(modelIn(R"j({"(0, 1)": NaN})j"), HasSubstr("m:1:12: error"));
-  EXPECT_THAT(modelIn(R"j({"(0, 1)": "0,5"})j"), HasSubstr("m:1:13: error"));
   EXPECT_THAT(modelIn(R"j({"(0, 1)": 1} {})j"), HasSubstr("the end of the file"));
 }
 
-using PublicFiles = WithData;
+TEST(Lp, HalvesABracketOnlyWhereTheFileSaysSo) {
+  EXPECT_EQ(modelIn("minimize\n[ 6 a*b + 2 a^2 ] / 2\nst\nbinary\na b\nend"), "min 0 1 0 4");
+  EXPECT_EQ(modelIn("minimize\na + b\nst\n[ 2 a*b ] <= 1\nbinary\na b\nend"), "min 0 1 1 -");
+}
 
-TEST_F(PublicFiles, HaveTheirPublishedSizes) {
-  const auto edges = [](const std::string &name) {
-    return readGraph(dataPath("formats/dimacs_graph/" + name), ignore).edges().size();
+TEST(Lp, SubstitutesAContinuousVariableThatIsFixedOrCarriesTheObjective) {
+  EXPECT_EQ(modelIn("maximize\n3 a + 5 k\nst\nbounds\nk = 0.5\nbinary\na\nend"), "max 2.5 5.5");
+  const auto carried = [](const std::string &relation, const std::string &bounds) {
+    return modelIn("maximize\n2 z\nst\n2 z - a - [ 3 a*b ] " + relation + " 1\nbounds\n" + bounds +
+                   "\nbinary\na b\nend");
   };
-  EXPECT_EQ(edges("1-FullIns_3.col"), 100U);
-  EXPECT_EQ(edges("queen9_9.col"), 1056U);
-  EXPECT_EQ(edges("C125.9.clq"), 6963U);
-  const Model model = readModel(dataPath("formats/hubo_json/hubo1_marrakesh.json"), ignore);
-  EXPECT_EQ(model.variables.size(), 156U);
-  EXPECT_EQ(model.objective.terms().size(), 380U);
+  EXPECT_EQ(carried("<=", "z free"), "max 1 2 1 5");
+  EXPECT_EQ(carried("=", "z <= 2"), "max 1 2 1 -");
+  EXPECT_THAT(carried("<=", "z <= 2"), HasSubstr("m:2:3: error: the variable 'z' is continuous"));
+  EXPECT_THAT(carried(">=", "z free"), HasSubstr("is continuous"));
+}
+
+TEST(Lp, RefusesAnIntegerThatNothingBounds) {
+  EXPECT_THAT(modelIn("minimize\na - n\nst\nn - a >= 0\nbinary\na\ngeneral\nn\nend"),
+              HasSubstr("m:2:5: error: the variable 'n' is unbounded above"));
+  EXPECT_EQ(modelIn("minimize\na - n\nst\nn - a <= 0\nbinary\na\ngeneral\nn\nend"), "min 0 1 - 0");
+}
+
+TEST(Writers, WriteWhatReadsBackAlike) {
+  const auto rewritten = [](const Sample &sample, DataFormat format) {
+    const Model model = readModel({sample.name, sample.text}, {}, ignore);
+    return modelIn(writeModel(model, format, {}, ignore), {.format = format});
+  };
+  for (const Sample &sample : samples) {
+    if (sample.meaning[0] == 'm' && sample.name != "hubo"s)
+      EXPECT_EQ(rewritten(sample, DataFormat::Lp), sample.meaning) << sample.name;
+  }
+  for (const DataFormat format : writtenFormats)
+    EXPECT_EQ(rewritten(samples[0], format), samples[0].meaning);
 }
 
 } // namespace

@@ -1,0 +1,165 @@
+#include "core/encoding/Qubits.h"
+
+#include "core/Diagnostic.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <queue>
+
+namespace qopt {
+namespace {
+
+uint32_t binary(uint32_t qubit) { return variableFactor(VariableKind::Binary, qubit); }
+
+void requireExpandable(const Term &term, VariableKind kind) {
+  const auto count = std::ranges::count(term.factors, kind, kindOf);
+  if (count >= static_cast<ptrdiff_t>(std::bit_width(termLimit)))
+    throw Error("a product of " +
+                    countOf(count, kind == VariableKind::Spin ? "spin" : "binary variable") +
+                    " expands to 2^" + std::to_string(count) + " terms, and the limit is " +
+                    std::to_string(termLimit),
+                kind == VariableKind::Spin ? "split the product with helper variables"
+                                           : "give --qubo, which splits it with helper qubits");
+}
+
+/// Which of the terms above degree 2 hold each pair of factors.
+class PairIndex {
+public:
+  using Pair = std::pair<uint32_t, uint32_t>;
+
+  void add(Pair pair, uint32_t term) {
+    std::vector<uint32_t> &terms = holders[pair];
+    if (terms.empty())
+      fresh.push_back(pair);
+    terms.push_back(term);
+  }
+
+  /// Counts only ever fall, so one that is still right at the top of the queue is the highest.
+  std::optional<std::pair<Pair, std::vector<uint32_t>>>
+  takeMostShared(std::span<const Term> terms) {
+    for (const Pair &pair : std::exchange(fresh, {}))
+      queue.emplace(holders[pair].size(), pair);
+    while (!queue.empty()) {
+      const auto [count, pair] = queue.top();
+      queue.pop();
+      std::vector<uint32_t> &holding = holders[pair];
+      std::erase_if(holding, [&](uint32_t term) {
+        const Factors &factors = terms[term].factors;
+        return factors.size() < 3 || !std::ranges::binary_search(factors, pair.first) ||
+               !std::ranges::binary_search(factors, pair.second);
+      });
+      if (holding.size() == count)
+        return std::pair(pair, std::move(holding));
+      if (!holding.empty())
+        queue.emplace(holding.size(), pair);
+    }
+    return std::nullopt;
+  }
+
+private:
+  std::map<Pair, std::vector<uint32_t>> holders;
+  std::vector<Pair> fresh;
+  std::priority_queue<std::pair<size_t, Pair>> queue;
+};
+
+} // namespace
+
+TermSum toPaulis(const TermSum &polynomial) {
+  // Most products land on the constant and the fields, which need no sorting.
+  Accumulator constant;
+  std::vector<Accumulator> fields;
+  TermSum couplings;
+  for (const Term &term : polynomial.terms()) {
+    requireExpandable(term, VariableKind::Binary);
+    const auto binaries =
+        static_cast<int>(std::ranges::count(term.factors, VariableKind::Binary, kindOf));
+    const double share = term.coefficient / static_cast<double>(1U << binaries);
+    for (uint32_t subset = 0; subset >> binaries == 0; ++subset) {
+      Term product{{}, std::popcount(subset) % 2 == 0 ? share : -share};
+      for (uint32_t position = 0; const uint32_t factor : term.factors)
+        if (kindOf(factor) == VariableKind::Spin || (subset >> position++ & 1) != 0)
+          product.factors.push_back(pauliFactor(Pauli::Z, variableOf(factor)));
+      if (product.factors.size() > 1) {
+        couplings.add(std::move(product));
+      } else if (product.factors.empty()) {
+        constant.add(product.coefficient);
+      } else {
+        const uint32_t qubit = qubitOf(product.factors[0]);
+        fields.resize(std::max<size_t>(fields.size(), qubit + 1));
+        fields[qubit].add(product.coefficient);
+      }
+    }
+  }
+  TermSum sum({{}, constant.withoutRounding()});
+  for (uint32_t qubit = 0; qubit < fields.size(); ++qubit)
+    sum.add({{pauliFactor(Pauli::Z, qubit)}, fields[qubit].withoutRounding()});
+  sum.reserve(1 + fields.size() + couplings.terms().size());
+  sum.add(couplings);
+  sum.removeZeros();
+  return sum;
+}
+
+TermSum toBinaries(const TermSum &polynomial) {
+  for (const Term &term : polynomial.terms())
+    requireExpandable(term, VariableKind::Spin);
+  return substitute(polynomial, [](uint32_t factor, unsigned /*power*/) -> Replacement {
+    if (kindOf(factor) != VariableKind::Spin)
+      return factor;
+    TermSum spin({{}, 1});
+    spin.add({{binary(variableOf(factor))}, -2});
+    return spin;
+  });
+}
+
+TermSum toSpins(const Hamiltonian &hamiltonian) {
+  TermSum sum({{}, hamiltonian.constant});
+  for (size_t index = 0; index < hamiltonian.coefficients.size(); ++index) {
+    Term term{(*hamiltonian.strings)[index], hamiltonian.coefficients[index]};
+    for (uint32_t &factor : term.factors)
+      factor = variableFactor(VariableKind::Spin, qubitOf(factor));
+    sum.add(std::move(term));
+  }
+  return sum;
+}
+
+std::vector<Helper> makeQuadratic(TermSum &polynomial, uint32_t firstHelper) {
+  if (polynomial.degree() <= 2)
+    return {};
+  std::vector<Term> terms = toBinaries(polynomial).terms();
+  PairIndex index;
+  for (uint32_t term = 0; term < terms.size(); ++term)
+    if (const Factors &factors = terms[term].factors; factors.size() > 2)
+      for (size_t second = 1; second < factors.size(); ++second)
+        for (size_t first = 0; first < second; ++first)
+          index.add({factors[first], factors[second]}, term);
+
+  polynomial = {};
+  std::vector<Helper> helpers;
+  while (const auto shared = index.takeMostShared(terms)) {
+    const auto [first, second] = shared->first;
+    const uint32_t helper = binary(firstHelper + helpers.size());
+    double positive = 0;
+    double negative = 0;
+    for (const uint32_t term : shared->second) {
+      Factors &factors = terms[term].factors;
+      for (const uint32_t factor : {first, second})
+        factors.erase(std::ranges::find(factors, factor));
+      for (size_t other = 0; factors.size() > 1 && other < factors.size(); ++other)
+        index.add({factors[other], helper}, term);
+      factors.push_back(helper);
+      (terms[term].coefficient > 0 ? positive : negative) += std::abs(terms[term].coefficient);
+    }
+    const double weight = 1.25 * std::max(positive, negative);
+    polynomial.add({{first, second}, weight});
+    polynomial.add({{first, helper}, -2 * weight});
+    polynomial.add({{second, helper}, -2 * weight});
+    polynomial.add({{helper}, 3 * weight});
+    helpers.push_back({variableOf(helper), variableOf(first), variableOf(second), weight});
+  }
+  for (Term &term : terms)
+    polynomial.add(std::move(term));
+  return helpers;
+}
+
+} // namespace qopt

@@ -1,0 +1,228 @@
+#include "core/Numbers.h"
+#include "core/Pauli.h"
+#include "core/formats/GraphBuilder.h"
+#include "core/formats/Readers.h"
+#include "core/formats/Sheet.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <sstream>
+
+namespace qopt {
+namespace {
+
+constexpr const char *chooseWeights =
+    "give --weights and the number of their column, or --weights none";
+
+/// "007" is a name: as a number it would be the node 7.
+std::optional<int64_t> labelOf(std::string_view cell) {
+  if (const auto label = parseInt(cell))
+    return cell.size() > 1 && cell[0] == '0' ? std::nullopt : label;
+  const auto real =
+      decimalMarkOf(cell) == DecimalMark::Point || decimalMarkOf(cell) == DecimalMark::Comma
+          ? parseDecimal(cell)
+          : std::nullopt;
+  return real && *real == std::round(*real) && std::abs(*real) < 0x1p53
+             ? std::optional(std::llround(*real))
+             : std::nullopt;
+}
+
+class EdgesReader {
+public:
+  EdgesReader(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn)
+      : sheet(file, warn), in(sheet.in), options(options), builder(in, 1, 0) {}
+
+  Graph read() {
+    if (sheet.header.empty() && hasEdgeHeader(sheet))
+      sheet.promoteHeader();
+    if (sheet.rows.empty())
+      in.failAt(0, "this file lists no edges");
+    const auto source = sheet.findColumn({"source", "from", "src"});
+    const auto target = sheet.findColumn({"target", "to", "dst", "destination"});
+    const size_t first = !sheet.header.empty() && sheet.header[0].empty();
+    ends = source && target ? std::array{*source, *target} : std::array{first, first + 1};
+    checkRows();
+    readComments();
+    if (!numberNodes())
+      nameNodes();
+
+    const std::optional<size_t> column = findWeights();
+    builder.onConflict =
+        options.weightColumn ? GraphBuilder::Conflict::AddUp : GraphBuilder::Conflict::Doubt;
+    for (size_t index = 0; const Rows::Row &row : sheet.rows) {
+      if (column && row.size() <= *column)
+        in.failAt(in.offsetOf(row.back()),
+                  "this edge has no weight in column " + std::to_string(*column + 1),
+                  "add it, or give --weights none");
+      builder.addEdge(labels[index], labels[index + 1],
+                      column ? in.real(row[*column], "an edge weight") : 1, in.offsetOf(row[0]));
+      index += 2;
+    }
+    return builder.finish();
+  }
+
+private:
+  void checkRows() const {
+    for (const Rows::Row &row : sheet.rows) {
+      const bool isLast = &row == &sheet.rows.back();
+      if (row.size() <= std::max(ends[0], ends[1]) || row[ends[0]].empty() || row[ends[1]].empty())
+        in.failAt(in.offsetOf(row.back()), "an edge needs two nodes",
+                  isLast ? "check that the file is complete" : "");
+      if (isLast &&
+          std::all_of(sheet.rows.begin(), sheet.rows.end() - 1,
+                      [&](const Rows::Row &other) { return other.size() > row.size(); }) &&
+          sheet.rows.size() > 1)
+        in.failAt(in.offsetOf(row.back()), "the last row is shorter than all the others",
+                  "check that the file is complete");
+    }
+  }
+
+  /// KONECT starts with such as "% bip unweighted", and then the numbers of edges and nodes.
+  void readComments() {
+    if (sheet.comments.empty())
+      return;
+    std::string kind;
+    std::string weights;
+    std::istringstream(lowered(sheet.comments[0])) >> kind >> weights;
+    if (kind != "bip" && kind != "sym" && kind != "asym")
+      return;
+    isBipartite = kind == "bip";
+    isUnweighted = weights == "unweighted";
+    isWeighted = weights.ends_with("weighted") && !isUnweighted;
+    if (size_t count = 0;
+        sheet.comments.size() > 1 && std::istringstream(std::string(sheet.comments[1])) >> count)
+      in.requireCount(in.offsetOf(sheet.comments[1]), count, sheet.rows.size(), "edge");
+  }
+
+  bool numberNodes() {
+    for (const Rows::Row &row : sheet.rows)
+      for (const size_t end : ends)
+        if (const auto label = labelOf(row[end]))
+          labels.push_back(*label);
+    if (labels.size() < 2 * sheet.rows.size())
+      return false;
+    const size_t start = in.offsetOf(sheet.rows[0][0]);
+    if (isBipartite) {
+      int64_t left = 0;
+      for (size_t index = 0; index < labels.size(); index += 2)
+        left = std::clamp<int64_t>(labels[index], left, std::max<int64_t>(left, qubitLimit));
+      for (size_t index = 1; index < labels.size(); index += 2)
+        labels[index] =
+            left + in.integerOf(sheet.rows[index / 2][ends[1]], "a node", 1, qubitLimit);
+      in.warnAt(start,
+                "the graph is marked as bipartite, so node v of the second column becomes v + " +
+                    std::to_string(left));
+    }
+
+    const std::set<int64_t> listed(labels.begin(), labels.end());
+    const int64_t first = std::min<int64_t>(*listed.begin(), 1);
+    const int64_t last = *listed.rbegin();
+    const bool areIdentifiers = first < 0 || (last > 1000 && last / 10 > std::ssize(listed));
+    if (options.nodes.value_or(areIdentifiers ? NodeSet::Listed : NodeSet::Range) ==
+        NodeSet::Listed) {
+      for (const int64_t label : listed)
+        builder.graph.addNode(label);
+      if (!options.nodes)
+        in.warnAt(start,
+                  "the numbers are far apart, so the nodes are the " +
+                      std::to_string(listed.size()) + " that are listed",
+                  "give --nodes range if every number up to the largest is a node");
+      return true;
+    }
+    if (first < -int64_t{qubitLimit} || last > qubitLimit)
+      in.failAt(start, "a graph may have at most " + countOf(qubitLimit, "node"),
+                "give --nodes listed");
+    for (int64_t label = first; label <= last; ++label)
+      builder.graph.addNode(label);
+    if (const size_t isolated = builder.graph.nodes().size() - listed.size();
+        isolated > 0 && !options.nodes)
+      in.warnAt(start,
+                "the nodes run from " + std::to_string(first) + " to " + std::to_string(last) +
+                    ", with " + std::to_string(isolated) + " that no edge lists",
+                "give --nodes listed to leave those out");
+    return true;
+  }
+
+  void nameNodes() {
+    const bool areMostNumbers = labels.size() > sheet.rows.size();
+    labels.clear();
+    std::unordered_map<std::string_view, int64_t> known;
+    std::unordered_map<std::string, std::string_view> spellings;
+    bool hasWarned = false;
+    for (const Rows::Row &row : sheet.rows) {
+      for (const size_t end : ends) {
+        const std::string_view name = row[end];
+        const auto [entry, isNew] = known.emplace(name, known.size());
+        labels.push_back(entry->second);
+        if (!isNew)
+          continue;
+        builder.graph.addNode(entry->second);
+        builder.graph.names.push_back(Rows::textOf(name));
+        const std::string_view alike = spellings.emplace(lowered(name), name).first->second;
+        if (alike != name && !std::exchange(hasWarned, true))
+          in.warnAt(in.offsetOf(name), quote(name) + " and " + quote(alike) +
+                                           " are two nodes, since their letter case differs");
+        else if (areMostNumbers && !parseInt(name) && !std::exchange(hasWarned, true))
+          in.warnAt(in.offsetOf(name),
+                    quote(name) + " is not a number, so all nodes are read as names");
+      }
+    }
+  }
+
+  std::optional<size_t> doubt(std::string_view cell, const std::string &message) {
+    builder.graph.weightDoubt = in.errorAt(in.offsetOf(cell), message, chooseWeights);
+    return std::nullopt;
+  }
+
+  std::optional<size_t> findWeights() {
+    if (options.weightColumn)
+      return options.weightColumn == 0U ? std::nullopt : std::optional(*options.weightColumn - 1);
+    if (const auto named = sheet.findColumn(
+            {"weight", "weights", "w", "cost", "value", "gewicht", "poids", "peso"}))
+      return named;
+    const size_t third = std::max(ends[0], ends[1]) + 1;
+    const auto wide =
+        std::ranges::find_if(sheet.rows, [&](const Rows::Row &row) { return row.size() > third; });
+    if (wide == sheet.rows.end() || isUnweighted)
+      return std::nullopt;
+    if (isWeighted)
+      return third;
+    const std::string_view cell = (*wide)[third];
+    if (sheet.header.size() > third)
+      return doubt(sheet.header[third], "no column is named 'weight', and " +
+                                            quote(sheet.header[third]) + " may be something else");
+    if (std::ranges::any_of(sheet.rows,
+                            [&](const Rows::Row &row) { return row.size() != third + 1; }) ||
+        cell.starts_with('{'))
+      return doubt(cell, "nothing says which column holds the weights");
+    const auto isDate = [&](const Rows::Row &row) {
+      const int64_t value = parseInt(row[third]).value_or(0);
+      return (value >= 1900 && value <= 2100) || (value > 600'000'000 && value < 2'500'000'000);
+    };
+    if (std::ranges::all_of(sheet.rows, isDate))
+      return doubt(cell, "the third column may hold weights, but looks like years or times");
+    if (std::ranges::none_of(
+            sheet.rows, [&](const Rows::Row &row) { return parseDecimal(row[third]).has_value(); }))
+      return doubt(cell, "the third column holds no weights");
+    return third;
+  }
+
+  Sheet sheet;
+  Rows &in;
+  const ReadOptions &options;
+  GraphBuilder builder;
+  std::array<size_t, 2> ends{};
+  std::vector<int64_t> labels; ///< Two per row.
+  bool isBipartite = false;
+  bool isWeighted = false;
+  bool isUnweighted = false;
+};
+
+} // namespace
+
+Graph readEdges(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn) {
+  return EdgesReader(file, options, warn).read();
+}
+
+} // namespace qopt

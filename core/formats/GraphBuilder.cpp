@@ -1,0 +1,48 @@
+#include "core/formats/GraphBuilder.h"
+
+#include "core/Numbers.h"
+
+namespace qopt {
+
+GraphBuilder::GraphBuilder(const Reading &in, int64_t first, int64_t last) : in(in) {
+  for (int64_t label = first; label <= last; ++label)
+    graph.addNode(label);
+}
+
+void GraphBuilder::addEdge(int64_t from, int64_t to, double weight, size_t offset) {
+  if (from == to)
+    return loops.note(offset);
+  const std::optional<size_t> earlier = graph.findEdge(from, to);
+  if (!earlier) {
+    graph.addEdge(from, to, weight);
+    totals.push_back(weight);
+    return;
+  }
+  repeats.note(offset);
+  totals[*earlier] += weight;
+  const double known = graph.edges()[*earlier].weight;
+  if (known == weight || std::exchange(hasConflict, true) || onConflict == Conflict::AddUp)
+    return;
+  graph.weightDoubt =
+      in.errorAt(offset, "this edge came earlier with the weight " + formatReal(known),
+                 onConflict == Conflict::Fail ? "list each edge once, with its total weight"
+                                              : "give --weights none to ignore the column, or "
+                                                "--weights and its number to add repeats up");
+  if (onConflict == Conflict::Fail)
+    throw Error(*graph.weightDoubt);
+}
+
+Graph GraphBuilder::finish() {
+  const bool addsUp = hasConflict && onConflict == Conflict::AddUp;
+  for (size_t edge = 0; addsUp && edge < totals.size(); ++edge)
+    graph.setEdgeWeight(edge, totals[edge]);
+  if (loops.count > 0)
+    in.warnAt(loops.firstOffset,
+              "ignored " + countOf(loops.count, "edge") + " from a node to itself");
+  if (repeats.count > 0)
+    in.warnAt(repeats.firstOffset, (addsUp ? "added up the weights of " : "merged ") +
+                                       countOf(repeats.count, "repeated edge"));
+  return std::move(graph);
+}
+
+} // namespace qopt

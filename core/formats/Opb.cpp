@@ -1,0 +1,110 @@
+#include "core/Pauli.h"
+#include "core/formats/Cursor.h"
+#include "core/formats/Readers.h"
+
+namespace qopt {
+namespace {
+
+const auto restOfLine = *(x3::char_ - '\n');
+const auto blank = x3::lit(' ') | '\t';
+const auto skipper = blank | '\n' | ('*' >> restOfLine);
+const auto digit = x3::char_('0', '9');
+const auto word = +(x3::char_ - blank - '\n' - ';');
+const auto number = -x3::char_("+-") >> (digit | '.') >> *(digit | x3::char_(".,eE"));
+const auto variableMark = x3::char_("xX") >> &digit;
+
+class OpbReader {
+public:
+  OpbReader(const SourceFile &file, const WarningHandler &warn) : in(file, warn, skipper) {}
+
+  Model read() {
+    const auto declaredVariables = declared("#variable=", qubitLimit);
+    const auto declaredConstraints = declared("#constraint=", INT32_MAX);
+    limit = declaredVariables ? declaredVariables->second : qubitLimit;
+    if (in.accept(+(x3::char_ - x3::char_("\n;:=")) >> '\n' >>
+                  &(*skipper >> (x3::char_("mM") | number))) &&
+        in.token().find_first_of("0123456789+-") > 0)
+      in.warnAt(in.offset(), "skipped 1 row of text before the data");
+    else
+      in.moveTo(0);
+
+    model.objectiveOrigin = in.nextOffset();
+    if (in.accept(+x3::char_("a-zA-Z") >> *blank >> ':')) {
+      const std::string sense = lowered(in.token().substr(0, 3));
+      if (sense != "min" && sense != "max")
+        in.fail("expected 'min:' or a constraint", "soft constraints (WBO) are not read");
+      model.sense = sense == "min" ? Sense::Minimize : Sense::Maximize;
+      model.objective = readSum();
+      in.expect(';', "a term such as '+2 x1', or ';'");
+    }
+    while (!in.accept(x3::eoi))
+      readConstraint();
+    if (declaredConstraints)
+      in.requireCount(declaredConstraints->first, declaredConstraints->second,
+                      model.constraints.size(), "constraint");
+    for (int64_t index = 1; index <= (declaredVariables ? limit : largest); ++index)
+      model.addVariable({"x" + std::to_string(index)});
+    return std::move(model);
+  }
+
+private:
+  /// The place and value of a count in the opening comment.
+  std::optional<std::pair<size_t, int64_t>> declared(std::string_view key, int64_t most) {
+    constexpr size_t headerBytes = 1000;
+    const size_t place = lowered(std::string_view(in.file.text).substr(0, headerBytes)).find(key);
+    if (place == std::string::npos)
+      return std::nullopt;
+    in.moveTo(place + key.size());
+    const int64_t count = in.expectInt(word, "a count", 0, most);
+    in.moveTo(0);
+    return std::pair(place, count);
+  }
+
+  TermSum readSum() {
+    TermSum sum;
+    while (in.accept(number)) {
+      TermSum product({{}, in.realOf(in.token(), "a coefficient")});
+      if (!in.accept(&(-x3::lit('~') >> variableMark)))
+        in.failExpecting("a literal such as x1 or ~x1");
+      while (in.accept(-x3::lit('~') >> variableMark)) {
+        const bool isPlain = in.token().front() != '~';
+        const int64_t index = in.expectInt(+digit, "a variable's number", 1, limit);
+        largest = std::max(largest, index);
+        product = multiplyPolynomials(
+            product, Literal{variableFactor(VariableKind::Binary, index - 1), isPlain}.indicator());
+      }
+      sum.add(product);
+    }
+    return sum;
+  }
+
+  void readConstraint() {
+    Constraint constraint{.name =
+                              "constraint[" + std::to_string(model.constraints.size() + 1) + "]",
+                          .origin = in.nextOffset()};
+    constraint.difference = readSum();
+    const char sign = in.expect(-x3::char_("<>") >> '=',
+                                "a term such as '+2 x1' with a finite coefficient, or '>=' or '='")
+                          .front();
+    constraint.relation = sign == '<'   ? Relation::LessEqual
+                          : sign == '>' ? Relation::GreaterEqual
+                                        : Relation::Equal;
+    constraint.difference.add({{}, -in.expectReal(word, "the right-hand side")});
+    constraint.difference.removeZeros();
+    in.expect(';', "';'");
+    model.constraints.push_back(std::move(constraint));
+  }
+
+  Cursor<decltype(skipper)> in;
+  Model model;
+  int64_t limit = 0;
+  int64_t largest = 0;
+};
+
+} // namespace
+
+Model readOpb(const SourceFile &file, const WarningHandler &warn) {
+  return OpbReader(file, warn).read();
+}
+
+} // namespace qopt

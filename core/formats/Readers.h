@@ -1,0 +1,35 @@
+#pragma once
+
+#include "core/formats/DataFile.h"
+
+// One reader per format. A model's origins are offsets into the file.
+
+namespace qopt {
+
+Model readHuboJson(const SourceFile &file, const WarningHandler &warn);
+Model readLp(const SourceFile &file, const WarningHandler &warn);
+Model readMps(const SourceFile &file, const WarningHandler &warn);
+Model readOpb(const SourceFile &file, const WarningHandler &warn);
+Model readClauses(const SourceFile &file, bool isWeighted, const WarningHandler &warn);
+/// `.qs`, Biq Mac or OR-Library.
+Model readTriplets(const SourceFile &file, DataFormat format, std::optional<size_t> instance,
+                   const WarningHandler &warn);
+Model readQbsolv(const SourceFile &file, const WarningHandler &warn);
+Model readBqmJson(const SourceFile &file);
+Model readMatrix(const SourceFile &file, const WarningHandler &warn);
+
+Graph readDimacs(const SourceFile &file, const WarningHandler &warn);
+Graph readRudy(const SourceFile &file, const WarningHandler &warn);
+Graph readMtx(const SourceFile &file, const WarningHandler &warn);
+Graph readEdges(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
+Graph readAdjacencyMatrix(const SourceFile &file, const WarningHandler &warn);
+
+/// Throws where the file may be of two formats, or is of none.
+DataFormat detectFormat(const SourceFile &file, bool wantsGraph);
+
+/// Adds the variables x[first] to x[last].
+void addBinaries(Model &model, int64_t first, int64_t last);
+/// The product of two binaries, by position.
+Term binaryProduct(uint32_t first, uint32_t second, double coefficient);
+
+} // namespace qopt

@@ -1,0 +1,71 @@
+#pragma once
+
+#include "core/formats/Reading.h"
+
+namespace qopt {
+
+enum class CellStyle : uint8_t {
+  Words,  ///< Blanks always separate, beside the file's own separator.
+  Fields, ///< A cell may hold blanks, unless they are the separator.
+  Blanks, ///< Only blanks separate.
+};
+
+/// A file as rows of cells. The separator (blanks, tabs, commas or semicolons) and the decimal
+/// mark are found from the content. Empty rows, and empty cells at the end of a row, are left out.
+class Rows : public Reading {
+public:
+  using Row = std::vector<std::string_view>;
+
+  /// A row that starts with one of `commentMarks` is a comment.
+  Rows(const SourceFile &file, const WarningHandler &warn, std::string_view commentMarks,
+       CellStyle style = CellStyle::Words);
+
+  /// Moves to the next row. Returns false at the end, where the row is empty.
+  bool next();
+  /// The same, for a row that must be there.
+  void expectRow(std::string_view what);
+  /// Moves to the first row for which `isStart` holds, and warns of the few rows that it skips.
+  void skipTitle(const std::function<bool()> &isStart, std::string_view what,
+                 std::string help = {});
+
+  const Row &cells() const { return row; }
+  size_t size() const { return row.size(); }
+  std::string_view operator[](size_t cell) const { return row[cell]; }
+  bool has(size_t cell, std::string_view word) const {
+    return cell < size() && equalsIgnoringCase(row[cell], word);
+  }
+  bool isNumeric() const;
+  size_t offset() const { return row.empty() ? file.text.size() : offsetOf(row[0]); }
+
+  /// Throws unless the row has that many cells. `shape` is such as "an edge 'e u v'".
+  void requireCells(size_t least, size_t most, std::string_view shape) const;
+  double real(std::string_view cell, std::string_view what);
+  int64_t integer(size_t cell, std::string_view what, int64_t least, int64_t most) const {
+    return integerOf(row[cell], what, least, most);
+  }
+  [[noreturn]] void fail(std::string message, std::string help = {}) const {
+    failAt(offset(), std::move(message), std::move(help));
+  }
+
+  /// A cell without the doubling of its quotes.
+  static std::string textOf(std::string_view cell);
+
+  /// Gets each comment that is passed, without its mark.
+  std::function<void(std::string_view)> onComment = [](std::string_view) {};
+
+private:
+  std::optional<std::string_view> nextLine();
+  char findSeparator() const;
+  void split(std::string_view line);
+  DecimalMark fileMark();
+
+  std::string_view commentMarks;
+  CellStyle style;
+  std::string_view body;
+  std::string_view rest;
+  char separator = ' ';
+  std::optional<DecimalMark> mark;
+  Row row;
+};
+
+} // namespace qopt

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "core/formats/Rows.h"
+
+namespace qopt {
+
+/// A whole table, as a spreadsheet saves it: perhaps a title, perhaps a header, and then rows.
+class Sheet {
+public:
+  Sheet(const SourceFile &file, const WarningHandler &warn);
+
+  /// The most common number of cells.
+  size_t width() const { return commonWidth; }
+  /// Takes the first row as the header.
+  void promoteHeader();
+
+  /// The position of the first header cell that is one of `names`, in any letter case.
+  std::optional<size_t> findColumn(std::initializer_list<std::string_view> names) const;
+
+  /// Whether the first column labels the rows: it holds text, or counts up under an empty header.
+  bool hasRowLabels() const;
+  bool isSquareMatrix() const;
+  bool hasZeroDiagonal() const;
+
+  /// All cells but the row labels. Throws unless they are numbers, and the rows are equally long.
+  std::vector<std::vector<double>> numbers();
+  /// The cells under a name, one per row. Throws if there is no such column.
+  Rows::Row column(std::string_view name);
+
+  Rows in;
+  Rows::Row comments;
+  Rows::Row header; ///< Empty if there is none.
+  std::vector<Rows::Row> rows;
+
+private:
+  bool startsWithHeader() const;
+
+  size_t commonWidth = 0;
+};
+
+/// Whether the header, or else the first row, has the usual names for the two ends of an edge.
+bool hasEdgeHeader(const Sheet &sheet);
+
+} // namespace qopt

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "core/Source.h"
+
+#include <array>
+#include <optional>
+
+namespace qopt {
+
+enum class GraphProblem : uint8_t { IndependentSet, Clique, MaxCut };
+inline constexpr std::array<std::string_view, 3> graphProblemNames{"mis", "clique", "maxcut"};
+
+/// How a data file is to be solved.
+struct DataRequest {
+  std::optional<GraphProblem> problem; ///< Set if the file is a graph.
+  std::string method;                  ///< Empty for one that fits the size.
+  std::vector<std::string> arguments;  ///< The names of those that are set.
+  bool isForDevice = false;
+};
+
+/// The input of the program that takes the file's path. Each argument is an input too.
+inline constexpr const char *dataInput = "_data";
+
+/// The short program that does it. Throws for an unknown method or argument. Only names from the
+/// standard library enter its text.
+SourceFile programFor(const DataRequest &request);
+
+/// Points what would point into that program at the data file.
+void blameDataFile(Diagnostic &diagnostic, const std::string &path);
+
+} // namespace qopt

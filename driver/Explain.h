@@ -1,0 +1,16 @@
+#pragma once
+
+#include "core/Encoding.h"
+
+namespace qopt {
+
+/// What a program or a data file comes to, before anything is solved.
+struct Explanation {
+  std::vector<EncodedModel> models;
+  std::string plan; ///< Of the first simulation or search, if there is one.
+};
+
+std::string toText(const Explanation &explanation);
+std::string toJson(const Explanation &explanation);
+
+} // namespace qopt

@@ -1,0 +1,58 @@
+#include "runtime/Scoreboard.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace qopt {
+
+double Scoreboard::add(const Samples &samples,
+                       const std::function<void(const Solution &)> &onImproved,
+                       const std::function<void()> &poll) {
+  const Model &model = problem.model;
+  const std::vector<double> energies = samples.energies(*problem.encoding.hamiltonian);
+  std::vector<size_t> order(samples.size());
+  std::iota(order.begin(), order.end(), size_t{0});
+  // Repeats become neighbours.
+  std::ranges::sort(order, [&](size_t a, size_t b) {
+    return energies[a] != energies[b]
+               ? energies[a] < energies[b]
+               : std::ranges::lexicographical_compare(samples.row(a), samples.row(b));
+  });
+  bool isFeasible = false;
+  for (size_t place = 0; place < order.size(); ++place, ++count, feasibleCount += isFeasible) {
+    const auto row = samples.row(order[place]);
+    if (place > 0 && std::ranges::equal(row, samples.row(order[place - 1])))
+      continue;
+    const std::vector<int64_t> values = problem.encoding.decode(row);
+    const Rank asFeasible{false, model.asMinimum(evaluate(model.objective, values))};
+    if (countsFeasible || !solution || asFeasible < rank) {
+      isFeasible = violationsOf(model, values, 1).empty();
+      if (const Rank own = isFeasible ? asFeasible : Rank{true, energies[order[place]]};
+          !solution || own < rank) {
+        rank = own;
+        onImproved(solution.emplace(Solution::of(model, values)));
+      }
+    }
+    poll();
+  }
+  const double total = std::accumulate(energies.begin(), energies.end(), 0.0);
+  totalEnergy += total;
+  return total / static_cast<double>(samples.size());
+}
+
+bool Scoreboard::reaches(double target) const {
+  // A sum of decimals may miss the target by its rounding.
+  const double allowed = target == std::round(target) && rank.second == std::round(rank.second)
+                             ? 0
+                             : 1e-12 * std::abs(target);
+  return solution && rank <= Rank{false, problem.model.asMinimum(target) + allowed};
+}
+
+Score Scoreboard::score() const {
+  const auto samples = static_cast<double>(count);
+  return {solution.value().objective, !rank.first, static_cast<double>(feasibleCount) / samples,
+          totalEnergy / samples};
+}
+
+} // namespace qopt

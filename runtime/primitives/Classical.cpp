@@ -1,0 +1,71 @@
+#include "core/Numbers.h"
+#include "runtime/primitives/Binding.h"
+#include "runtime/values/Values.h"
+
+#include <cmath>
+
+namespace qopt {
+namespace {
+
+size_t checkedShots(int64_t shots, uint32_t qubits) {
+  const size_t count = checkedCount(shots, "the number of shots", 1);
+  Run::current().memory.require(static_cast<double>(count) * (64 + qubits / 2.0),
+                                countOf(count, "shot"));
+  return count;
+}
+
+const Samples &fitting(const SamplesValue &starts, const HamiltonianValue &cost) {
+  if (starts.value.size() > 0 && starts.value.width() != cost.get()->size)
+    throw Error("these samples have " + countOf(starts.value.width(), "bit") +
+                ", but the Hamiltonian has " + countOf(cost.get()->size, "qubit"));
+  return starts.value;
+}
+
+Ref<SamplesValue> annealed(const HamiltonianValue &cost, int64_t shots, int64_t sweeps, double hot,
+                           double cold) {
+  if (hot < 0 || cold < 0 || !std::isfinite(hot + cold) || (hot > 0 && cold > hot))
+    throw Error("the temperature must fall from 'hot' to a positive 'cold', but they are " +
+                formatReal(hot) + " and " + formatReal(cold));
+  return make<SamplesValue>(anneal(*cost.get(), checkedShots(shots, cost.get()->size),
+                                   {checkedCount(sweeps, "the number of sweeps", 1), hot, cold},
+                                   Run::current().beginSearch()));
+}
+
+Ref<SamplesValue> searched(const SamplesValue &starts, const HamiltonianValue &cost, int64_t moves,
+                           int64_t tenure) {
+  return make<SamplesValue>(
+      tabuSearch(*cost.get(), fitting(starts, cost), checkedCount(moves, "the number of moves"),
+                 checkedCount(tenure, "the tenure"), Run::current().beginSearch()));
+}
+
+Ref<SamplesValue> polished(const SamplesValue &starts, const HamiltonianValue &cost) {
+  return make<SamplesValue>(
+      descend(*cost.get(), fitting(starts, cost), Run::current().beginSearch()));
+}
+
+Ref<SamplesValue> uniformSamples(int64_t qubits, int64_t shots) {
+  if (checkedCount(qubits, "the number of bits") > qubitLimit)
+    throw Error("a sample may have at most " + countOf(qubitLimit, "bit"));
+  RandomStream random = Run::current().nextStream();
+  return make<SamplesValue>(randomSamples(qubits, checkedShots(shots, qubits), random));
+}
+
+Ref<SamplesValue> ground(const HamiltonianValue &cost) {
+  Run &run = Run::current();
+  Ref<SamplesValue> state =
+      make<SamplesValue>(groundState(*cost.get(), run.memory, run.beginSearch()));
+  if (run.isDue()) {
+    run.result.wasCutShort = true;
+    run.warn(run.site, "the exact search was stopped, so its result is not proved optimal");
+  }
+  return state;
+}
+
+} // namespace
+
+std::vector<Primitive> classicalPrimitives() {
+  return {bind<annealed>("anneal"), bind<searched>("tabu_search"), bind<polished>("polish"),
+          bind<uniformSamples>("random_samples"), bind<ground>("ground_state")};
+}
+
+} // namespace qopt

@@ -1,0 +1,45 @@
+#include "core/formats/Sheet.h"
+#include "runtime/primitives/Binding.h"
+#include "runtime/values/Conversion.h"
+
+#include <algorithm>
+
+namespace qopt {
+namespace {
+
+/// A path in a program is relative to the program, and one from --set to the working folder.
+std::string resolved(const Text &path) {
+  const Run &run = Run::current();
+  const bool isGiven = std::ranges::any_of(
+      run.settings.inputs, [&](const auto &input) { return input.second == Datum{path.value}; });
+  return isGiven ? path.value : run.sources.resolve(run.site, path.value);
+}
+
+template <bool AsText>
+Ref<Sequence> readColumn(const Text &path, const Text &name) {
+  const SourceFile file = readDataFile(resolved(path));
+  Sheet sheet(file, Run::current().settings.warn);
+  Ref<Sequence> items = make<Sequence>(AsText ? "[o" : "[r", 0);
+  for (const std::string_view cell : sheet.column(name.value))
+    items->append(AsText ? make<Text>(Rows::textOf(cell)).leak()
+                         : Real::of(sheet.in.real(cell, "a number")).bits);
+  return items;
+}
+
+} // namespace
+
+std::vector<Primitive> filePrimitives() {
+  return {
+      bind<[](const Text &path, const Text &type) {
+        const Run &run = Run::current();
+        return Any{fromDatum({run.sources.resolve(run.site, path.value)}, type.value)};
+      }>("read_beside"),
+      bind<[](const Text &path) {
+        return Ref<Sequence>::adopt(fromDatum({resolved(path)}, "real[][]"));
+      }>("read_table"),
+      bind<readColumn<false>>("read_column"),
+      bind<readColumn<true>>("read_text_column"),
+  };
+}
+
+} // namespace qopt

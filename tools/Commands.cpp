@@ -1,0 +1,159 @@
+#include "tools/Commands.h"
+
+#include "core/Parallel.h"
+#include "core/formats/Files.h"
+#include "core/formats/Writers.h"
+#include "driver/Explain.h"
+#include "driver/ResultText.h"
+
+#include <filesystem>
+#include <iostream>
+#include <set>
+
+namespace qopt {
+namespace {
+
+/// The files that a run reads, so that none is written over.
+class Inputs {
+public:
+  Inputs(const Program &program, CommandLine &line, std::vector<std::string> others = {})
+      : paths(std::move(others)) {
+    for (size_t file = 0; file < program.files().size(); ++file)
+      paths.push_back(program.files()[file].name);
+    for (const auto &[name, text] : line.assignments)
+      paths.push_back(text);
+    line.run.onRead = [this](const std::string &path) { paths.push_back(path); };
+  }
+
+  void protect(const std::string &output) const {
+    for (const std::string &input : paths)
+      if (std::error_code ignored; std::filesystem::equivalent(input, output, ignored))
+        throw Error("writing " + quote(output) + " would destroy an input",
+                    "choose another name after -o");
+  }
+
+private:
+  std::vector<std::string> paths;
+};
+
+/// For a run that should have come to its end, or been stopped by the command.
+ExitStatus statusOf(const Result &result, const CommandLine &line) {
+  if (result.error)
+    return complain(line, *result.error);
+  if (result.ending == Ending::TimeLimit)
+    return complain(line, {.message = "the time limit passed before the program ended"});
+  return result.ending == Ending::Interrupted ? Interrupted : Done;
+}
+
+/// OUT for the first circuit, and then OUT.2.qasm and so on for OUT.qasm.
+std::string pathOfCircuit(std::filesystem::path first, uint64_t number) {
+  if (number > 1)
+    first.replace_extension(std::to_string(number) + first.extension().string());
+  return first.string();
+}
+
+} // namespace
+
+ExitStatus complain(const CommandLine &line, Diagnostic diagnostic, ExitStatus status) {
+  blameDataFile(diagnostic, line.file);
+  std::cerr << diagnostic.render();
+  return status;
+}
+
+ExitStatus compile(const Program &program, CommandLine &line) {
+  ExportSettings settings{loadDevice(line.device, line.run.warn), line.format, line.synthesis,
+                          line.compiler};
+  adaptDevice(settings.device, line.format, line.run.isSymbolic, line.isFractional);
+  settings.synthesis.threads = line.run.threads > 0 ? line.run.threads : availableThreads();
+  Inputs inputs(program, line, settings.device.files);
+
+  std::vector<std::string> manifests;
+  line.run.beforeSample = [&](const Recording &recording, size_t shots,
+                              const std::function<void()> &poll) {
+    const std::string path = pathOfCircuit(line.output, manifests.size() + 1);
+    inputs.protect(path);
+    inputs.protect(path + ".json");
+    settings.synthesis.poll = poll;
+    const Exported exported = exportCircuit(recording, shots, settings);
+    const std::string manifest = manifestOf(exported);
+    writeFiles({{path, exported.text}, {path + ".json", manifest}});
+    if (!line.wantsJson)
+      std::cout << (manifests.empty() ? "" : "\n") << toText(exported, path, line.run.seed)
+                << std::flush;
+    manifests.push_back(line.wantsJson ? manifest : "");
+    return manifests.size() < line.circuits;
+  };
+  const Result result = program.run(line.run, line.compiler);
+  if (line.wantsJson && !manifests.empty())
+    std::cout << (line.circuits == 1 ? manifests.front() : "[" + join(manifests, ",") + "]\n");
+  if (result.error)
+    return complain(line, *result.error, Fault);
+  if (result.ending == Ending::Interrupted)
+    return Interrupted;
+  if (result.ending == Ending::TimeLimit)
+    return complain(
+        line, {.message = "the time limit passed after " + countOf(manifests.size(), "circuit")},
+        Fault);
+  if (manifests.empty())
+    return complain(
+        line,
+        {.place = {line.file},
+         .message = "the program ended without sampling a circuit, so there is nothing to write",
+         .help = "call sample(state, shots) on the circuit for the device"},
+        Fault);
+  return Done;
+}
+
+ExitStatus explain(const Program &program, CommandLine &line) {
+  constexpr size_t mostModels = 20;
+  Explanation explanation;
+  // The run encodes the models that it uses again, and each warning is wanted once.
+  std::set<std::string> given;
+  const WarningHandler warn =
+      line.run.warn = [&given, show = line.run.warn](const Diagnostic &warning) {
+        if (given.insert(warning.render()).second)
+          show(warning);
+      };
+  line.run.onModel = [&](const Model &model, EncodingOptions options, bool isSolved) {
+    if (!isSolved)
+      explanation.models.emplace_back(model, options, warn);
+    if (explanation.models.size() == mostModels)
+      explanation.plan = "not reached within the first " + countOf(mostModels, "model");
+    return explanation.plan.empty();
+  };
+  line.run.onPlan = [&](const std::string &plan) { explanation.plan = plan; };
+  const Result result = program.run(line.run, line.compiler);
+  if (!result.method.empty() && !explanation.plan.empty())
+    explanation.plan = "with " + result.method + ", " + explanation.plan;
+  if (!result.error || !explanation.models.empty())
+    std::cout << (line.wantsJson ? toJson(explanation) : toText(explanation)) << std::flush;
+  return statusOf(result, line);
+}
+
+ExitStatus exportModel(const Program &program, CommandLine &line) {
+  Inputs inputs(program, line);
+  std::optional<std::pair<Model, EncodingOptions>> chosen;
+  line.run.onModel = [&](const Model &model, EncodingOptions options, bool isSolved) {
+    chosen.emplace(model, options);
+    return !isSolved && !line.data;
+  };
+  line.run.onPlan = [](const std::string &) {};
+  if (const ExitStatus status = statusOf(program.run(line.run, line.compiler), line);
+      status != Done)
+    return status;
+  if (!chosen)
+    return complain(line, {.place = {line.file},
+                           .message = "the program has no problem before its first circuit or "
+                                      "search, so there is nothing to write"});
+  const std::string text =
+      writeModel(chosen->first, line.exportFormat, chosen->second, line.run.warn);
+  if (line.output.empty()) {
+    std::cout << text;
+  } else {
+    inputs.protect(line.output);
+    writeFiles({{line.output, text}});
+  }
+  return Done;
+}
+
+} // namespace qopt

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "tools/CommandLine.h"
+
+// The commands that run a program and do more than print its result.
+
+namespace qopt {
+
+/// Prints it to standard error, and returns the status.
+ExitStatus complain(const CommandLine &line, Diagnostic diagnostic, ExitStatus status = Fault);
+
+ExitStatus compile(const Program &program, CommandLine &line);
+ExitStatus explain(const Program &program, CommandLine &line);
+ExitStatus exportModel(const Program &program, CommandLine &line);
+
+} // namespace qopt
