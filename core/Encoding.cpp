@@ -1,5 +1,7 @@
 #include "core/Encoding.h"
 
+#include <numeric>
+
 namespace qopt {
 
 std::vector<int64_t> Encoding::decode(std::span<const Code> codes, std::span<const uint64_t> bits) {
@@ -13,6 +15,26 @@ std::vector<int64_t> Encoding::decode(std::span<const Code> codes, std::span<con
     values.push_back(value);
   }
   return values;
+}
+
+std::vector<bool> Encoding::bitsOf(std::span<const int64_t> values) const {
+  std::vector<bool> bits;
+  for (size_t index = 0; const Code &code : codes) {
+    int64_t rest = std::abs(values[index++] - code.offset);
+    int64_t earlier = std::abs(std::reduce(code.weights.begin(), code.weights.end()));
+    bits.resize(code.firstQubit + code.weights.size());
+    if (code.scheme == IntegerCode::OneHot) {
+      bits[code.firstQubit + rest] = true;
+      continue;
+    }
+    // From the last bit down, each is set only if those before it cannot make up the rest.
+    for (size_t bit = code.weights.size(); bit-- > 0;) {
+      earlier -= std::abs(code.weights[bit]);
+      bits[code.firstQubit + bit] = rest > earlier;
+      rest -= rest > earlier ? std::abs(code.weights[bit]) : 0;
+    }
+  }
+  return bits;
 }
 
 std::vector<std::string> EncodedModel::qubitNames() const {

@@ -37,6 +37,8 @@ struct Encoding {
   /// The value of each variable, from packed bits.
   std::vector<int64_t> decode(std::span<const uint64_t> bits) const { return decode(codes, bits); }
   static std::vector<int64_t> decode(std::span<const Code> codes, std::span<const uint64_t> bits);
+  /// The variables' qubits, for values within `bounds`.
+  std::vector<bool> bitsOf(std::span<const int64_t> values) const;
 
   HamiltonianPtr hamiltonian;
   std::vector<Code> codes;

@@ -13,6 +13,7 @@ struct Hamiltonian {
   Hamiltonian(const TermSum &sum, uint32_t leastSize);
 
   TermSum toSum() const;
+  uint32_t degree() const { return coefficients.empty() ? 0 : strings->strings().back().size(); }
   /// The energy of a basis state, given as packed bits. The Hamiltonian must be diagonal.
   double energy(std::span<const uint64_t> bits) const;
   /// Throws unless it is diagonal. `use` names what needs it to be.

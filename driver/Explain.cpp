@@ -49,10 +49,6 @@ struct QubitCounts {
   size_t helpers = 0;
 };
 
-size_t degreeOf(const Hamiltonian &hamiltonian) {
-  return hamiltonian.coefficients.empty() ? 0 : hamiltonian.strings->strings().back().size();
-}
-
 std::string spanOf(double lower, double upper) {
   return formatReal(lower, 17) + (lower == upper ? "" : ".." + formatReal(upper, 17));
 }
@@ -130,7 +126,7 @@ std::string textOf(const EncodedModel &encoded) {
                     " for variables, " + std::to_string(counts.slack) + " for slack, " +
                     countOf(counts.helpers, "helper")},
        {"hamiltonian", countOf(hamiltonian.coefficients.size(), "term") + " up to degree " +
-                           std::to_string(degreeOf(hamiltonian)) + ", and the constant " +
+                           std::to_string(hamiltonian.degree()) + ", and the constant " +
                            formatReal(hamiltonian.constant, 10)}});
   text += variablesOf(encoded) + constraintsOf(encoding);
   std::vector<std::vector<std::string>> rows{{"helper qubit", "product of the bits", "weight"}};
@@ -153,7 +149,7 @@ Json jsonOf(const EncodedModel &encoded) {
                 {"qubits", encoding.hamiltonian->size},
                 {"slack_qubits", counts.slack},
                 {"terms", encoding.hamiltonian->coefficients.size()},
-                {"degree", degreeOf(*encoding.hamiltonian)}};
+                {"degree", encoding.hamiltonian->degree()}};
   for (const char *key : {"variables", "substituted", "constraints", "helpers"})
     document[key] = Json::array();
   for (size_t index = 0; index < model.variables.size(); ++index) {

@@ -2,7 +2,8 @@ qopt_library(qopt_runtime
   SOURCES
     CircuitCache.cpp Datum.cpp LineLayouts.cpp Memory.cpp Recording.cpp Result.cpp Run.cpp
     Scoreboard.cpp
-    classical/Eliminate.cpp classical/EliminationOrder.cpp classical/Enumerate.cpp
+    classical/BranchAndBound.cpp
+  classical/Eliminate.cpp classical/EliminationOrder.cpp classical/Enumerate.cpp
     classical/Exact.cpp classical/Landscape.cpp classical/LocalSearch.cpp
     primitives/Algebra.cpp primitives/Arrays.cpp primitives/Circuits.cpp primitives/Classical.cpp
     primitives/Files.cpp primitives/Graphs.cpp primitives/Math.cpp primitives/Measurements.cpp

@@ -111,9 +111,15 @@ std::optional<std::string_view> Rows::nextLine() {
     const std::string_view content = trimmed(line);
     if (content.empty())
       continue;
-    if (commentMarks.find(content.front()) == std::string_view::npos)
+    // A spreadsheet quotes a comment that holds its separator, or splits it into cells.
+    const bool isQuoted = content.starts_with("\"#") && std::ranges::count(content, '"') == 2 &&
+                          content.find_last_not_of(",; \t") == content.rfind('"');
+    if (commentMarks.find(content[isQuoted]) == std::string_view::npos)
       return line;
-    onComment(trimmed(content.substr(1)));
+    std::string_view comment = content.substr(0, isQuoted ? content.rfind('"') : content.size());
+    comment.remove_prefix(
+        std::min(comment.find_first_not_of(",; \t", 1 + isQuoted), comment.size()));
+    onComment(comment);
   }
   return std::nullopt;
 }
@@ -160,8 +166,12 @@ void Rows::skipTitle(const std::function<bool()> &isStart, std::string_view what
   expectRow(what);
   const size_t first = offset();
   size_t skipped = 0;
+  // One bad cell among numbers is damaged data, not a title.
+  const auto isData = [&] {
+    return isNumeric() || (size() > 2 && std::ranges::count_if(row, std::not_fn(isNumber)) == 1);
+  };
   for (; !isStart(); ++skipped)
-    if (skipped == mostTitleRows || isNumeric() || !next())
+    if (skipped == mostTitleRows || isData() || !next())
       failAt(first, "expected " + std::string(what), std::move(help));
   if (skipped > 0)
     warnAt(first, "skipped " + countOf(skipped, "row") + " of text before the data");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/Model.h"
 #include "core/Random.h"
 #include "core/Samples.h"
 #include "runtime/Memory.h"
@@ -24,7 +25,7 @@ struct Cooling {
 
 Samples randomSamples(uint32_t qubits, size_t shots, RandomStream &random);
 
-/// Metropolis sweeps under geometric cooling. Each shot gives the lowest state that ended a sweep.
+/// Metropolis sweeps under geometric cooling. Each shot gives the lowest state that it noticed.
 Samples anneal(const Hamiltonian &cost, size_t shots, Cooling cooling, SearchContext context);
 /// Always takes the best flip that is not among the last `tenure` or so, or that beats the record.
 Samples tabuSearch(const Hamiltonian &cost, const Samples &starts, size_t moves, size_t tenure,
@@ -34,5 +35,9 @@ Samples descend(const Hamiltonian &cost, const Samples &starts, SearchContext co
 
 /// A ground state. Throws if a connected part is too wide to eliminate and too large to enumerate.
 Samples groundState(const Hamiltonian &cost, const Memory &memory, SearchContext context);
+
+/// An optimum of the model itself, which needs no penalties. Nothing if it is infeasible, or if
+/// the search is stopped before its first solution.
+std::optional<std::vector<int64_t>> branchAndBound(const Model &model, SearchContext context);
 
 } // namespace qopt

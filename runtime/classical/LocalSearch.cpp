@@ -152,6 +152,8 @@ Samples randomSamples(uint32_t qubits, size_t shots, RandomStream &random) {
 }
 
 Samples anneal(const Hamiltonian &cost, size_t shots, Cooling cooling, SearchContext context) {
+  // A new record is copied, which after every flip would cost a wide problem too much.
+  constexpr uint32_t widestWatched = 256;
   static const Exponential exponential;
   const Landscape landscape(cost);
   if (cooling.hot == 0 || cooling.cold == 0)
@@ -163,9 +165,13 @@ Samples anneal(const Hamiltonian &cost, size_t shots, Cooling cooling, SearchCon
                      [&](Walker &walker, Record &record, QuickRandom random) {
                        double temperature = cooling.sweeps > 1 ? cooling.hot : cooling.cold;
                        for (size_t sweep = 0; sweep < cooling.sweeps && !context.isDue(); ++sweep) {
-                         for (uint32_t spin = 0; spin < size; ++spin)
-                           if (walker.rise(spin) < temperature * exponential(random))
-                             walker.flip(spin);
+                         for (uint32_t spin = 0; spin < size; ++spin) {
+                           if (walker.rise(spin) >= temperature * exponential(random))
+                             continue;
+                           walker.flip(spin);
+                           if (size <= widestWatched)
+                             record.update();
+                         }
                          record.update();
                          temperature *= factor;
                        }

@@ -159,6 +159,7 @@ std::vector<Primitive> algebraPrimitives() {
       bind<pauli<Pauli::Y>>("pauli_Y"),
       bind<pauli<Pauli::Z>>("pauli_Z"),
       bind<[](const H &value) { return value.size; }>("hamiltonian_size"),
+      bind<[](const H &value) { return value.get()->degree(); }>("hamiltonian_degree"),
       bind<[](const H &value) { return value.get()->constant; }>("hamiltonian_constant"),
       bind<[](const H &value) { return realArray(value.get()->coefficients); }>(
           "hamiltonian_coefficients"),

@@ -61,11 +61,29 @@ Ref<SamplesValue> ground(const HamiltonianValue &cost) {
   return state;
 }
 
+/// One sample, of the variables' qubits alone. `ground` follows for the rest, and warns of a stop.
+Ref<SamplesValue> optimalBits(const ModelValue &value) {
+  Run &run = Run::current();
+  const std::shared_ptr<const EncodedModel> problem = value.encoded();
+  const auto values = branchAndBound(problem->model, run.beginSearch());
+  if (!values) {
+    run.poll();
+    throw Error(run.isDue() ? "the search was stopped before it found a feasible solution"
+                            : "the model is infeasible: no assignment meets all its constraints");
+  }
+  const std::vector<bool> bits = problem->encoding.bitsOf(*values);
+  Samples sample(bits.size(), 1);
+  for (size_t qubit = 0; qubit < bits.size(); ++qubit)
+    sample.row(0)[qubit / 64] |= uint64_t{bits[qubit]} << qubit % 64;
+  return make<SamplesValue>(std::move(sample));
+}
+
 } // namespace
 
 std::vector<Primitive> classicalPrimitives() {
-  return {bind<annealed>("anneal"), bind<searched>("tabu_search"), bind<polished>("polish"),
-          bind<uniformSamples>("random_samples"), bind<ground>("ground_state")};
+  return {bind<annealed>("anneal"),     bind<searched>("tabu_search"),
+          bind<polished>("polish"),     bind<uniformSamples>("random_samples"),
+          bind<ground>("ground_state"), bind<optimalBits>("optimal_bits")};
 }
 
 } // namespace qopt

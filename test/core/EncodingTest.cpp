@@ -1,5 +1,6 @@
 #include "core/Encoding.h"
 #include "core/formats/Readers.h"
+#include "runtime/classical/Classical.h"
 
 #include <gmock/gmock.h>
 #include <rapidcheck/gtest.h>
@@ -121,6 +122,13 @@ void checkMinima(bool isQuadratic) {
   const auto [minima, minimum] = minimaOf(encoding);
   RC_ASSERT(minima == optima);
   RC_ASSERT(std::abs(minimum - optimum) < 1e-6);
+
+  const std::optional<Values> found = branchAndBound(model, {RandomStream(0, 0)});
+  RC_ASSERT(found && optima.contains(*found));
+  uint64_t packed = 0;
+  for (size_t qubit = 0; const bool bit : encoding.bitsOf(*optima.begin()))
+    packed |= uint64_t{bit} << qubit++;
+  RC_ASSERT(encoding.decode({&packed, 1}) == *optima.begin());
 }
 
 void checkMany(bool isQuadratic) {

@@ -155,7 +155,7 @@ TEST(Readers, GiveOneMeaningHoweverAFileWasSaved) {
     for (const std::string &bytes : forms)
       EXPECT_EQ(sample.read(bytes), sample.meaning) << sample.name << ":\n" << bytes;
     if (clean[0] != '{')
-      EXPECT_THAT(sample.read("My first model\n" + clean), testing::EndsWith(sample.meaning))
+      EXPECT_THAT(sample.read("My very first model\n" + clean), testing::EndsWith(sample.meaning))
           << sample.name;
   }
 }
@@ -190,6 +190,10 @@ TEST(Readers, NameTheFlagWhereAFileHasTwoReadings) {
   EXPECT_THAT(graphIn("1 2 2005\n2 3 2011\n"), HasSubstr("--weights"));
   EXPECT_EQ(graphIn("1 2 2005\n2 3 2011\n", {.weightColumn = 0}), "1 1 1 [1 2 1][2 3 1]");
   EXPECT_THAT(graphIn("3 2\n1 2\n2 3\n"), HasSubstr("--format rudy"));
+}
+
+TEST(Qs, KeepsTheOffsetThatASpreadsheetQuoted) {
+  EXPECT_EQ(modelIn("\"# ObjectiveOffset 0,5\";;\n1;1;\n1;1;2,5\n"), "min 0.5 3");
 }
 
 TEST(Dimacs, WarnsOfLoopsAndRepeats) {

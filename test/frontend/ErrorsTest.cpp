@@ -122,9 +122,9 @@ TEST(Errors, AtRunTime) {
         "m()",
         "2:28:", "2 bits"},
        {"problem P { for i in 0..2 { binary y } }", "1:36:", "already has variables"},
-       {"problem P { binary x[2]; maximize x[0]; require 1e9 * x[0] + x[1] == 1 with penalty = 1 "
+       {"problem P { binary x[2]; maximize x[0]; require x[0] == x[1] with penalty = 1e17 "
         "}\nlet H = P.hamiltonian",
-        "2:11:", "rounds away"},
+        "1:26:", "rounds away"},
        {"let t = tune (a = 5) with cobyla(upper = 1) { a }", "1:9:", "outside its bounds"},
        {"input G: graph = \"absent.gph\"", "1:18:", "cannot read"}});
 }

@@ -186,8 +186,7 @@ TEST(Language, ProblemsKeepTheirConstantOrderAndLabels) {
   )",
         {{"(A.hamiltonian, A.hamiltonian.size)", "[\"-6 + Z3 + 4 Z0 Z1\", 4]"},
          {"B.hamiltonian", "3 + Z0 Z1 + 2 Z2 Z3"},
-         {"(D.hamiltonian, energies(samples([[1, 0], [0, 0], [1, 1]]), E.hamiltonian) > 1e-9)",
-          "[\"0.5 - 0.5 Z0\", [false, true, true]]"},
+         {"(D.hamiltonian, decode(E, 0..0).values)", "[\"0.5 - 0.5 Z0\", [1, 0]]"},
          {"C.hamiltonian", "3 - 0.5 Z0 - 0.5 Z1"}});
 }
 
