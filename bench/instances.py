@@ -51,3 +51,15 @@ def sparse(qubits: int, terms: int, degree: int) -> Instance:
     while len(chosen) < terms:
         chosen[tuple(sorted(draw.sample(range(qubits), degree)))] = draw.gauss(0, 1)
     return Instance("sparse", qubits, chosen, 0)
+
+
+def chain(qubits: int) -> Instance:
+    """Gaussian terms on each run of one, two and three spins, in layers that do not overlap."""
+    draw = random.Random(1)
+    runs = [
+        tuple(range(first, first + size))
+        for size in (1, 2, 3)
+        for layer in range(size)
+        for first in range(layer, qubits - size + 1, size)
+    ]
+    return Instance("chain", qubits, {spins: draw.gauss(0, 1) for spins in runs}, 0)

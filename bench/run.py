@@ -11,7 +11,7 @@ import models
 import simulator
 from harness import ROOT, Harness
 
-SUITES = ["simulator", "models", "circuits"]
+SUITES = ["simulator", "mps", "models", "circuits"]
 
 
 def main() -> int:
@@ -34,6 +34,10 @@ def main() -> int:
         harness = Harness(options.threads, options.repeats, Path(folder))
         if options.only == "simulator":
             simulator.measure(harness, options.qubits, not options.no_peers)
+        elif options.only == "mps":
+            import mps
+
+            mps.measure(harness, not options.no_peers)
         elif options.only == "models":
             models.measure(harness)
         else:

@@ -26,7 +26,9 @@ class Suite:
     def qaoa(self, program: str, instance: Instance, layers: int, **inputs: object) -> Process:
         gamma, beta = instance.angles(layers)
         model = instance.write(self.harness.folder)
-        return self.harness.qopt("run", program, P=model, gamma=gamma, beta=beta, **inputs)
+        return self.harness.qopt(
+            "run", program, "--simulator=statevector", P=model, gamma=gamma, beta=beta, **inputs
+        )
 
     def layer(self, instance: Instance, bar: float) -> None:
         shallow, deep = (self.qaoa("examples/energy.qopt", instance, p) for p in (3, 33))

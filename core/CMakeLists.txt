@@ -11,5 +11,6 @@ qopt_library(qopt_core
     formats/MixedModel.cpp formats/Mps.cpp formats/Mtx.cpp formats/Opb.cpp formats/Qbsolv.cpp
     formats/Reading.cpp formats/Rows.cpp formats/Rudy.cpp formats/Sheet.cpp formats/Text.cpp
     formats/Triplets.cpp formats/Writers.cpp
+    gauge/ClosedForm.cpp gauge/Commutators.cpp gauge/GaugePotential.cpp
   PUBLIC Boost::headers nlohmann_json::nlohmann_json
   PRIVATE OpenMP::OpenMP_CXX ZLIB::ZLIB)

@@ -21,15 +21,28 @@ bool EvolveStep::operator==(const EvolveStep &other) const {
          prune == other.prune && *strings == *other.strings;
 }
 
+bool CounterdiabaticStep::operator==(const CounterdiabaticStep &other) const {
+  return fromWeights == other.fromWeights && toWeights == other.toWeights && order == other.order &&
+         steps == other.steps && time == other.time && prune == other.prune &&
+         *from == *other.from && *to == *other.to;
+}
+
+CircuitArguments CompiledCircuit::completed(CircuitArguments arguments) const {
+  for (const auto &derive : derivedArrays)
+    arguments.arrays.push_back(std::make_shared<std::vector<double>>(derive(arguments)));
+  return arguments;
+}
+
 size_t Circuit::hash() const {
   size_t hash = qubits;
   for (const CircuitStep &step : steps) {
     if (const auto *evolve = std::get_if<EvolveStep>(&step)) {
       boost::hash_combine(hash, evolve->strings->hash());
+    } else if (const auto *gate = std::get_if<GateStep>(&step)) {
+      boost::hash_combine(hash, gate->gate);
+      boost::hash_combine(hash, gate->qubits);
     } else {
-      const auto &gate = std::get<GateStep>(step);
-      boost::hash_combine(hash, gate.gate);
-      boost::hash_combine(hash, gate.qubits);
+      boost::hash_combine(hash, std::get<CounterdiabaticStep>(step).to->hash());
     }
   }
   return hash;

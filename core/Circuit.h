@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/Diagnostic.h"
 #include "core/Evolution.h"
 #include "core/Gates.h"
 
@@ -72,7 +73,34 @@ struct GateStep {
   bool operator==(const GateStep &) const = default;
 };
 
-using CircuitStep = std::variant<EvolveStep, GateStep>;
+/// Counterdiabatic driving from one Hamiltonian to another. `generate-cd` turns it into evolutions.
+struct CounterdiabaticStep {
+  static constexpr uint32_t mostSteps = 1000;
+
+  std::shared_ptr<const PauliList> from;
+  std::shared_ptr<const PauliList> to;
+  ArrayOperand fromWeights;
+  ArrayOperand toWeights;
+  uint32_t order = 1;
+  uint32_t steps = 2;
+  std::optional<ScalarOperand> time; ///< Without it, only the gauge potential acts.
+  std::optional<ScalarOperand> prune;
+
+  bool operator==(const CounterdiabaticStep &other) const;
+};
+
+using CircuitStep = std::variant<EvolveStep, GateStep, CounterdiabaticStep>;
+
+/// For what comes after `generate-cd`.
+template <typename Visit>
+void visitPlain(const CircuitStep &step, Visit visit) {
+  if (const auto *evolve = std::get_if<EvolveStep>(&step))
+    visit(*evolve);
+  else if (const auto *gate = std::get_if<GateStep>(&step))
+    visit(*gate);
+  else
+    throw Error("the counterdiabatic terms have not been derived", "run generate-cd first");
+}
 
 /// The structure of a circuit: what is compiled once and shared by all calls that agree on it.
 struct Circuit {
@@ -82,6 +110,14 @@ struct Circuit {
 
   size_t hash() const;
   bool operator==(const Circuit &) const = default;
+};
+
+/// A circuit after the passes, whose array arguments go on with some that follow from the others.
+struct CompiledCircuit {
+  CircuitArguments completed(CircuitArguments arguments) const;
+
+  Circuit circuit;
+  std::vector<std::function<std::vector<double>(const CircuitArguments &)>> derivedArrays;
 };
 
 } // namespace qopt

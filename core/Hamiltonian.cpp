@@ -3,7 +3,9 @@
 #include "core/Diagnostic.h"
 #include "core/Numbers.h"
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace qopt {
 
@@ -34,6 +36,31 @@ double Hamiltonian::energy(std::span<const uint64_t> bits) const {
       parity ^= bits[qubitOf(factor) / 64] >> (qubitOf(factor) % 64);
     sum += coefficients[term] * (1 - 2 * static_cast<double>(parity & 1));
   }
+  return sum;
+}
+
+TermSum Hamiltonian::given(std::span<const uint32_t> qubits, std::span<const double> spins) const {
+  std::vector<uint32_t> places(size, UINT32_MAX);
+  for (uint32_t place = 0; place < qubits.size(); ++place)
+    if (std::exchange(places[qubits[place]], place) != UINT32_MAX)
+      throw Error("qubit " + std::to_string(qubits[place]) + " is listed twice");
+  TermSum sum;
+  double offset = constant;
+  for (size_t index = 0; index < coefficients.size(); ++index) {
+    Term term{{}, coefficients[index]};
+    for (const uint32_t factor : (*strings)[index]) {
+      if (const uint32_t place = places[qubitOf(factor)]; place != UINT32_MAX)
+        term.factors.push_back(pauliFactor(Pauli::Z, place));
+      else
+        term.coefficient *= spins[qubitOf(factor)];
+    }
+    std::ranges::sort(term.factors);
+    if (term.factors.empty())
+      offset += term.coefficient;
+    else
+      sum.add(std::move(term));
+  }
+  sum.add({{}, offset});
   return sum;
 }
 

@@ -16,6 +16,8 @@ struct Hamiltonian {
   uint32_t degree() const { return coefficients.empty() ? 0 : strings->strings().back().size(); }
   /// The energy of a basis state, given as packed bits. The Hamiltonian must be diagonal.
   double energy(std::span<const uint64_t> bits) const;
+  /// The terms on `qubits` alone, renumbered, with each other Z at its value in `spins`.
+  TermSum given(std::span<const uint32_t> qubits, std::span<const double> spins) const;
   /// Throws unless it is diagonal. `use` names what needs it to be.
   void requireDiagonal(std::string_view use) const;
 

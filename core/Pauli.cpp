@@ -13,11 +13,7 @@ namespace {
 
 constexpr std::string_view letterNames = "IXZY";
 
-/// a b = i^quarterTurns string.
-struct PauliProduct {
-  PauliString string;
-  unsigned quarterTurns = 0;
-};
+} // namespace
 
 PauliProduct multiply(const PauliString &a, const PauliString &b) {
   PauliProduct product;
@@ -42,8 +38,6 @@ PauliProduct multiply(const PauliString &a, const PauliString &b) {
   }
   return product;
 }
-
-} // namespace
 
 PauliMasks masksOf(const PauliString &string) {
   PauliMasks masks;

@@ -30,6 +30,13 @@ struct PauliMasks {
 };
 PauliMasks masksOf(const PauliString &string);
 
+/// a b = i^quarterTurns string.
+struct PauliProduct {
+  PauliString string;
+  unsigned quarterTurns = 0;
+};
+PauliProduct multiply(const PauliString &a, const PauliString &b);
+
 bool commute(const PauliString &a, const PauliString &b);
 
 /// Such as "X0 Z3", or "I".

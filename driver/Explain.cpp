@@ -186,8 +186,8 @@ std::string toText(const Explanation &explanation) {
   std::vector<std::string> parts;
   for (const EncodedModel &encoded : explanation.models)
     parts.push_back(textOf(encoded));
-  parts.push_back(
-      tableOf({{"plan", explanation.plan.empty() ? "nothing is simulated" : explanation.plan}}));
+  parts.push_back("plan  " +
+                  (explanation.plan.empty() ? "nothing is simulated" : explanation.plan) + "\n");
   return join(parts, "\n");
 }
 

@@ -160,8 +160,15 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
   const std::vector<std::string> names =
       safeNames(recording.parameters ? recording.parameters->names : std::vector<std::string>());
   annotate(*pipeline.module->getOps<FuncOp>().begin(), recording, names);
+  pipeline.run(
+      [](mlir::PassManager &passes) {
+        passes.addPass(createBindParameters());
+        passes.addPass(createGenerateCd());
+      },
+      Pipeline::Blame::Input);
+  std::vector<DroppedTerms> dropped =
+      recording.droppedTerms(readCircuit(*pipeline.module->getOps<FuncOp>().begin()).circuit, {});
   pipeline.run([](mlir::PassManager &passes) {
-    passes.addPass(createBindParameters());
     passes.addPass(createPruneTerms());
     passes.addPass(createCanonicalizeTerms());
   });
@@ -185,7 +192,7 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
                                   native->hasAttr(gate::verifiedAttribute),
                     .isSymbolic = recording.parameters.has_value(),
                     .shots = shots,
-                    .dropped = recording.droppedTerms(),
+                    .dropped = std::move(dropped),
                     .measured = circuit.measured,
                     .model = modelOf(recording)};
   for (const llvm::StringRef name : gates->getAttrOfType<mlir::ArrayAttr>(gate::strategiesAttribute)

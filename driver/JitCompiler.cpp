@@ -45,9 +45,11 @@ JitCompiler::Entry JitCompiler::compileProgram(const tree::Program &program,
   return reinterpret_cast<Entry>(jit->compile(*job.module, {"main"}).front());
 }
 
-Circuit JitCompiler::compileCircuit(const Circuit &recorded) {
+CompiledCircuit JitCompiler::compileCircuit(const Circuit &recorded) {
   Job job(*this);
   job.module = emitCircuit(recorded, job.context);
+  job.run([](mlir::PassManager &passes) { passes.addPass(createGenerateCd()); },
+          Pipeline::Blame::Input);
   job.run([](mlir::PassManager &passes) {
     passes.addPass(createCanonicalizeTerms());
     passes.addPass(createPruneTerms());

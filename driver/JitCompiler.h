@@ -16,7 +16,7 @@ public:
 
   /// The code stays valid for as long as this compiler does.
   Entry compileProgram(const tree::Program &program, const Sources &sources);
-  Circuit compileCircuit(const Circuit &recorded) override;
+  CompiledCircuit compileCircuit(const Circuit &recorded) override;
   std::vector<Kernel> compileKernels(std::span<const KernelShape> shapes) override;
   unsigned vectorBytes() const override { return settings.vectorBytes; }
 

@@ -36,13 +36,20 @@ Json jsonOf(const Datum &datum) {
 }
 
 Json jsonOf(const Statistics &statistics) {
+  const Usage &usage = statistics.usage;
   Json stats{{"qubits", statistics.qubits},
-             {"simulator", statistics.simulator},
+             {"simulator", usage.simulators.empty() ? "none" : usage.simulators.back()},
              {"circuit_runs", statistics.circuitRuns},
              {"circuits_compiled", statistics.circuitsCompiled},
              {"shots", statistics.shots}};
   if (statistics.meanSampledEnergy)
     stats["mean_sampled_energy"] = *statistics.meanSampledEnergy;
+  stats["simulators"] = usage.simulators;
+  stats["simulations"] = usage.simulations;
+  if (usage.mps) {
+    stats["bond_dimension"] = usage.mps->bondDimension;
+    stats["discarded_weight"] = usage.mps->discardedWeight;
+  }
   stats["seconds"] = {{"compile", statistics.compileSeconds}, {"run", statistics.runSeconds}};
   return stats;
 }

@@ -91,8 +91,9 @@ std::string comparisonOf(const Result &result) {
 
 std::string summaryOf(const Statistics &statistics) {
   std::string text;
-  if (statistics.circuitRuns > 0)
-    text = countOf(statistics.qubits, "qubit") + " on " + statistics.simulator + ", " +
+  if (statistics.usage.simulations > 0)
+    text = countOf(statistics.qubits, "qubit") + " on " +
+           join(statistics.usage.simulators, " and ") + ", " +
            countOf(statistics.circuitRuns, "circuit run") + ", " +
            (statistics.shots > 0 ? countOf(statistics.shots, "shot") + ", " : "");
   const auto rounded = [](double seconds) { return formatReal(std::round(seconds * 100) / 100); };
@@ -116,6 +117,11 @@ std::string toText(const Result &result) {
                                toString(history.values().back(), shownDigits) + " over " +
                                countOf(history.count, "value"));
   addDropped(rows, result.dropped);
+  if (const std::optional<MpsQuality> &mps = result.statistics.usage.mps)
+    rows.add("mps",
+             "bond dimension " + std::to_string(mps->bondDimension) + ", discarded weight " +
+                 formatReal(mps->discardedWeight, 2) +
+                 (mps->discardedWeight > MpsQuality::mostTrusted ? ", TOO LARGE to trust" : ""));
   if (result.error)
     rows.add("stopped", "by an error");
   else if (result.ending == Ending::Interrupted)

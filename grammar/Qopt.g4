@@ -30,6 +30,7 @@ statement
   | 'solve' expression 'with' expression                                    # solveStatement
   | 'start' name arguments                                                  # startStatement
   | 'evolve' expression 'by' expression settings?                           # evolveStatement
+  | 'counterdiabatic' expression '->' expression settings?                  # driveStatement
   | expression (op=('=' | '+=' | '-=' | '*=' | '/=') expression)?           # expressionStatement
   ;
 
@@ -91,9 +92,9 @@ clause : 'for' pattern 'in' expression | 'if' expression ;
 
 // These words are keywords only where the grammar expects them.
 name
-  : NAME | 'binary' | 'by' | 'circuit' | 'evolve' | 'input' | 'integer' | 'iterate' | 'maximize'
-  | 'method' | 'minimize' | 'primitive' | 'problem' | 'report' | 'require' | 'solve' | 'spin'
-  | 'start' | 'track' | 'tune' | 'until' | 'with'
+  : NAME | 'binary' | 'by' | 'circuit' | 'counterdiabatic' | 'evolve' | 'input' | 'integer'
+  | 'iterate' | 'maximize' | 'method' | 'minimize' | 'primitive' | 'problem' | 'report' | 'require'
+  | 'solve' | 'spin' | 'start' | 'track' | 'tune' | 'until' | 'with'
   ;
 
 REAL : DIGITS? '.' DIGITS EXPONENT? | DIGITS EXPONENT ;

@@ -54,7 +54,7 @@ synthesis::Request readRequest(FuncOp function, std::vector<std::string> &parame
       parameters.push_back("arg" + std::to_string(index));
     }
   }
-  synthesis::Request request = synthesis::requestFor(readCircuit(function), scalars);
+  synthesis::Request request = synthesis::requestFor(readCircuit(function).circuit, scalars);
   if (const auto line = function->getAttrOfType<mlir::DenseI32ArrayAttr>(pauli::lineAttribute)) {
     request.line.assign(line.asArrayRef().begin(), line.asArrayRef().end());
     if (const std::set<uint32_t> distinct(request.line.begin(), request.line.end());

@@ -4,7 +4,7 @@
 
 namespace qopt {
 
-std::shared_ptr<CircuitPlan> CircuitCache::planFor(const Circuit &recorded) {
+const CircuitCache::Entry &CircuitCache::entryFor(const Circuit &recorded) {
   constexpr size_t mostEntries = 256;
   const size_t hash = recorded.hash();
   const auto found = std::ranges::find_if(entries, [&](const Entry &entry) {
@@ -12,13 +12,14 @@ std::shared_ptr<CircuitPlan> CircuitCache::planFor(const Circuit &recorded) {
   });
   if (found != entries.end()) {
     entries.splice(entries.begin(), entries, found);
-    return found->plan;
+    return *found;
   }
-  entries.push_front({hash, recorded, simulator.plan(compiler.compileCircuit(recorded))});
+  const CompiledCircuit compiled = compiler.compileCircuit(recorded);
+  entries.push_front({hash, recorded, compiled, simulator.plan(compiled.circuit)});
   ++compiledCount;
   if (entries.size() > mostEntries)
     entries.pop_back();
-  return entries.front().plan;
+  return entries.front();
 }
 
 } // namespace qopt

@@ -11,7 +11,7 @@ public:
   virtual ~Compiler() = default;
 
   /// Takes a recorded circuit through the `pauli` passes. The result reads the same arguments.
-  virtual Circuit compileCircuit(const Circuit &recorded) = 0;
+  virtual CompiledCircuit compileCircuit(const Circuit &recorded) = 0;
   /// The kernels stay valid for as long as this compiler does.
   virtual std::vector<Kernel> compileKernels(std::span<const KernelShape> shapes) = 0;
   /// The width of the host's vector registers.

@@ -66,7 +66,7 @@ Memory::Memory(size_t limit) : limit(limit) {}
 Memory::~Memory() = default;
 
 void Memory::require(double bytes, const std::string &what, const std::string &help) const {
-  if (bytes > static_cast<double>(limit))
+  if (!fits(bytes))
     refuse(bytes, what, help);
 }
 

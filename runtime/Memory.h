@@ -36,6 +36,7 @@ public:
   explicit Memory(size_t limit);
   ~Memory();
 
+  bool fits(double bytes) const { return bytes <= static_cast<double>(limit); }
   /// Throws, naming the size and `what` needs it, if that much would pass the limit on its own.
   void require(double bytes, const std::string &what, const std::string &help = {}) const;
   [[noreturn]] void refuse(double bytes, const std::string &what,

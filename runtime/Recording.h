@@ -18,8 +18,9 @@ struct Parameters {
 
 /// One call of a circuit.
 struct Recording {
-  /// What `swap_layers` and `prune` leave out.
-  std::vector<DroppedTerms> droppedTerms() const;
+  /// What `swap_layers` left out, and what `prune` leaves out of the compiled circuit.
+  std::vector<DroppedTerms> droppedTerms(const Circuit &compiled,
+                                         const CircuitArguments &values) const;
 
   Circuit circuit;
   CircuitArguments arguments;

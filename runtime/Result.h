@@ -3,6 +3,7 @@
 #include "core/Diagnostic.h"
 #include "core/Model.h"
 #include "runtime/Datum.h"
+#include "runtime/simulators/Usage.h"
 
 #include <optional>
 
@@ -66,8 +67,8 @@ double errorBoundOf(std::span<const DroppedTerms> drops);
 
 struct Statistics {
   uint32_t qubits = 0; ///< Of the widest circuit or solved problem.
-  std::string simulator;
-  uint64_t circuitRuns = 0;
+  Usage usage;
+  uint64_t circuitRuns = 0; ///< The states that were measured.
   uint64_t circuitsCompiled = 0;
   uint64_t shots = 0;
   std::optional<double> meanSampledEnergy;

@@ -12,14 +12,15 @@ struct Cancellation {
   Ending ending;
 };
 
-std::unique_ptr<Simulator> makeSimulator(Run &run, Compiler &compiler) {
+std::unique_ptr<Simulator> simulatorOf(Run &run, Compiler &compiler) {
   const RunSettings &settings = run.settings;
-  SimulatorSettings chosen{.precision = settings.precision,
-                           .threads = settings.threads > 0 ? settings.threads : availableThreads(),
-                           .poll = [&run] { run.poll(); }};
-  if (settings.simulator == SimulatorChoice::Reference)
-    return makeReferenceSimulator(run.memory, std::move(chosen));
-  return makeStateVectorSimulator(compiler, run.memory, std::move(chosen));
+  const SimulatorSettings chosen{.precision = settings.precision,
+                                 .threads =
+                                     settings.threads > 0 ? settings.threads : availableThreads(),
+                                 .poll = [&run] { run.poll(); },
+                                 .mps = settings.mps,
+                                 .usage = run.usage};
+  return makeSimulator(settings.simulator, compiler, run.memory, chosen);
 }
 
 uintptr_t stackPosition() { return reinterpret_cast<uintptr_t>(__builtin_frame_address(0)); }
@@ -29,7 +30,7 @@ uintptr_t stackPosition() { return reinterpret_cast<uintptr_t>(__builtin_frame_a
 Run::Run(const Sources &sources, RunSettings given, Compiler &compiler)
     : sources(sources), settings(std::move(given)), result{.seed = settings.seed},
       memory(settings.memoryLimit ? *settings.memoryLimit : availableMemory()),
-      simulator(makeSimulator(*this, compiler)), circuits(compiler, *simulator),
+      simulator(simulatorOf(*this, compiler)), circuits(compiler, *simulator),
       seeds{{settings.seed}} {}
 
 Run::~Run() = default;
@@ -54,8 +55,7 @@ Result Run::execute(void (*program)()) {
     result.ending = Ending::Failed;
     locate(*result.error, site);
   }
-  result.statistics.simulator = simulator->name();
-  result.statistics.circuitRuns = simulator->circuitRuns;
+  result.statistics.usage = *usage;
   result.statistics.circuitsCompiled = circuits.compiledCount;
   return std::move(result);
 }

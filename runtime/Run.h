@@ -89,6 +89,7 @@ public:
   Result result;
   Location site; ///< Of the primitive that was called last.
   Memory memory;
+  const std::shared_ptr<Usage> usage = std::make_shared<Usage>();
   const std::unique_ptr<Simulator> simulator;
   CircuitCache circuits;
   Tape tape;

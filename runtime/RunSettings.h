@@ -3,15 +3,13 @@
 #include "core/Encoding.h"
 #include "core/formats/DataFile.h"
 #include "runtime/Datum.h"
-#include "runtime/Kernel.h"
+#include "runtime/simulators/Simulator.h"
 
 #include <atomic>
 #include <map>
 #include <optional>
 
 namespace qopt {
-
-enum class SimulatorChoice : uint8_t { Auto, StateVector, Reference };
 
 struct Recording;
 
@@ -24,6 +22,7 @@ struct RunSettings {
   std::optional<double> target;
   SimulatorChoice simulator = SimulatorChoice::Auto;
   Precision precision = Precision::Double;
+  MpsSettings mps;
   ReadOptions reading;
   EncodingOptions encoding;
   bool wantsBaselines = false; ///< Each `solve` is compared with annealing and random guessing.

@@ -19,10 +19,16 @@ double Scoreboard::add(const Samples &samples,
                ? energies[a] < energies[b]
                : std::ranges::lexicographical_compare(samples.row(a), samples.row(b));
   });
+  // Without penalties the energy is the objective, so samples well above the best need no look.
+  double rounding = 0x1p-30 * std::abs(problem.encoding.hamiltonian->constant);
+  for (const double coefficient : problem.encoding.hamiltonian->coefficients)
+    rounding += 0x1p-30 * std::abs(coefficient);
+  const bool isPlain = problem.encoding.treatments.empty() && problem.encoding.helpers.empty();
   bool isFeasible = false;
   for (size_t place = 0; place < order.size(); ++place, ++count, feasibleCount += isFeasible) {
     const auto row = samples.row(order[place]);
-    if (place > 0 && std::ranges::equal(row, samples.row(order[place - 1])))
+    if (place > 0 && (std::ranges::equal(row, samples.row(order[place - 1])) ||
+                      (isPlain && energies[order[place]] > rank.second + rounding)))
       continue;
     const std::vector<int64_t> values = problem.encoding.decode(row);
     const Rank asFeasible{false, model.asMinimum(evaluate(model.objective, values))};

@@ -1,10 +1,9 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_library(CADICAL cadical REQUIRED)
 
 qopt_library(qopt_synthesis
   SOURCES
-    Blocks.cpp Contest.cpp NativeEntanglers.cpp NativeOneQubit.cpp Network.cpp Peephole.cpp
-    Placement.cpp Request.cpp SatLayout.cpp SwapLayers.cpp Synthesis.cpp Topology.cpp
+    Blocks.cpp Contest.cpp Frames.cpp NativeEntanglers.cpp NativeOneQubit.cpp Network.cpp Peephole.cpp
+    Placement.cpp Request.cpp SatLayout.cpp Stages.cpp SwapLayers.cpp Synthesis.cpp Topology.cpp
     strategies/Gray.cpp strategies/LabsGreedy.cpp strategies/Ladders.cpp strategies/ParitySearch.cpp
     strategies/Router.cpp strategies/Routes.cpp
     verify/Legal.cpp verify/Rewrite.cpp verify/Rotations.cpp

@@ -26,7 +26,7 @@ public:
     if (circuit.start.kind == StartKind::Dicke && circuit.start.weight < circuit.qubits)
       spreadOnes(circuit.qubits, circuit.start.weight);
     for (const CircuitStep &step : circuit.steps)
-      std::visit([&](const auto &known) { add(known); }, step);
+      visitPlain(step, [&](const auto &known) { add(known); });
   }
 
   Request request;

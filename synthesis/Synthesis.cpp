@@ -1,5 +1,8 @@
 #include "synthesis/Synthesis.h"
 
+#include "synthesis/Frames.h"
+#include "synthesis/Stages.h"
+
 #include <algorithm>
 #include <utility>
 
@@ -7,67 +10,6 @@ namespace qopt::synthesis {
 namespace {
 
 using enum GateKind;
-
-struct Stage {
-  std::map<uint32_t, Pauli> bases;
-  std::map<Support, Angle> rotations;
-
-  bool admits(const PauliString &string) const {
-    return std::all_of(string.begin(), string.end(), [&](uint32_t factor) {
-      const auto known = bases.find(qubitOf(factor));
-      return known == bases.end() || known->second == letterOf(factor);
-    });
-  }
-
-  void add(const Rotation &rotation) {
-    Support support;
-    for (const uint32_t factor : rotation.string) {
-      bases[qubitOf(factor)] = letterOf(factor);
-      support.push_back(qubitOf(factor));
-    }
-    rotations[support] += rotation.angle;
-  }
-
-  /// Those that need a network.
-  std::vector<Support> terms() const {
-    std::vector<Support> supports;
-    for (const auto &[support, angle] : rotations)
-      if (support.size() > 1 && !angle.isTrivial())
-        supports.push_back(support);
-    return supports;
-  }
-};
-
-using Step = std::variant<Stage, Gate>;
-
-/// A rotation joins the earliest stage that it can reach and that shares its bases.
-std::vector<Step> stagesOf(const Request &request) {
-  std::vector<Step> steps;
-  std::vector<std::optional<size_t>> lastOn(request.qubits);
-  for (const auto &step : request.steps) {
-    if (const auto *gate = std::get_if<Gate>(&step)) {
-      lastOn[gate->a] = lastOn[gate->isPair() ? gate->b : gate->a] = steps.size();
-      steps.emplace_back(*gate);
-      continue;
-    }
-    const auto &rotation = std::get<Rotation>(step);
-    size_t index = 0;
-    for (const uint32_t factor : rotation.string)
-      index = std::max(index, lastOn[qubitOf(factor)].value_or(0));
-    const auto admits = [&](const Step &candidate) {
-      return std::holds_alternative<Stage>(candidate) &&
-             std::get<Stage>(candidate).admits(rotation.string);
-    };
-    while (index < steps.size() && !admits(steps[index]))
-      ++index;
-    if (index == steps.size())
-      steps.emplace_back(Stage());
-    std::get<Stage>(steps[index]).add(rotation);
-    for (const uint32_t factor : rotation.string)
-      lastOn[qubitOf(factor)] = index;
-  }
-  return steps;
-}
 
 class Assembler {
 public:
@@ -80,6 +22,10 @@ public:
       if (const auto *gate = std::get_if<Gate>(&step)) {
         if (gate->kind == Cx)
           everything.push_back({std::min(gate->a, gate->b), std::max(gate->a, gate->b)});
+        continue;
+      }
+      if (const auto *bundle = std::get_if<Bundle>(&step)) {
+        everything.push_back(bundle->qubits);
         continue;
       }
       const std::vector<Support> terms = std::get<Stage>(step).terms();
@@ -155,14 +101,65 @@ private:
     for (bool movesControl = true; topology.distance(placement[gate.a], placement[gate.b]) > 1;
          movesControl = !movesControl) {
       const uint32_t from = placement[movesControl ? gate.a : gate.b];
-      const uint32_t to = topology.stepTowards(from, placement[movesControl ? gate.b : gate.a]);
-      for (const auto &[control, target] :
-           {std::pair(from, to), std::pair(to, from), std::pair(from, to)})
-        emit({Cx, control, target});
-      for (uint32_t &wire : placement)
-        wire = wire == from ? to : wire == to ? from : wire;
+      swapWires(from, topology.stepTowards(from, placement[movesControl ? gate.b : gate.a]));
     }
     emit({Cx, placement[gate.a], placement[gate.b]});
+  }
+
+  void swapWires(uint32_t from, uint32_t to) {
+    for (const auto &[control, target] :
+         {std::pair(from, to), std::pair(to, from), std::pair(from, to)})
+      emit({Cx, control, target});
+    for (uint32_t &wire : placement)
+      wire = wire == from ? to : wire == to ? from : wire;
+  }
+
+  /// The qubits' wires, and then those that connect them.
+  std::vector<uint32_t> wiresOf(const Support &qubits) const {
+    std::vector<uint32_t> wires;
+    for (const uint32_t qubit : qubits)
+      wires.push_back(placement[qubit]);
+    for (const uint32_t wire : topology.connect(wires))
+      if (std::ranges::count(wires, wire) == 0)
+        wires.push_back(wire);
+    return wires;
+  }
+
+  /// Moves the qubits towards the most central one, until few wires lie between them. A frame
+  /// reaches over those for less than a swap, and leaves the layout as it is.
+  void gather(const Support &qubits) {
+    const size_t widest = std::min(qubits.size() + 2, FrameFinder::mostWires);
+    const auto remoteness = [&](uint32_t qubit) {
+      unsigned total = 0;
+      for (const uint32_t other : qubits)
+        total += topology.distance(placement[qubit], placement[other]);
+      return total;
+    };
+    const uint32_t centre = placement[std::ranges::min(qubits, {}, remoteness)];
+    for (std::vector<uint32_t> wires; (wires = wiresOf(qubits)).size() > widest;) {
+      wires.resize(qubits.size());
+      const uint32_t from = std::ranges::max(wires, {}, [&](uint32_t wire) {
+        const bool isFree =
+            wire != centre && std::ranges::count(wires, topology.stepTowards(wire, centre)) == 0;
+        return isFree ? topology.distance(wire, centre) : 0;
+      });
+      swapWires(from, topology.stepTowards(from, centre));
+    }
+  }
+
+  void add(const Bundle &bundle) {
+    requirePlacement();
+    gather(bundle.qubits);
+    if (auto gates = frames.gatesFor(bundle.rotations, wiresOf(bundle.qubits), topology)) {
+      std::ranges::move(*gates, std::back_inserter(result.circuit.gates));
+      result.strategies.insert("frame");
+      return;
+    }
+    for (const Rotation &rotation : bundle.rotations) {
+      Stage alone;
+      alone.add(rotation);
+      add(alone);
+    }
   }
 
   void add(const Stage &stage) {
@@ -234,7 +231,8 @@ private:
     Structure &structure = structures[terms];
     const ParityProblem closed{topology, request.qubits, terms, false};
     const ParityProblem open{topology, request.qubits, terms, true};
-    const double share = static_cast<double>(terms.size()) / static_cast<double>(distinctTerms);
+    const double share = static_cast<double>(terms.size()) /
+                         static_cast<double>(std::max(distinctTerms, terms.size()));
     const bool startsOpen = isAllPlus();
     // Only terms that make up most of the circuit may choose the layout.
     const bool leads = 2 * terms.size() * structure.uses >= allTerms;
@@ -282,6 +280,7 @@ private:
   size_t distinctTerms = 0;
   size_t allTerms = 0;
 
+  FrameFinder frames;
   Placement placement;
   bool isPlaced = false;
   Gates early;

@@ -57,6 +57,15 @@ std::optional<size_t> parseSize(std::string text) {
   return bytes >= 1 && bytes < 0x1p63 ? std::optional(static_cast<size_t>(bytes)) : std::nullopt;
 }
 
+/// The choices of an enumeration whose values are numbered as their names are.
+template <typename Value>
+std::vector<std::pair<std::string, Value>> numbered(std::span<const std::string_view> names) {
+  std::vector<std::pair<std::string, Value>> choices;
+  for (const std::string_view name : names)
+    choices.emplace_back(name, static_cast<Value>(choices.size()));
+  return choices;
+}
+
 void addRunOptions(CLI::App &command, CommandLine &line) {
   constexpr int64_t mostThreads = 1024;
   RunSettings &run = line.run;
@@ -89,23 +98,24 @@ void addRunOptions(CLI::App &command, CommandLine &line) {
               return run.target.has_value();
             });
   addChoice<SimulatorChoice>(command, "--simulator", "The default is auto",
-                             {{"auto", SimulatorChoice::Auto},
-                              {"statevector", SimulatorChoice::StateVector},
-                              {"reference", SimulatorChoice::Reference}},
+                             numbered<SimulatorChoice>(simulatorNames),
                              [&run](SimulatorChoice choice) { run.simulator = choice; });
+  addOption(command, "--max-bond", "N",
+            "Of the MPS; the default follows the time and memory it takes", "a whole number from 1",
+            [&run](const std::string &text) {
+              run.mps.maxBond = parseInt(text).value_or(0);
+              return parseInt(text) >= 1;
+            });
+  addOption(command, "--truncation", "WEIGHT",
+            "That the MPS may drop at each cut; the default is 1e-14", "a number from 0 to below 1",
+            [&run](const std::string &text) {
+              run.mps.truncation = parseReal(text).value_or(-1);
+              return run.mps.truncation >= 0.0 && run.mps.truncation < 1.0;
+            });
   addChoice<Precision>(command, "--precision", "Of the state vector; the default is double",
                        {{"double", Precision::Double}, {"single", Precision::Single}},
                        [&run](Precision precision) { run.precision = precision; });
   command.add_flag("--json", line.wantsJson, "Print the result as one JSON document");
-}
-
-/// The choices of an enumeration whose values are numbered as their names are.
-template <typename Value>
-std::vector<std::pair<std::string, Value>> numbered(std::span<const std::string_view> names) {
-  std::vector<std::pair<std::string, Value>> choices;
-  for (const std::string_view name : names)
-    choices.emplace_back(name, static_cast<Value>(choices.size()));
-  return choices;
 }
 
 /// How data files are read and encoded.

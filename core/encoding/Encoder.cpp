@@ -21,6 +21,35 @@ double magnitudeOf(const TermSum &polynomial) {
   return magnitude;
 }
 
+/// Infinite unless they are all whole.
+double wholeDivisorOf(std::span<const double> sizes) {
+  double divisor = 0;
+  for (double size : sizes) {
+    if (size != std::round(size))
+      return HUGE_VAL;
+    while (size != 0 && divisor != 1)
+      divisor = std::exchange(size, std::fmod(divisor, size));
+  }
+  return divisor;
+}
+
+/// Whether powers of integers far from 0 are so large that their differences are rounded.
+bool losesDigits(const TermSum &polynomial, std::span<const Interval> bounds) {
+  double least = 0;
+  double leading = HUGE_VAL;
+  bool isWhole = true;
+  for (const Term &term : polynomial.terms()) {
+    const Interval range = rangeOf(term, bounds);
+    least += std::max({range.lower, -range.upper, 0.0});
+    isWhole &= term.coefficient == std::round(term.coefficient);
+    if (term.coefficient != 0 &&
+        std::ranges::count(term.factors, VariableKind::Integer, kindOf) > 1)
+      leading = std::min(leading, std::abs(term.coefficient));
+  }
+  return std::isfinite(leading) &&
+         (isWhole ? least >= 0x1p52 : least * Constraint::tolerance > 1e-4 * leading);
+}
+
 /// A power of an integer, on its qubits. For the unary codes that is linear too.
 TermSum powerOf(const Code &code, unsigned power) {
   const auto raised = [&](int64_t step) {
@@ -65,6 +94,7 @@ public:
   Encoding run() {
     for (const Variable &variable : model.variables)
       result.bounds.push_back(rangeOf(variable));
+    checkOffsets();
     const std::vector<Verdict> verdicts = presolve(model.constraints, result.bounds);
     for (size_t index = 0; index < model.variables.size(); ++index)
       result.codes.push_back(codeFor(model.variables[index], result.bounds[index]));
@@ -107,6 +137,24 @@ private:
         error.diagnostic.place = model.locate(origin);
       throw;
     }
+  }
+
+  void checkOffsets() const {
+    const auto check = [&](const TermSum &polynomial, uint64_t origin) {
+      if (!losesDigits(polynomial, result.bounds))
+        return false;
+      warn({Severity::Warning, model.locate(origin),
+            "multiplied out, these powers have more digits than a double holds, so results may be "
+            "wrong",
+            "shift the integers so that their values lie near 0"});
+      return true;
+    };
+    if (std::ranges::count(model.variables, VariableKind::Integer, &Variable::kind) == 0 ||
+        check(model.objective, model.objectiveOrigin))
+      return;
+    for (const Constraint &constraint : model.constraints)
+      if (check(constraint.difference, constraint.origin))
+        return;
   }
 
   uint32_t take(size_t count) {
@@ -270,19 +318,24 @@ private:
     if (sizes.empty())
       for (const size_t index : penalised)
         sizes.push_back(result.treatments[index].weight);
-    if (sizes.empty() || std::ranges::min(sizes) > rounding)
+    if (std::isinf(magnitude))
+      throw Error("the objective's coefficients add up to more than a double holds",
+                  "scale the problem down");
+    if (sizes.empty())
       return;
     std::ranges::sort(sizes);
+    const double step = std::min(sizes.front(), wholeDivisorOf(sizes));
+    if (step > rounding)
+      return;
     const bool blamesPenalties = magnitude > 1000 * unpenalised;
     Diagnostic diagnostic{
         Severity::Warning, model.locate(model.objectiveOrigin),
         std::string(blamesPenalties ? "the penalties reach " : "the coefficients add up to ") +
-            formatReal(magnitude, 3) +
-            ", which in a double rounds away the objective's coefficient " +
-            formatReal(sizes.front(), 6),
+            formatReal(magnitude, 3) + ", which in a double rounds away the objective's steps of " +
+            formatReal(step, 6),
         blamesPenalties
             ? "use smaller coefficients or bounds in the constraints, or a smaller penalty"
-            : "an optimum that depends on such coefficients may be missed"};
+            : "an optimum that depends on such steps may be missed"};
     if (!blamesPenalties || sizes[(sizes.size() - 1) / 2] > rounding)
       return warn(std::move(diagnostic));
     diagnostic.severity = Severity::Error;
@@ -321,7 +374,7 @@ private:
     report(unsafe, "the penalty of ",
            " may be too small: it is not safe, as the lowest energy could break the constraint",
            std::isinf(enough) ? "its coefficients have no common unit, so no weight is proved safe"
-                              : "any weight above " + formatReal(enough, 6) +
+                              : "any weight above " + formatReal(enough) +
                                     " is safe; without 'with penalty', one is derived");
   }
 

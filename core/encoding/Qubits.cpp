@@ -63,9 +63,37 @@ private:
   std::priority_queue<std::pair<size_t, Pair>> queue;
 };
 
+/// Turns one binary of each long product into a spin at a time, and merges in between. A clause of
+/// k literals then takes about 2^k steps per round, and not 3^k in all.
+std::optional<TermSum> withShorterProducts(const TermSum &polynomial) {
+  constexpr ptrdiff_t longest = 6;
+  const auto isLong = [](const Term &term) {
+    return std::ranges::count(term.factors, VariableKind::Binary, kindOf) > longest;
+  };
+  if (polynomial.degree() <= longest || std::ranges::none_of(polynomial.terms(), isLong))
+    return std::nullopt;
+  TermSum shorter;
+  for (Term term : polynomial.terms()) {
+    if (isLong(term)) {
+      requireExpandable(term, VariableKind::Binary);
+      const auto factor = std::ranges::find(term.factors, VariableKind::Binary, kindOf);
+      *factor = variableFactor(VariableKind::Spin, variableOf(*factor));
+      shorter.add({term.factors, -(term.coefficient /= 2)});
+      term.factors.erase(factor);
+    }
+    shorter.add(std::move(term));
+  }
+  return shorter;
+}
+
 } // namespace
 
 TermSum toPaulis(const TermSum &polynomial) {
+  if (std::optional<TermSum> shorter = withShorterProducts(polynomial)) {
+    while (auto next = withShorterProducts(*shorter))
+      shorter = std::move(next);
+    return toPaulis(*shorter);
+  }
   // Most products land on the constant and the fields, which need no sorting.
   Accumulator constant;
   std::vector<Accumulator> fields;

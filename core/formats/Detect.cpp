@@ -77,10 +77,13 @@ std::optional<DataFormat> byKeyword(const SourceFile &file, bool wantsGraph) {
 struct Outline {
   explicit Outline(const SourceFile &file) {
     Rows rows(file, silent, "#%cC");
+    rows.onComment = [&](std::string_view) { laterComments += count > 0; };
     while (rows.next()) {
       hasHardClause |= rows.has(0, "h");
-      if (!rows.isNumeric())
+      if (!rows.isNumeric()) {
+        laterTextRows += count > 0;
         continue;
+      }
       if (widths.size() < 3)
         widths.push_back(rows.size());
       const auto at = [&](size_t cell) { return parseDecimal(rows[cell]).value_or(0); };
@@ -98,6 +101,8 @@ struct Outline {
   std::vector<size_t> widths; ///< Of the first rows of numbers.
   std::pair<double, double> header;
   double count = 0;
+  double laterTextRows = 0;
+  double laterComments = 0; ///< A row that starts with a name such as "Cy" is among them.
   double largest = 0;
   bool hasDiagonal = false;
   bool hasHardClause = false;
@@ -117,30 +122,34 @@ DataFormat byShape(const SourceFile &file, bool wantsGraph) {
                 "give --as maxcut, mis or clique for a graph, or --format biqmac for a QUBO");
     return wantsGraph ? DataFormat::Rudy : DataFormat::Biqmac;
   }
+  if (wantsGraph && widths[0] == 2 && outline.count == 1 && outline.laterTextRows > 0 &&
+      outline.header.second >= outline.laterTextRows &&
+      outline.header.second <= outline.laterTextRows + outline.laterComments)
+    return DataFormat::Rudy;
   const std::string extension = lowered(std::filesystem::path(file.name).extension().string());
   if (wantsGraph && extension != ".csv" && widths[0] == 2 && outline.count > 1 &&
-      outline.header.second == outline.count - 1 && outline.header.first >= outline.largest)
+      outline.header.second >= outline.count - 1 && outline.header.first >= outline.largest)
     undecided(file, "the first row may be an edge, or the numbers of nodes and edges",
               "give --format edges if it is an edge, or --format rudy if it holds the counts");
 
   Sheet sheet(file, silent);
   if (sheet.rows.empty())
     undecided(file, "this file holds no data", "");
-  if (hasEdgeHeader(sheet))
+  if (edgeColumns(sheet))
     return DataFormat::Edges;
   if (!wantsGraph &&
-      (sheet.isSquareMatrix() || (sheet.width() > 4 && !outline.endInZero && extension == ".csv")))
+      (sheet.isSquareMatrix() || (sheet.width() > 3 && !outline.endInZero && extension == ".csv")))
     return DataFormat::Matrix;
   if (!wantsGraph)
     undecided(
         file, "this is no square matrix, and nothing else says which model it holds",
         "for a graph give --as mis, clique or maxcut; otherwise name the format with --format");
-  if (sheet.width() < 3 || !sheet.isSquareMatrix())
-    return DataFormat::Edges;
-  // A list of edges has no zeros all along its diagonal.
-  if (sheet.hasZeroDiagonal() && sheet.width() > 3)
+  // A list of edges has no zeros all along its diagonal, and is seldom as wide as it is long.
+  const bool isHollow = sheet.width() > 2 && sheet.isSquareMatrix() && sheet.hasZeroDiagonal();
+  if (isHollow && sheet.width() > 3)
     return DataFormat::Matrix;
-  if (sheet.hasZeroDiagonal() || sheet.width() > 4)
+  if (isHollow || (sheet.width() > 3 && sheet.rows.size() <= sheet.width() + 1 &&
+                   std::none_of(sheet.rows.back().begin() + 1, sheet.rows.back().end(), isText)))
     undecided(file, "this may be an adjacency matrix or a list of edges",
               "give --format matrix or --format edges");
   return DataFormat::Edges;

@@ -24,16 +24,20 @@ Graph readDimacs(const SourceFile &file, const WarningHandler &warn) {
   Graph &graph = builder.graph;
   std::vector<bool> weighed(nodes + 1);
   size_t edgeLines = 0;
+  size_t weightedLines = 0;
+  size_t lastBare = 0; // Where the last line is, if it is an edge without a weight.
   while (in.next()) {
+    lastBare = in.has(0, "e") && in.size() == 3 ? in.offset() : 0;
     if (in.has(0, "e")) {
       in.requireCells(3, 4, "an edge 'e u v' and its weight");
-      const int64_t from = in.integer(1, "a node", 1, nodes);
-      const int64_t to = in.integer(2, "a node", 1, nodes);
+      const int64_t from = builder.nodeOf(in[1]);
+      const int64_t to = builder.nodeOf(in[2]);
       builder.addEdge(from, to, in.size() > 3 ? in.real(in[3], "an edge weight") : 1, in.offset());
       ++edgeLines;
+      weightedLines += in.size() > 3;
     } else if (in.has(0, "n") || in.has(0, "v")) {
       in.requireCells(3, 3, "a node weight 'n v w'");
-      const int64_t label = in.integer(1, "a node", 1, nodes);
+      const int64_t label = builder.nodeOf(in[1]);
       const double weight = in.real(in[2], "a node weight");
       if (weighed[label] && graph.node(label).weight != weight)
         in.fail("node " + std::to_string(label) + " came earlier with the weight " +
@@ -44,6 +48,9 @@ Graph readDimacs(const SourceFile &file, const WarningHandler &warn) {
       in.fail("expected an edge 'e u v', a node weight 'n v w' or a comment 'c ...'");
     }
   }
+  if (lastBare > 0 && weightedLines > 1 && weightedLines + 1 == edgeLines)
+    in.warnAt(lastBare, "only this last edge has no weight, so it gets 1",
+              "check that the file is complete");
   // Real files count either the lines or the distinct edges.
   if (declared != graph.edges().size())
     in.requireCount(header, declared, edgeLines, "edge");

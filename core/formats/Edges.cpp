@@ -34,18 +34,20 @@ public:
       : sheet(file, warn), in(sheet.in), options(options), builder(in, 1, 0) {}
 
   Graph read() {
-    if (sheet.header.empty() && hasEdgeHeader(sheet))
+    const auto named = edgeColumns(sheet);
+    if (sheet.header.empty() && named)
       sheet.promoteHeader();
     if (sheet.rows.empty())
       in.failAt(0, "this file lists no edges");
-    const auto source = sheet.findColumn({"source", "from", "src"});
-    const auto target = sheet.findColumn({"target", "to", "dst", "destination"});
     const size_t first = !sheet.header.empty() && sheet.header[0].empty();
-    ends = source && target ? std::array{*source, *target} : std::array{first, first + 1};
+    ends = named.value_or(std::array{first, first + 1 + hasArrows()});
+    unpackAttributes();
     checkRows();
     readComments();
-    if (!numberNodes())
+    if (!numberNodes()) {
       nameNodes();
+      doubtNames();
+    }
 
     const std::optional<size_t> column = findWeights();
     builder.onConflict =
@@ -63,23 +65,75 @@ public:
   }
 
 private:
+  bool hasArrows() const {
+    return std::ranges::all_of(sheet.rows, [](const Rows::Row &row) {
+      return row.size() > 2 && row[1].find_first_not_of("<->") == std::string_view::npos;
+    });
+  }
+
+  /// networkx ends each edge with such as {'weight': 1.5}. The weight takes its place.
+  void unpackAttributes() {
+    constexpr std::string_view key = "'weight': ";
+    for (Rows::Row &row : sheet.rows) {
+      if (row.size() != 3 || !row[2].starts_with('{') || !row[2].ends_with('}'))
+        continue;
+      const size_t place = row[2].find(key);
+      if (place == std::string_view::npos) {
+        row.pop_back();
+        continue;
+      }
+      row[2].remove_prefix(place + key.size());
+      row[2] = row[2].substr(0, row[2].find_first_of(",}"));
+      isWeighted = true;
+    }
+  }
+
+  /// Among names, nothing tells a header or a kind of link from a node.
+  void doubtNames() const {
+    const Rows::Row &first = sheet.rows[0];
+    if (!sheet.header.empty() || sheet.rows.size() < 2)
+      return;
+    if (std::all_of(labels.begin() + 2, labels.end(), [](int64_t label) { return label > 1; }))
+      in.warnAt(in.offsetOf(first[0]),
+                "this row is read as an edge, although no other row has its nodes",
+                "if it is a header, name the columns 'source' and 'target'");
+    if (ends[1] == 1 && std::ranges::all_of(sheet.rows, [&](const Rows::Row &row) {
+          return row.size() == 3 && row[1] == first[1] && isText(row[2]);
+        }))
+      in.warnAt(in.offsetOf(first[1]), quote(first[1]) + " is read as a node of every edge",
+                "add a header with 'source' and 'target' above the nodes");
+  }
+
   void checkRows() const {
     for (const Rows::Row &row : sheet.rows) {
       const bool isLast = &row == &sheet.rows.back();
       if (row.size() <= std::max(ends[0], ends[1]) || row[ends[0]].empty() || row[ends[1]].empty())
         in.failAt(in.offsetOf(row.back()), "an edge needs two nodes",
                   isLast ? "check that the file is complete" : "");
+      if (!sheet.header.empty() && row.size() > std::max(sheet.header.size(), sheet.width()))
+        in.failAt(in.offsetOf(row.back()), "this row has more cells than the header",
+                  "put a number that holds the separator in double quotes");
       if (isLast &&
-          std::all_of(sheet.rows.begin(), sheet.rows.end() - 1,
-                      [&](const Rows::Row &other) { return other.size() > row.size(); }) &&
+          std::all_of(
+              sheet.rows.begin(), sheet.rows.end() - 1,
+              [&](const Rows::Row &other) { return other.size() > sheet.lastPaddedSize; }) &&
           sheet.rows.size() > 1)
         in.failAt(in.offsetOf(row.back()), "the last row is shorter than all the others",
                   "check that the file is complete");
     }
   }
 
-  /// KONECT starts with such as "% bip unweighted", and then the numbers of edges and nodes.
+  /// KONECT starts with such as "% bip unweighted", and then the numbers of edges and nodes. SNAP
+  /// has "# Nodes: 4 Edges: 5", and may list each edge both ways.
   void readComments() {
+    for (const std::string_view comment : sheet.comments) {
+      std::string nodes;
+      std::string edges;
+      if (size_t count = 0;
+          std::istringstream(lowered(comment)) >> nodes >> count >> edges >> count &&
+          nodes == "nodes:" && edges == "edges:" && 2 * count != sheet.rows.size())
+        in.requireCount(in.offsetOf(comment), count, sheet.rows.size(), "edge");
+    }
     if (sheet.comments.empty())
       return;
     std::string kind;
@@ -193,8 +247,7 @@ private:
       return doubt(sheet.header[third], "no column is named 'weight', and " +
                                             quote(sheet.header[third]) + " may be something else");
     if (std::ranges::any_of(sheet.rows,
-                            [&](const Rows::Row &row) { return row.size() != third + 1; }) ||
-        cell.starts_with('{'))
+                            [&](const Rows::Row &row) { return row.size() != third + 1; }))
       return doubt(cell, "nothing says which column holds the weights");
     const auto isDate = [&](const Rows::Row &row) {
       const int64_t value = parseInt(row[third]).value_or(0);

@@ -1,12 +1,34 @@
 #include "core/formats/GraphBuilder.h"
 
 #include "core/Numbers.h"
+#include "core/formats/Rows.h"
 
 namespace qopt {
 
 GraphBuilder::GraphBuilder(const Reading &in, int64_t first, int64_t last) : in(in) {
   for (int64_t label = first; label <= last; ++label)
     graph.addNode(label);
+}
+
+int64_t GraphBuilder::nodeOf(std::string_view cell) {
+  const auto count = std::ssize(graph.nodes());
+  if (!std::exchange(hasMetNode, true) && isText(cell)) {
+    graph = {};
+    for (int64_t label = 0; label < count; ++label) {
+      graph.addNode(label);
+      graph.names.push_back("unnamed " + std::to_string(label));
+    }
+  }
+  if (graph.names.empty())
+    return in.integerOf(cell, "a node", 1, count);
+  if (!isText(cell))
+    in.failAt(in.offsetOf(cell), "expected a name, as the first node is " + quote(graph.names[0]));
+  const int64_t label = labelsByName.emplace(cell, labelsByName.size()).first->second;
+  if (label == count)
+    in.failAt(in.offsetOf(cell),
+              "the header declares " + countOf(count, "node") + ", and this is one more");
+  graph.names[label] = cell;
+  return label;
 }
 
 void GraphBuilder::addEdge(int64_t from, int64_t to, double weight, size_t offset) {

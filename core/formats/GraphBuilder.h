@@ -14,6 +14,8 @@ public:
   /// Starts with the nodes `first` to `last`.
   GraphBuilder(const Reading &in, int64_t first, int64_t last);
 
+  /// For a file that declares its nodes: a number from 1, or a name if the first node is one.
+  int64_t nodeOf(std::string_view cell);
   void addEdge(int64_t from, int64_t to, double weight, size_t offset);
   /// Warns of what was dropped or merged.
   Graph finish();
@@ -27,6 +29,8 @@ private:
   Occurrences loops;
   Occurrences repeats;
   bool hasConflict = false;
+  bool hasMetNode = false;
+  std::unordered_map<std::string_view, int64_t> labelsByName;
 };
 
 } // namespace qopt

@@ -51,6 +51,12 @@ public:
       const size_t start = in.nextOffset();
       if (const auto next = acceptSection()) {
         section = next;
+        if (const std::string_view word =
+                std::string_view(in.file.text)
+                    .substr(start, in.file.text.find_first_of(" \t\n", start) - start);
+            draft.has(word))
+          in.warnAt(start, quote(word) + " is read as a keyword here, but is also a variable",
+                    "rename the variable");
         if (section == Section::Minimize || section == Section::Maximize)
           in.failAt(start, "this is a second objective", "a model has one");
       } else if (!section || in.accept(x3::eoi)) {

@@ -92,20 +92,28 @@ MixedModel::substituteContinuous(std::span<const Interval> bounds) {
   }
 
   std::vector<std::optional<TermSum>> values(columns.size());
+  Occurrences ranges;
   for (uint32_t variable = 0; variable < columns.size(); ++variable) {
     if (columns[variable].isInteger)
       continue;
     const Uses &use = uses[variable];
-    if (bounds[variable].isPoint())
+    if (bounds[variable].isPoint()) {
       values[variable] = TermSum({{}, bounds[variable].lower});
-    else if (use.count == 1 && use.isPlain && use.cost != 0)
+    } else if (use.count == 1 && use.isPlain) {
       values[variable] =
           carriedValue(variable, model.constraints[use.constraint], use.cost, bounds);
+      if (values[variable] && use.cost == 0)
+        ranges.note(in.offsetOf(columns[variable].name));
+    }
     if (!values[variable])
       fail(columns[variable], "is continuous, and qopt optimises over discrete variables",
            "declare it binary or general, or fix it; only a variable that merely carries the "
            "objective is substituted");
   }
+  // Gurobi and DOcplex write a constraint with two sides in this way.
+  if (ranges.count > 0)
+    in.warnAt(ranges.firstOffset, "substituted " + countOf(ranges.count, "continuous variable") +
+                                      " that only one equality holds, which becomes a range");
   return values;
 }
 

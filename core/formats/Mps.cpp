@@ -16,6 +16,11 @@ public:
       : in(file, warn, "*", CellStyle::Blanks), draft(in) {}
 
   Model read() {
+    // PuLP gives the sense only in a comment.
+    in.onComment = [&](std::string_view comment) {
+      if (lowered(comment).starts_with("sense:max"))
+        draft.model.sense = Sense::Maximize;
+    };
     in.skipTitle([&] { return in.has(0, "name") || in.has(0, "rows") || in.has(0, "objsense"); },
                  "'NAME' or 'ROWS'");
     for (; !in.has(0, "endata"); in.expectRow("'ENDATA'"))

@@ -27,14 +27,15 @@ Graph readMtx(const SourceFile &file, const WarningHandler &warn) {
     in.fail("the matrix of a graph must be square");
   const size_t declared = in.integer(2, "a number of entries", 0, INT32_MAX);
 
+  in.skipColumnNames();
   GraphBuilder builder(in, 1, nodes);
   size_t count = 0;
   for (bool isPattern = banner.find("pattern") != std::string::npos; in.next(); ++count) {
     isPattern |= count == 0 && banner.empty() && in.size() == 2;
     in.requireCells(isPattern ? 2 : 3, isPattern ? 2 : 3,
                     isPattern ? "an entry 'row column'" : "an entry 'row column value'");
-    const int64_t from = in.integer(0, "a row", 1, nodes);
-    const int64_t to = in.integer(1, "a column", 1, nodes);
+    const int64_t from = builder.nodeOf(in[0]);
+    const int64_t to = builder.nodeOf(in[1]);
     builder.addEdge(from, to, isPattern ? 1 : in.real(in[2], "a value"), in.offset());
   }
   in.requireCount(header, declared, count, "entry");

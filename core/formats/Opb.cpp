@@ -39,6 +39,8 @@ public:
     }
     while (!in.accept(x3::eoi))
       readConstraint();
+    if (largest == 0 && !declaredConstraints)
+      in.failAt(0, "this file holds no objective and no constraint", "check that it is complete");
     if (declaredConstraints)
       in.requireCount(declaredConstraints->first, declaredConstraints->second,
                       model.constraints.size(), "constraint");

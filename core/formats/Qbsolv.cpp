@@ -15,6 +15,7 @@ Model readQbsolv(const SourceFile &file, const WarningHandler &warn) {
   const size_t declaredNodes = in.integer(4, "a number of diagonal entries", 0, INT32_MAX);
   const size_t declaredCouplers = in.integer(5, "a number of couplers", 0, INT32_MAX);
   addBinaries(model, 0, size - 1);
+  in.skipColumnNames();
 
   size_t nodes = 0;
   size_t couplers = 0;

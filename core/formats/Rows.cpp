@@ -12,6 +12,8 @@ namespace x3 = boost::spirit::x3;
 
 const auto blank = x3::lit(' ') | '\t' | '\f';
 const auto quotedCell = '"' >> *(x3::lit("\"\"") | (x3::char_ - '"')) >> '"';
+/// Python's tuples and dictionaries, as networkx writes them.
+const auto bracketedCell = ('(' >> *(x3::char_ - ')') >> ')') | ('{' >> *(x3::char_ - '}') >> '}');
 
 std::string_view trimmed(std::string_view text) {
   constexpr std::string_view blanks = " \t\f";
@@ -29,7 +31,7 @@ void splitWords(std::string_view line, char separator, Rows::Row &cells) {
     if (*start == '"' && x3::parse(next, line.end(), quotedCell >> &(gap | x3::eoi))) {
       cells.push_back(trimmed({start + 1, next - 1}));
     } else {
-      x3::parse(next = start, line.end(), +(x3::char_ - gap));
+      x3::parse(next = start, line.end(), (bracketedCell >> &(gap | x3::eoi)) | +(x3::char_ - gap));
       cells.emplace_back(start, next);
     }
   }
@@ -52,10 +54,8 @@ void splitFields(std::string_view line, char separator, Rows::Row &cells) {
 /// The separator that one line seems to use.
 char separatorOf(std::string_view line) {
   std::string bare;
-  for (bool isQuoted = false; const char letter : line) {
-    isQuoted ^= letter == '"';
-    bare += isQuoted ? '_' : letter;
-  }
+  for (const char *next = line.begin(); next != line.end();)
+    bare += x3::parse(next, line.end(), quotedCell | bracketedCell) ? '_' : *next++;
   if (bare.find(';') != std::string::npos)
     return ';';
   Rows::Row words;
@@ -76,17 +76,32 @@ char separatorOf(std::string_view line) {
   return isOneWordWithComma || std::ranges::any_of(words, separates) ? ',' : ' ';
 }
 
+bool isSpreadsheetError(std::string_view text) {
+  constexpr std::array errors{"#N/A",    "#DIV/0!", "#NAME?", "#NULL!",  "#NUM!", "#REF!",
+                              "#VALUE!", "#NV",     "#WERT!", "#BEZUG!", "#ZAHL!"};
+  return std::ranges::any_of(errors, [&](const char *error) { return text.starts_with(error); });
+}
+
 } // namespace
 
+bool isText(std::string_view cell) {
+  constexpr std::array missing{"", "nan", "inf", "infinity", "na", "n/a", "null"};
+  const std::string word = lowered(cell.substr(cell.starts_with('-')));
+  const bool isFormatted = word.find_first_of("0123456789") < word.find('e') &&
+                           word.find_first_not_of("0123456789.,' %$€£e+") == std::string::npos;
+  return !isFormatted && !isNumber(cell) && !isSpreadsheetError(cell) &&
+         std::ranges::find(missing, word) == missing.end();
+}
+
 Rows::Rows(const SourceFile &file, const WarningHandler &warn, std::string_view commentMarks,
-           CellStyle style)
+           CellStyle style, char given)
     : Reading(file, warn), commentMarks(commentMarks), style(style), body(file.text), rest(body) {
   // Excel's own way to name the separator.
   if (body.size() > 5 && equalsIgnoringCase(body.substr(0, 4), "sep=") && body[5] == '\n') {
     separator = body[4];
     rest = body = body.substr(6);
   } else if (style != CellStyle::Blanks) {
-    separator = findSeparator();
+    separator = given != 0 ? given : findSeparator();
   }
 }
 
@@ -114,7 +129,8 @@ std::optional<std::string_view> Rows::nextLine() {
     // A spreadsheet quotes a comment that holds its separator, or splits it into cells.
     const bool isQuoted = content.starts_with("\"#") && std::ranges::count(content, '"') == 2 &&
                           content.find_last_not_of(",; \t") == content.rfind('"');
-    if (commentMarks.find(content[isQuoted]) == std::string_view::npos)
+    if (commentMarks.find(content[isQuoted]) == std::string_view::npos ||
+        isSpreadsheetError(content))
       return line;
     std::string_view comment = content.substr(0, isQuoted ? content.rfind('"') : content.size());
     comment.remove_prefix(
@@ -126,9 +142,12 @@ std::optional<std::string_view> Rows::nextLine() {
 
 void Rows::split(std::string_view line) {
   row.clear();
+  emptyCells = 0;
   if (separator == ' ' || (separator == '\t' && style == CellStyle::Words))
     return splitWords(line, ' ', row);
   splitFields(line, separator, row);
+  emptyCells =
+      std::ranges::find_if_not(row.rbegin(), row.rend(), &std::string_view::empty) - row.rbegin();
   while (!row.empty() && row.back().empty())
     row.pop_back();
   const auto hasBlank = [](std::string_view cell) {
@@ -177,6 +196,16 @@ void Rows::skipTitle(const std::function<bool()> &isStart, std::string_view what
     warnAt(first, "skipped " + countOf(skipped, "row") + " of text before the data");
 }
 
+void Rows::skipColumnNames() {
+  Rows ahead = *this;
+  ahead.onComment = [](std::string_view) {};
+  if (!ahead.next() || !std::ranges::all_of(ahead.row, isText) || !ahead.next() ||
+      !ahead.isNumeric())
+    return;
+  next();
+  warnAt(offset(), "skipped 1 row of text before the data");
+}
+
 bool Rows::isNumeric() const { return std::ranges::all_of(row, isNumber); }
 
 void Rows::requireCells(size_t least, size_t most, std::string_view shape) const {
@@ -218,6 +247,10 @@ double Rows::real(std::string_view cell, std::string_view what) {
            "the point in " + quote(cell) +
                " may mark thousands, since other numbers have decimal commas",
            "write it with a decimal comma, or with no separator");
+  if (cell.find('.') != std::string_view::npos && common == DecimalMark::None && separator == ';' &&
+      !std::exchange(hasWarnedOfPoint, true))
+    warnAt(offsetOf(cell), "the point in " + quote(cell) + " is read as decimal",
+           "if it marks thousands, save the numbers without it");
   return realOf(cell, what,
                 common == DecimalMark::Comma || (common == DecimalMark::None && separator == ';'));
 }

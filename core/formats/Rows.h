@@ -10,15 +10,19 @@ enum class CellStyle : uint8_t {
   Blanks, ///< Only blanks separate.
 };
 
+/// Whether it is a name, and not a number or one gone wrong, such as NaN, #N/A or $5.
+bool isText(std::string_view cell);
+
 /// A file as rows of cells. The separator (blanks, tabs, commas or semicolons) and the decimal
 /// mark are found from the content. Empty rows, and empty cells at the end of a row, are left out.
 class Rows : public Reading {
 public:
   using Row = std::vector<std::string_view>;
 
-  /// A row that starts with one of `commentMarks` is a comment.
+  /// A row that starts with one of `commentMarks` is a comment. `given` is the separator, if it is
+  /// known.
   Rows(const SourceFile &file, const WarningHandler &warn, std::string_view commentMarks,
-       CellStyle style = CellStyle::Words);
+       CellStyle style = CellStyle::Words, char given = 0);
 
   /// Moves to the next row. Returns false at the end, where the row is empty.
   bool next();
@@ -28,8 +32,13 @@ public:
   void skipTitle(const std::function<bool()> &isStart, std::string_view what,
                  std::string help = {});
 
+  /// Passes a row of names that follows the current row and is followed by numbers.
+  void skipColumnNames();
+
   const Row &cells() const { return row; }
   size_t size() const { return row.size(); }
+  /// With the empty cells at its end.
+  size_t paddedSize() const { return row.size() + emptyCells; }
   std::string_view operator[](size_t cell) const { return row[cell]; }
   bool has(size_t cell, std::string_view word) const {
     return cell < size() && equalsIgnoringCase(row[cell], word);
@@ -65,7 +74,9 @@ private:
   std::string_view rest;
   char separator = ' ';
   std::optional<DecimalMark> mark;
+  bool hasWarnedOfPoint = false;
   Row row;
+  size_t emptyCells = 0;
 };
 
 } // namespace qopt

@@ -14,14 +14,15 @@ Graph readRudy(const SourceFile &file, const WarningHandler &warn) {
   const int64_t nodes = in.integer(0, "a number of nodes", 0, qubitLimit);
   const size_t declared = in.integer(1, "a number of edges", 0, INT32_MAX);
 
+  in.skipColumnNames();
   GraphBuilder builder(in, 1, nodes);
   size_t count = 0;
   for (size_t width = 0; in.next(); ++count) {
     if (count == 0)
       width = in.size() == 2 ? 2 : 3;
     in.requireCells(width, width, width == 2 ? "an edge 'u v'" : "an edge 'u v weight'");
-    const int64_t from = in.integer(0, "a node", 1, nodes);
-    const int64_t to = in.integer(1, "a node", 1, nodes);
+    const int64_t from = builder.nodeOf(in[0]);
+    const int64_t to = builder.nodeOf(in[1]);
     builder.addEdge(from, to, width == 2 ? 1 : in.real(in[2], "an edge weight"), in.offset());
   }
   in.requireCount(header, declared, count, "edge");

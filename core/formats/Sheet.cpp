@@ -1,33 +1,66 @@
 #include "core/formats/Sheet.h"
 
+#include "core/Numbers.h"
+
 #include <algorithm>
 #include <map>
 
 namespace qopt {
 namespace {
 
-/// A NaN is a number gone wrong, not a name.
-bool isText(std::string_view cell) {
-  const std::string word = lowered(cell.substr(cell.starts_with('-')));
-  return !cell.empty() && !parseDecimal(cell) && word != "nan" && word != "inf" &&
-         word != "infinity";
+size_t textCount(const Rows::Row &row) { return std::ranges::count_if(row, isText); }
+
+/// Where the cells are whole numbers that rise by one, the first of them.
+std::optional<int64_t> startOfCount(std::span<const std::string_view> cells) {
+  const std::optional<int64_t> first = cells.empty() ? std::nullopt : parseInt(cells[0]);
+  for (int64_t step = 0; first && step < std::ssize(cells); ++step)
+    if (*first > INT32_MAX || parseInt(cells[step]) != *first + step)
+      return std::nullopt;
+  return first;
 }
 
-size_t textCount(const Rows::Row &row) { return std::ranges::count_if(row, isText); }
+/// Under one name, "1,5" is one number.
+char separatorOfColumn(std::string_view text) {
+  const size_t body = text.find('\n');
+  return body != std::string_view::npos && isText(text.substr(0, body)) && text.find(',') > body &&
+                 text.find_first_not_of("0123456789,-\n", body) == std::string_view::npos
+             ? ';'
+             : 0;
+}
+
+/// The most common, where a tie goes to the last, since a title comes first.
+class Mode {
+public:
+  void add(size_t next) { value = ++counts[next] >= counts[value] ? next : value; }
+
+  size_t value = 0;
+
+private:
+  std::map<size_t, size_t> counts;
+};
 
 } // namespace
 
-Sheet::Sheet(const SourceFile &file, const WarningHandler &warn)
-    : in(file, warn, "#%", CellStyle::Fields) {
-  constexpr size_t mostTitleRows = 5;
-  in.onComment = [this](std::string_view comment) { comments.push_back(comment); };
-  while (in.next())
+Sheet::Sheet(const SourceFile &file, const WarningHandler &warn, bool wantsOneColumn)
+    : in(file, warn, "#%", CellStyle::Fields, wantsOneColumn ? separatorOfColumn(file.text) : 0) {
+  Occurrences hidden;
+  in.onComment = [&](std::string_view comment) {
+    comments.push_back(comment);
+    if (!rows.empty() && !comment.empty() && file.text[in.offsetOf(comment) - 1] == '#')
+      hidden.note(in.offsetOf(comment));
+  };
+  Mode filled;
+  Mode padded;
+  while (in.next()) {
     rows.push_back(in.cells());
-  // A tie goes to the last row, since a title comes first.
-  std::map<size_t, size_t> counts;
-  for (const Rows::Row &row : rows)
-    if (++counts[row.size()] >= counts[commonWidth])
-      commonWidth = row.size();
+    filled.add(in.size());
+    padded.add(lastPaddedSize = in.paddedSize());
+  }
+  in.onComment = [](std::string_view) {};
+  if (hidden.count > 0)
+    in.warnAt(hidden.firstOffset, "skipped " + countOf(hidden.count, "row") + " as a comment",
+              "if the '#' is part of a name, put that name in double quotes");
+  commonWidth = filled.value;
   // A margin of empty columns.
   while (commonWidth > 1 && std::ranges::all_of(rows, [](const Rows::Row &row) {
            return row.size() == 1 || row[0].empty();
@@ -35,34 +68,45 @@ Sheet::Sheet(const SourceFile &file, const WarningHandler &warn)
     for (Rows::Row &row : rows)
       row.erase(row.begin(), row.begin() + (row.size() > 1));
     --commonWidth;
+    --padded.value;
   }
+  skipTitles(padded.value);
+  if (startsWithHeader())
+    promoteHeader();
+}
 
-  size_t titles = 0;
+void Sheet::skipTitles(size_t paddedWidth) {
+  constexpr size_t mostTitleRows = 5;
   const auto isTitle = [&](size_t index) {
     const Rows::Row &row = rows[index];
     const Rows::Row &below = rows[index + 1];
+    const bool fits = row.size() >= commonWidth && row.size() <= paddedWidth;
     const bool isAboveHeader =
-        textCount(below) > textCount(rows.back()) && below.size() == commonWidth;
+        below.size() >= commonWidth && index + 2 < rows.size() &&
+        textCount(below) + below[0].empty() == below.size() &&
+        std::all_of(rows.begin() + static_cast<ptrdiff_t>(index) + 2, rows.end(),
+                    [&](const Rows::Row &later) { return textCount(later) < textCount(below); });
     return textCount(row) > 0 &&
-           (isAboveHeader || (row.size() != commonWidth &&
-                              (row.size() == 1 || textCount(row) > textCount(rows.back()))));
+           (isAboveHeader ||
+            (!fits && (row.size() == 1 || textCount(row) > textCount(rows.back()))));
   };
+  size_t titles = 0;
   while (titles < mostTitleRows && titles + 1 < rows.size() && isTitle(titles))
     ++titles;
   if (titles > 0)
     in.warnAt(in.offsetOf(rows[0][0]),
               "skipped " + countOf(titles, "row") + " of text before the data");
   rows.erase(rows.begin(), rows.begin() + static_cast<ptrdiff_t>(titles));
-  if (startsWithHeader())
-    promoteHeader();
 }
 
 bool Sheet::startsWithHeader() const {
   if (rows.size() < 2)
     return false;
   const Rows::Row &first = rows[0];
+  // An empty corner stands above labels, unless it is a missing number.
   if (first[0].empty())
-    return true;
+    return textCount(first) > 0 || isText(rows[1][0]) || rows[1][0] == "0" ||
+           rows[1][0] == first[1];
   // Text above each column of numbers. One bad cell among numbers is an error instead.
   size_t named = 0;
   size_t numeric = 0;
@@ -73,6 +117,18 @@ bool Sheet::startsWithHeader() const {
     named += isOfNumbers && isText(first[cell]);
   }
   return named > 0 && (named == numeric || named > 1);
+}
+
+void Sheet::doubtOuterRows() const {
+  if (rows.size() < 2)
+    return;
+  const auto cells = std::span(rows[0]).subspan(hasRowLabels());
+  if (const auto start = startOfCount(cells);
+      header.empty() && cells.size() > 1 && (start == 0 || (start >= 1900 && start <= 2100)))
+    in.warnAt(in.offsetOf(rows[0][0]), "this row is read as data, but may number the columns",
+              "remove it, or give the columns names");
+  if (const std::string label = lowered(rows.back()[0]); label == "total" || label == "sum")
+    in.warnAt(in.offsetOf(rows.back()[0]), "this row is read as data, but may be a total");
 }
 
 void Sheet::promoteHeader() {
@@ -98,7 +154,7 @@ bool Sheet::isSquareMatrix() const {
   // pandas numbers the columns from 0.
   const bool isNumbered = header.empty() && rows.size() == size + 1 && rows[0].size() == size &&
                           rows[0][0] == "0" && rows[0].back() == std::to_string(size - 1);
-  return (rows.size() == size || isNumbered) && textCount(rows.back()) == hasRowLabels();
+  return (rows.size() == size || isNumbered) && textCount(rows.back()) <= hasRowLabels();
 }
 
 bool Sheet::hasZeroDiagonal() const {
@@ -140,9 +196,10 @@ Rows::Row Sheet::column(std::string_view name) {
                   join(std::vector<std::string>(header.begin(), header.end()), ", "));
   if (std::ranges::count(header, wanted, lowered) > 1)
     in.failAt(start, "two columns are named " + quote(name));
+  doubtOuterRows();
   Rows::Row cells;
   for (const Rows::Row &row : rows) {
-    if (row.size() <= *position || row.size() > std::max(header.size(), commonWidth))
+    if (row.size() <= *position || row.size() > header.size())
       in.failAt(in.offsetOf(row.back()), "this row has " + countOf(row.size(), "cell") +
                                              ", but the header has " +
                                              std::to_string(header.size()));
@@ -151,12 +208,16 @@ Rows::Row Sheet::column(std::string_view name) {
   return cells;
 }
 
-bool hasEdgeHeader(const Sheet &sheet) {
+std::optional<std::array<size_t, 2>> edgeColumns(const Sheet &sheet) {
   constexpr auto pairs =
       std::to_array<std::pair<std::string_view, std::string_view>>({{"source", "target"},
                                                                     {"from", "to"},
                                                                     {"src", "dst"},
                                                                     {"source", "destination"},
+                                                                    {"origin", "destination"},
+                                                                    {"fromid", "toid"},
+                                                                    {"sourceid", "targetid"},
+                                                                    {"fromnode", "tonode"},
                                                                     {"start", "end"},
                                                                     {"head", "tail"},
                                                                     {"von", "nach"},
@@ -168,7 +229,7 @@ bool hasEdgeHeader(const Sheet &sheet) {
                                                                     {"vertex1", "vertex2"},
                                                                     {"fromnodeid", "tonodeid"}});
   if (sheet.header.empty() && sheet.rows.empty())
-    return false;
+    return std::nullopt;
   const Rows::Row &first = sheet.header.empty() ? sheet.rows[0] : sheet.header;
   const auto find = [&](std::string_view name) {
     return std::ranges::find(first, name, [](std::string_view cell) {
@@ -183,11 +244,14 @@ bool hasEdgeHeader(const Sheet &sheet) {
         sheet.rows.begin() + sheet.header.empty(), sheet.rows.end(),
         [&](const Rows::Row &row) { return std::ranges::find(row, name) != row.end(); });
   };
-  return std::ranges::any_of(pairs, [&](const auto &pair) {
-    const auto from = find(pair.first);
-    const auto to = find(pair.second);
-    return from != first.end() && to != first.end() && !recurs(*from) && !recurs(*to);
-  });
+  for (const auto &[fromName, toName] : pairs) {
+    const auto from = find(fromName);
+    const auto to = find(toName);
+    if (from != first.end() && to != first.end() && !recurs(*from) && !recurs(*to))
+      return std::array{static_cast<size_t>(from - first.begin()),
+                        static_cast<size_t>(to - first.begin())};
+  }
+  return std::nullopt;
 }
 
 } // namespace qopt

@@ -2,12 +2,14 @@
 
 #include "core/formats/Rows.h"
 
+#include <array>
+
 namespace qopt {
 
 /// A whole table, as a spreadsheet saves it: perhaps a title, perhaps a header, and then rows.
 class Sheet {
 public:
-  Sheet(const SourceFile &file, const WarningHandler &warn);
+  Sheet(const SourceFile &file, const WarningHandler &warn, bool wantsOneColumn = false);
 
   /// The most common number of cells.
   size_t width() const { return commonWidth; }
@@ -22,6 +24,8 @@ public:
   bool isSquareMatrix() const;
   bool hasZeroDiagonal() const;
 
+  /// Warns if the first or the last row may not be data.
+  void doubtOuterRows() const;
   /// All cells but the row labels. Throws unless they are numbers, and the rows are equally long.
   std::vector<std::vector<double>> numbers();
   /// The cells under a name, one per row. Throws if there is no such column.
@@ -31,14 +35,16 @@ public:
   Rows::Row comments;
   Rows::Row header; ///< Empty if there is none.
   std::vector<Rows::Row> rows;
+  size_t lastPaddedSize = 0; ///< Of the last row, with its empty cells.
 
 private:
+  void skipTitles(size_t paddedWidth);
   bool startsWithHeader() const;
 
   size_t commonWidth = 0;
 };
 
-/// Whether the header, or else the first row, has the usual names for the two ends of an edge.
-bool hasEdgeHeader(const Sheet &sheet);
+/// Where the header, or else the first row, has the usual names for the two ends of an edge.
+std::optional<std::array<size_t, 2>> edgeColumns(const Sheet &sheet);
 
 } // namespace qopt

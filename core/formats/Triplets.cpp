@@ -17,6 +17,7 @@ Model readInstance(Rows &in, bool isLast) {
   const int64_t size = in.integer(0, "a number of variables", 0, qubitLimit);
   const size_t declared = in.integer(1, "a number of entries", 0, INT32_MAX);
   addBinaries(model, 1, size);
+  in.skipColumnNames();
 
   std::unordered_set<uint64_t> seen;
   size_t count = 0;

@@ -230,6 +230,10 @@ std::string writeModel(const Model &model, DataFormat format, EncodingOptions op
   options.isQuadratic |= format != DataFormat::HuboJson;
   const EncodedModel encoded(model, options, warn);
   const Hamiltonian &hamiltonian = *encoded.encoding.hamiltonian;
+  for (const Encoding::Treatment &treatment : encoded.encoding.treatments)
+    if (treatment.form == PenaltyForm::NeverHolds)
+      throw Error(quote(treatment.name) +
+                  " can never hold, and a file without constraints cannot say so");
   if (model.sense == Sense::Maximize)
     note("the file is to be minimised, so it holds the objective negated");
   if (!model.constraints.empty() || hamiltonian.size != model.variables.size())

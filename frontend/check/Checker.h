@@ -227,6 +227,7 @@ private:
   // Circuits.cpp
   Node statement(const ast::Start &start, Location location);
   Node statement(const ast::Evolve &evolve, Location location);
+  Node statement(const ast::Counterdiabatic &drive, Location location);
   /// Null unless the call is a gate, or a circuit that is part of the one being written.
   Node circuitStep(const ast::Call &call, Location location);
   Steps positional(const std::vector<ast::Argument> &arguments, const std::vector<Type> &parameters,

@@ -57,6 +57,20 @@ Node Checker::statement(const ast::Evolve &evolve, Location location) {
   return Builder{location}.primitive("evolve", types::none, std::move(operands));
 }
 
+Node Checker::statement(const ast::Counterdiabatic &drive, Location location) {
+  Steps operands{inside(context->recorder, location, "counterdiabatic", "circuit"),
+                 valueAs(*drive.from, types::hamiltonian, "the start of the drive"),
+                 valueAs(*drive.to, types::hamiltonian, "the end of the drive")};
+  for (const Node &setting : settings(drive.settings,
+                                      {{"order", types::integer},
+                                       {"steps", types::integer},
+                                       {"time", types::real},
+                                       {"prune", types::real}},
+                                      location))
+    operands.push_back(setting);
+  return Builder{location}.primitive("counterdiabatic", types::none, std::move(operands));
+}
+
 Node Checker::circuitStep(const ast::Call &syntax, Location location) {
   const Builder at{location};
   const auto *reference = syntax.callee->as<ast::Reference>();

@@ -126,6 +126,7 @@ struct Assert { ExpressionPtr condition, message; };
 struct Report { bool isTrack; Name name; ExpressionPtr value; };
 struct Solve { ExpressionPtr model, method; };
 struct Start { Name name; std::vector<Argument> arguments; };
+struct Counterdiabatic { ExpressionPtr from, to; std::vector<Argument> settings; };
 struct Evolve { ExpressionPtr hamiltonian, time; std::vector<Argument> settings; };
 struct Evaluate { ExpressionPtr value; };
 // clang-format on
@@ -133,7 +134,8 @@ struct Evaluate { ExpressionPtr value; };
 struct Statement {
   Location location;
   std::variant<Import, Input, Function, Problem, Variables, Objective, Require, Bind, Assign, For,
-               While, Jump, Return, Yield, Assert, Report, Solve, Start, Evolve, Evaluate>
+               While, Jump, Return, Yield, Assert, Report, Solve, Start, Evolve, Counterdiabatic,
+               Evaluate>
       form;
 
   template <typename Form>

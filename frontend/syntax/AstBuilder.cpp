@@ -305,6 +305,9 @@ private:
       return {here, Solve{build(it->expression(0)), build(it->expression(1))}};
     if (auto *it = dynamic_cast<Rule::StartStatementContext *>(rule))
       return {here, Start{build(it->name()), each(it->arguments()->argument())}};
+    if (auto *it = dynamic_cast<Rule::DriveStatementContext *>(rule))
+      return {here, Counterdiabatic{build(it->expression(0)), build(it->expression(1)),
+                                    build(it->settings())}};
     if (auto *it = dynamic_cast<Rule::EvolveStatementContext *>(rule))
       return {here,
               Evolve{build(it->expression(0)), build(it->expression(1)), build(it->settings())}};

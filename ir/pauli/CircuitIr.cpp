@@ -1,6 +1,6 @@
 #include "ir/pauli/CircuitIr.h"
 
-#include "core/Diagnostic.h"
+#include "core/gauge/GaugePotential.h"
 #include "ir/pauli/PauliDialect.h"
 
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -53,6 +53,11 @@ private:
         noteArray(evolve->coefficients, evolve->strings->size());
         noteScalar(evolve->time);
         noteScalar(evolve->prune.value_or(ScalarOperand()));
+      } else if (const auto *drive = std::get_if<CounterdiabaticStep>(&step)) {
+        noteArray(drive->fromWeights, drive->from->size());
+        noteArray(drive->toWeights, drive->to->size());
+        noteScalar(drive->time.value_or(ScalarOperand()));
+        noteScalar(drive->prune.value_or(ScalarOperand()));
       } else {
         noteScalar(std::get<GateStep>(step).angle);
       }
@@ -82,12 +87,23 @@ private:
     return builder.create<pauli::DickeOp>(type, circuit.start.weight);
   }
 
-  Value apply(Value state, const EvolveStep &step) {
-    pauli::StringsAttr &strings = packed[step.strings.get()];
+  pauli::StringsAttr attributeOf(const PauliList &list) {
+    pauli::StringsAttr &strings = packed[&list];
     if (!strings)
-      strings = pauli::StringsAttr::pack(builder.getContext(), step.strings->strings());
+      strings = pauli::StringsAttr::pack(builder.getContext(), list.strings());
+    return strings;
+  }
+
+  Value apply(Value state, const CounterdiabaticStep &step) {
+    return builder.create<pauli::CounterdiabaticOp>(
+        type, state, attributeOf(*step.from), valueOf(step.fromWeights), attributeOf(*step.to),
+        valueOf(step.toWeights), step.order, step.steps, step.time ? valueOf(*step.time) : Value(),
+        step.prune ? valueOf(*step.prune) : Value());
+  }
+
+  Value apply(Value state, const EvolveStep &step) {
     return builder.create<pauli::EvolveOp>(
-        type, state, strings, valueOf(step.coefficients), valueOf(step.time),
+        type, state, attributeOf(*step.strings), valueOf(step.coefficients), valueOf(step.time),
         step.prune ? valueOf(*step.prune) : Value(),
         step.steps > 0 ? builder.getI32IntegerAttr(static_cast<int32_t>(step.steps)) : nullptr);
   }
@@ -108,17 +124,22 @@ private:
 
 class CircuitReader {
 public:
-  Circuit read(mlir::func::FuncOp function) {
-    std::array<uint32_t, 2> counts{};
-    for (const mlir::Type type : function.getArgumentTypes())
-      positions.push_back(counts[type.isF64()]++);
+  CompiledCircuit read(mlir::func::FuncOp function) {
+    for (const mlir::BlockArgument argument : function.getArguments())
+      positions[argument] = (argument.getType().isF64() ? scalarCount : arrayCount)++;
     if (llvm::count_if(function.getOps(),
                        llvm::IsaPred<pauli::PlusOp, pauli::BitsOp, pauli::DickeOp>) != 1)
       throw Error("a circuit must start one register");
     for (mlir::Operation &op : function.getOps()) {
       if (!llvm::isa<pauli::PauliDialect>(op.getDialect()))
         continue;
+      if (llvm::isa<pauli::GaugeOp, pauli::PartOp>(op)) {
+        derive(op);
+        continue;
+      }
       circuit.qubits = llvm::cast<pauli::RegisterType>(op.getResultTypes()[0]).getQubits();
+      if (llvm::isa<pauli::CounterdiabaticOp>(op))
+        throw Error("the counterdiabatic terms have not been derived", "run generate-cd first");
       if (auto evolve = llvm::dyn_cast<pauli::EvolveOp>(op))
         circuit.steps.emplace_back(stepOf(evolve));
       else if (auto gate = llvm::dyn_cast<pauli::GateOp>(op))
@@ -133,7 +154,7 @@ public:
       else
         circuit.start = {StartKind::Plus};
     }
-    return std::move(circuit);
+    return {std::move(circuit), std::move(derivedArrays)};
   }
 
 private:
@@ -141,17 +162,45 @@ private:
     throw Error("a pass left a circuit with an operand that is neither an argument nor a constant");
   }
 
+  void derive(mlir::Operation &op) {
+    positions[op.getResult(0)] = arrayCount++;
+    if (auto part = llvm::dyn_cast<pauli::PartOp>(op)) {
+      derivedArrays.emplace_back(
+          [whole = array(part.getWhole()), indices = part.getIndices().vec(),
+           factor = part.getFactor().convertToDouble()](const CircuitArguments &arguments) {
+            std::vector<double> values(indices.size());
+            for (size_t place = 0; place < values.size(); ++place)
+              values[place] = factor * (*whole.in(arguments))[indices[place]];
+            return values;
+          });
+      return;
+    }
+    auto gauge = llvm::cast<pauli::GaugeOp>(op);
+    std::shared_ptr<GaugePotential> &potential =
+        potentials[{gauge.getFrom(), gauge.getTo(), gauge.getOrder()}];
+    if (!potential)
+      potential =
+          GaugePotential::of(gauge.getFrom().unpack(), gauge.getTo().unpack(), gauge.getOrder());
+    if (std::ssize(*potential->strings) != gauge.getType().getNumElements())
+      throw Error("this gauge potential has " + countOf(potential->strings->size(), "string"));
+    derivedArrays.emplace_back(
+        [potential, from = array(gauge.getFromWeights()), to = array(gauge.getToWeights()),
+         progress = gauge.getProgress().convertToDouble()](const CircuitArguments &arguments) {
+          return potential->at(*from.in(arguments), *to.in(arguments), progress).coefficients;
+        });
+  }
+
   ScalarOperand scalar(Value value) const {
-    if (const auto argument = llvm::dyn_cast<mlir::BlockArgument>(value))
-      return {positions[argument.getArgNumber()]};
+    if (positions.contains(value))
+      return {positions.at(value)};
     if (const auto constant = pauli::constantReal(value))
       return {std::nullopt, *constant};
     failComputed();
   }
 
   ArrayOperand array(Value value) const {
-    if (const auto argument = llvm::dyn_cast<mlir::BlockArgument>(value))
-      return {positions[argument.getArgNumber()]};
+    if (positions.contains(value))
+      return {positions.at(value)};
     if (auto constant = pauli::constantReals(value))
       return {std::nullopt, std::make_shared<std::vector<double>>(std::move(*constant))};
     failComputed();
@@ -171,7 +220,13 @@ private:
   }
 
   Circuit circuit;
-  std::vector<uint32_t> positions; ///< Of each argument, among the scalars or among the arrays.
+  decltype(CompiledCircuit::derivedArrays) derivedArrays;
+  uint32_t scalarCount = 0;
+  uint32_t arrayCount = 0;
+  llvm::DenseMap<Value, uint32_t> positions; ///< Among the scalars or among the arrays.
+  llvm::DenseMap<std::tuple<mlir::Attribute, mlir::Attribute, uint32_t>,
+                 std::shared_ptr<GaugePotential>>
+      potentials;
   llvm::DenseMap<mlir::Attribute, std::shared_ptr<const PauliList>> unpacked;
 };
 
@@ -185,6 +240,6 @@ mlir::OwningOpRef<mlir::ModuleOp> emitCircuit(const Circuit &circuit, mlir::MLIR
   return module;
 }
 
-Circuit readCircuit(mlir::func::FuncOp function) { return CircuitReader().read(function); }
+CompiledCircuit readCircuit(mlir::func::FuncOp function) { return CircuitReader().read(function); }
 
 } // namespace qopt

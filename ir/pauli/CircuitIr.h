@@ -13,6 +13,6 @@ mlir::OwningOpRef<mlir::ModuleOp> emitCircuit(const Circuit &circuit, mlir::MLIR
 
 /// Reads such a function back after passes have run. Throws unless each operand is an argument or a
 /// constant.
-Circuit readCircuit(mlir::func::FuncOp function);
+CompiledCircuit readCircuit(mlir::func::FuncOp function);
 
 } // namespace qopt

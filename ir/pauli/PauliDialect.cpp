@@ -1,7 +1,6 @@
 #include "ir/pauli/PauliDialect.h"
 
-#include "core/Diagnostic.h"
-#include "core/Evolution.h"
+#include "core/Circuit.h"
 
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/IR/Builders.h"
@@ -112,14 +111,44 @@ LogicalResult DickeOp::verify() {
   return success();
 }
 
+static LogicalResult verifyTerms(Operation *op, const PauliList &strings, Value coefficients,
+                                 unsigned qubits = qubitLimit) {
+  const size_t count = cast<ShapedType>(coefficients.getType()).getNumElements();
+  if (count != strings.size())
+    return op->emitOpError("has ")
+           << strings.size() << " strings, but " << count << " coefficients";
+  if (strings.width() > qubits)
+    return op->emitOpError("acts on qubit ")
+           << strings.width() - 1 << " of a register of " << qubits;
+  return success();
+}
+
+LogicalResult CounterdiabaticOp::verify() {
+  if (getSteps() > CounterdiabaticStep::mostSteps)
+    return emitOpError("has more than ") << CounterdiabaticStep::mostSteps << " steps";
+  const unsigned qubits = getType().getQubits();
+  return success(succeeded(verifyTerms(*this, getFrom().unpack(), getFromWeights(), qubits)) &&
+                 succeeded(verifyTerms(*this, getTo().unpack(), getToWeights(), qubits)));
+}
+
+LogicalResult GaugeOp::verify() {
+  return success(succeeded(verifyTerms(*this, getFrom().unpack(), getFromWeights())) &&
+                 succeeded(verifyTerms(*this, getTo().unpack(), getToWeights())));
+}
+
+LogicalResult PartOp::verify() {
+  if (std::ssize(getIndices()) != getType().getNumElements())
+    return emitOpError("must have one index per result");
+  for (const int32_t index : getIndices())
+    if (index < 0 || index >= getWhole().getType().getNumElements())
+      return emitOpError("has the index ") << index << ", which is out of range";
+  return success();
+}
+
 LogicalResult EvolveOp::verify() {
   const PauliList strings = getStrings().unpack();
-  const size_t count = getCoefficients().getType().getNumElements();
-  if (count != strings.size())
-    return emitOpError("has ") << strings.size() << " strings, but " << count << " coefficients";
-  if (strings.width() > getType().getQubits())
-    return emitOpError("acts on qubit ")
-           << strings.width() - 1 << " of a register of " << getType().getQubits();
+  if (failed(verifyTerms(*this, strings, getCoefficients(), getType().getQubits())))
+    return failure();
   try {
     classifyEvolution(strings, getSteps().value_or(0));
   } catch (const Error &error) {

@@ -98,6 +98,51 @@ def Pauli_EvolveOp : Pauli_Op<"evolve", [AllTypesMatch<["input", "output"]>]> {
   }];
 }
 
+def Pauli_CounterdiabaticOp : Pauli_Op<"counterdiabatic",
+    [AllTypesMatch<["input", "output"]>, AttrSizedOperandSegments]> {
+  let summary = "Drives the register from one Hamiltonian to another";
+  let description = [{
+    Without `time`, only the gauge potential acts. `generate-cd` derives it.
+
+    ```mlir
+    %out = pauli.counterdiabatic %in from ["X0", "X1"] weights %a to ["Z0 Z1"] weights %b
+        order 1 steps 2 : tensor<2xf64>, tensor<1xf64>, !pauli.register<2>
+    ```
+  }];
+  let arguments = (ins Pauli_Register:$input, Pauli_Strings:$from, Pauli_Reals:$fromWeights,
+                       Pauli_Strings:$to, Pauli_Reals:$toWeights,
+                       ConfinedAttr<I32Attr, [IntPositive]>:$order,
+                       ConfinedAttr<I32Attr, [IntPositive]>:$steps,
+                       Optional<F64>:$time, Optional<F64>:$prune);
+  let assemblyFormat = [{
+    $input `from` $from `weights` $fromWeights `to` $to `weights` $toWeights `order` $order
+    `steps` $steps (`time` $time^)? (`prune` $prune^)? attr-dict
+    `:` type($fromWeights) `,` type($toWeights) `,` qualified(type($input))
+  }];
+  let hasVerifier = 1;
+}
+
+def Pauli_GaugeOp : Op<Pauli_Dialect, "gauge"> {
+  let summary = "The coefficients of the gauge potential, in the order of `generate-cd`'s strings";
+  let arguments = (ins Pauli_Strings:$from, Pauli_Reals:$fromWeights, Pauli_Strings:$to,
+                       Pauli_Reals:$toWeights, ConfinedAttr<I32Attr, [IntPositive]>:$order,
+                       F64Attr:$progress);
+  let results = (outs Pauli_Reals:$coefficients);
+  let assemblyFormat = [{
+    `from` $from `weights` $fromWeights `to` $to `weights` $toWeights `order` $order
+    `at` $progress attr-dict `:` type($fromWeights) `,` type($toWeights) `->` type($coefficients)
+  }];
+  let hasVerifier = 1;
+}
+
+def Pauli_PartOp : Op<Pauli_Dialect, "part"> {
+  let summary = "Some of an array's numbers, times a factor";
+  let arguments = (ins Pauli_Reals:$whole, DenseI32ArrayAttr:$indices, F64Attr:$factor);
+  let results = (outs Pauli_Reals:$part);
+  let assemblyFormat = "$whole $indices `times` $factor attr-dict `:` type($whole) `->` type($part)";
+  let hasVerifier = 1;
+}
+
 def Pauli_GateOp : Pauli_Op<"gate", [AllTypesMatch<["input", "output"]>]> {
   let summary = "Applies a named gate";
   let arguments = (ins Pauli_Register:$input, Pauli_Gate:$gate, DenseI32ArrayAttr:$qubits,

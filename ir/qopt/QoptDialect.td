@@ -211,6 +211,10 @@ def Qopt_EvolveOp : Qopt_RuntimeOp<"evolve",
     "Records exp(-i time H); each option holds no value or one",
     (ins Qopt_Recorder:$circuit, Qopt_Hamiltonian:$hamiltonian, F64:$time, Qopt_Array:$steps,
          Qopt_Array:$prune, Qopt_Array:$swapLayers, Qopt_Array:$layout)>;
+def Qopt_CounterdiabaticOp : Qopt_RuntimeOp<"counterdiabatic",
+    "Records a counterdiabatic drive; each option holds no value or one",
+    (ins Qopt_Recorder:$circuit, Qopt_Hamiltonian:$from, Qopt_Hamiltonian:$to, Qopt_Array:$order,
+         Qopt_Array:$steps, Qopt_Array:$time, Qopt_Array:$prune)>;
 def Qopt_GateOp : Qopt_RuntimeOp<"gate", "Records a named gate",
     (ins Qopt_Recorder:$circuit, I64:$gate, F64:$angle, Qopt_Array:$qubits)>;
 def Qopt_StateOp : Qopt_RuntimeOp<"state", "Closes a circuit; nothing is simulated yet",
@@ -226,6 +230,9 @@ def Qopt_DistributionOp : Qopt_RuntimeOp<"distribution", "Energy levels and thei
     (ins Qopt_State:$state, Qopt_Hamiltonian:$cost), (outs Qopt_Array:$levels)>;
 def Qopt_ProbabilitiesOp : Qopt_RuntimeOp<"probabilities", "The probability of each basis state",
     (ins Qopt_State:$state), (outs Qopt_Array:$probabilities)>;
+
+def Qopt_EntropyOp : Qopt_RuntimeOp<"entropy", "The mean entanglement entropy over all cuts",
+    (ins Qopt_State:$state), (outs F64:$bits)>;
 
 def Qopt_TuneOp : Qopt_RuntimeOp<"tune",
     "Minimises a closure; `start` is the result's record, holding the start values",

@@ -10,12 +10,15 @@ namespace {
 /// Each level of the search keeps a copy of all bounds.
 constexpr size_t mostVariables = 2000;
 
-/// The least improvement that counts.
-double stepOf(const TermSum &objective, std::span<const Interval> bounds) {
-  const bool isWhole = std::ranges::all_of(objective.terms(), [](const Term &term) {
-    return term.factors.empty() || term.coefficient == std::round(term.coefficient);
-  });
-  return isWhole ? 1 : 0x1p-44 * rangeOf(objective, bounds).magnitude();
+/// The least improvement on these values that is more than rounding.
+double stepOf(const TermSum &objective, std::span<const int64_t> values) {
+  bool isWhole = true;
+  double magnitude = 0;
+  for (const Term &term : objective.terms()) {
+    isWhole &= term.coefficient == std::round(term.coefficient);
+    magnitude += std::max(std::abs(evaluate(term, values)), std::abs(term.coefficient));
+  }
+  return isWhole ? 1 : 0x1p-44 * magnitude;
 }
 
 /// The open variable with the fewest values.
@@ -29,7 +32,8 @@ std::optional<size_t> variableToSplit(std::span<const Interval> bounds) {
 
 } // namespace
 
-std::optional<std::vector<int64_t>> branchAndBound(const Model &model, SearchContext context) {
+std::optional<std::vector<int64_t>> branchAndBound(const Model &model, SearchContext context,
+                                                   std::optional<double> target) {
   if (model.variables.size() > mostVariables)
     throw Error("branch and bound takes at most " + countOf(mostVariables, "variable"),
                 "use anneal or tabu");
@@ -39,7 +43,6 @@ std::optional<std::vector<int64_t>> branchAndBound(const Model &model, SearchCon
   std::vector<std::vector<Interval>> open(1);
   for (const Variable &variable : model.variables)
     open[0].push_back(rangeOf(variable));
-  const double step = stepOf(cost, open[0]);
 
   // Once there is a solution, a further constraint asks for a better one.
   std::vector<Constraint> constraints = model.constraints;
@@ -67,9 +70,12 @@ std::optional<std::vector<int64_t>> branchAndBound(const Model &model, SearchCon
     std::ranges::transform(bounds, values.begin(),
                            [](Interval range) { return std::llround(range.lower); });
     if (std::ranges::all_of(constraints,
-                            [&](const Constraint &row) { return row.holds(values); })) {
+                            [&](const Constraint &row) { return row.holds(values); }) &&
+        (!best || evaluate(cost, values) < evaluate(cost, *best))) {
+      if (target && model.asMinimum(evaluate(model.objective, values) - *target) <= 0)
+        return values;
       constraints.back().difference = cost;
-      constraints.back().difference.add({{}, step - evaluate(cost, values)});
+      constraints.back().difference.add({{}, stepOf(cost, values) - evaluate(cost, values)});
       best = std::move(values);
     }
   }

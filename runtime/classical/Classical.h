@@ -37,7 +37,8 @@ Samples descend(const Hamiltonian &cost, const Samples &starts, SearchContext co
 Samples groundState(const Hamiltonian &cost, const Memory &memory, SearchContext context);
 
 /// An optimum of the model itself, which needs no penalties. Nothing if it is infeasible, or if
-/// the search is stopped before its first solution.
-std::optional<std::vector<int64_t>> branchAndBound(const Model &model, SearchContext context);
+/// the search is stopped before its first solution. It ends at one that reaches the target.
+std::optional<std::vector<int64_t>> branchAndBound(const Model &model, SearchContext context,
+                                                   std::optional<double> target = {});
 
 } // namespace qopt

@@ -110,29 +110,10 @@ Ref<HamiltonianValue> given(const HamiltonianValue &value, const Sequence &qubit
   if (spins.size() != whole.size)
     throw Error("there are " + countOf(spins.size(), "spin") + " for " +
                 countOf(whole.size, "qubit"));
-  const std::vector<double> values = numbersOf(spins);
-  std::vector<uint32_t> places(whole.size, UINT32_MAX);
-  for (uint32_t place = 0; place < qubits.size(); ++place)
-    if (std::exchange(places[spins.checkedIndex(qubits.intAt(place))], place) != UINT32_MAX)
-      throw Error("qubit " + std::to_string(qubits.intAt(place)) + " is listed twice");
-  TermSum sum;
-  double constant = whole.constant;
-  for (size_t index = 0; index < whole.coefficients.size(); ++index) {
-    Term term{{}, whole.coefficients[index]};
-    for (const uint32_t factor : (*whole.strings)[index]) {
-      if (const uint32_t place = places[qubitOf(factor)]; place != UINT32_MAX)
-        term.factors.push_back(pauliFactor(Pauli::Z, place));
-      else
-        term.coefficient *= values[qubitOf(factor)];
-    }
-    std::ranges::sort(term.factors);
-    if (term.factors.empty())
-      constant += term.coefficient;
-    else
-      sum.add(std::move(term));
-  }
-  sum.add({{}, constant});
-  return make<HamiltonianValue>(std::move(sum), qubits.size());
+  std::vector<uint32_t> kept(qubits.size());
+  for (size_t place = 0; place < kept.size(); ++place)
+    kept[place] = spins.checkedIndex(qubits.intAt(place));
+  return make<HamiltonianValue>(whole.given(kept, numbersOf(spins)), kept.size());
 }
 
 } // namespace

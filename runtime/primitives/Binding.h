@@ -100,6 +100,7 @@ std::vector<Primitive> circuitPrimitives();
 std::vector<Primitive> classicalPrimitives();
 std::vector<Primitive> filePrimitives();
 std::vector<Primitive> graphPrimitives();
+std::vector<Primitive> hardwarePrimitives();
 std::vector<Primitive> mathPrimitives();
 std::vector<Primitive> measurementPrimitives();
 std::vector<Primitive> modelPrimitives();

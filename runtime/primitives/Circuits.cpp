@@ -1,4 +1,5 @@
 #include "core/Numbers.h"
+#include "core/gauge/GaugePotential.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/State.h"
 #include "runtime/values/Values.h"
@@ -143,18 +144,79 @@ HamiltonianPtr truncated(Recording &recording, const Hamiltonian &cost, Real tim
   return std::make_shared<Hamiltonian>(kept, cost.size);
 }
 
+/// Notes that the circuit acts with it.
+const HamiltonianPtr &applied(Recording &recording, const HamiltonianValue &value) {
+  if (const uint32_t width = value.get()->strings->width(); width > recording.circuit.qubits)
+    throw Error("this Hamiltonian acts on qubit " + std::to_string(width - 1) +
+                ", but the circuit has " + countOf(recording.circuit.qubits, "qubit"));
+  if (!recording.model)
+    recording.model = value.origin;
+  return recording.evolved.emplace_back(value.get());
+}
+
+/// The value of an option that is given once or not at all.
+uint32_t countOption(const Sequence &option, const std::string &name, uint32_t absent,
+                     size_t most) {
+  if (option.size() == 0)
+    return absent;
+  if (checkedCount(option.intAt(0), name, 1) > most)
+    throw Error(name + " is above the limit of " + std::to_string(most));
+  return option.intAt(0);
+}
+
+std::optional<ScalarOperand> pruneOption(Recording &recording, const Sequence &option) {
+  if (option.size() == 0)
+    return std::nullopt;
+  const double angle = numbersOf(option).front();
+  if (angle < 0)
+    throw Error("'prune' must not be negative, but is " + formatReal(angle));
+  // Every angle is reduced to [-pi, pi], so a larger cutoff is as good as an infinite one.
+  return addScalar(recording, Real::of(std::min(angle, 4.0)));
+}
+
+void counterdiabatic(Recorder &recorder, const HamiltonianValue &start, const HamiltonianValue &end,
+                     const Sequence &order, const Sequence &steps, const Sequence &time,
+                     const Sequence &prune) {
+  Recording &recording = started(recorder);
+  const HamiltonianPtr to = applied(recording, end);
+  const HamiltonianPtr from = applied(recording, start);
+  CounterdiabaticStep step{from->strings,
+                           to->strings,
+                           addArray(recording, {from, &from->coefficients}),
+                           addArray(recording, {to, &to->coefficients}),
+                           countOption(order, "'order'", 1, GaugePotential::highestOrder),
+                           countOption(steps, "'steps'", 2, CounterdiabaticStep::mostSteps)};
+  if (time.size() > 0)
+    step.time = addScalar(recording, time.realAt(0));
+  else if (step.steps == 1)
+    Run::current().warn(Run::current().site, "with one step, no counterdiabatic term acts",
+                        "the schedule is flat where the last step ends; use steps = 2 or more");
+  step.prune = pruneOption(recording, prune);
+  recording.circuit.steps.emplace_back(std::move(step));
+}
+
+Ref<Sequence> gaugePotential(const HamiltonianValue &start, const HamiltonianValue &end,
+                             double progress, int64_t order) {
+  if (progress < 0 || progress > 1)
+    throw Error("the progress must be from 0 to 1, but is " + formatReal(progress));
+  const auto potential =
+      GaugePotential::of(*start.get()->strings, *end.get()->strings,
+                         std::min<size_t>(checkedCount(order, "the order", 1), INT32_MAX));
+  const auto [coefficients, alphas] =
+      potential->at(start.get()->coefficients, end.get()->coefficients, progress);
+  TermSum sum;
+  for (size_t term = 0; term < coefficients.size(); ++term)
+    sum.add({(*potential->strings)[term], coefficients[term]});
+  return packed("(oo operator,alpha",
+                {make<HamiltonianValue>(std::move(sum), std::max(start.size, end.size)).leak(),
+                 realArray(alphas).leak()});
+}
+
 void evolve(Recorder &recorder, const HamiltonianValue &value, Real time, const Sequence &steps,
             const Sequence &prune, const Sequence &swapLayers, const Sequence &layout) {
   constexpr size_t mostTrotterSteps = 1'000'000;
   Recording &recording = started(recorder);
-  HamiltonianPtr hamiltonian = value.get();
-  if (hamiltonian->strings->width() > recording.circuit.qubits)
-    throw Error("this Hamiltonian acts on qubit " +
-                std::to_string(hamiltonian->strings->width() - 1) + ", but the circuit has " +
-                countOf(recording.circuit.qubits, "qubit"));
-  recording.evolved.push_back(hamiltonian);
-  if (!recording.model)
-    recording.model = value.origin;
+  HamiltonianPtr hamiltonian = applied(recording, value);
   if (layout.size() > swapLayers.size())
     throw Error("'layout' has no meaning without 'swap_layers'");
   if (swapLayers.size() > 0)
@@ -164,17 +226,9 @@ void evolve(Recorder &recorder, const HamiltonianValue &value, Real time, const 
   EvolveStep step{hamiltonian->strings,
                   addArray(recording, {hamiltonian, &hamiltonian->coefficients}),
                   addScalar(recording, time)};
-  if (steps.size() > 0) {
-    if (checkedCount(steps.intAt(0), "'steps'", 1) > mostTrotterSteps)
-      throw Error("'steps' is above the limit of " + std::to_string(mostTrotterSteps));
-    step.steps = steps.intAt(0);
-  }
+  step.steps = countOption(steps, "'steps'", 0, mostTrotterSteps);
   step.kind = classifyEvolution(*step.strings, step.steps);
-  for (const double angle : numbersOf(prune)) {
-    if (angle < 0)
-      throw Error("'prune' must not be negative, but is " + formatReal(angle));
-    step.prune = addScalar(recording, Real::of(angle));
-  }
+  step.prune = pruneOption(recording, prune);
   recording.circuit.steps.emplace_back(std::move(step));
 }
 
@@ -207,6 +261,8 @@ std::vector<Primitive> circuitPrimitives() {
       bind<startGround>("start_ground"),
       bind<startDicke>("start_dicke"),
       bind<evolve>("evolve"),
+      bind<counterdiabatic>("counterdiabatic"),
+      bind<gaugePotential>("gauge_potential"),
       bind<gate>("gate"),
       bind<keptPairs>("kept_pairs"),
       bind<[](const StateValue &state) { return state.recording.circuit.qubits; }>("state_size"),

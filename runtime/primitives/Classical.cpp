@@ -2,7 +2,9 @@
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Values.h"
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace qopt {
 namespace {
@@ -50,31 +52,47 @@ Ref<SamplesValue> uniformSamples(int64_t qubits, int64_t shots) {
   return make<SamplesValue>(randomSamples(qubits, checkedShots(shots, qubits), random));
 }
 
+void warnIfStopped(Run &run) {
+  if (!run.isDue())
+    return;
+  run.result.wasCutShort = true;
+  run.warn(run.site, "the exact search was stopped, so its result is not proved optimal");
+}
+
 Ref<SamplesValue> ground(const HamiltonianValue &cost) {
   Run &run = Run::current();
   Ref<SamplesValue> state =
       make<SamplesValue>(groundState(*cost.get(), run.memory, run.beginSearch()));
-  if (run.isDue()) {
-    run.result.wasCutShort = true;
-    run.warn(run.site, "the exact search was stopped, so its result is not proved optimal");
-  }
+  warnIfStopped(run);
   return state;
 }
 
-/// One sample, of the variables' qubits alone. `ground` follows for the rest, and warns of a stop.
-Ref<SamplesValue> optimalBits(const ModelValue &value) {
+/// The variables come from the model, and then the slack and helpers that suit them.
+Ref<SamplesValue> optimum(const ModelValue &value) {
   Run &run = Run::current();
   const std::shared_ptr<const EncodedModel> problem = value.encoded();
-  const auto values = branchAndBound(problem->model, run.beginSearch());
+  const auto values = branchAndBound(problem->model, run.beginSearch(),
+                                     run.solving == problem ? run.settings.target : std::nullopt);
   if (!values) {
     run.poll();
     throw Error(run.isDue() ? "the search was stopped before it found a feasible solution"
                             : "the model is infeasible: no assignment meets all its constraints");
   }
+  const Hamiltonian &cost = *problem->encoding.hamiltonian;
   const std::vector<bool> bits = problem->encoding.bitsOf(*values);
-  Samples sample(bits.size(), 1);
-  for (size_t qubit = 0; qubit < bits.size(); ++qubit)
-    sample.row(0)[qubit / 64] |= uint64_t{bits[qubit]} << qubit % 64;
+  std::vector<double> spins(cost.size);
+  std::ranges::transform(bits, spins.begin(), [](bool bit) { return bit ? -1 : 1; });
+  std::vector<uint32_t> others(cost.size - bits.size());
+  std::iota(others.begin(), others.end(), bits.size());
+  const Samples rest =
+      groundState({cost.given(others, spins), static_cast<uint32_t>(others.size())}, run.memory,
+                  run.beginSearch());
+  Samples sample(cost.size, 1);
+  for (size_t qubit = 0; qubit < cost.size; ++qubit)
+    sample.row(0)[qubit / 64] |=
+        uint64_t{qubit < bits.size() ? bits[qubit] : rest.bit(0, qubit - bits.size())}
+        << qubit % 64;
+  warnIfStopped(run);
   return make<SamplesValue>(std::move(sample));
 }
 
@@ -83,7 +101,7 @@ Ref<SamplesValue> optimalBits(const ModelValue &value) {
 std::vector<Primitive> classicalPrimitives() {
   return {bind<annealed>("anneal"),     bind<searched>("tabu_search"),
           bind<polished>("polish"),     bind<uniformSamples>("random_samples"),
-          bind<ground>("ground_state"), bind<optimalBits>("optimal_bits")};
+          bind<ground>("ground_state"), bind<optimum>("optimum")};
 }
 
 } // namespace qopt

@@ -18,7 +18,7 @@ std::string resolved(const Text &path) {
 template <bool AsText>
 Ref<Sequence> readColumn(const Text &path, const Text &name) {
   const SourceFile file = readDataFile(resolved(path));
-  Sheet sheet(file, Run::current().settings.warn);
+  Sheet sheet(file, Run::current().settings.warn, true);
   Ref<Sequence> items = make<Sequence>(AsText ? "[o" : "[r", 0);
   for (const std::string_view cell : sheet.column(name.value))
     items->append(AsText ? make<Text>(Rows::textOf(cell)).leak()

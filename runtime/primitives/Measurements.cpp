@@ -1,12 +1,30 @@
+#include "core/Numbers.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/State.h"
 #include "runtime/values/Values.h"
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace qopt {
 namespace {
+
+/// Measures the state, and warns if truncation has spoilt the result.
+template <typename Take>
+auto taken(const StateValue &state, const Measurement &measurement, Take take) {
+  Run &run = Run::current();
+  const auto discarded = [&] { return run.usage->mps.value_or(MpsQuality()).discardedWeight; };
+  const double before = discarded();
+  auto result = take(*state.simulated(measurement));
+  if (discarded() > std::max(before, MpsQuality::mostTrusted))
+    run.warn(run.site,
+             "the MPS has discarded " + formatReal(100 * discarded(), 3) +
+                 "% of this state's weight, which is too much to trust it",
+             "its bonds reach " + std::to_string(run.usage->mps.value().bondDimension) +
+                 "; raise --max-bond, or lower --truncation");
+  return result;
+}
 
 /// Gives the observable whose mean is the measured values, summed with the given weights.
 using Weighting = std::function<Observable(std::span<const double> weights)>;
@@ -51,14 +69,18 @@ const HamiltonianPtr &fitting(const StateValue &state, const HamiltonianValue &v
 
 Real expect(const StateValue &state, const HamiltonianValue &value) {
   const HamiltonianPtr &observable = fitting(state, value);
-  const double mean = state.simulated()->expect(observable);
+  const double mean = taken(state, {Measurement::Means, observable->strings.get()},
+                            [&](SimulatedState &known) { return known.expect(observable); });
   if (!std::isfinite(mean))
     throw Error("this mean overflows", "scale the Hamiltonian down");
   return measured(state, {&mean, 1}, [observable](auto) { return observable; }).front();
 }
 
 Ref<Sequence> spins(const StateValue &state) {
-  return realArray(measured(state, state.simulated()->spins(), [](std::span<const double> weights) {
+  const PauliList strings = spinStrings(state.recording.circuit.qubits);
+  const std::vector<double> means =
+      taken(state, {Measurement::Means, &strings}, std::mem_fn(&SimulatedState::spins));
+  return realArray(measured(state, means, [](std::span<const double> weights) {
     TermSum fields;
     for (uint32_t qubit = 0; qubit < weights.size(); ++qubit)
       fields.add({{pauliFactor(Pauli::Z, qubit)}, weights[qubit]});
@@ -72,7 +94,9 @@ Ref<Sequence> distribution(const StateValue &state, const HamiltonianValue &valu
   cost->requireDiagonal("'distribution'");
   std::vector<double> energies;
   std::vector<double> chances;
-  for (const Level &level : state.simulated()->distribution(cost)) {
+  for (const Level &level : taken(state, {Measurement::Probabilities}, [&](SimulatedState &known) {
+         return known.distribution(cost);
+       })) {
     energies.push_back(level.energy);
     chances.push_back(level.probability);
   }
@@ -96,10 +120,11 @@ Ref<Sequence> probabilities(const StateValue &state) {
   Run::current().memory.require(std::ldexp(3 * sizeof(double), static_cast<int>(qubits)),
                                 "the list of probabilities of " + countOf(qubits, "qubit"),
                                 "use sample or distribution instead");
-  return realArray(
-      measured(state, state.simulated()->probabilities(), [](std::span<const double> weights) {
-        return BasisWeights{{weights.begin(), weights.end()}};
-      }));
+  const std::vector<double> chances =
+      taken(state, {Measurement::Probabilities}, std::mem_fn(&SimulatedState::probabilities));
+  return realArray(measured(state, chances, [](std::span<const double> weights) {
+    return BasisWeights{{weights.begin(), weights.end()}};
+  }));
 }
 
 Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
@@ -113,20 +138,37 @@ Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
     if (!run.settings.beforeSample(recording, shots, [&run] { run.poll(); }))
       Run::stop();
   }
-  run.memory.require(bytesPerShot * static_cast<double>(shots), countOf(shots, "shot"));
+  run.memory.require((bytesPerShot + state.recording.circuit.qubits / 8.0) *
+                         static_cast<double>(shots),
+                     countOf(shots, "shot"));
   if (state.isTuned())
     run.loseDerivative();
   RandomStream random = run.nextStream();
-  Ref<SamplesValue> samples = make<SamplesValue>(state.simulated()->sample(shots, random));
+  Ref<SamplesValue> samples =
+      make<SamplesValue>(taken(state, {Measurement::Samples},
+                               [&](SimulatedState &known) { return known.sample(shots, random); }));
   run.result.statistics.shots += shots;
   return samples;
+}
+
+double entropy(const StateValue &state) {
+  if (state.isTuned())
+    Run::current().loseDerivative();
+  const std::vector<double> bits =
+      taken(state, {Measurement::Entropy}, std::mem_fn(&SimulatedState::entropies));
+  return bits.empty() ? 0
+                      : std::reduce(bits.begin(), bits.end()) / static_cast<double>(bits.size());
 }
 
 } // namespace
 
 std::vector<Primitive> measurementPrimitives() {
-  return {bind<expect>("expect"), bind<spins>("spins"), bind<distribution>("distribution"),
-          bind<probabilities>("probabilities"), bind<sample>("sample")};
+  return {bind<expect>("expect"),
+          bind<spins>("spins"),
+          bind<distribution>("distribution"),
+          bind<probabilities>("probabilities"),
+          bind<sample>("sample"),
+          bind<entropy>("entropy")};
 }
 
 } // namespace qopt

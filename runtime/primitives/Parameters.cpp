@@ -51,9 +51,12 @@ void resolveParameters(Recording &recording, Parameters &parameters) {
   };
   if (const auto breach = std::exchange(run.tape.breach, std::nullopt))
     refuse(*breach, "here the gates depend on the value of a real argument");
-  for (const CircuitStep &step : recording.circuit.steps)
+  for (const CircuitStep &step : recording.circuit.steps) {
     if (const auto *evolve = std::get_if<EvolveStep>(&step); evolve && evolve->prune)
       refuse(run.site, "with 'prune', the gates depend on the angles");
+    if (std::holds_alternative<CounterdiabaticStep>(step))
+      refuse(run.site, "the angles of 'counterdiabatic' are not affine in the fields");
+  }
   const std::vector<std::optional<Angle>> forms = run.tape.affineForms(parameters.values.size());
   for (Real &angle : recording.angles) {
     const double value = run.tape.valueOf(angle);

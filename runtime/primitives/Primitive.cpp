@@ -5,10 +5,11 @@ namespace qopt {
 const Primitive *findPrimitive(std::string_view name) {
   static const auto byName = [] {
     std::map<std::string_view, Primitive> all;
-    for (const auto group : {algebraPrimitives, arrayPrimitives, circuitPrimitives,
-                             classicalPrimitives, filePrimitives, graphPrimitives, mathPrimitives,
-                             measurementPrimitives, modelPrimitives, parameterPrimitives,
-                             programPrimitives, samplePrimitives, solvePrimitives, tunePrimitives})
+    for (const auto group :
+         {algebraPrimitives, arrayPrimitives, circuitPrimitives, classicalPrimitives,
+          filePrimitives, graphPrimitives, hardwarePrimitives, mathPrimitives,
+          measurementPrimitives, modelPrimitives, parameterPrimitives, programPrimitives,
+          samplePrimitives, solvePrimitives, tunePrimitives})
       for (const Primitive &primitive : group())
         all.emplace(primitive.name, primitive);
     return all;

@@ -137,7 +137,7 @@ private:
         std::max(result.comparison[0].samples, result.statistics.shots - earlierShots);
     for (const bool anneals : {true, false}) {
       if (run.isOutOfTime())
-        return run.warn(run.site, "the time limit left no time for the baselines");
+        return run.warn(run.site, "the time limit cut the baselines short");
       Entrant baseline(anneals ? "anneal" : "random", *problem);
       SearchContext context = run.beginSearch();
       baseline.add(anneals ? anneal(cost, count, {}, context)

@@ -102,9 +102,10 @@ private:
     tape.rewind(first);
     if (const auto breach = std::exchange(tape.breach, outerBreach)) {
       isExact = false;
-      run.warn(*breach, "this step has no exact derivative, so finite differences are used",
-               "exact gradients go through arithmetic, gate angles and 'evolve ... by' into the "
-               "exact measurements of the statevector simulator; bobyqa needs no gradient");
+      run.warn(
+          *breach, "this step has no exact derivative, so finite differences are used",
+          "exact gradients go through arithmetic, gate angles and 'evolve ... by' into the "
+          "exact measurements of any simulator but mps and reference; bobyqa needs no gradient");
     }
     return number;
   }

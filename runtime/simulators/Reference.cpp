@@ -156,11 +156,11 @@ public:
   std::shared_ptr<CircuitPlan> plan(Circuit circuit) override;
 
   Amplitudes simulate(const Circuit &circuit, const CircuitArguments &arguments) {
-    ++circuitRuns;
+    settings.usage->note(name());
     Amplitudes state = startOf(circuit, arguments);
     for (const CircuitStep &step : circuit.steps) {
       settings.poll();
-      std::visit([&](const auto &known) { apply(state, known, arguments); }, step);
+      visitPlain(step, [&](const auto &known) { apply(state, known, arguments); });
     }
     return state;
   }
@@ -189,11 +189,11 @@ public:
   }
 
   std::vector<Level> distribution(const HamiltonianPtr &cost) override {
-    std::vector<Level> levels(state.size());
-    for (uint64_t index = 0; index < state.size(); ++index)
-      levels[index] = {cost->energy({&index, 1}), std::norm(state[index])};
-    mergeLevels(levels, *cost);
-    return levels;
+    return levelsOf(probabilities(), *cost);
+  }
+
+  std::vector<double> entropies() override {
+    return entropiesOf(state, [] {});
   }
 
   std::vector<double> probabilities() override {
@@ -234,7 +234,12 @@ public:
   std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) override {
     return std::make_unique<ReferenceState>(circuit.qubits, simulator.simulate(circuit, arguments));
   }
-  std::string describe() const override { return "every amplitude, in plain scalar code"; }
+  Estimate estimate(const Measurement & /*measurement*/, const CircuitArguments & /*arguments*/,
+                    double /*budget*/) override {
+    return {std::ldexp(20 * static_cast<double>(circuit.steps.size()),
+                       static_cast<int>(circuit.qubits)),
+            "every amplitude, in plain scalar code"};
+  }
 
 private:
   ReferenceSimulator &simulator;

@@ -1,5 +1,7 @@
 #include "runtime/simulators/Simulator.h"
 
+#include "runtime/mps/Matrix.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -18,6 +20,55 @@ void mergeLevels(std::vector<Level> &levels, const Hamiltonian &cost) {
       levels[kept++] = level;
   }
   levels.resize(kept);
+}
+
+std::vector<Level> levelsOf(std::span<const double> probabilities, const Hamiltonian &cost) {
+  std::vector<Level> levels(probabilities.size());
+  for (uint64_t index = 0; index < levels.size(); ++index)
+    levels[index] = {cost.energy({&index, 1}), probabilities[index]};
+  mergeLevels(levels, cost);
+  return levels;
+}
+
+std::vector<double> entropiesOf(std::vector<std::complex<double>> amplitudes,
+                                const std::function<void()> &poll) {
+  mps::Matrix<mps::Complex> state;
+  state.values = std::move(amplitudes);
+  std::vector<double> bits;
+  for (size_t rows = 2; rows < state.values.size(); rows *= 2) {
+    poll();
+    state.reshape(rows);
+    bits.push_back(
+        mps::entropyOf((rows <= state.columns ? state.timesAdjoint(state) : state.adjoint() * state)
+                           .eigenvalues()));
+  }
+  return bits;
+}
+
+std::unique_ptr<Simulator> makeSimulator(SimulatorChoice choice, Compiler &compiler, Memory &memory,
+                                         const SimulatorSettings &settings) {
+  switch (choice) {
+  case SimulatorChoice::StateVector:
+    return makeStateVectorSimulator(compiler, memory, settings);
+  case SimulatorChoice::Mps:
+    return makeMpsSimulator(memory, settings);
+  case SimulatorChoice::Analytic:
+    return makeAnalyticSimulator(settings);
+  case SimulatorChoice::Lightcone:
+    return makeLightconeSimulator(makeStateVectorSimulator(compiler, memory, settings), settings);
+  case SimulatorChoice::Reference:
+    return makeReferenceSimulator(memory, settings);
+  case SimulatorChoice::Auto:
+    break;
+  }
+  return makeAutoSimulator(compiler, memory, settings);
+}
+
+PauliList spinStrings(uint32_t qubits) {
+  std::vector<PauliString> strings(qubits);
+  for (uint32_t qubit = 0; qubit < qubits; ++qubit)
+    strings[qubit] = {pauliFactor(Pauli::Z, qubit)};
+  return PauliList(std::move(strings));
 }
 
 } // namespace qopt

@@ -5,6 +5,9 @@
 #include "core/Samples.h"
 #include "runtime/Compiler.h"
 #include "runtime/Memory.h"
+#include "runtime/simulators/Usage.h"
+
+#include <complex>
 
 namespace qopt {
 
@@ -15,6 +18,13 @@ struct Level {
 
 /// Sorts levels, and merges those that differ only by the rounding of the cost's sums.
 void mergeLevels(std::vector<Level> &levels, const Hamiltonian &cost);
+/// From the probability of each basis state.
+std::vector<Level> levelsOf(std::span<const double> probabilities, const Hamiltonian &cost);
+/// At the cut after each qubit but the last, from all amplitudes.
+std::vector<double> entropiesOf(std::vector<std::complex<double>> amplitudes,
+                                const std::function<void()> &poll);
+/// Z on each qubit.
+PauliList spinStrings(uint32_t qubits);
 
 /// The observable that gives `weights[k]` on the level of `cost` at `energies[k]`.
 struct LevelWeights {
@@ -42,6 +52,8 @@ public:
   virtual std::vector<Level> distribution(const HamiltonianPtr &cost) = 0;
   virtual std::vector<double> probabilities() = 0;
   virtual Samples sample(size_t shots, RandomStream &random) = 0;
+  /// In bits, at the cut after each qubit but the last.
+  virtual std::vector<double> entropies() = 0;
   /// The derivative of the observable's mean by each scalar argument of the circuit, or nothing
   /// if this simulator cannot differentiate.
   virtual std::optional<std::vector<double>> gradient(const Observable & /*observable*/) {
@@ -49,13 +61,26 @@ public:
   }
 };
 
+struct Measurement {
+  enum Kind : uint8_t { Means, Samples, Probabilities, Entropy };
+
+  Kind kind = Samples;
+  const PauliList *strings = nullptr; ///< Of the means.
+};
+
+struct Estimate {
+  double work = 0; ///< Roughly in nanoseconds. Infinite if the result is not sure to be exact.
+  std::string description;
+};
+
 /// What a simulator works out once per circuit structure.
 class CircuitPlan {
 public:
   virtual ~CircuitPlan() = default;
   virtual std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) = 0;
-  /// How the state is stored and computed, for people.
-  virtual std::string describe() const = 0;
+  /// It may throw instead, or as soon as the work is sure to pass the budget.
+  virtual Estimate estimate(const Measurement &measurement, const CircuitArguments &arguments,
+                            double budget) = 0;
 };
 
 /// It must outlive its plans and states.
@@ -63,10 +88,14 @@ class Simulator {
 public:
   virtual ~Simulator() = default;
   virtual std::string_view name() const = 0;
-  /// Throws if the circuit's state will not fit in memory.
+  /// Throws if it does not take such a circuit, or the state will not fit in memory.
   virtual std::shared_ptr<CircuitPlan> plan(Circuit circuit) = 0;
+};
 
-  uint64_t circuitRuns = 0;
+struct MpsSettings {
+  double truncation = 1e-14; ///< The share of the weight that one cut may drop below the cap.
+  std::optional<size_t> maxBond;
+  bool isLastResort = false; ///< Nobody asked for it, so it gives up on a hopeless circuit.
 };
 
 struct SimulatorSettings {
@@ -75,13 +104,36 @@ struct SimulatorSettings {
   /// Bytes of the state that a thread works on in its L2 and L1 caches. 0 suits the host.
   size_t tileBytes = 0;
   size_t blockBytes = 0;
-  /// Called now and then from the calling thread. It may throw to cancel.
+  /// Called now and then, from any thread. It may throw to cancel.
   std::function<void()> poll = [] {};
+  MpsSettings mps;
+  std::shared_ptr<Usage> usage = std::make_shared<Usage>();
 };
+
+enum class SimulatorChoice : uint8_t { Auto, StateVector, Mps, Analytic, Lightcone, Reference };
+inline constexpr std::array<std::string_view, 6> simulatorNames{
+    "auto", "statevector", "mps", "analytic", "lightcone", "reference"};
+
+std::unique_ptr<Simulator> makeSimulator(SimulatorChoice choice, Compiler &compiler, Memory &memory,
+                                         const SimulatorSettings &settings);
 
 /// Generated vector code, cache blocking, threads and symmetry reduction.
 std::unique_ptr<Simulator> makeStateVectorSimulator(Compiler &compiler, Memory &memory,
                                                     SimulatorSettings settings);
+
+/// A matrix product state, for circuits that entangle little.
+std::unique_ptr<Simulator> makeMpsSimulator(Memory &memory, SimulatorSettings settings);
+
+/// Closed forms for the means after one QAOA layer on a quadratic cost.
+std::unique_ptr<Simulator> makeAnalyticSimulator(SimulatorSettings settings);
+
+/// Means, from the past light cone of each string. `inner` simulates the cones.
+std::unique_ptr<Simulator> makeLightconeSimulator(std::shared_ptr<Simulator> inner,
+                                                  SimulatorSettings settings);
+
+/// For each measurement, the cheapest of the above that is exact, or else the MPS.
+std::unique_ptr<Simulator> makeAutoSimulator(Compiler &compiler, Memory &memory,
+                                             SimulatorSettings settings);
 
 /// Plain scalar code in double precision, which the others are checked against.
 std::unique_ptr<Simulator> makeReferenceSimulator(Memory &memory, SimulatorSettings settings);

@@ -98,7 +98,7 @@ Angle axisAngle(const Operation &operation, const EvolveStep &evolve,
 std::vector<Operation> operationsOf(const Circuit &circuit) {
   std::vector<Operation> operations;
   for (uint32_t step = 0; step < circuit.steps.size(); ++step)
-    std::visit([&](const auto &known) { append(operations, known, step); }, circuit.steps[step]);
+    visitPlain(circuit.steps[step], [&](const auto &known) { append(operations, known, step); });
   return operations;
 }
 

@@ -50,8 +50,17 @@ public:
 
   std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) override;
 
-  std::string describe() const override {
-    const size_t symmetries = symmetriesOf(circuit, operations).size();
+  Estimate estimate(const Measurement &measurement, const CircuitArguments & /*arguments*/,
+                    double /*budget*/) override {
+    const auto size = static_cast<double>(layout.size());
+    double work = 2e4 + size * (5 + 0.2 * static_cast<double>(operations.size()));
+    if (measurement.kind == Measurement::Entropy)
+      work += 10 * std::exp2(1.5 * circuit.qubits);
+    return {work, describe()};
+  }
+
+  std::string describe() const {
+    const size_t symmetries = layout.symmetries.size();
     return formatBytes(layout.bytes()) + " in " +
            (layout.precision == Precision::Double ? "double" : "single") + " precision, " +
            countOf(symmetries, "bit-flip symmetry") + ", " + countOf(forward.size(), "trip") +
@@ -133,6 +142,25 @@ public:
     return sampleFrom(simulated(), shots, random, threads());
   }
 
+  std::vector<double> entropies() override {
+    const Layout &layout = plan->layout;
+    engine.memory.require(
+        std::ldexp(6 * sizeof(std::complex<double>), static_cast<int>(layout.qubits)),
+        "the entropy of " + countOf(layout.qubits, "qubit"), "use --simulator mps");
+    const Amplitudes &state = simulated();
+    std::vector<std::complex<double>> all(uint64_t{1} << layout.qubits);
+    double norm = 0;
+    for (uint64_t index = 0; index < layout.size(); ++index)
+      for (uint64_t choice = 0; choice >> layout.symmetries.size() == 0; ++choice)
+        all[layout.basisAt(index) ^ combine(layout.symmetries, choice)] =
+            state.stored(index) * state.scale;
+    for (const std::complex<double> amplitude : all)
+      norm += std::norm(amplitude);
+    for (std::complex<double> &amplitude : all)
+      amplitude /= std::sqrt(norm);
+    return entropiesOf(std::move(all), engine.settings.poll);
+  }
+
   std::optional<std::vector<double>> gradient(const Observable &observable) override {
     plan->requireMemory(2, "the gradient of ");
     Amplitudes &state = simulated();
@@ -195,7 +223,7 @@ private:
   /// If the observable's table is at hand, the last trip also adds its mean to `mean`. Returns
   /// whether it did.
   bool simulate(const Hamiltonian *observable = nullptr, double *mean = nullptr) {
-    ++plan->simulator.circuitRuns;
+    engine.settings.usage->note(plan->simulator.name());
     plan->simulator.active = this;
     std::list<State *> &resident = plan->simulator.resident;
     Amplitudes fresh(plan->layout, engine.memory);

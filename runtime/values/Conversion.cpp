@@ -19,11 +19,12 @@ Datum toDatum(const Sequence &sequence) {
 /// The numbers of a CSV file, as rows, or as the one row or column that it has.
 Datum tableIn(const SourceFile &file, std::string_view type) {
   const WarningHandler &warn = Run::current().settings.warn;
-  Sheet sheet(file, warn);
+  const bool isFlat = !type.ends_with("[][]");
+  Sheet sheet(file, warn, isFlat);
+  sheet.doubtOuterRows();
   const std::vector<std::vector<double>> numbers = sheet.numbers();
   if (numbers.empty())
     sheet.in.failAt(0, "this file holds no numbers");
-  const bool isFlat = !type.ends_with("[][]");
   if (isFlat && numbers.size() > 1 && numbers[0].size() > 1)
     sheet.in.failAt(sheet.in.offsetOf(sheet.rows[0][0]),
                     "this table has " + countOf(numbers[0].size(), "column") +

@@ -3,8 +3,26 @@
 #include "runtime/Run.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace qopt {
+namespace {
+
+std::string planOf(const Recording &recording, const Measurement &measurement) {
+  Run &run = Run::current();
+  try {
+    const CircuitCache::Entry &entry = run.circuits.entryFor(recording.circuit);
+    const bool isChosen = run.settings.simulator == SimulatorChoice::Auto;
+    return "runs on " + (isChosen ? "" : std::string(run.simulator->name()) + ": ") +
+           entry.plan
+               ->estimate(measurement, entry.compiled.completed(recording.arguments), HUGE_VAL)
+               .description;
+  } catch (const Error &error) {
+    return std::string("is refused, as ") + error.what();
+  }
+}
+
+} // namespace
 
 Recording &started(Recorder &recorder) {
   constexpr size_t mostSteps = 2'000'000;
@@ -15,24 +33,21 @@ Recording &started(Recorder &recorder) {
   return recorder.value;
 }
 
-const std::shared_ptr<SimulatedState> &StateValue::simulated() const {
+const std::shared_ptr<SimulatedState> &StateValue::simulated(const Measurement &first) const {
   if (state)
     return state;
   Run &run = Run::current();
   if (run.settings.onPlan) {
-    std::string plan;
-    try {
-      plan = run.circuits.planFor(recording.circuit)->describe();
-    } catch (const Error &error) {
-      plan = std::string("refused, as ") + error.what();
-    }
     run.settings.onPlan("the first circuit has " + countOf(recording.circuit.qubits, "qubit") +
-                        " and runs on " + std::string(run.simulator->name()) + ": " + plan);
+                        " and " + planOf(recording, first));
     Run::stop();
   }
-  state = run.circuits.planFor(recording.circuit)->bind(recording.arguments);
-  run.result.dropped = recording.droppedTerms();
+  const CircuitCache::Entry &entry = run.circuits.entryFor(recording.circuit);
+  const CircuitArguments arguments = entry.compiled.completed(recording.arguments);
+  state = entry.plan->bind(arguments);
+  run.result.dropped = recording.droppedTerms(entry.compiled.circuit, arguments);
   run.result.statistics.qubits = std::max(run.result.statistics.qubits, recording.circuit.qubits);
+  ++run.result.statistics.circuitRuns;
   return state;
 }
 

@@ -15,7 +15,7 @@ public:
   explicit StateValue(Recording recorded) : recording(std::move(recorded)) {}
 
   /// Compiles the circuit if it is new. The tape may keep the result after this object has gone.
-  const std::shared_ptr<SimulatedState> &simulated() const;
+  const std::shared_ptr<SimulatedState> &simulated(const Measurement &first = {}) const;
   bool isTuned() const;
 
   const Recording recording;

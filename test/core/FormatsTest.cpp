@@ -1,4 +1,5 @@
 #include "core/Numbers.h"
+#include "core/formats/Sheet.h"
 #include "core/formats/Text.h"
 #include "core/formats/Writers.h"
 #include "test/Support.h"
@@ -22,7 +23,7 @@ std::string graphIn(std::string_view bytes, ReadOptions options = {}, const char
       text += warning.message + "; ";
     });
     if (graph.weightDoubt)
-      return graph.weightDoubt->render();
+      return text + graph.weightDoubt->render();
     for (const Graph::Node &node : graph.nodes())
       text += formatReal(node.weight) + " ";
     for (const Graph::Edge &edge : graph.edges())
@@ -222,6 +223,73 @@ TEST(Edges, KeepNamesAndFindTheirColumns) {
   EXPECT_THAT(graphIn("1 4\n4 2\n"), HasSubstr("1 that no edge lists; 1 1 1 1 ["));
 }
 
+TEST(Edges, AsPandasNetworkxAndSpreadsheetsWriteThem) {
+  for (const char *text :
+       {"id,node1,node2,weight,note\n7,1,3,-2.5,\n8,3,2,4,\n",
+        "source,target,weight,note\n1,3,-2.5,old\n3,2,4,\n", "weight;u;v\n-2,5;1;3\n4;3;2\n",
+        "1 3 {'weight': -2.5, 'colour': 'red'}\n3 2 {'colour': 'blue', 'weight': 4}\n",
+        "1 -- 3 -2.5\n3 -- 2 4\n"})
+    EXPECT_EQ(graphIn(text, {}, "g.csv"), path) << text;
+  EXPECT_EQ(graphIn("(0, 0) (1, 0) {}\n(1, 0) (1, 1) {}\n"),
+            "1 1 1 [(0, 0) (1, 0) 1][(1, 0) (1, 1) 1]");
+  EXPECT_EQ(graphIn(",0,1,2\n0,0,0,2\n1,0,0,3\n2,2,3,0\n"), "1 1 1 [0 2 2][1 2 3]");
+  EXPECT_EQ(modelIn(",0,1\n0,-1,2\n1,0,-3\n"), "min 0 -1 -3 -2");
+}
+
+TEST(Edges, AreNeverMisreadInSilence) {
+  for (const auto &[text, message] : std::vector<std::pair<std::string, std::string>>{
+           {"0,1,1,0,1\n1,0,1,0,0\n1,1,0,1,0\n0,0,1,0,1\n", "--format matrix"},
+           {"source,target\nbob,al\n#ai,ml\n", "as a comment"},
+           {"source,target,weight\n1,2,\n2,3,\n", "has no weight"},
+           {"source,target,weight\n1,2,1,500\n2,3,200\n3,4,300\n", "more cells than the header"},
+           {"Person A,Person B\nAnn,Bob\nBob,Cy\n", "no other row has its nodes"},
+           {"a pp b\nb pp c\n", "a node of every edge"},
+           {"# Nodes: 4 Edges: 5\n1 2\n2 3\n3 4\n", "declares 5 edges"},
+           {"5 6\n1 2\n2 3\n1 3\n", "--format rudy"},
+           {"p edge 4 3\ne 1 2 5\ne 2 3 6\ne 3 4", "only this last edge"}})
+    EXPECT_THAT(graphIn(text), HasSubstr(message));
+}
+
+TEST(Readers, TakeNamedNodesAndColumnNamesAfterTheCounts) {
+  for (const char *text : {"3 2\nAl Bo 2\nCy Al 5\n", "p edge 3 2\ne Al Bo 2\ne Cy Al 5\n"})
+    EXPECT_EQ(graphIn(text), "1 1 1 [Al Bo 2][Cy Al 5]");
+  EXPECT_THAT(graphIn("p edge 3 1\ne l 2\n"), HasSubstr("g:2:5: error: expected a name"));
+  EXPECT_THAT(graphIn("3 2\nu v w\n1 3 -2.5\n3 2 4\n"), testing::EndsWith(path));
+}
+
+TEST(Tables, DropNoRowOrColumnInSilence) {
+  const auto read = [](const std::string &text, const char *column = nullptr) {
+    std::string said;
+    const SourceFile file{"t", text};
+    const WarningHandler warn = [&](const Diagnostic &warning) { said += warning.message; };
+    try {
+      Sheet sheet(file, warn, column != nullptr);
+      sheet.doubtOuterRows();
+      if (!column)
+        return sheet.numbers().empty() ? "" : said;
+      for (const std::string_view cell : sheet.column(column))
+        said += formatReal(sheet.in.real(cell, "a number")) + " ";
+      return said;
+    } catch (const Error &error) {
+      return error.diagnostic.render();
+    }
+  };
+  for (const char *text :
+       {",20\n2.25,30.5\n4,50\n", "cost,gain\n$5,1\n$6,2\n", "1 500;200\n2 250;300\n",
+        "A,n/a\nB,2\nC,3\n", "NA\n1\n2\n", "1.5\n#DIV/0!\n3\n", "0,1\n1.5,2\n",
+        "name,2021,2022\nA,1,2\nB,3,4\n", "a;b\n1.500;200\n", "n,v\nA,1\nTotal,1\n"})
+    EXPECT_NE(read(text), "") << text;
+  for (const char *text : {"name,gain,note\nA,1.5,\nB,2,\n", "name,gain,note\nA,1.5,urgent\nB,2,\n",
+                           "name,cost,gain\nA,n/a,1.5\nB,2,2\n", "gain\n1,5\n2\n"})
+    EXPECT_EQ(read(text, "gain"), "1.5 2 ") << text;
+}
+
+TEST(Mps, TakesTheSenseFromPulpsComment) {
+  EXPECT_EQ(
+      modelIn("*SENSE:Maximize\nNAME m\nROWS\n N o\nCOLUMNS\n x o 2\nBOUNDS\n BV B x\nENDATA\n"),
+      "max 0 2");
+}
+
 TEST(HuboJson, PointsAtWhatIsWrong) {
   EXPECT_THAT(modelIn(R"j({"(0, 1)": 1, "(1, 2)": )j"), HasSubstr("m:1:25: error"));
   EXPECT_THAT(modelIn(R"j({"(0, -1)": 1})j"), HasSubstr("m:1:7: error"));
@@ -243,6 +311,8 @@ TEST(Lp, SubstitutesAContinuousVariableThatIsFixedOrCarriesTheObjective) {
   EXPECT_EQ(carried("=", "z <= 2"), "max 1 2 1 -");
   EXPECT_THAT(carried("<=", "z <= 2"), HasSubstr("m:2:3: error: the variable 'z' is continuous"));
   EXPECT_THAT(carried(">=", "z free"), HasSubstr("is continuous"));
+  EXPECT_EQ(modelIn("maximize\na + b\nst\n2 a + 3 b + r = 4\nbounds\nr <= 2\nbinary\na b\nend"),
+            "max - 1 1 -");
 }
 
 TEST(Lp, RefusesAnIntegerThatNothingBounds) {

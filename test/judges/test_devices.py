@@ -41,6 +41,16 @@ let state = layers(P.hamiltonian, gamma, beta)
 report chances = probabilities(state)
 let shots = sample(state, 10)
 """
+BF_DCQO = "import std.dcqo\nimport std.random\nsolve {} with bf_dcqo(1000, cutoff = 0.1)"
+DRIVE = """import std.dcqo
+import std.random
+input order: int
+input time: real
+let H = random_max_3sat(6, 8, seed = 1).hamiltonian
+let prepared = drive(H, [0.5, -1, 0, 0.2, 2, -0.3], 0.02, order, 3, time)
+report chances = probabilities(prepared)
+let found = sample(prepared, 10)
+"""
 ANGLES = [
     {"gamma": [0.4], "beta": [-0.3]},
     {"gamma": [0.2, 0.5, -0.9], "beta": [-0.6, 0.4, -0.1]},
@@ -166,6 +176,29 @@ class Vendors(InFolder):
             for text, _, chances in self.cases(device, "--emit=qasm2", symbolic=[False]):
                 self.check_ibm(QuantumCircuit.from_qasm_str(text), target, dead)
                 self.agree(qiskit_chances(qiskit.qasm2.loads(text, strict=True)), chances)
+
+    def test_all_rounds_of_bf_dcqo_on_fez(self):
+        program = self.write("chain.qopt", BF_DCQO.format("three_body_chain(150, 1)"))
+        device = DEVICES / "ibm" / "conf_fez.json"
+        flags = (f"--device={device}", "--circuits=all", "-o", self.folder / "out")
+        manifests = qopt("compile", program, *flags)
+        self.assertEqual([each["verified"] for each in manifests], [True] * 11)
+        self.manifest = manifests[0]
+        self.check_ibm(qiskit.qasm3.loads((self.folder / "out").read_text()), *ibm_target("fez"))
+
+    def test_counterdiabatic_circuits_prepare_the_simulated_state(self):
+        program = self.write("drive.qopt", DRIVE)
+        for settings in (["order=1", "time=0"], ["order=2", "time=0.8"]):
+            flags = [f"--set={setting}" for setting in settings]
+            text, _ = self.compile(program, "--device=line:6", "--effort=0.05", *flags)
+            chances = qopt("run", program, *flags)["reports"]["chances"]
+            self.agree(qiskit_chances(qiskit.qasm3.loads(text)), chances)
+
+    def test_dense_max_3sat_on_ionq(self):
+        program = self.write("sat.qopt", BF_DCQO.format("random_max_3sat(25, seed = 1)"))
+        device = DEVICES / "ionq" / "forte-enterprise-1.json"
+        text, _ = self.compile(program, f"--device={device}", "--emit=braket")
+        LocalEmulator.from_json(device.read_text()).validate(Circuit.from_ir(text))
 
     def test_ibm_fractional(self):
         target, dead = ibm_target("fez", fractional=True)

@@ -109,6 +109,19 @@ TEST(Classical, ExactSolvesALongChainAsATransferMatrixDoes) {
   EXPECT_NEAR(result.solution->objective, realOf(result, "expected"), 1e-7);
 }
 
+TEST(Classical, BranchAndBoundSeesSmallStepsAmongWideBoundsAndStopsAtTheTarget) {
+  const std::string imports = "import std.classical\nimport std.problems\nimport std.random\n";
+  EXPECT_NEAR(run(imports +
+                  "problem P { integer x in -10000..=10000; minimize 0.1 * x^4 - 3 * x^2 + x }\n"
+                  "solve P with branch_and_bound()")
+                  .solution->objective,
+              -26.4, 1e-9);
+  EXPECT_GE(run(imports + "solve independent_set(erdos_renyi(300, 0.05)) with branch_and_bound()",
+                {.target = 3})
+                .solution->objective,
+            3);
+}
+
 TEST(Classical, ExactRefusesWhatIsWideAndLargeAndNamesAnotherMethod) {
   EXPECT_THAT(errorOf("import std.classical\nimport std.random\n"
                       "solve sherrington_kirkpatrick(60) with exact()"),

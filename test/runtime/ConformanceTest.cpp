@@ -15,8 +15,9 @@ using testing::Pointwise;
 
 struct Variant {
   std::string name;
-  unsigned vectorBytes = 0; ///< 0 for the reference simulator.
+  unsigned vectorBytes = 0; ///< 0 for the host's.
   SimulatorSettings settings;
+  SimulatorChoice kind = SimulatorChoice::StateVector;
 };
 
 void PrintTo(const Variant &variant, std::ostream *stream) { *stream << variant.name; }
@@ -24,7 +25,7 @@ void PrintTo(const Variant &variant, std::ostream *stream) { *stream << variant.
 class Conformance : public testing::TestWithParam<Variant> {
 protected:
   std::unique_ptr<SimulatedState> prepare(const RandomCircuit &drawn) {
-    return simulator->plan(compiler.compileCircuit(drawn.circuit))->bind(drawn.arguments);
+    return simulator->plan(compiler.compileCircuit(drawn.circuit).circuit)->bind(drawn.arguments);
   }
 
   void compare(RandomCircuit &drawn, const HamiltonianPtr &cost) {
@@ -35,9 +36,16 @@ protected:
     const HamiltonianPtr skewed = drawn.hamiltonian("Z", {1, 2, 3}, 5, true);
     for (const HamiltonianPtr &observable : {cost, general, skewed})
       ASSERT_NEAR(state->expect(observable), expected->expect(observable), 20 * tolerance);
+    ASSERT_THAT(state->spins(), Pointwise(DoubleNear(tolerance), expected->spins()));
+    for (const HamiltonianPtr &observable : {cost, general})
+      compareGradient(drawn, *plan, state->gradient(observable), observable);
+    if (kind == SimulatorChoice::Lightcone)
+      return;
     ASSERT_THAT(state->probabilities(),
                 Pointwise(DoubleNear(tolerance), expected->probabilities()));
-    ASSERT_THAT(state->spins(), Pointwise(DoubleNear(tolerance), expected->spins()));
+    if (drawn.circuit.qubits <= 11)
+      ASSERT_THAT(state->entropies(),
+                  Pointwise(DoubleNear(100 * tolerance), expected->entropies()));
     for (const HamiltonianPtr &diagonal : {cost, skewed}) {
       const std::vector<Level> levels = state->distribution(diagonal);
       const std::vector<Level> wanted = expected->distribution(diagonal);
@@ -47,15 +55,14 @@ protected:
         ASSERT_NEAR(levels[level].probability, wanted[level].probability, tolerance);
       }
     }
-    for (const HamiltonianPtr &observable : {cost, general})
-      compareGradient(drawn, *plan, state->gradient(observable), observable);
   }
 
   /// Along one random direction, against central differences of the reference.
   void compareGradient(RandomCircuit &drawn, CircuitPlan &plan,
                        const std::optional<std::vector<double>> &gradient,
                        const HamiltonianPtr &observable) const {
-    ASSERT_EQ(gradient.has_value(), GetParam().vectorBytes != 0);
+    ASSERT_EQ(gradient.has_value(),
+              kind != SimulatorChoice::Reference && kind != SimulatorChoice::Mps);
     if (!gradient)
       return;
     constexpr double step = 1e-6;
@@ -73,16 +80,23 @@ protected:
     EXPECT_NEAR(slope, rise / (2 * step), 1e-6 + 200 * tolerance);
   }
 
-  const double tolerance = GetParam().settings.precision == Precision::Double ? 1e-12 : 2e-5;
+  const SimulatorChoice kind = GetParam().kind;
+  /// An MPS is cut by the squares of its Schmidt values, which halves the digits of the smallest.
+  const double tolerance = kind == SimulatorChoice::Mps                         ? 1e-8
+                           : GetParam().settings.precision == Precision::Double ? 1e-12
+                                                                                : 2e-5;
   Memory memory{size_t{1} << 30};
   JitCompiler compiler{{.vectorBytes = GetParam().vectorBytes}};
   std::unique_ptr<Simulator> reference = makeReferenceSimulator(memory, {});
-  std::unique_ptr<Simulator> simulator =
-      GetParam().vectorBytes == 0 ? makeReferenceSimulator(memory, {})
-                                  : makeStateVectorSimulator(compiler, memory, GetParam().settings);
+  std::unique_ptr<Simulator> simulator = makeSimulator(kind, compiler, memory, GetParam().settings);
 };
 
-TEST_P(Conformance, OneLayerMatchesTheClosedForm) {
+/// What needs more than means.
+class WholeState : public Conformance {};
+class DepthOne : public Conformance {};
+class Scattered : public Conformance {};
+
+TEST_P(DepthOne, FieldsAloneMatchTheClosedForm) {
   // Spins in fields alone precess independently: <Z> = sin(2 beta) sin(2 gamma h).
   RandomCircuit drawn(1, 9, StartKind::Plus);
   const HamiltonianPtr fields = drawn.hamiltonian("Z", {1}, 30);
@@ -113,7 +127,9 @@ TEST_P(Conformance, QaoaWithAndWithoutSymmetries) {
 TEST_P(Conformance, AnyStartEvolutionAndGate) {
   for (uint32_t trial = 0; trial < 36; ++trial) {
     SCOPED_TRACE(trial);
-    RandomCircuit drawn(100 + trial, 1 + trial / 3, static_cast<StartKind>(trial % 3));
+    RandomCircuit drawn(
+        100 + trial, 1 + trial / 3,
+        static_cast<StartKind>(trial % (kind == SimulatorChoice::Lightcone ? 2 : 3)));
     const HamiltonianPtr cost = drawn.hamiltonian("Z", {1, 2, 5}, 12);
     drawn.evolve(drawn.hamiltonian("XYZ", {1, 2, 4}, 7), 0.7, 2);
     for (int gate = 0; gate < 15; ++gate)
@@ -148,7 +164,7 @@ TEST_P(Conformance, AnglesAtWhichTheTangentBlowsUp) {
   compare(drawn, cost);
 }
 
-TEST_P(Conformance, SamplesFollowTheProbabilities) {
+TEST_P(WholeState, SamplesFollowTheProbabilities) {
   constexpr size_t shots = 200'000;
   for (const uint32_t lowestDegree : {1, 2}) {
     RandomCircuit drawn(9, 6, StartKind::Plus);
@@ -165,7 +181,7 @@ TEST_P(Conformance, SamplesFollowTheProbabilities) {
   }
 }
 
-TEST_P(Conformance, PruningStaysWithinItsBound) {
+TEST_P(WholeState, PruningStaysWithinItsBound) {
   RandomCircuit drawn(3, 7, StartKind::Plus);
   const HamiltonianPtr cost = drawn.hamiltonian("Z", {1, 2}, 20);
   drawn.evolve(cost, 0.1);
@@ -181,17 +197,87 @@ TEST_P(Conformance, PruningStaysWithinItsBound) {
             pruneTerms(cost->coefficients, 0.1, EvolutionKind::Commuting, 0, 0.15).errorBound);
 }
 
+TEST_P(DepthOne, QuadraticCostsWithFieldsAndUnevenMixers) {
+  for (uint32_t trial = 0; trial < 22; ++trial) {
+    RandomCircuit drawn(trial, 1 + trial / 2, StartKind::Plus);
+    const HamiltonianPtr cost = drawn.hamiltonian("Z", {1, 2, 2}, 3 + 2 * trial);
+    drawn.evolve(cost, drawn.random.normal());
+    drawn.evolve(trial % 2 == 0 ? drawn.mixer() : drawn.hamiltonian("X", {1}, 9),
+                 drawn.random.normal());
+    const auto plan = reference->plan(drawn.circuit);
+    const auto state = prepare(drawn);
+    EXPECT_THAT(state->spins(),
+                Pointwise(DoubleNear(tolerance), plan->bind(drawn.arguments)->spins()));
+    for (const HamiltonianPtr &observable : {cost, drawn.hamiltonian("Z", {1, 2}, 12)}) {
+      EXPECT_NEAR(state->expect(observable), plan->bind(drawn.arguments)->expect(observable),
+                  20 * tolerance);
+      compareGradient(drawn, *plan, state->gradient(observable), observable);
+    }
+  }
+}
+
+TEST_P(Conformance, RealCircuits) {
+  for (uint32_t qubits = 2; qubits < 10; ++qubits) {
+    RandomCircuit drawn(qubits, qubits, StartKind::Bits);
+    drawn.evolve(drawn.hamiltonian("Y", {1}, 20), 0.4);
+    for (const Gate gate : {Gate::Cx, Gate::Swap, Gate::Cz})
+      drawn.circuit.steps.emplace_back(GateStep{gate, {qubits - 1, 0}});
+    drawn.evolve(drawn.hamiltonian("Y", {qubits > 2 ? 3U : 1U}, 5), 0.3);
+    compare(drawn, drawn.hamiltonian("Z", {1, 2}, 9));
+  }
+}
+
+// Wide enough for `auto` to look for parts and cones.
+TEST_P(Scattered, FewTermsOnManyQubits) {
+  constexpr size_t shots = 20'000;
+  for (uint32_t trial = 0; trial < 4; ++trial) {
+    RandomCircuit drawn(trial, 17, static_cast<StartKind>(trial % 2));
+    const HamiltonianPtr cost = drawn.hamiltonian("Z", {1, 2, 2, 3}, 9);
+    drawn.evolve(drawn.hamiltonian("XYZ", {1}, 30), 0.6);
+    drawn.evolve(cost, 0.4);
+    drawn.evolve(drawn.hamiltonian("XY", {1, 1, 2}, 6), 0.5, 2);
+    drawn.evolve(drawn.mixer(), 0.3);
+    const auto plan = reference->plan(drawn.circuit);
+    const auto expected = plan->bind(drawn.arguments);
+    const HamiltonianPtr general = drawn.hamiltonian("XYZ", {1, 2, 3}, 8);
+    EXPECT_NEAR(prepare(drawn)->expect(general), expected->expect(general), 20 * tolerance);
+    compareGradient(drawn, *plan, prepare(drawn)->gradient(general), general);
+    EXPECT_THAT(prepare(drawn)->spins(), Pointwise(DoubleNear(tolerance), expected->spins()));
+    if (kind == SimulatorChoice::Lightcone)
+      continue;
+    const Samples samples = prepare(drawn)->sample(shots, drawn.random);
+    EXPECT_THAT(samples.meanSpins(),
+                Pointwise(DoubleNear(5 / std::sqrt(shots)), expected->spins()));
+    if (trial == 0)
+      EXPECT_THAT(prepare(drawn)->entropies(), Pointwise(DoubleNear(1e-6), expected->entropies()));
+  }
+}
+
 // Tiny tiles and blocks make small states take the paths of large ones.
-INSTANTIATE_TEST_SUITE_P(
-    Simulators, Conformance,
-    testing::Values(Variant{"reference"}, Variant{"wide", 64, {.threads = 2}},
-                    Variant{
-                        "wideBlocked", 64, {.threads = 2, .tileBytes = 2048, .blockBytes = 1024}},
-                    Variant{"mediumBlocked", 32, {.tileBytes = 4096, .blockBytes = 512}},
-                    Variant{"narrowBlocked", 16, {.tileBytes = 256, .blockBytes = 64}},
-                    Variant{"single", 64, {Precision::Single, 2, 2048, 1024}},
-                    Variant{"singleNarrow", 16, {Precision::Single}}),
-    testing::PrintToStringParamName());
+const std::vector<Variant> complete{
+    {"wide", 64, {.threads = 2}},
+    {"wideBlocked", 64, {.threads = 2, .tileBytes = 2048, .blockBytes = 1024}},
+    {"mediumBlocked", 32, {.tileBytes = 4096, .blockBytes = 512}},
+    {"narrowBlocked", 16, {.tileBytes = 256, .blockBytes = 64}},
+    {"single", 64, {Precision::Single, 2, 2048, 1024}},
+    {"singleNarrow", 16, {Precision::Single}},
+    {"reference", 0, {}, SimulatorChoice::Reference},
+    {"mps", 0, {.threads = 2, .mps = {.truncation = 0}}, SimulatorChoice::Mps},
+    {"auto", 0, {}, SimulatorChoice::Auto}};
+const Variant lightcone{"lightcone", 0, {}, SimulatorChoice::Lightcone};
+const Variant analytic{"analytic", 0, {.threads = 2}, SimulatorChoice::Analytic};
+
+auto completeAnd(std::vector<Variant> others) {
+  others.insert(others.end(), complete.begin(), complete.end());
+  return testing::ValuesIn(others);
+}
+
+const testing::PrintToStringParamName byName;
+INSTANTIATE_TEST_SUITE_P(Simulators, WholeState, completeAnd({}), byName);
+INSTANTIATE_TEST_SUITE_P(Simulators, Conformance, completeAnd({lightcone}), byName);
+INSTANTIATE_TEST_SUITE_P(Simulators, DepthOne, completeAnd({lightcone, analytic}), byName);
+INSTANTIATE_TEST_SUITE_P(Simulators, Scattered,
+                         testing::Values(complete.rbegin()[1], complete.back(), lightcone), byName);
 
 } // namespace
 } // namespace qopt::test

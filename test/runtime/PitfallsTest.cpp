@@ -75,6 +75,27 @@ TEST(Pitfalls, AReducedSquareIsNeverNegative) {
   EXPECT_NEAR(realOf(result, "lowest"), 0, 1e-9);
 }
 
+TEST(Pitfalls, LostDigitsGetAWarning) {
+  for (const char *model :
+       {"let P = knapsack(1e8 + [0, 1, 1, 5, 2], [5148, 4221, 3576, 685, 9622], 11626)",
+        "problem P { integer x in 20000..=20010; minimize (x - 20005)^4 }",
+        "problem P { integer x in 1000000..=1000010; maximize x; require (x - 1000005.1)^2 <= 3.6 "
+        "}"}) {
+    std::string said;
+    run(imports + model + "\nlet H = P.hamiltonian",
+        {.warn = [&](const Diagnostic &warning) { said += warning.message; }});
+    EXPECT_THAT(said, testing::HasSubstr("a double")) << model;
+  }
+}
+
+TEST(Pitfalls, ALongClauseIsExpandedExactly) {
+  run(imports + R"(
+    let H = max_sat(12, [[1, 2, -3, 4, 5, 6, -7, 8, 9, 10, 11, 12]], [3]).hamiltonian
+    assert H.constant == 3 / 2^12 and all(abs(c) == H.constant for c in H.coefficients)
+    assert energies(samples([[int(i in [2, 6]) for i in 0..12], repeat([0], 12)]), H) == [3.0, 0.0]
+  )");
+}
+
 TEST(Pitfalls, EachCallHasItsOwnRandomStream) {
   run(imports + "let H = labs(40).hamiltonian\nassert anneal(H, 1, 2)[0] != anneal(H, 1, 2)[0]");
 }

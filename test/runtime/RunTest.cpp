@@ -52,7 +52,7 @@ TEST(Run, StatesThatDoNotFitTogetherAreSimulatedAgain) {
     report energies = [expect(state, H) for _ in 0..2 for state in states]
   )";
   const Result tight = run(source, {.memoryLimit = 4 << 20});
-  EXPECT_EQ(tight.statistics.circuitRuns, 6U);
+  EXPECT_EQ(tight.statistics.usage.simulations, 6U);
   EXPECT_THAT(realsOf(tight, "energies"),
               testing::Pointwise(testing::DoubleNear(1e-12), realsOf(run(source), "energies")));
 }
@@ -61,7 +61,7 @@ TEST(Run, RefusesAStateThatIsTooLargeWithItsSize) {
   const auto errorAt = [](int qubits) {
     return errorOf("circuit c(n: int) { start bits(repeat([0], n)) }\nreport s = spins(c(" +
                        std::to_string(qubits) + "))",
-                   {.memoryLimit = 1 << 30});
+                   {.memoryLimit = 1 << 30, .simulator = SimulatorChoice::StateVector});
   };
   EXPECT_THAT(errorAt(40), HasSubstr("test.qopt:2:12: error: the state of 40 qubits needs 16 TiB"));
   for (const int qubits : {27, 62, 63, 64, 65, 5000})

@@ -72,6 +72,52 @@ TEST(Synthesis, AnyStartStringAndGate) {
   }
 }
 
+/// The strings Y Z...Z of each term, as a counterdiabatic step has them.
+HamiltonianPtr withOneY(const Hamiltonian &cost) {
+  TermSum sum;
+  for (size_t term = 0; term < cost.coefficients.size(); ++term) {
+    for (size_t place = 0; place < (*cost.strings)[term].size(); ++place) {
+      PauliString string = (*cost.strings)[term];
+      string[place] = pauliFactor(Pauli::Y, qubitOf(string[place]));
+      sum.add({string, cost.coefficients[term]});
+    }
+  }
+  return std::make_shared<Hamiltonian>(sum, 0);
+}
+
+TEST(Frames, PrepareTheStateOnEachDevice) {
+  uint64_t seed = 0;
+  for (const Device &device : devices()) {
+    for (uint32_t qubits = 2; qubits <= 8; ++qubits) {
+      SCOPED_TRACE(device.name + " " + std::to_string(++seed));
+      RandomCircuit drawn(seed, qubits, StartKind::Plus);
+      drawn.evolve(withOneY(*drawn.hamiltonian("Z", {1, 2, 3, 4, 6}, 6)), 0.4, 1);
+      drawn.evolve(drawn.hamiltonian("XYZ", {2, qubits}, 12), 0.3, 1);
+      check(drawn, device, {.effort = 0.003});
+    }
+  }
+}
+
+TEST(Frames, AThreeBodyChainTakesLinearGatesAtAFixedDepth) {
+  for (const uint32_t qubits : {12, 31, 200}) {
+    RandomCircuit drawn(qubits, qubits, StartKind::Plus);
+    TermSum chain;
+    for (uint32_t first = 0; first < qubits; ++first) {
+      PauliString run;
+      for (uint32_t last = first; last < std::min(first + 3, qubits); ++last) {
+        run.push_back(pauliFactor(Pauli::Z, last));
+        chain.add({run, drawn.random.normal()});
+      }
+    }
+    drawn.evolve(withOneY({chain, 0}), 0.2, 1);
+    const Compiled compiled(drawn, idealDevice("line:" + std::to_string(qubits)), {});
+    compiled.verify();
+    const Price price = priceOf(compiled.gates.gates, compiled.device);
+    EXPECT_LE(price.gates, 8 * qubits - 14);
+    EXPECT_LE(price.depth, 22U);
+  }
+}
+
 TEST(Synthesis, DoesNotDependOnTheThreads) {
   const RandomCircuit drawn = qaoa(1, 16, {2}, 40, 2);
   EXPECT_EQ(Compiled(drawn, idealDevice("grid:5x5"), {.effort = 0.05, .threads = 1}).native.gates,

@@ -1,0 +1,18 @@
+#include "runtime/simulators/Termwise.h"
+
+#include <numeric>
+
+namespace qopt {
+
+double TermwiseState::expect(const HamiltonianPtr &observable) {
+  const std::vector<double> values = means(*observable->strings);
+  return std::inner_product(values.begin(), values.end(), observable->coefficients.begin(),
+                            observable->constant);
+}
+
+void TermwiseState::refuse() const {
+  throw Error("the simulator " + quote(simulator) + " gives only 'expect' and 'spins'",
+              "use --simulator auto, which chooses for each measurement");
+}
+
+} // namespace qopt
