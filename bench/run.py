@@ -11,7 +11,7 @@ import models
 import simulator
 from harness import ROOT, Harness
 
-SUITES = ["simulator", "mps", "models", "circuits"]
+SUITES = ["simulator", "mps", "mean-field", "models", "circuits"]
 
 
 def main() -> int:
@@ -38,6 +38,10 @@ def main() -> int:
             import mps
 
             mps.measure(harness, not options.no_peers)
+        elif options.only == "mean-field":
+            import mean_field
+
+            mean_field.measure(harness)
         elif options.only == "models":
             models.measure(harness)
         else:

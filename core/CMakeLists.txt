@@ -1,8 +1,10 @@
+find_library(METIS metis REQUIRED)
+
 qopt_library(qopt_core
   SOURCES
-    Angle.cpp Circuit.cpp Device.cpp Diagnostic.cpp Encoding.cpp Evolution.cpp Gates.cpp Graph.cpp
-    Hamiltonian.cpp Model.cpp Numbers.cpp Parallel.cpp Pauli.cpp Polynomial.cpp Random.cpp
-    Samples.cpp Source.cpp Symmetry.cpp TermSum.cpp
+    Angle.cpp Circuit.cpp Decomposition.cpp Device.cpp Diagnostic.cpp Encoding.cpp Evolution.cpp
+    Gates.cpp Graph.cpp Hamiltonian.cpp MinCut.cpp Model.cpp Numbers.cpp Parallel.cpp Pauli.cpp
+    Polynomial.cpp Random.cpp Samples.cpp Source.cpp Symmetry.cpp TermSum.cpp
     encoding/Encoder.cpp encoding/FeasiblePoint.cpp encoding/Interval.cpp encoding/Penalty.cpp
     encoding/Presolve.cpp encoding/Qubits.cpp encoding/Weights.cpp encoding/WholeForm.cpp
     formats/BqmJson.cpp formats/Clauses.cpp formats/DataFile.cpp formats/Detect.cpp
@@ -13,4 +15,4 @@ qopt_library(qopt_core
     formats/Triplets.cpp formats/Writers.cpp
     gauge/ClosedForm.cpp gauge/Commutators.cpp gauge/GaugePotential.cpp
   PUBLIC Boost::headers nlohmann_json::nlohmann_json
-  PRIVATE OpenMP::OpenMP_CXX ZLIB::ZLIB)
+  PRIVATE OpenMP::OpenMP_CXX ZLIB::ZLIB ${METIS})

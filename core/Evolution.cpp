@@ -63,6 +63,12 @@ std::vector<size_t> trotterOrder(const PauliList &strings) {
   return order;
 }
 
+double checkedAngle(double angle) {
+  if (!std::isfinite(angle))
+    throw Error("a rotation angle overflows", "scale the Hamiltonian or the time down");
+  return angle;
+}
+
 Pruning pruneTerms(std::span<const double> coefficients, double time, EvolutionKind kind,
                    uint32_t steps, double threshold) {
   const double rounds = kind == EvolutionKind::Trotter ? steps : 1;

@@ -19,6 +19,9 @@ EvolutionKind classifyEvolution(const PauliList &strings, uint32_t steps);
 /// first; within a size, each in lexicographic order joins the first layer that it does not touch.
 std::vector<size_t> trotterOrder(const PauliList &strings);
 
+/// Throws unless it is finite.
+double checkedAngle(double angle);
+
 struct Pruning {
   std::vector<size_t> dropped; ///< Positions of the terms, ascending.
   /// No more than this separates the pruned state from the full one, in the 2-norm and up to a

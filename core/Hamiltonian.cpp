@@ -40,7 +40,7 @@ double Hamiltonian::energy(std::span<const uint64_t> bits) const {
 }
 
 TermSum Hamiltonian::given(std::span<const uint32_t> qubits, std::span<const double> spins) const {
-  std::vector<uint32_t> places(size, UINT32_MAX);
+  std::vector<uint32_t> places(spins.size(), UINT32_MAX);
   for (uint32_t place = 0; place < qubits.size(); ++place)
     if (std::exchange(places[qubits[place]], place) != UINT32_MAX)
       throw Error("qubit " + std::to_string(qubits[place]) + " is listed twice");

@@ -115,7 +115,11 @@ PauliList::PauliList(std::vector<PauliString> strings) : items(std::move(strings
 }
 
 std::optional<std::pair<size_t, size_t>> PauliList::findAnticommutingPair() const {
-  if (diagonal)
+  const auto hasOnlyX = [](const PauliString &string) {
+    return std::ranges::all_of(string,
+                               [](uint32_t factor) { return letterOf(factor) == Pauli::X; });
+  };
+  if (diagonal || std::ranges::all_of(items, hasOnlyX))
     return std::nullopt;
   // Only strings that put different letters on one qubit can anticommute.
   std::vector<std::vector<size_t>> users(size_t{qubitCount} * 4);

@@ -94,6 +94,8 @@ private:
         .Case("samples", ir::SamplesType::get(context))
         .Case("state", ir::StateType::get(context))
         .Case("optimiser", ir::OptimiserType::get(context))
+        .Case("decomposition", ir::DecompositionType::get(context))
+        .Case("part", ir::PartType::get(context))
         .Case("recorder", ir::RecorderType::get(context))
         .Default(ir::SinkType::get(context));
   }

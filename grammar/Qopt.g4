@@ -68,6 +68,7 @@ expression
   | 'not' expression                                                        # negation
   | expression 'and' expression                                             # conjunction
   | expression 'or' expression                                              # disjunction
+  | 'decompose' expression 'by' expression                                  # decomposition
   ;
 
 primary
@@ -92,9 +93,9 @@ clause : 'for' pattern 'in' expression | 'if' expression ;
 
 // These words are keywords only where the grammar expects them.
 name
-  : NAME | 'binary' | 'by' | 'circuit' | 'counterdiabatic' | 'evolve' | 'input' | 'integer'
-  | 'iterate' | 'maximize' | 'method' | 'minimize' | 'primitive' | 'problem' | 'report' | 'require'
-  | 'solve' | 'spin' | 'start' | 'track' | 'tune' | 'until' | 'with'
+  : NAME | 'binary' | 'by' | 'circuit' | 'counterdiabatic' | 'decompose' | 'evolve' | 'input'
+  | 'integer' | 'iterate' | 'maximize' | 'method' | 'minimize' | 'primitive' | 'problem' | 'report'
+  | 'require' | 'solve' | 'spin' | 'start' | 'track' | 'tune' | 'until' | 'with'
   ;
 
 REAL : DIGITS? '.' DIGITS EXPONENT? | DIGITS EXPONENT ;

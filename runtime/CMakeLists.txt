@@ -6,8 +6,9 @@ qopt_library(qopt_runtime
     classical/Enumerate.cpp classical/Exact.cpp classical/Landscape.cpp classical/LocalSearch.cpp
     mps/Evolve.cpp mps/Forecast.cpp mps/Matrix.cpp mps/Measure.cpp mps/Mps.cpp mps/Operations.cpp
     mps/Product.cpp mps/Sites.cpp
+    noise/Noise.cpp noise/Trajectories.cpp
     primitives/Algebra.cpp primitives/Arrays.cpp primitives/Circuits.cpp primitives/Classical.cpp
-    primitives/Files.cpp primitives/Graphs.cpp primitives/Hardware.cpp
+    primitives/Decompositions.cpp primitives/Files.cpp primitives/Graphs.cpp primitives/Hardware.cpp
     primitives/Math.cpp primitives/Measurements.cpp
     primitives/Models.cpp primitives/Parameters.cpp primitives/Primitive.cpp primitives/Program.cpp
     primitives/Samples.cpp primitives/Solve.cpp primitives/Tune.cpp

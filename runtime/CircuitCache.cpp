@@ -5,7 +5,7 @@
 namespace qopt {
 
 const CircuitCache::Entry &CircuitCache::entryFor(const Circuit &recorded) {
-  constexpr size_t mostEntries = 256;
+  constexpr size_t mostEntries = 1024;
   const size_t hash = recorded.hash();
   const auto found = std::ranges::find_if(entries, [&](const Entry &entry) {
     return entry.hash == hash && entry.recorded == recorded;

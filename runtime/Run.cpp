@@ -20,7 +20,10 @@ std::unique_ptr<Simulator> simulatorOf(Run &run, Compiler &compiler) {
                                  .poll = [&run] { run.poll(); },
                                  .mps = settings.mps,
                                  .usage = run.usage};
-  return makeSimulator(settings.simulator, compiler, run.memory, chosen);
+  auto ideal = makeSimulator(settings.simulator, compiler, run.memory, chosen);
+  return settings.noise
+             ? makeNoisySimulator(std::move(ideal), *settings.noise, settings.seed, chosen)
+             : std::move(ideal);
 }
 
 uintptr_t stackPosition() { return reinterpret_cast<uintptr_t>(__builtin_frame_address(0)); }

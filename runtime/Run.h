@@ -94,6 +94,7 @@ public:
   CircuitCache circuits;
   Tape tape;
   LineLayouts lineLayouts;
+  std::array<HamiltonianPtr, 2> mixers;
   std::vector<Word> globals;
   std::shared_ptr<const EncodedModel> solving; ///< By the innermost `solve`.
   unsigned openSearches = 0;                   ///< The `tune` blocks that are running.

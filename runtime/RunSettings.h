@@ -3,7 +3,7 @@
 #include "core/Encoding.h"
 #include "core/formats/DataFile.h"
 #include "runtime/Datum.h"
-#include "runtime/simulators/Simulator.h"
+#include "runtime/noise/Noise.h"
 
 #include <atomic>
 #include <map>
@@ -23,6 +23,7 @@ struct RunSettings {
   SimulatorChoice simulator = SimulatorChoice::Auto;
   Precision precision = Precision::Double;
   MpsSettings mps;
+  std::optional<NoiseSettings> noise;
   ReadOptions reading;
   EncodingOptions encoding;
   bool wantsBaselines = false; ///< Each `solve` is compared with annealing and random guessing.

@@ -58,7 +58,7 @@ std::optional<std::vector<Entangler>> search(const Strings &strings,
   const size_t width = neighbours.size() <= 4 ? 200 : 20;
   const std::vector<unsigned> prices = lonePrices(neighbours);
   std::vector<Entangler> moves;
-  for (uint8_t a = 0; a < std::ssize(neighbours); ++a)
+  for (auto a = static_cast<uint8_t>(neighbours.size()); a-- > 0;)
     for (uint8_t b = 0; b < a; ++b)
       for (const Pauli p : {Pauli::Z, Pauli::X, Pauli::Y})
         for (const Pauli q : {Pauli::Z, Pauli::X, Pauli::Y})

@@ -162,4 +162,16 @@ Request requestFor(const Circuit &circuit, std::span<const Angle> scalars) {
   return Expander(circuit, scalars).request;
 }
 
+Request requestFor(Circuit circuit, const CircuitArguments &arguments) {
+  circuit.start.bits = {std::nullopt, circuit.start.bits.in(arguments)};
+  for (CircuitStep &step : circuit.steps) {
+    if (auto *evolve = std::get_if<EvolveStep>(&step)) {
+      evolve->coefficients = {std::nullopt, evolve->keptCoefficients(arguments)};
+      evolve->prune.reset();
+    }
+  }
+  return requestFor(circuit,
+                    std::vector<Angle>(arguments.scalars.begin(), arguments.scalars.end()));
+}
+
 } // namespace qopt::synthesis

@@ -9,6 +9,8 @@ namespace qopt::synthesis {
 struct Rotation {
   PauliString string;
   Angle angle;
+
+  bool operator==(const Rotation &) const = default;
 };
 
 /// The state that is asked for, on logical qubits that start in |0>: rotations, and the Clifford
@@ -18,9 +20,13 @@ struct Request {
   std::vector<std::variant<Rotation, Gate>> steps;
   /// The qubits along a line on which `swap_layers` has made the terms meet early, if it has.
   std::vector<uint32_t> line;
+
+  bool operator==(const Request &) const = default;
 };
 
 /// `scalars` are the circuit's scalar arguments. Its arrays must be constant, and `prune` applied.
 Request requestFor(const Circuit &circuit, std::span<const Angle> scalars);
+/// For one call of any circuit.
+Request requestFor(Circuit circuit, const CircuitArguments &arguments);
 
 } // namespace qopt::synthesis

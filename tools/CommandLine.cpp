@@ -196,6 +196,51 @@ bool isData(const CommandLine &line, const DataRequest &request) {
          !extension.empty();
 }
 
+void addSynthesisOptions(CLI::App &command, CommandLine &line) {
+  addChoice<synthesis::Goal>(command, "--optimize", "The default is gates",
+                             numbered<synthesis::Goal>(synthesis::goalNames),
+                             [&line](synthesis::Goal goal) { line.synthesis.goal = goal; });
+  addChoice<size_t>(command, "--strategy", "Use one strategy, instead of the best of all",
+                    numbered<size_t>(synthesis::strategyNames), [&line](size_t index) {
+                      line.synthesis.strategy = synthesis::strategyNames[index];
+                    });
+  addOption(command, "--effort", "FACTOR", "Scales the searches; the default is 1",
+            "a number from 0 to 10000", [&line](const std::string &text) {
+              line.synthesis.effort = parseReal(text).value_or(-1);
+              return line.synthesis.effort >= 0 && line.synthesis.effort <= 10'000;
+            });
+}
+
+/// Only `compile` has a device without noise.
+void addNoiseOptions(CLI::App &command, CommandLine &line, bool hasDevice) {
+  CLI::Option *noise = command.add_flag(
+      "--noise", line.isNoisy, "Simulate the compiled circuits with gate and readout errors");
+  if (!hasDevice)
+    command.add_option("--device", line.device, "For --noise; the default has all pairs coupled")
+        ->type_name("DEVICE")
+        ->needs(noise);
+  addOption(command, "--error-rates", "ONE,TWO,READOUT",
+            "The chances of an error, instead of the device's own",
+            "three numbers from 0 to 1, such as 0.0004,0.01,0.02",
+            [&line](const std::string &text) {
+              std::vector<double> rates;
+              for (const std::string &part : CLI::detail::split(text, ','))
+                rates.push_back(parseReal(part).value_or(-1));
+              if (rates.size() != 3 || std::ranges::min(rates) < 0 || std::ranges::max(rates) > 1)
+                return false;
+              line.noise.rates = {rates[0], rates[1], rates[2]};
+              return true;
+            })
+      ->needs(noise);
+  addOption(command, "--trajectories", "N", "For each mean under --noise; the default is 4000",
+            "a whole number from 1 to 10 million",
+            [&line](const std::string &text) {
+              line.noise.trajectories = parseInt(text).value_or(0);
+              return parseInt(text) >= 1 && parseInt(text) <= 10'000'000;
+            })
+      ->needs(noise);
+}
+
 void addDeviceOptions(CLI::App &command, CommandLine &line) {
   command
       .add_option("--device", line.device,
@@ -212,18 +257,6 @@ void addDeviceOptions(CLI::App &command, CommandLine &line) {
   command.add_flag("--symbolic", line.run.isSymbolic,
                    "Keep the circuit's real arguments as parameters");
   command.add_flag("--fractional", line.isFractional, "Use IBM's rx and rzz");
-  addChoice<synthesis::Goal>(command, "--optimize", "The default is gates",
-                             numbered<synthesis::Goal>(synthesis::goalNames),
-                             [&line](synthesis::Goal goal) { line.synthesis.goal = goal; });
-  addChoice<size_t>(command, "--strategy", "Use one strategy, instead of the best of all",
-                    numbered<size_t>(synthesis::strategyNames), [&line](size_t index) {
-                      line.synthesis.strategy = synthesis::strategyNames[index];
-                    });
-  addOption(command, "--effort", "FACTOR", "Scales the searches; the default is 1",
-            "a number from 0 to 10000", [&line](const std::string &text) {
-              line.synthesis.effort = parseReal(text).value_or(-1);
-              return line.synthesis.effort >= 0 && line.synthesis.effort <= 10'000;
-            });
   addOption(command, "--circuits", "N|all", "Go on by simulation, and write later circuits too",
             "a positive whole number or all", [&line](const std::string &text) {
               const int64_t count = text == "all" ? INT64_MAX : parseInt(text).value_or(0);
@@ -305,6 +338,10 @@ std::variant<CommandLine, ExitStatus> parseCommandLine(int argc, char **argv) {
   addExportOptions(exporting, line, exportFormat);
   for (CLI::App *command : {&solve, &explain, &exporting, &compile})
     addDataOptions(*command, request, command != &exporting);
+  for (CLI::App *command : {&run, &solve, &explain, &compile}) {
+    addSynthesisOptions(*command, line);
+    addNoiseOptions(*command, line, command == &compile);
+  }
   for (CLI::App *command : {&run, &solve})
     addComparisonOptions(*command, line.run);
   for (CLI::App *command : {&run, &solve, &explain, &exporting, &compile})

@@ -23,6 +23,8 @@ struct CommandLine {
   std::string output;
   Format format = Format::Qasm3;
   bool isFractional = false;
+  bool isNoisy = false;
+  NoiseSettings noise;
   uint64_t circuits = 1;
   synthesis::Options synthesis;
 

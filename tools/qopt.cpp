@@ -80,6 +80,14 @@ ExitStatus perform(CommandLine &line) {
   }
   line.run.warn = [&line](const Diagnostic &warning) { complain(line, warning); };
   line.run.print = [](const std::string &text) { std::cerr << text << '\n'; };
+  if (line.isNoisy) {
+    line.noise.synthesis = line.synthesis;
+    if (!line.device.empty())
+      line.noise.device = loadDevice(line.device, line.command == CommandLine::Command::Compile
+                                                      ? [](const Diagnostic &) {}
+                                                      : line.run.warn);
+    line.run.noise = line.noise;
+  }
   line.run.interrupt = &wasInterrupted;
   catchInterrupt();
   if (line.command == CommandLine::Command::Compile)

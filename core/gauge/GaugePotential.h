@@ -14,7 +14,7 @@ namespace qopt {
 class GaugePotential {
 public:
   /// The most products of two strings that a derivation may take.
-  static constexpr uint64_t productLimit = 20'000'000;
+  static constexpr uint64_t productLimit = 10'000'000;
   static constexpr uint32_t highestOrder = 8;
 
   struct Values {

@@ -217,6 +217,8 @@ private:
   Node statement(const ast::Require &require, Location location);
   Node statement(const ast::Solve &solve, Location location);
   Node statement(const ast::Yield &yield, Location location);
+  Node expression(const ast::Decompose &decompose, Location location, const Type *hint);
+  Node applyStrategy(const ast::Expression &strategy, const Node &whole);
   Node expression(const ast::Tune &tune, Location location, const Type *hint);
   Node inside(tree::Variable *receiver, Location location, const std::string &what,
               const std::string &place) const;

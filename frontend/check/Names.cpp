@@ -159,9 +159,9 @@ Type Checker::resolve(const ast::TypeName &name, bool allowsGenerics) {
   case ast::TypeName::Form::Named:
     break;
   }
-  static const std::vector<std::string> known{"int",         "real",    "bool",     "string",
-                                              "graph",       "model",   "state",    "polynomial",
-                                              "hamiltonian", "samples", "optimiser"};
+  static const std::vector<std::string> known{
+      "int",        "real",        "bool",    "string",    "graph",         "model", "state",
+      "polynomial", "hamiltonian", "samples", "optimiser", "decomposition", "part"};
   if (std::ranges::find(known, text) != known.end())
     return Type::named(text);
   if (allowsGenerics)

@@ -202,6 +202,51 @@ Node Checker::statement(const ast::Yield &yield, Location location) {
                  at.node(Op::Return, types::never));
 }
 
+/// A function that takes a Hamiltonian first gets the whole one, unless the call gives another.
+Node Checker::applyStrategy(const ast::Expression &strategy, const Node &whole) {
+  const auto *invocation = strategy.as<ast::Call>();
+  const ast::Expression &callee = invocation ? *invocation->callee : strategy;
+  const auto *reference = callee.as<ast::Reference>();
+  const Symbol *symbol = reference ? find({reference->name, callee.location}, true) : nullptr;
+  if (!symbol) {
+    const Node given = value(strategy);
+    return given->type.is(Type::Kind::Function) ? apply(given, {{.node = whole}}, strategy.location)
+                                                : given;
+  }
+  const std::span<const Type> parameters =
+      symbol->variable ? symbol->variable->type.parameters() : parametersOf(*symbol->overloads[0]);
+  std::vector<Argument> arguments;
+  if (invocation)
+    arguments = pending(invocation->arguments);
+  if (parameters.empty() || parameters[0] != types::hamiltonian)
+    return call(*symbol, std::move(arguments), callee.location);
+  if (!arguments.empty() && arguments[0].name.text.empty())
+    arguments[0].node = value(*arguments[0].syntax, &parameters[parameters.size() > 1]);
+  if (arguments.empty() || !arguments[0].node || arguments[0].node->type != types::hamiltonian)
+    arguments.insert(arguments.begin(), {.node = whole});
+  return call(*symbol, std::move(arguments), callee.location);
+}
+
+Node Checker::expression(const ast::Decompose &decompose, Location location,
+                         const Type * /*hint*/) {
+  const Builder at{location};
+  Steps steps;
+  const Node whole =
+      keep(valueAs(*decompose.hamiltonian, types::hamiltonian, "what is decomposed"), steps);
+  const Node plan = applyStrategy(*decompose.strategy, whole);
+  const Type type = Type::named("decomposition");
+  if (const auto position = plan->type.findField("frozen"))
+    steps.push_back(
+        at.primitive("decompose_cases", type,
+                     {whole, convert(at.field(plan, *position), types::integers, "'frozen'")}));
+  else if (plan->type == Type::array(types::integers))
+    steps.push_back(at.primitive("decompose_blocks", type, {whole, plan}));
+  else
+    fail(decompose.strategy->location, "this strategy gives " + describe(plan->type),
+         "give the blocks as int[][], or the spins to freeze as {frozen: int[]}");
+  return at.block(std::move(steps));
+}
+
 Node Checker::expression(const ast::Tune &tune, Location location, const Type * /*hint*/) {
   const Builder at{location};
   Steps start;

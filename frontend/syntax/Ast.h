@@ -87,13 +87,14 @@ struct Range { ExpressionPtr first, end; bool includesEnd; };
 /// A chain such as `0 <= i < n`.
 struct Comparison { std::vector<ExpressionPtr> operands; std::vector<Name> ops; };
 struct Conditional { ExpressionPtr condition; Block then; std::optional<Block> otherwise; };
+struct Decompose { ExpressionPtr hamiltonian, strategy; };
 struct Tune { std::vector<Argument> parameters; ExpressionPtr optimiser; Block body; };
 // clang-format on
 
 struct Expression {
   Location location; ///< Of the operator, where there is one.
   std::variant<Literal, Reference, Tuple, Array, Record, Comprehension, Call, Index, Field, Unary,
-               Binary, Range, Comparison, Conditional, Function, Tune>
+               Binary, Range, Comparison, Conditional, Function, Decompose, Tune>
       form;
 
   template <typename Form>

@@ -212,6 +212,8 @@ private:
     }
     if (auto *field = dynamic_cast<Rule::FieldContext *>(rule))
       return expression(at(field->name()), Field{std::move(first), build(field->name())});
+    if (dynamic_cast<Rule::DecompositionContext *>(rule))
+      return expression(at(rule), Decompose{std::move(first), build(operands[1])});
     if (operands.size() == 1)
       return expression(at(rule), Unary{rule->getStart()->getText(), std::move(first)});
     const Name op = nameOf(middle(rule));

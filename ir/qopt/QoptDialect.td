@@ -53,6 +53,8 @@ def Qopt_Polynomial : Qopt_Type<"Polynomial", "polynomial", "polynomial">;
 def Qopt_Hamiltonian : Qopt_Type<"Hamiltonian", "hamiltonian", "Hamiltonian">;
 def Qopt_Samples : Qopt_Type<"Samples", "samples", "samples">;
 def Qopt_State : Qopt_Type<"State", "state", "state">;
+def Qopt_Decomposition : Qopt_Type<"Decomposition", "decomposition", "decomposition">;
+def Qopt_Part : Qopt_Type<"Part", "part", "block or case of a decomposition">;
 def Qopt_Optimiser : Qopt_Type<"Optimiser", "optimiser", "optimiser">;
 def Qopt_Recorder : Qopt_Type<"Recorder", "recorder", "circuit being recorded">;
 def Qopt_Sink : Qopt_Type<"Sink", "sink", "receiver of a method's yields">;
@@ -194,6 +196,19 @@ def Qopt_RequireOp : Qopt_RuntimeOp<"require",
     (ins Qopt_Model:$model, Qopt_Record:$label, Qopt_Polynomial:$difference, I64:$relation,
          Qopt_Array:$penalty)>;
 
+def Qopt_DecomposeBlocksOp : Qopt_RuntimeOp<"decompose_blocks",
+    "Cuts a Hamiltonian into blocks that hold each qubit once",
+    (ins Qopt_Hamiltonian:$whole, Qopt_Array:$blocks), (outs Qopt_Decomposition:$split)>;
+def Qopt_DecomposeCasesOp : Qopt_RuntimeOp<"decompose_cases",
+    "Makes a case of each state of the frozen spins",
+    (ins Qopt_Hamiltonian:$whole, Qopt_Array:$frozen), (outs Qopt_Decomposition:$split)>;
+def Qopt_PartsOp : Qopt_RuntimeOp<"parts", "The blocks or cases",
+    (ins Qopt_Decomposition:$split), (outs Qopt_Array:$parts)>;
+def Qopt_PartGivenOp : Qopt_RuntimeOp<"part_given", "A part's Hamiltonian in an environment",
+    (ins Qopt_Part:$part, Qopt_Array:$spins), (outs Qopt_Hamiltonian:$felt)>;
+def Qopt_CombineOp : Qopt_RuntimeOp<"combine", "Samples of the whole, from one set per part",
+    (ins Qopt_Decomposition:$split, Qopt_Array:$sets), (outs Qopt_Samples:$samples)>;
+
 def Qopt_CircuitOp : Qopt_RuntimeOp<"circuit", "Opens an empty circuit",
     (ins), (outs Qopt_Recorder:$circuit)>;
 def Qopt_StartPlusOp : Qopt_RuntimeOp<"start_plus", "Records the start state |+>",
@@ -224,6 +239,8 @@ def Qopt_SampleOp : Qopt_RuntimeOp<"sample", "Draws bit strings",
     (ins Qopt_State:$state, I64:$shots), (outs Qopt_Samples:$samples)>;
 def Qopt_ExpectOp : Qopt_RuntimeOp<"expect", "The mean of an observable",
     (ins Qopt_State:$state, Qopt_Hamiltonian:$observable), (outs F64:$mean)>;
+def Qopt_MeansOp : Qopt_RuntimeOp<"means", "The mean of each of an observable's strings",
+    (ins Qopt_State:$state, Qopt_Hamiltonian:$observable), (outs Qopt_Array:$means)>;
 def Qopt_SpinsOp : Qopt_RuntimeOp<"spins", "The mean of each Z",
     (ins Qopt_State:$state), (outs Qopt_Array:$means)>;
 def Qopt_DistributionOp : Qopt_RuntimeOp<"distribution", "Energy levels and their probabilities",

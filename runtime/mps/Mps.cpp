@@ -46,7 +46,7 @@ public:
       return {HUGE_VAL, "gains nothing when all probabilities are listed"};
     const bool keepsOrder = measurement.kind == Measurement::Entropy;
     const std::vector<uint32_t> order = keepsOrder ? synthesis::identity(circuit.qubits) : sites;
-    const Forecast forecast(circuit, operationsOf(circuit, moves, order, arguments));
+    const Forecast forecast(circuit, operationsOf(circuit, moves, order, arguments, true));
     const size_t cap = capFor(forecast);
     const bool isExact = forecast.largestBond() <= static_cast<double>(cap);
     return {isExact ? handicap * forecast.work(cap) : HUGE_VAL,
@@ -125,7 +125,6 @@ public:
     return levelsOf(probabilities(), *cost);
   }
 
-private:
   std::vector<double> means(const PauliList &strings) override {
     std::vector<PauliString> onSites(strings.strings().begin(), strings.strings().end());
     for (PauliString &string : onSites) {
@@ -137,6 +136,7 @@ private:
         plan->sites, [&](const auto &measure) { return measure.means(onSites); });
   }
 
+private:
   template <typename Value, typename Use>
   Value measured(const std::vector<uint32_t> &sites, Use use) {
     if (simulatedSites != sites) {

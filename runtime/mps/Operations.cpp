@@ -18,15 +18,9 @@ Local scaled(Local matrix, Complex factor) {
   return matrix;
 }
 
-double checked(double angle) {
-  if (!std::isfinite(angle))
-    throw Error("a rotation angle overflows", "scale the Hamiltonian or the time down");
-  return angle;
-}
-
 /// exp(-i (x X + y Y + z Z)).
 Local exponential(double x, double y, double z) {
-  const double angle = checked(std::hypot(x, y, z));
+  const double angle = checkedAngle(std::hypot(x, y, z));
   const double sine = angle == 0 ? 1 : std::sin(angle) / angle;
   return {Complex(std::cos(angle), -sine * z), Complex(-sine * y, -sine * x),
           Complex(sine * y, -sine * x), Complex(std::cos(angle), sine * z)};
@@ -34,8 +28,8 @@ Local exponential(double x, double y, double z) {
 
 class Builder {
 public:
-  Builder(std::span<const uint32_t> sites, const CircuitArguments &arguments)
-      : sites(sites), arguments(arguments) {}
+  Builder(std::span<const uint32_t> sites, const CircuitArguments &arguments, bool keepsZeros)
+      : sites(sites), arguments(arguments), keepsZeros(keepsZeros) {}
 
   void add(const EvolveStep &step, std::span<const Move> moves) {
     const auto coefficients = step.keptCoefficients(arguments);
@@ -48,7 +42,7 @@ public:
       const double angle = time * (*coefficients)[move.term];
       const auto [low, high] =
           std::minmax(sites[qubitOf(move.string.front())], sites[qubitOf(move.string.back())]);
-      if (angle == 0)
+      if (angle == 0 && !keepsZeros)
         continue;
       if (step.kind == EvolutionKind::OneQubit)
         axes[low][move.string[0] & 3] += angle;
@@ -106,7 +100,7 @@ private:
 
   /// Each Y gives its i to the sine, which is then real for an odd number of them.
   void rotate(const PauliString &string, double angle) {
-    if (checked(angle) == 0)
+    if (checkedAngle(angle) == 0 && !keepsZeros)
       return;
     Complex sine(0, -std::sin(angle));
     std::vector<Operation::Factor> factors;
@@ -126,6 +120,7 @@ private:
 
   std::span<const uint32_t> sites;
   const CircuitArguments &arguments;
+  bool keepsZeros;
 };
 
 } // namespace
@@ -146,8 +141,8 @@ bool Operation::isReal() const {
 
 std::vector<Operation> operationsOf(const Circuit &circuit, std::span<const Move> moves,
                                     std::span<const uint32_t> sites,
-                                    const CircuitArguments &arguments) {
-  Builder builder(sites, arguments);
+                                    const CircuitArguments &arguments, bool keepsZeros) {
+  Builder builder(sites, arguments, keepsZeros);
   while (!moves.empty()) {
     const uint32_t step = moves.front().step;
     const size_t count = std::ranges::upper_bound(moves, step, {}, &Move::step) - moves.begin();

@@ -32,10 +32,10 @@ Local matrixOf(Pauli letter);
 /// The site of each qubit, such that moves span few sites.
 std::vector<uint32_t> chooseSites(uint32_t qubits, std::span<const Move> moves);
 
-/// Rotations by 0 are left out.
+/// Rotations by 0 are left out, unless a forecast is to hold for other values too.
 std::vector<Operation> operationsOf(const Circuit &circuit, std::span<const Move> moves,
                                     std::span<const uint32_t> sites,
-                                    const CircuitArguments &arguments);
+                                    const CircuitArguments &arguments, bool keepsZeros = false);
 
 /// Upper bounds on what the operations ask of the bonds, before any is simulated.
 class Forecast {

@@ -82,6 +82,27 @@ Ref<HamiltonianValue> pauli(int64_t qubit) {
   return make<HamiltonianValue>(TermSum({{pauliFactor(Letter, qubit)}, 1}), qubit + 1);
 }
 
+/// Loops ask for the same ones over and over, so the last of each parity of size is kept.
+Ref<HamiltonianValue> mixer(int64_t size) {
+  if (checkedCount(size, "the number of qubits") > qubitLimit)
+    throw Error("a circuit may have at most " + countOf(qubitLimit, "qubit"));
+  HamiltonianPtr &last = Run::current().mixers[size % 2];
+  if (!last || last->size != size) {
+    TermSum sum;
+    for (uint32_t qubit = 0; qubit < size; ++qubit)
+      sum.add({{pauliFactor(Pauli::X, qubit)}, 1});
+    last = std::make_shared<Hamiltonian>(sum, size);
+  }
+  return make<HamiltonianValue>(last);
+}
+
+Ref<Sequence> termSizes(const HamiltonianValue &value) {
+  Ref<Sequence> sizes = make<Sequence>("[i", 0);
+  for (const PauliString &string : value.varying()->strings->strings())
+    sizes->append(string.size());
+  return sizes;
+}
+
 Ref<Sequence> termsOf(const HamiltonianValue &value) {
   const Hamiltonian &hamiltonian = *value.get();
   Ref<Sequence> terms = make<Sequence>("[o", hamiltonian.coefficients.size());
@@ -107,7 +128,7 @@ Ref<HamiltonianValue> given(const HamiltonianValue &value, const Sequence &qubit
                             const Sequence &spins) {
   const Hamiltonian &whole = *value.get();
   whole.requireDiagonal("fixing spins");
-  if (spins.size() != whole.size)
+  if (spins.size() < whole.size)
     throw Error("there are " + countOf(spins.size(), "spin") + " for " +
                 countOf(whole.size, "qubit"));
   std::vector<uint32_t> kept(qubits.size());
@@ -142,9 +163,11 @@ std::vector<Primitive> algebraPrimitives() {
       bind<[](const H &value) { return value.size; }>("hamiltonian_size"),
       bind<[](const H &value) { return value.get()->degree(); }>("hamiltonian_degree"),
       bind<[](const H &value) { return value.get()->constant; }>("hamiltonian_constant"),
-      bind<[](const H &value) { return realArray(value.get()->coefficients); }>(
+      bind<[](const H &value) { return realArray(value.varying()->coefficients); }>(
           "hamiltonian_coefficients"),
       bind<termsOf>("hamiltonian_terms"),
+      bind<termSizes>("hamiltonian_term_sizes"),
+      bind<mixer>("x_mixer"),
       bind<given>("given"),
   };
 }

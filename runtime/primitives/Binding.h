@@ -98,6 +98,7 @@ std::vector<Primitive> algebraPrimitives();
 std::vector<Primitive> arrayPrimitives();
 std::vector<Primitive> circuitPrimitives();
 std::vector<Primitive> classicalPrimitives();
+std::vector<Primitive> decompositionPrimitives();
 std::vector<Primitive> filePrimitives();
 std::vector<Primitive> graphPrimitives();
 std::vector<Primitive> hardwarePrimitives();

@@ -146,12 +146,14 @@ HamiltonianPtr truncated(Recording &recording, const Hamiltonian &cost, Real tim
 
 /// Notes that the circuit acts with it.
 const HamiltonianPtr &applied(Recording &recording, const HamiltonianValue &value) {
-  if (const uint32_t width = value.get()->strings->width(); width > recording.circuit.qubits)
+  if (const uint32_t width = value.varying()->strings->width(); width > recording.circuit.qubits)
     throw Error("this Hamiltonian acts on qubit " + std::to_string(width - 1) +
                 ", but the circuit has " + countOf(recording.circuit.qubits, "qubit"));
   if (!recording.model)
     recording.model = value.origin;
-  return recording.evolved.emplace_back(value.get());
+  // Only a manifest has a use for the constant.
+  return recording.evolved.emplace_back(Run::current().settings.beforeSample ? value.get()
+                                                                             : value.varying());
 }
 
 /// The value of an option that is given once or not at all.

@@ -70,7 +70,7 @@ Ref<SamplesValue> ground(const HamiltonianValue &cost) {
 /// The variables come from the model, and then the slack and helpers that suit them.
 Ref<SamplesValue> optimum(const ModelValue &value) {
   Run &run = Run::current();
-  const std::shared_ptr<const EncodedModel> problem = value.encoded();
+  const std::shared_ptr<const EncodedModel> &problem = value.encoded();
   const auto values = branchAndBound(problem->model, run.beginSearch(),
                                      run.solving == problem ? run.settings.target : std::nullopt);
   if (!values) {

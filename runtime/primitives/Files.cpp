@@ -1,6 +1,7 @@
 #include "core/formats/Sheet.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Conversion.h"
+#include "runtime/values/Values.h"
 
 #include <algorithm>
 
@@ -10,8 +11,11 @@ namespace {
 /// A path in a program is relative to the program, and one from --set to the working folder.
 std::string resolved(const Text &path) {
   const Run &run = Run::current();
-  const bool isGiven = std::ranges::any_of(
-      run.settings.inputs, [&](const auto &input) { return input.second == Datum{path.value}; });
+  const bool isGiven = std::ranges::any_of(run.settings.inputs, [&](const auto &input) {
+    const auto *list = std::get_if<Datum::List>(&input.second.value);
+    return input.second == Datum{path.value} ||
+           (list && std::ranges::count(*list, Datum{path.value}) > 0);
+  });
   return isGiven ? path.value : run.sources.resolve(run.site, path.value);
 }
 
@@ -37,6 +41,9 @@ std::vector<Primitive> filePrimitives() {
       bind<[](const Text &path) {
         return Ref<Sequence>::adopt(fromDatum({resolved(path)}, "real[][]"));
       }>("read_table"),
+      bind<[](const Text &path) {
+        return Ref<GraphValue>::adopt(fromDatum({resolved(path)}, "graph"));
+      }>("read_graph"),
       bind<readColumn<false>>("read_column"),
       bind<readColumn<true>>("read_text_column"),
   };

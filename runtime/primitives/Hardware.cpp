@@ -9,18 +9,6 @@
 namespace qopt {
 namespace {
 
-/// With its arrays constant, and its pruned terms at 0.
-Circuit bound(Circuit circuit, const CircuitArguments &arguments) {
-  circuit.start.bits = {std::nullopt, circuit.start.bits.in(arguments)};
-  for (CircuitStep &step : circuit.steps) {
-    if (auto *evolve = std::get_if<EvolveStep>(&step)) {
-      evolve->coefficients = {std::nullopt, evolve->keptCoefficients(arguments)};
-      evolve->prune.reset();
-    }
-  }
-  return circuit;
-}
-
 int64_t twoQubitGates(const StateValue &state, const Text &name) {
   Run &run = Run::current();
   if (state.recording.circuit.qubits == 0)
@@ -29,13 +17,12 @@ int64_t twoQubitGates(const StateValue &state, const Text &name) {
       loadDevice(name.value, [&](Diagnostic warning) { run.warnOnce(std::move(warning)); });
   const CompiledCircuit &compiled = run.circuits.entryFor(state.recording.circuit).compiled;
   const CircuitArguments arguments = compiled.completed(state.recording.arguments);
-  const std::vector<Angle> scalars(arguments.scalars.begin(), arguments.scalars.end());
+
   const synthesis::Options options{.threads = run.settings.threads > 0 ? run.settings.threads
                                                                        : availableThreads(),
                                    .poll = [&run] { run.poll(); }};
   synthesis::Gates gates =
-      synthesis::synthesize(synthesis::requestFor(bound(compiled.circuit, arguments), scalars),
-                            device, options)
+      synthesis::synthesize(synthesis::requestFor(compiled.circuit, arguments), device, options)
           .circuit.gates;
   synthesis::cancelGates(gates);
   synthesis::mergeRotations(gates);

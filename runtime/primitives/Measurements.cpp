@@ -88,6 +88,19 @@ Ref<Sequence> spins(const StateValue &state) {
   }));
 }
 
+Ref<Sequence> means(const StateValue &state, const HamiltonianValue &value) {
+  const HamiltonianPtr &observable = fitting(state, value);
+  const PauliList &strings = *observable->strings;
+  const std::vector<double> values =
+      taken(state, {Measurement::Means, &strings},
+            [&](SimulatedState &known) { return known.means(strings); });
+  return realArray(measured(state, values, [observable](std::span<const double> weights) {
+    auto weighted = std::make_shared<Hamiltonian>(*observable);
+    weighted->coefficients.assign(weights.begin(), weights.end());
+    return HamiltonianPtr(weighted);
+  }));
+}
+
 Ref<Sequence> distribution(const StateValue &state, const HamiltonianValue &value) {
   constexpr double bytesPerLevel = 160;
   const HamiltonianPtr &cost = fitting(state, value);
@@ -165,6 +178,7 @@ double entropy(const StateValue &state) {
 std::vector<Primitive> measurementPrimitives() {
   return {bind<expect>("expect"),
           bind<spins>("spins"),
+          bind<means>("means"),
           bind<distribution>("distribution"),
           bind<probabilities>("probabilities"),
           bind<sample>("sample"),

@@ -7,9 +7,9 @@ const Primitive *findPrimitive(std::string_view name) {
     std::map<std::string_view, Primitive> all;
     for (const auto group :
          {algebraPrimitives, arrayPrimitives, circuitPrimitives, classicalPrimitives,
-          filePrimitives, graphPrimitives, hardwarePrimitives, mathPrimitives,
-          measurementPrimitives, modelPrimitives, parameterPrimitives, programPrimitives,
-          samplePrimitives, solvePrimitives, tunePrimitives})
+          decompositionPrimitives, filePrimitives, graphPrimitives, hardwarePrimitives,
+          mathPrimitives, measurementPrimitives, modelPrimitives, parameterPrimitives,
+          programPrimitives, samplePrimitives, solvePrimitives, tunePrimitives})
       for (const Primitive &primitive : group())
         all.emplace(primitive.name, primitive);
     return all;

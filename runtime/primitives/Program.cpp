@@ -78,6 +78,8 @@ std::vector<Primitive> programPrimitives() {
         Run::current().seeds.push_back({static_cast<uint64_t>(seed), instanceStreams});
       }>("enter_seed"),
       bind<[] { Run::current().seeds.pop_back(); }>("leave_seed"),
+      bind<[](const Text &message) { Run::current().warn(Run::current().site, message.value); }>(
+          "warn"),
       bind<report>("report"),
       bind<track>("track"),
   };

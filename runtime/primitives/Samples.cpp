@@ -2,6 +2,7 @@
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Values.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace qopt {
@@ -61,10 +62,49 @@ Ref<SamplesValue> lowestFraction(const SamplesValue &samples, const HamiltonianV
   return lowestCount(samples, cost, static_cast<int64_t>(std::ceil(share)));
 }
 
+Ref<Sequence> sampledMeans(const SamplesValue &value, const HamiltonianValue &observable) {
+  const Samples &samples = nonEmpty(value);
+  const PauliList &strings = *observable.varying()->strings;
+  observable.varying()->requireDiagonal("a mean of samples");
+  if (strings.width() > samples.width())
+    throw Error("the Hamiltonian has " + countOf(strings.width(), "qubit") +
+                ", but the samples have " + std::to_string(samples.width()));
+  std::vector<double> means(strings.size());
+  for (size_t term = 0; term < means.size(); ++term) {
+    size_t odd = 0;
+    for (size_t row = 0; row < samples.size(); ++row)
+      odd +=
+          std::ranges::count_if(
+              strings[term], [&](uint32_t factor) { return samples.bit(row, qubitOf(factor)); }) %
+          2;
+    means[term] = 1 - 2 * static_cast<double>(odd) / static_cast<double>(samples.size());
+  }
+  return realArray(means);
+}
+
+Ref<SamplesValue> widened(const SamplesValue &narrow, const Sequence &qubits, int64_t size) {
+  const Samples &samples = narrow.value;
+  if (checkedCount(size, "the size") > qubitLimit ||
+      (samples.size() > 0 && samples.width() != qubits.size()))
+    throw Error("these samples of " + countOf(samples.width(), "bit") + " cannot become " +
+                countOf(qubits.size(), "qubit") + " of " + std::to_string(size));
+  Samples wide(size, samples.size());
+  for (uint32_t place = 0; place < qubits.size(); ++place) {
+    const auto qubit = static_cast<uint64_t>(qubits.intAt(place));
+    if (qubit >= wide.width())
+      failIndex(qubits.intAt(place), size, "a sample");
+    for (size_t row = 0; row < samples.size(); ++row)
+      wide.row(row)[qubit / 64] |= uint64_t{samples.bit(row, place)} << qubit % 64;
+  }
+  return make<SamplesValue>(std::move(wide));
+}
+
 } // namespace
 
 std::vector<Primitive> samplePrimitives() {
   return {
+      bind<sampledMeans>("sampled_means"),
+      bind<widened>("widened"),
       bind<[](const Sequence &bits) { return make<SamplesValue>(packedBits(bits)); }>(
           "samples_of_bits"),
       bind<fromRows>("samples_of_rows"),

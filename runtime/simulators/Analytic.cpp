@@ -2,7 +2,10 @@
 #include "runtime/simulators/Termwise.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstring>
+#include <unordered_map>
 
 // One QAOA layer on a quadratic cost with fields (Ozaeta et al., arXiv:2012.03421). The mixer turns
 // Z_u into cos(b_u) Z_u + sin(b_u) Y_u. Before it, with a_u and a_uv the cost's rotation angles,
@@ -36,9 +39,7 @@ template <typename Number>
 struct Turn {
   Turn() = default;
   Turn(double weight, double time, bool isCost) {
-    const double angle = 2 * weight * time;
-    if (!std::isfinite(angle))
-      throw Error("a rotation angle overflows", "scale the Hamiltonian or the time down");
+    const double angle = checkedAngle(2 * weight * time);
     cos = Number{std::cos(angle)};
     sin = Number{std::sin(angle)};
     if constexpr (std::is_same_v<Number, Dual>) {
@@ -66,7 +67,7 @@ public:
 
   Plan(const Circuit &circuit, const SimulatorSettings &settings)
       : settings(settings), cost(stepOf(circuit, 0)), mixer(stepOf(circuit, 1)),
-        couplings(circuit.qubits) {
+        couplings(circuit.qubits), fields(circuit.qubits) {
     const bool isMixer = std::ranges::all_of(mixer.strings->strings(), [](const auto &string) {
       return string.size() == 1 && letterOf(string[0]) == Pauli::X;
     });
@@ -77,6 +78,9 @@ public:
     for (uint32_t term = 0; const PauliString &string : cost.strings->strings()) {
       for (size_t side = 0; string.size() == 2 && side < 2; ++side)
         couplings[qubitOf(string[side])].push_back({qubitOf(string[1 - side]), term});
+      if (string.size() == 1)
+        fields[qubitOf(string[0])] = term;
+      firstPair += string.size() == 1 && firstPair == term;
       ++term;
     }
     for (std::vector<Coupling> &row : couplings)
@@ -98,12 +102,66 @@ public:
                             static_cast<double>(couplings.size() + 1);
   }
 
+  /// For each spin, the product of the cosines of its couplings. A loop that changes only the
+  /// fields finds it here again.
+  const std::vector<double> &dampingOf(std::span<const double> coefficients, double time) {
+    constexpr size_t mostKept = 1 << 22;
+    const auto weights = coefficients.subspan(firstPair);
+    if (std::exchange(dampedTime, time) != time ||
+        dampings.size() * (weights.size() + couplings.size()) > mostKept)
+      dampings.clear();
+    uint64_t key = 0;
+    for (const double weight : weights)
+      key += std::bit_cast<uint64_t>(weight);
+    const auto [first, end] = dampings.equal_range(key);
+    for (auto known = first; known != end; ++known)
+      if (std::memcmp(known->second.weights.data(), weights.data(), weights.size_bytes()) == 0)
+        return known->second.products;
+    Damping damping{{weights.begin(), weights.end()}, std::vector<double>(couplings.size(), 1)};
+    for (size_t term = firstPair; term < coefficients.size(); ++term) {
+      if (const PauliString &string = (*cost.strings)[term]; string.size() == 2) {
+        const double cosine = Turn<double>(coefficients[term], time, true).cos;
+        for (const uint32_t factor : string)
+          damping.products[qubitOf(factor)] *= cosine;
+      }
+    }
+    return dampings.emplace(key, std::move(damping))->second.products;
+  }
+
+  /// The mean of each Z.
+  std::vector<double> spinsAt(const CircuitArguments &arguments) {
+    const auto costs = cost.keptCoefficients(arguments);
+    const double time = cost.time.in(arguments);
+    const std::vector<double> &damping = dampingOf(*costs, time);
+    std::vector<double> spins(couplings.size());
+    const auto weights = mixer.keptCoefficients(arguments);
+    double sine = 0;
+    for (size_t term = 0; term < weights->size(); ++term) {
+      if (term == 0 || (*weights)[term] != (*weights)[term - 1])
+        sine = Turn<double>((*weights)[term], mixer.time.in(arguments), false).sin;
+      const uint32_t qubit = qubitOf((*mixer.strings)[term][0]);
+      if (const std::optional<uint32_t> field = fields[qubit])
+        spins[qubit] = sine * damping[qubit] * std::sin(checkedAngle(2 * time * (*costs)[*field]));
+    }
+    return spins;
+  }
+
   const SimulatorSettings &settings;
   const EvolveStep cost;
   const EvolveStep mixer;
   std::vector<std::vector<Coupling>> couplings;
 
 private:
+  struct Damping {
+    std::vector<double> weights;
+    std::vector<double> products;
+  };
+
+  std::vector<std::optional<uint32_t>> fields; ///< The term of each.
+  size_t firstPair = 0;
+  double dampedTime = 0;
+  std::unordered_multimap<uint64_t, Damping> dampings;
+
   [[noreturn]] static void refuse(const std::string &reason) {
     throw Error(
         "this circuit has no closed form: " + reason,
@@ -231,12 +289,18 @@ public:
     return derivatives;
   }
 
-private:
   std::vector<double> means(const PauliList &strings) override {
     plan->settings.usage->note(simulator);
-    return Formulas<double>(*plan, arguments).means(strings);
+    if (!strings.isOneQubit() || !strings.isDiagonal())
+      return Formulas<double>(*plan, arguments).means(strings);
+    const std::vector<double> spins = plan->spinsAt(arguments);
+    std::vector<double> values(strings.size());
+    for (size_t term = 0; term < values.size(); ++term)
+      values[term] = spins[qubitOf(strings[term][0])];
+    return values;
   }
 
+private:
   std::shared_ptr<Plan> plan;
   CircuitArguments arguments;
 };

@@ -140,6 +140,9 @@ public:
   std::vector<double> spins() override {
     return stateFor({Measurement::Means, &plan->spins}).spins();
   }
+  std::vector<double> means(const PauliList &strings) override {
+    return stateFor({Measurement::Means, &strings}).means(strings);
+  }
   std::vector<Level> distribution(const HamiltonianPtr &cost) override {
     return stateFor({Measurement::Probabilities}).distribution(cost);
   }

@@ -160,7 +160,6 @@ public:
     return derivatives;
   }
 
-private:
   std::vector<double> means(const PauliList &strings) override {
     const Usage::Within within(*plan->settings.usage, simulator);
     std::vector<double> result(strings.size());
@@ -172,6 +171,7 @@ private:
     return result;
   }
 
+private:
   std::shared_ptr<Plan> plan;
   CircuitArguments arguments;
 };

@@ -7,6 +7,19 @@
 
 namespace qopt {
 
+std::vector<double> SimulatedState::means(const PauliList &strings) {
+  std::vector<double> singles;
+  std::vector<double> values;
+  for (const PauliString &string : strings.strings()) {
+    const bool isSpin = string.size() == 1 && letterOf(string[0]) == Pauli::Z;
+    if (isSpin && singles.empty())
+      singles = spins();
+    values.push_back(isSpin ? singles[qubitOf(string[0])]
+                            : expect(std::make_shared<Hamiltonian>(TermSum({string, 1}), 0)));
+  }
+  return values;
+}
+
 void mergeLevels(std::vector<Level> &levels, const Hamiltonian &cost) {
   double tolerance = 1e-15 * std::abs(cost.constant);
   for (const double coefficient : cost.coefficients)

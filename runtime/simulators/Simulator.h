@@ -48,6 +48,8 @@ public:
 
   virtual double expect(const HamiltonianPtr &observable) = 0;
   virtual std::vector<double> spins() = 0;
+  /// Of each string.
+  virtual std::vector<double> means(const PauliList &strings);
   /// Every level of the cost, ascending, even one of probability 0.
   virtual std::vector<Level> distribution(const HamiltonianPtr &cost) = 0;
   virtual std::vector<double> probabilities() = 0;

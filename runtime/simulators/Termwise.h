@@ -10,6 +10,8 @@ public:
   double expect(const HamiltonianPtr &observable) override;
   std::vector<double> spins() override { return means(spinStrings(qubits)); }
 
+  std::vector<double> means(const PauliList &strings) override = 0;
+
   std::vector<Level> distribution(const HamiltonianPtr & /*cost*/) override { refuse(); }
   std::vector<double> probabilities() override { refuse(); }
   Samples sample(size_t /*shots*/, RandomStream & /*random*/) override { refuse(); }
@@ -18,8 +20,6 @@ public:
 protected:
   TermwiseState(std::string_view simulator, uint32_t qubits)
       : simulator(simulator), qubits(qubits) {}
-
-  virtual std::vector<double> means(const PauliList &strings) = 0;
 
   const std::string_view simulator;
   const uint32_t qubits;

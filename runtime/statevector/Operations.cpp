@@ -67,10 +67,7 @@ void append(std::vector<Operation> &operations, const GateStep &gate, uint32_t s
 }
 
 Angle proportional(const ScalarOperand &operand, double slope, const CircuitArguments &arguments) {
-  const double value = slope * operand.in(arguments);
-  if (!std::isfinite(value))
-    throw Error("a rotation angle overflows", "scale the Hamiltonian or the time down");
-  return {value, operand.argument, slope};
+  return {checkedAngle(slope * operand.in(arguments)), operand.argument, slope};
 }
 
 Angle axisAngle(const Operation &operation, const EvolveStep &evolve,

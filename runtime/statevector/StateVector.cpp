@@ -54,6 +54,9 @@ public:
                     double /*budget*/) override {
     const auto size = static_cast<double>(layout.size());
     double work = 2e4 + size * (5 + 0.2 * static_cast<double>(operations.size()));
+    constexpr uint32_t widestEntropy = 19;
+    if (measurement.kind == Measurement::Entropy && circuit.qubits > widestEntropy)
+      return {HUGE_VAL, "the entropy of so many qubits takes minutes to hours"};
     if (measurement.kind == Measurement::Entropy)
       work += 10 * std::exp2(1.5 * circuit.qubits);
     return {work, describe()};
@@ -131,6 +134,20 @@ public:
   }
 
   std::vector<double> spins() override { return spinsOf(simulated(), threads()); }
+
+  /// One transform of the probabilities gives the mean of every product of Z.
+  std::vector<double> means(const PauliList &strings) override {
+    constexpr size_t fewestTransformed = 8;
+    if (!strings.isDiagonal() || strings.isOneQubit() || strings.size() < fewestTransformed ||
+        !engine.memory.fits(std::ldexp(4 * sizeof(double), static_cast<int>(plan->circuit.qubits))))
+      return SimulatedState::means(strings);
+    std::vector<double> all = probabilities();
+    walshHadamard(all);
+    std::vector<double> values;
+    for (const PauliString &string : strings.strings())
+      values.push_back(all[masksOf(string).z]);
+    return values;
+  }
 
   std::vector<Level> distribution(const HamiltonianPtr &cost) override {
     return distributionOf(simulated(), *cost, engine.memory, threads());

@@ -127,7 +127,8 @@ std::vector<double> numbersOf(const Sequence &reals) {
   Run &run = Run::current();
   std::vector<double> numbers(reals.size());
   for (size_t index = 0; index < reals.size(); ++index)
-    numbers[index] = run.detach(reals.realAt(index));
+    numbers[index] = reals.realAt(index).isTaped() ? run.detach(reals.realAt(index))
+                                                   : std::bit_cast<double>(reals.words()[index]);
   return numbers;
 }
 

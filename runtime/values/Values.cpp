@@ -13,18 +13,23 @@ std::atomic<uint64_t> modelsMade = 0;
 
 const TermSum &HamiltonianValue::sum() const {
   if (!built)
-    built = listed->toSum();
+    built = get()->toSum();
   return *built;
 }
 
 TermSum &HamiltonianValue::sumToChange() {
   if (!built)
-    built = listed->toSum();
+    built = get()->toSum();
   listed.reset();
   return *built;
 }
 
 const HamiltonianPtr &HamiltonianValue::get() const {
+  if (lateConstant) {
+    auto whole = std::make_shared<Hamiltonian>(*listed);
+    whole->constant = std::exchange(lateConstant, nullptr)();
+    listed = std::move(whole);
+  }
   if (!listed)
     listed = std::make_shared<Hamiltonian>(sum(), size);
   return listed;

@@ -31,9 +31,15 @@ public:
       : size(model->encoding.hamiltonian->size), origin(model),
         listed(model->encoding.hamiltonian) {}
 
+  /// With a `constant` that is worked out only if someone needs it.
+  explicit HamiltonianValue(HamiltonianPtr terms, std::function<double()> constant = nullptr)
+      : size(terms->size), listed(std::move(terms)), lateConstant(std::move(constant)) {}
+
   const TermSum &sum() const;
   TermSum &sumToChange();
   const HamiltonianPtr &get() const;
+  /// The same, but its constant may be missing.
+  const HamiltonianPtr &varying() const { return lateConstant ? listed : get(); }
 
   uint32_t size;
   std::shared_ptr<const EncodedModel> origin; ///< The model that it was computed from.
@@ -41,6 +47,7 @@ public:
 private:
   mutable std::optional<TermSum> built;
   mutable HamiltonianPtr listed;
+  mutable std::function<double()> lateConstant;
 };
 
 class PolynomialValue final : public Object {

@@ -10,6 +10,12 @@ DEVICES = {
     "fez": DATA / "devices" / "ibm" / "conf_fez.json",
     "cepheus": DATA / "devices" / "rigetti" / "cepheus-1-108q.json",
 }
+CLIQUE = """import std.docking
+import std.mean_field
+import std.random
+let G = with_random_weights(erdos_renyi(252, 1 - 4257 / 31626))
+solve penalised_clique(G) with mean_field(blocks = 12)
+"""
 TRUNCATED = """input P: model
 input k: int
 input layout: string
@@ -46,6 +52,26 @@ class GateCounts(InFolder):
             )
         self.assertLessEqual(statistics.geometric_mean(ratios["all"]), 0.95)
         self.assertLessEqual(statistics.geometric_mean(ratios["chips"]), 0.75)
+
+    def test_blocks_of_a_large_clique_problem_beat_the_swap_network(self):
+        program = self.write("clique.qopt", CLIQUE)
+
+        def gates(device, *flags):
+            flags = (f"--device={device}", "--circuits=12", "--seed=1", *flags)
+            manifests = qopt("compile", program, "-o", self.folder / "out", *flags)
+            for each in manifests:
+                self.assertEqual((len(each["bits"]), each["dropped_terms"]), (21, []))
+                self.assertTrue(each["verified"])
+            return [each["two_qubit_gates"] for each in manifests]
+
+        network = gates("line:21", "--strategy=swap-network")
+        self.assertEqual(len(network), 12)
+        for name in ("ankaa-3", "cepheus-1-108q"):
+            ours = gates(DATA / "devices" / "rigetti" / f"{name}.json")
+            for count, bar in zip(ours, network, strict=True):
+                self.assertLessEqual(count, bar)
+            # The range of arXiv:2603.09838 for the network with the fewest layers is 97 to 227.
+            self.assertLessEqual(max(ours), 97)
 
     def truncation(self, name, layers, layout):
         """The arguments for a graph whose qubits follow its vertex numbers."""

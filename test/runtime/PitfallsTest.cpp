@@ -8,11 +8,27 @@ namespace {
 using testing::ElementsAre;
 using testing::Pair;
 
-const std::string imports = "import std.classical\nimport std.problems\nimport std.qaoa\n";
-const std::vector<std::string> methods{
-    "exact()",           "anneal(10)", "tabu(10)",  "greedy()",
-    "random()",          "qaoa(1)",    "lr_qaoa()", "block_qaoa(rounds = 3)",
-    "branch_and_bound()"};
+const std::string imports =
+    "import std.baselines\nimport std.classical\nimport std.dcqo\nimport std.decompose\nimport "
+    "std.freezing\nimport std.mean_field\nimport std.problems\nimport std.qaoa\n";
+const std::vector<std::string> methods{"exact()",
+                                       "anneal(10)",
+                                       "tabu(10)",
+                                       "greedy()",
+                                       "random()",
+                                       "qaoa(1)",
+                                       "lr_qaoa()",
+                                       "block_qaoa(rounds = 3)",
+                                       "branch_and_bound()",
+                                       "bf_dcqo(100)",
+                                       "cvar_qaoa(1)",
+                                       "mean_field()",
+                                       "do_qaoa()",
+                                       "frozen_qubits()",
+                                       "frozen()",
+                                       "blockwise()",
+                                       "rqaoa(rest = 1)",
+                                       "red_qaoa()"};
 
 /// The solution of each standard method.
 std::vector<Solution> solutionsOf(const std::string &problem) {

@@ -25,6 +25,14 @@ TEST(Auto, TakesTheCheapestExactSimulator) {
               ElementsAre("statevector"));
 }
 
+TEST(Auto, AFirstCallWithZeroAnglesDoesNotMisleadIt) {
+  const Result result = run(imports + R"(
+    let H = sherrington_kirkpatrick(24).hamiltonian
+    for gamma in [0, 0.1] { report mean = expect(layers(H, gamma * ones(8), -0.3 * ones(8)), H) }
+  )");
+  EXPECT_THAT(result.statistics.usage.simulators, ElementsAre("statevector"));
+}
+
 TEST(Simulators, TuneReachesTheKnownOptimaOfARing) {
   // Farhi et al.: p layers cut (2p + 1) / (2p + 2) of a ring's edges.
   using enum SimulatorChoice;

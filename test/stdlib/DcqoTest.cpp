@@ -95,21 +95,23 @@ const std::string scored = imports + R"(
 )";
 
 TEST(Dcqo, ChainsOf433SpinsFollowTheReferenceCurve) {
-  // One instance's entropy has a deviation of 0.03, so that is averaged.
+  // From one instance to the next, the ratio varies by about 0.015 and the entropy by 0.03.
   constexpr int instances = 4;
+  std::vector<double> ratios(11);
   std::vector<double> entropies(11);
   for (int seed = 1; seed <= instances; ++seed) {
     const Result result = run(scored + "ratios(three_body_chain(433, " + std::to_string(seed) +
                               R"(), 10000, 0.1, "unsigned"))");
-    const std::vector<double> ratios = historyOf(result, "AR");
-    EXPECT_THAT(ratios, Pointwise(DoubleNear(0.03), {0.474, 0.612, 0.687, 0.726, 0.748, 0.763,
-                                                     0.773, 0.779, 0.782, 0.785, 0.932}));
-    EXPECT_GE(ratios.back(), 0.92);
+    for (size_t round = 0; const double ratio : historyOf(result, "AR"))
+      ratios.at(round++) += ratio / instances;
     for (size_t round = 0; const double entropy : historyOf(result, "entropy"))
       entropies.at(round++) += entropy / instances;
     EXPECT_EQ(result.statistics.circuitsCompiled, 1U);
     EXPECT_LT(result.statistics.usage.mps->discardedWeight, 1e-10);
   }
+  EXPECT_THAT(ratios, Pointwise(DoubleNear(0.03), {0.474, 0.612, 0.687, 0.726, 0.748, 0.763, 0.773,
+                                                   0.779, 0.782, 0.785, 0.932}));
+  EXPECT_GE(ratios.back(), 0.92);
   EXPECT_NEAR(entropies[0], 0.61, 0.04);
   EXPECT_NEAR(entropies[9], 0.22, 0.04);
   EXPECT_LT(entropies[10], 0.01);

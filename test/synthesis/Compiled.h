@@ -13,19 +13,9 @@ namespace qopt::test {
 
 /// A circuit at each stage on its way to a device.
 struct Compiled {
-  Compiled(RandomCircuit drawn, Device target, const synthesis::Options &options)
+  Compiled(const RandomCircuit &drawn, Device target, const synthesis::Options &options)
       : device(std::move(target)) {
-    const auto bind = [&](ArrayOperand &array) {
-      if (array.argument)
-        array = {std::nullopt, array.in(drawn.arguments)};
-    };
-    bind(drawn.circuit.start.bits);
-    for (CircuitStep &step : drawn.circuit.steps)
-      if (auto *evolve = std::get_if<EvolveStep>(&step))
-        bind(evolve->coefficients);
-    request =
-        synthesis::requestFor(drawn.circuit, std::vector<Angle>(drawn.arguments.scalars.begin(),
-                                                                drawn.arguments.scalars.end()));
+    request = synthesis::requestFor(drawn.circuit, drawn.arguments);
     gates = synthesize(request, device, options).circuit;
     cancelGates(gates.gates);
     mergeRotations(gates.gates);

@@ -1,0 +1,205 @@
+#include "runtime/noise/Trajectories.h"
+#include "runtime/simulators/Termwise.h"
+#include "synthesis/Native.h"
+#include "synthesis/Peephole.h"
+#include "synthesis/Synthesis.h"
+
+#include <algorithm>
+#include <list>
+
+namespace qopt {
+namespace {
+
+class NoisySimulator final : public Simulator {
+public:
+  NoisySimulator(std::unique_ptr<Simulator> inner, NoiseSettings given, uint64_t seed,
+                 SimulatorSettings simulation)
+      : inner(std::move(inner)), noise(std::move(given)), seed(seed),
+        settings(std::move(simulation)) {
+    noise.synthesis.threads = settings.threads;
+    noise.synthesis.poll = settings.poll;
+    if (!noise.rates && (!noise.device || noise.device->isIdeal))
+      noise.rates.emplace();
+  }
+
+  std::string_view name() const override { return inner->name(); }
+  std::shared_ptr<CircuitPlan> plan(Circuit circuit) override;
+
+  Trajectories trajectoriesOf(const Circuit &circuit, const CircuitArguments &arguments) {
+    const Device device =
+        noise.device ? *noise.device
+                     : loadDevice("all:" + std::to_string(std::max(circuit.qubits, 2U)), {});
+    synthesis::GateCircuit compiled =
+        synthesized(synthesis::requestFor(circuit, arguments), device);
+    synthesis::cancelGates(compiled.gates);
+    synthesis::mergeRotations(compiled.gates);
+    compiled.gates = resynthesizeOneQubit(toNativeEntanglers(compiled.gates, device), device);
+    return {compiled, device, noise.rates};
+  }
+
+  const std::unique_ptr<Simulator> inner;
+  NoiseSettings noise;
+  const uint64_t seed;
+  const SimulatorSettings settings;
+
+private:
+  /// The search does not look at angles, so it runs once for each list of rotations.
+  synthesis::GateCircuit synthesized(synthesis::Request request, const Device &device) {
+    constexpr size_t mostKept = 64;
+    std::vector<double> angles;
+    for (auto &step : request.steps)
+      if (auto *rotation = std::get_if<synthesis::Rotation>(&step))
+        angles.push_back(std::exchange(rotation->angle, Angle::parameter(angles.size())).constant);
+    auto found = std::ranges::find(known, request, &decltype(known)::value_type::first);
+    if (found == known.end())
+      found =
+          known.emplace(known.begin(), request,
+                        request.qubits == 0 ? synthesis::GateCircuit()
+                                            : synthesize(request, device, noise.synthesis).circuit);
+    synthesis::GateCircuit circuit = found->second;
+    known.resize(std::min(known.size(), mostKept));
+    for (synthesis::Gate &gate : circuit.gates)
+      gate.angle = gate.angle.at(angles);
+    return circuit;
+  }
+
+  std::list<std::pair<synthesis::Request, synthesis::GateCircuit>> known;
+};
+
+class State final : public TermwiseState {
+public:
+  State(NoisySimulator &owner, const Circuit &circuit, const CircuitArguments &arguments)
+      : TermwiseState("noise", circuit.qubits), owner(owner),
+        trajectories(owner.trajectoriesOf(circuit, arguments)),
+        plan(owner.inner->plan(trajectories.circuit)) {}
+
+  Samples sample(size_t shots, RandomStream &random) override {
+    Samples samples(qubits, shots);
+    forEachGroup(shots, random, [&](SimulatedState &state, std::span<const Shot> group) {
+      const Samples found = state.sample(group.size(), random);
+      for (size_t row = 0; const auto &[number, flips] : group) {
+        for (uint32_t qubit = 0; qubit < qubits; ++qubit) {
+          const bool isMisread = random.uniform() < trajectories.readoutErrors[qubit];
+          samples.row(number)[qubit / 64] |=
+              uint64_t{(found.bit(row, qubit) != flips[qubit]) != isMisread} << qubit % 64;
+        }
+        ++row;
+      }
+    });
+    return samples;
+  }
+
+  std::vector<double> probabilities() override {
+    std::vector<double> chances;
+    forEachMeanGroup([&](SimulatedState &state, std::span<const Shot> group) {
+      const std::vector<double> own = state.probabilities();
+      chances.resize(size_t{1} << qubits);
+      std::map<uint64_t, double> shares;
+      for (const Shot &shot : group)
+        shares[shot.flips.to_ulong()] += share();
+      for (const auto &[flips, weight] : shares)
+        for (uint64_t basis = 0; basis < own.size(); ++basis)
+          chances[(basis ^ flips) % chances.size()] += weight * own[basis];
+    });
+    for (uint64_t bit = 1; const double error : trajectories.readoutErrors) {
+      for (uint64_t basis = 0; basis < chances.size(); ++basis) {
+        const double moved =
+            (basis & bit) == 0 ? error * (chances[basis] - chances[basis | bit]) : 0;
+        chances[basis] -= moved;
+        chances[basis | bit] += moved;
+      }
+      bit *= 2;
+    }
+    return chances;
+  }
+
+  std::vector<Level> distribution(const HamiltonianPtr &cost) override {
+    return levelsOf(probabilities(), *cost);
+  }
+
+  std::vector<double> entropies() override {
+    throw Error("a noisy state is mixed, so it has no entanglement entropy", "leave out --noise");
+  }
+
+  std::vector<double> means(const PauliList &strings) override {
+    if (!strings.isDiagonal())
+      throw Error("under --noise, a mean is that of the measured bits, so it takes Z terms only",
+                  "turn X and Y into Z at the end of the circuit");
+    std::vector<double> sums(strings.size());
+    forEachMeanGroup([&](SimulatedState &state, std::span<const Shot> group) {
+      const std::vector<double> own = state.means(strings);
+      for (const Shot &shot : group) {
+        for (size_t term = 0; term < sums.size(); ++term) {
+          bool isNegated = false;
+          for (const uint32_t factor : strings[term])
+            isNegated ^= shot.flips[qubitOf(factor)];
+          sums[term] += isNegated ? -own[term] : own[term];
+        }
+      }
+    });
+    for (size_t term = 0; term < sums.size(); ++term) {
+      sums[term] *= share();
+      for (const uint32_t factor : strings[term])
+        sums[term] *= 1 - 2 * trajectories.readoutErrors[qubitOf(factor)];
+    }
+    return sums;
+  }
+
+private:
+  using Shot = Trajectories::Shot;
+  using Visit = std::function<void(SimulatedState &, std::span<const Shot>)>;
+
+  double share() const { return 1 / static_cast<double>(owner.noise.trajectories); }
+
+  void forEachGroup(size_t shots, RandomStream &random, const Visit &visit) {
+    for (const auto &[reversed, group] : trajectories.draw(shots, random)) {
+      owner.settings.poll();
+      visit(*plan->bind(trajectories.argumentsFor(reversed)), group);
+    }
+  }
+
+  void forEachMeanGroup(const Visit &visit) {
+    RandomStream random(owner.seed, UINT64_MAX);
+    forEachGroup(owner.noise.trajectories, random, visit);
+  }
+
+  NoisySimulator &owner;
+  const Trajectories trajectories;
+  const std::shared_ptr<CircuitPlan> plan;
+};
+
+class Plan final : public CircuitPlan {
+public:
+  Plan(NoisySimulator &owner, Circuit circuit) : owner(owner), circuit(std::move(circuit)) {}
+
+  std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) override {
+    return std::make_unique<State>(owner, circuit, arguments);
+  }
+
+  Estimate estimate(const Measurement &measurement, const CircuitArguments &arguments,
+                    double budget) override {
+    const Trajectories trajectories = owner.trajectoriesOf(circuit, arguments);
+    const Estimate each = owner.inner->plan(trajectories.circuit)
+                              ->estimate(measurement, trajectories.argumentsFor({}), budget);
+    return {HUGE_VAL, each.description + "\n      once for each distinct error, on the " +
+                          countOf(trajectories.circuit.qubits, "qubit") + " in use"};
+  }
+
+private:
+  NoisySimulator &owner;
+  Circuit circuit;
+};
+
+std::shared_ptr<CircuitPlan> NoisySimulator::plan(Circuit circuit) {
+  return std::make_shared<Plan>(*this, std::move(circuit));
+}
+
+} // namespace
+
+std::unique_ptr<Simulator> makeNoisySimulator(std::unique_ptr<Simulator> inner, NoiseSettings noise,
+                                              uint64_t seed, SimulatorSettings settings) {
+  return std::make_unique<NoisySimulator>(std::move(inner), std::move(noise), seed,
+                                          std::move(settings));
+}
+
+} // namespace qopt

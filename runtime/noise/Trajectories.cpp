@@ -1,0 +1,239 @@
+#include "runtime/noise/Trajectories.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace qopt {
+namespace {
+
+using synthesis::GateKind;
+using synthesis::pi;
+using Bits = Trajectories::Bits;
+
+/// First to last. The qubits are `a` and `b`.
+std::vector<GateRotation> rotationsOf(const synthesis::Gate &gate, uint32_t a, uint32_t b) {
+  std::vector<GateRotation> rotations;
+  const auto add = [&](Gate kind, std::vector<uint32_t> qubits, double angle = 1) {
+    for (const auto &[string, time] : qopt::rotationsOf(kind, qubits))
+      rotations.push_back({string, time * angle});
+  };
+  if (gate.kind == GateKind::Ecr) {
+    add(Gate::S, {a});
+    add(Gate::Sx, {b});
+    add(Gate::Cx, {a, b});
+    add(Gate::X, {a});
+  } else if (gate.kind == GateKind::Iswap) {
+    add(Gate::Rxx, {a, b}, -pi / 2);
+    add(Gate::Ryy, {a, b}, -pi / 2);
+  } else if (gate.kind == GateKind::R) {
+    add(Gate::Rz, {a}, -gate.axis);
+    add(Gate::Rx, {a}, gate.angle.constant);
+    add(Gate::Rz, {a}, gate.axis);
+  } else {
+    add(findGate(gate.name())->gate, gate.isPair() ? std::vector{a, b} : std::vector{a},
+        gate.hasAngle() ? gate.angle.constant : 1);
+  }
+  return rotations;
+}
+
+/// How many quarter turns a Clifford rotation makes.
+std::optional<unsigned> quarterTurnsOf(const GateRotation &rotation) {
+  const double turns = rotation.time / (pi / 4);
+  return std::abs(turns - std::round(turns)) < 1e-12 ? std::optional(std::llround(turns) & 3)
+                                                     : std::nullopt;
+}
+
+PauliProduct times(const PauliProduct &left, const PauliProduct &right, unsigned quarterTurns = 0) {
+  PauliProduct product = multiply(left.string, right.string);
+  product.quarterTurns += left.quarterTurns + right.quarterTurns + quarterTurns;
+  return product;
+}
+
+double signOf(const PauliProduct &hermitian) { return hermitian.quarterTurns % 4 == 0 ? 1 : -1; }
+
+/// Reads a circuit from its end. For X and Z on each qubit, it knows what the later Clifford gates
+/// make of them, and what they would do as errors.
+class Walk {
+public:
+  struct Generator {
+    PauliProduct image;
+    Bits effect;
+  };
+
+  Walk(uint32_t qubits, size_t measured, size_t mostRotations) : measured(measured) {
+    for (uint32_t qubit = 0; qubit < qubits; ++qubit)
+      for (const Pauli letter : {Pauli::X, Pauli::Z})
+        generators.push_back({{{pauliFactor(letter, qubit)}}, Bits(measured + mostRotations)});
+    for (size_t qubit = 0; qubit < measured; ++qubit)
+      generators[2 * qubit].effect.set(qubit);
+  }
+
+  void prepend(const GateRotation &rotation) {
+    Generator axis{{}, Bits(generators[0].effect.size())};
+    std::vector<Generator *> clashing;
+    for (const uint32_t factor : rotation.string) {
+      for (const uint32_t part : {0, 1}) {
+        if ((factor >> part & 1) == 0)
+          continue;
+        const Generator &own = generators[2 * qubitOf(factor) + part];
+        axis.image = times(axis.image, own.image, part == 0 && letterOf(factor) == Pauli::Y);
+        axis.effect ^= own.effect;
+        clashing.push_back(&generators[2 * qubitOf(factor) + 1 - part]);
+      }
+    }
+    const std::optional<unsigned> turns = quarterTurnsOf(rotation);
+    for (Generator *generator : clashing) {
+      if (!turns) {
+        generator->effect.set(measured + rotations.size());
+      } else if (*turns % 2 == 0) {
+        generator->image.quarterTurns += *turns;
+      } else {
+        generator->image = times(generator->image, axis.image, *turns);
+        generator->effect ^= axis.effect;
+      }
+    }
+    if (!turns)
+      rotations.push_back({axis.image.string, signOf(axis.image) * rotation.time});
+  }
+
+  std::vector<Generator> generators;
+  std::vector<GateRotation> rotations; ///< The last first.
+
+private:
+  size_t measured;
+};
+
+/// A basis state, and at most one rotation per qubit that takes it to the state with these
+/// stabilisers.
+std::pair<std::vector<double>, std::vector<GateRotation>> prepare(std::vector<PauliProduct> rows) {
+  // Each row that flips a qubit becomes the only one to flip it, and then each other row the only
+  // other one to sign a qubit.
+  std::vector<std::optional<uint32_t>> flipped(rows.size());
+  std::vector<uint32_t> signedQubit(rows.size());
+  for (const uint32_t part : {0, 1}) {
+    for (size_t row = 0; row < rows.size(); ++row) {
+      const auto hasPart = [&](uint32_t factor) { return (factor >> part & 1) != 0; };
+      const auto pivot = std::ranges::find_if(rows[row].string, hasPart);
+      if (flipped[row] || pivot == rows[row].string.end())
+        continue;
+      const uint32_t qubit = signedQubit[row] = qubitOf(*pivot);
+      if (part == 0)
+        flipped[row] = qubit;
+      for (size_t other = 0; other < rows.size(); ++other)
+        if (other != row && std::ranges::any_of(rows[other].string, [&](uint32_t factor) {
+              return qubitOf(factor) == qubit && hasPart(factor);
+            }))
+          rows[other] = times(rows[other], rows[row]);
+    }
+  }
+  std::vector<double> bits(rows.size());
+  for (size_t row = 0; row < rows.size(); ++row)
+    if (!flipped[row])
+      bits[signedQubit[row]] = signOf(rows[row]) < 0;
+  // 1 + S is a rotation, on a state where the flipped qubit has a definite Z.
+  std::vector<GateRotation> rotations;
+  for (size_t row = 0; row < rows.size(); ++row) {
+    if (const std::optional<uint32_t> qubit = flipped[row]) {
+      const PauliProduct axis = times(rows[row], {{pauliFactor(Pauli::Z, *qubit)}}, 1);
+      rotations.push_back({axis.string, signOf(axis) * (1 - 2 * bits[*qubit]) * pi / 4});
+    }
+  }
+  return {std::move(bits), std::move(rotations)};
+}
+
+/// A device gives the mean infidelity, of which the chance of a Pauli is (d + 1) / d times.
+double chanceAfter(const synthesis::Gate &gate, const Device &device,
+                   const std::optional<ErrorRates> &rates) {
+  if (gate.kind == GateKind::Rz)
+    return 0;
+  if (!gate.isPair())
+    return rates ? rates->oneQubit : 1.5 * device.qubits.at(gate.a).gateError;
+  const Device::Coupler &coupler = *device.findCoupler(gate.a, gate.b);
+  const double error =
+      gate.kind == GateKind::Rzz ? coupler.rzzError.value_or(coupler.error) : coupler.error;
+  return rates ? rates->twoQubit : 1.25 * error;
+}
+
+} // namespace
+
+Trajectories::Trajectories(const synthesis::GateCircuit &native, const Device &device,
+                           const std::optional<ErrorRates> &rates) {
+  std::map<uint32_t, uint32_t> numbers;
+  const auto numberOf = [&](uint32_t qubit) {
+    return numbers.emplace(qubit, numbers.size()).first->second;
+  };
+  for (const uint32_t qubit : native.measured) {
+    numberOf(qubit);
+    readoutErrors.push_back(rates ? rates->readout : device.qubits.at(qubit).readoutError);
+  }
+  std::vector<std::vector<GateRotation>> spelled;
+  size_t general = 0;
+  for (const synthesis::Gate &gate : native.gates) {
+    spelled.push_back(
+        rotationsOf(gate, numberOf(gate.a), numberOf(gate.isPair() ? gate.b : gate.a)));
+    general += std::ranges::count(spelled.back(), std::optional<unsigned>(), quarterTurnsOf);
+  }
+  circuit.qubits = numbers.size();
+
+  Walk walk(circuit.qubits, readoutErrors.size(), general);
+  double hazard = 0;
+  for (size_t index = spelled.size(); index-- > 0;) {
+    const synthesis::Gate &gate = native.gates[index];
+    if (const double chance = chanceAfter(gate, device, rates); chance > 0) {
+      Site &site = sites.emplace_back(Site{hazard -= std::log1p(-std::min(chance, 1 - 1e-15))});
+      for (uint32_t part = 0; part < (gate.isPair() ? 4U : 2U); ++part)
+        site.effects.push_back(
+            walk.generators[2 * numberOf(part < 2 ? gate.a : gate.b) + part % 2].effect);
+    }
+    for (size_t part = spelled[index].size(); part-- > 0;)
+      walk.prepend(spelled[index][part]);
+  }
+
+  std::vector<PauliProduct> stabilisers(circuit.qubits);
+  for (size_t qubit = 0; qubit < circuit.qubits; ++qubit)
+    stabilisers[qubit] = walk.generators[2 * qubit + 1].image;
+  auto [bits, rotations] = prepare(std::move(stabilisers));
+  rotations.insert(rotations.end(), walk.rotations.rbegin(), walk.rotations.rend());
+  circuit.start = {StartKind::Bits, {0}};
+  arguments.arrays = {std::make_shared<std::vector<double>>(std::move(bits)),
+                      std::make_shared<std::vector<double>>(1, 1.0)};
+  for (const auto &[string, time] : rotations) {
+    circuit.steps.emplace_back(EvolveStep{std::make_shared<PauliList>(std::vector{string}),
+                                          {1},
+                                          {static_cast<uint32_t>(arguments.scalars.size())}});
+    arguments.scalars.push_back(time);
+  }
+}
+
+std::map<Bits, std::vector<Trajectories::Shot>> Trajectories::draw(size_t shots,
+                                                                   RandomStream &random) const {
+  const size_t measured = readoutErrors.size();
+  std::map<Bits, std::vector<Shot>> groups;
+  for (size_t shot = 0; shot < shots; ++shot) {
+    Bits effect(sites.empty() ? measured : sites[0].effects[0].size());
+    for (double hazard = 0;;) {
+      hazard -= std::log1p(-random.uniform());
+      const auto site = std::ranges::upper_bound(sites, hazard, {}, &Site::hazard);
+      if (site == sites.end())
+        break;
+      hazard = site->hazard;
+      const uint64_t error = 1 + random.below((uint64_t{1} << site->effects.size()) - 1);
+      for (size_t part = 0; part < site->effects.size(); ++part)
+        if ((error >> part & 1) != 0)
+          effect ^= site->effects[part];
+    }
+    std::vector<Shot> &group = groups[effect >> measured];
+    effect.resize(measured);
+    group.push_back({shot, std::move(effect)});
+  }
+  return groups;
+}
+
+CircuitArguments Trajectories::argumentsFor(const Bits &reversed) const {
+  CircuitArguments own = arguments;
+  for (size_t bit = reversed.find_first(); bit != Bits::npos; bit = reversed.find_next(bit))
+    own.scalars[own.scalars.size() - 1 - bit] *= -1;
+  return own;
+}
+
+} // namespace qopt
