@@ -18,7 +18,8 @@ EvolveStep::keptCoefficients(const CircuitArguments &arguments) const {
 
 bool EvolveStep::operator==(const EvolveStep &other) const {
   return coefficients == other.coefficients && time == other.time && steps == other.steps &&
-         prune == other.prune && *strings == *other.strings;
+         prune == other.prune && checks == other.checks && guards == other.guards &&
+         *strings == *other.strings;
 }
 
 bool CounterdiabaticStep::operator==(const CounterdiabaticStep &other) const {

@@ -59,6 +59,9 @@ struct EvolveStep {
   EvolutionKind kind = EvolutionKind::Commuting;
   uint32_t steps = 0;
   std::optional<ScalarOperand> prune;
+  uint32_t checks = 0; ///< The splits that `parity-checks` is to make. An ideal run ignores them.
+  /// The symmetries that ancillas watch over this step, once it is such a split.
+  std::shared_ptr<const PauliList> guards;
 
   /// The coefficients, with those of pruned terms at 0.
   std::shared_ptr<const std::vector<double>> keptCoefficients(const CircuitArguments &) const;

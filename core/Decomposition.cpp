@@ -1,6 +1,7 @@
 #include "core/Decomposition.h"
 
 #include "core/Diagnostic.h"
+#include "core/Symmetry.h"
 #include "core/Vectorised.h"
 
 #include <algorithm>
@@ -218,26 +219,11 @@ double Decomposition::between(std::span<const double> environment) const {
 
 std::vector<uint32_t> redundantSpins(const Hamiltonian &cost) {
   cost.requireDiagonal("the search for symmetries");
-  const std::span<const PauliString> strings = cost.strings->strings();
-  bool areEven = true;
-  for (size_t term = 0; term < strings.size(); ++term)
-    areEven &= strings[term].size() % 2 == 0 || cost.coefficients[term] == 0;
-  // Elimination over GF(2), where each row is known by its first qubit.
-  std::vector<PauliString> rows(cost.size);
-  for (size_t term = 0, rank = 0; term < strings.size() && rank + areEven < cost.size; ++term) {
-    PauliString row = cost.coefficients[term] == 0 ? PauliString() : strings[term];
-    while (!row.empty() && !rows[qubitOf(row[0])].empty()) {
-      // The row that reaches further stays, which keeps the paths of a dense cost short.
-      PauliString &known = rows[qubitOf(row[0])];
-      if (row.size() <= known.size() && row.back() > known.back())
-        std::swap(row, known);
-      row = multiply(row, known).string;
-    }
-    if (!row.empty()) {
-      rows[qubitOf(row[0])] = row;
-      ++rank;
-    }
-  }
+  std::vector<PauliString> strings;
+  for (size_t term = 0; term < cost.coefficients.size(); ++term)
+    if (cost.coefficients[term] != 0)
+      strings.push_back((*cost.strings)[term]);
+  const std::vector<PauliString> rows = echelonForm(std::move(strings), cost.size);
   std::vector<uint32_t> free;
   for (uint32_t qubit = 0; qubit < cost.size; ++qubit)
     if (rows[qubit].empty())

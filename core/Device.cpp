@@ -11,7 +11,8 @@
 namespace qopt {
 namespace {
 
-constexpr const char *choices = "use all:N, line:N, grid:RxC, heavy-hex:N, or a device file";
+constexpr const char *choices =
+    "use all:N, ions:N, line:N, grid:RxC, heavy-hex:N, or a device file";
 
 uint32_t parseSize(std::string_view text, const std::string &description) {
   const int64_t size = parseInt(text).value_or(0);
@@ -89,7 +90,8 @@ Device loadDevice(const std::string &description, const WarningHandler &warn) {
   const size_t colon = description.find(':');
   const std::string shape = description.substr(0, colon);
   const std::string size = description.substr(colon + 1);
-  if (shape != "all" && shape != "line" && shape != "grid" && shape != "heavy-hex") {
+  const bool isComplete = shape == "all" || shape == "ions";
+  if (!isComplete && shape != "line" && shape != "grid" && shape != "heavy-hex") {
     std::error_code ignored;
     if (!std::filesystem::exists(description, ignored))
       throw Error("there is no device or file " + quote(description), choices);
@@ -98,7 +100,11 @@ Device loadDevice(const std::string &description, const WarningHandler &warn) {
     return device;
   }
 
-  Device device{.name = description, .isIdeal = true};
+  Device device{.name = description, .isIdeal = true, .resetsQubits = true};
+  if (shape == "ions") {
+    device.gateSet = GateSet::Quantinuum;
+    device.entangler = Entangler::Rzz;
+  }
   const size_t cross = size.find('x');
   if (shape == "grid" && cross == std::string::npos)
     throw Error("the device " + quote(description) + " needs rows and columns", choices);
@@ -107,7 +113,7 @@ Device loadDevice(const std::string &description, const WarningHandler &warn) {
   const uint32_t count = parseSize(std::to_string(rows * columns), description);
   for (uint32_t qubit = 0; qubit < count; ++qubit)
     device.qubits[qubit];
-  if (shape == "all")
+  if (isComplete)
     device.everyPair = Device::Coupler();
   else if (shape == "heavy-hex")
     addHeavyHex(device, count);

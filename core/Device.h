@@ -40,6 +40,7 @@ struct Device {
   GateSet gateSet = GateSet::Ibm;
   Entangler entangler = Entangler::Cz;
   bool usesFractionalGates = false; ///< IBM's rx and rzz.
+  bool resetsQubits = false; ///< It can measure and reset a qubit in the middle of a circuit.
   std::map<uint32_t, Qubit> qubits; ///< By physical id.
   std::map<Pair, Coupler> couplers; ///< One entry per pair. An ECR runs in its entry's direction.
   std::optional<Coupler> everyPair; ///< Instead of `couplers`, if all pairs are coupled.
@@ -48,7 +49,7 @@ struct Device {
 /// Throws unless the device has them.
 void enableFractionalGates(Device &device);
 
-/// `all:N`, `line:N`, `grid:RxC`, `heavy-hex:N`, or the path of a vendor's document.
+/// `all:N`, `ions:N`, `line:N`, `grid:RxC`, `heavy-hex:N`, or the path of a vendor's document.
 Device loadDevice(const std::string &description, const WarningHandler &warn);
 
 } // namespace qopt

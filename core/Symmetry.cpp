@@ -1,5 +1,7 @@
 #include "core/Symmetry.h"
 
+#include <algorithm>
+
 namespace qopt {
 
 static uint64_t lowestBit(uint64_t bits) { return bits & -bits; }
@@ -36,6 +38,27 @@ std::vector<uint64_t> flipSymmetries(const Subspace &signs, unsigned qubits) {
     symmetries.push_back(flip);
   }
   return symmetries;
+}
+
+std::vector<PauliString> echelonForm(std::vector<PauliString> strings, uint32_t qubits) {
+  const bool areEven = std::ranges::all_of(
+      strings, [](const PauliString &string) { return string.size() % 2 == 0; });
+  std::vector<PauliString> rows(qubits);
+  for (size_t term = 0, rank = 0; term < strings.size() && rank + areEven < qubits; ++term) {
+    PauliString &row = strings[term];
+    while (!row.empty() && !rows[qubitOf(row[0])].empty()) {
+      // The row that reaches further stays, which keeps the paths of a dense cost short.
+      PauliString &known = rows[qubitOf(row[0])];
+      if (row.size() <= known.size() && row.back() > known.back())
+        std::swap(row, known);
+      row = multiply(row, known).string;
+    }
+    if (!row.empty()) {
+      rows[qubitOf(row[0])] = row;
+      ++rank;
+    }
+  }
+  return rows;
 }
 
 } // namespace qopt

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/Pauli.h"
+
 #include <bit>
 #include <cstdint>
 #include <vector>
@@ -29,5 +31,9 @@ private:
 /// A basis of the sets of qubits that can be flipped together without changing the parity of any
 /// mask in `signs`. The highest qubit of each set belongs to no other.
 std::vector<uint64_t> flipSymmetries(const Subspace &signs, unsigned qubits);
+
+/// Elimination over GF(2) on strings of Z, at any width. Each row stands at its first qubit, so
+/// the empty ones mark the qubits that a symmetry may flip freely.
+std::vector<PauliString> echelonForm(std::vector<PauliString> strings, uint32_t qubits);
 
 } // namespace qopt

@@ -131,12 +131,15 @@ private:
 
 } // namespace
 
-std::vector<Outcome> decode(const Manifest &manifest, const SourceFile &counts,
-                            std::optional<BitOrder> order) {
+Decoded decode(const Manifest &manifest, const SourceFile &counts, std::optional<BitOrder> order) {
   const Model &model = manifest.model;
   std::map<std::vector<int64_t>, double> assignments;
+  Postselection postselection(manifest.checks);
   for (const auto &[bits, weight] : CountsReader(manifest, order).read(JsonValue::parse(counts)))
-    assignments[Encoding::decode(manifest.codes, bits)] += weight;
+    if (postselection.add([&](uint32_t bit) { return (bits[bit / 64] >> bit % 64 & 1) != 0; },
+                          weight))
+      assignments[Encoding::decode(manifest.codes, bits)] += weight;
+  postselection.requireKept("take more shots, and make sure that --bit-order suits these counts");
   std::vector<Outcome> outcomes;
   outcomes.reserve(assignments.size());
   for (const auto &[values, weight] : assignments)
@@ -146,10 +149,10 @@ std::vector<Outcome> decode(const Manifest &manifest, const SourceFile &counts,
     return std::tuple(solution.violated.size(), model.asMinimum(solution.objective),
                       -outcome.weight);
   });
-  return outcomes;
+  return {std::move(outcomes), std::move(postselection)};
 }
 
-double feasibleFraction(std::span<const Outcome> outcomes) {
+double Decoded::feasibleFraction() const {
   double feasible = 0;
   double total = 0;
   for (const auto &[solution, weight] : outcomes) {

@@ -16,12 +16,18 @@ struct Outcome {
   double weight = 0; ///< A count or a probability, as the vendor gave it.
 };
 
-/// The distinct solutions among a vendor's results: feasible ones first, each kind by objective.
-/// The default order is that of the vendor whose format the circuit was written in.
-std::vector<Outcome> decode(const Manifest &manifest, const SourceFile &counts,
-                            std::optional<BitOrder> order = {});
+struct Decoded {
+  /// By weight, among the shots that were kept.
+  double feasibleFraction() const;
 
-/// By weight.
-double feasibleFraction(std::span<const Outcome> outcomes);
+  /// The distinct solutions: feasible ones first, each kind by objective.
+  std::vector<Outcome> outcomes;
+  Postselection postselection;
+};
+
+/// Leaves out the shots that fail a parity check. The default order is that of the vendor whose
+/// format the circuit was written in.
+Decoded decode(const Manifest &manifest, const SourceFile &counts,
+               std::optional<BitOrder> order = {});
 
 } // namespace qopt

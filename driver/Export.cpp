@@ -78,12 +78,13 @@ void measure(Exported &exported, const synthesis::GateCircuit &circuit, const De
       const size_t depth = depths[each.a] = depths[each.b] =
           std::max(depths[each.a], depths[each.b]) + 1;
       exported.twoQubitDepth = std::max(exported.twoQubitDepth, depth);
-    } else if (each.kind != synthesis::GateKind::Rz) {
+    } else if (each.kind != synthesis::GateKind::Rz &&
+               each.kind != synthesis::GateKind::MeasureReset) {
       exported.fidelity *= 1 - device.qubits.at(each.a).gateError;
       ++exported.pulses;
     }
   }
-  for (const uint32_t qubit : circuit.measured)
+  for (const uint32_t qubit : exported.measured)
     exported.fidelity *= 1 - device.qubits.at(qubit).readoutError;
 }
 
@@ -114,6 +115,13 @@ std::shared_ptr<const EncodedModel> modelOf(const Recording &recording) {
           cost.terms().size() > model.objective.terms().size())
         model.objective = std::move(cost);
   return std::make_shared<EncodedModel>(std::move(model));
+}
+
+std::vector<ParityCheck> checksOf(FuncOp function) {
+  if (llvm::none_of(function.getOps<pauli::EvolveOp>(), [](auto op) { return op.getGuardsAttr(); }))
+    return {};
+  std::vector<std::string> parameters;
+  return readRequest(function, parameters).checks;
 }
 
 void synthesize(Pipeline &pipeline, const synthesis::Options &options) {
@@ -171,6 +179,7 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
   pipeline.run([](mlir::PassManager &passes) {
     passes.addPass(createPruneTerms());
     passes.addPass(createCanonicalizeTerms());
+    passes.addPass(createParityChecks());
   });
   pipeline.reach(Stage::Pauli);
   writeDevice(*pipeline.module, settings.device);
@@ -193,7 +202,8 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
                     .isSymbolic = recording.parameters.has_value(),
                     .shots = shots,
                     .dropped = std::move(dropped),
-                    .measured = circuit.measured,
+                    .measured = circuit.sourcesOfBits(),
+                    .checks = checksOf(*pipeline.module->getOps<FuncOp>().begin()),
                     .model = modelOf(recording)};
   for (const llvm::StringRef name : gates->getAttrOfType<mlir::ArrayAttr>(gate::strategiesAttribute)
                                         .getAsValueRange<mlir::StringAttr>())

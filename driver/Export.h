@@ -1,6 +1,7 @@
 #pragma once
 
 #include "codegen/emit/Emit.h"
+#include "core/ParityChecks.h"
 #include "driver/CompilerSettings.h"
 #include "runtime/Recording.h"
 #include "synthesis/Contest.h"
@@ -33,7 +34,8 @@ struct Exported {
   size_t shots = 0; ///< As the program asked.
   std::vector<DroppedTerms> dropped;
   std::vector<std::pair<std::string, double>> parameters;
-  std::vector<uint32_t> measured;
+  std::vector<uint32_t> measured; ///< By classical bit: the circuit's qubits, and then the checks.
+  std::vector<ParityCheck> checks;
   std::shared_ptr<const EncodedModel> model;
 };
 

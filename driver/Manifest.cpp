@@ -68,6 +68,20 @@ TermSum polynomialIn(const JsonValue &terms, const Model &model) {
   return polynomial;
 }
 
+void addChecks(Manifest &manifest, const std::vector<JsonValue> &entries) {
+  const int64_t first = std::ssize(manifest.measured);
+  manifest.measured.resize(first + entries.size(), Device::mostQubits);
+  for (const JsonValue &entry : entries) {
+    const int64_t last = manifest.checks.empty() ? -1 : int64_t{manifest.checks.back().split};
+    ParityCheck &check = manifest.checks.emplace_back();
+    check.bit = entry["bit"].integer(first, std::ssize(manifest.measured) - 1);
+    check.split = entry["split"].integer(std::max<int64_t>(last, 0), last + 1);
+    if (manifest.measured[check.bit] != Device::mostQubits)
+      entry["bit"].fail("another check has this bit");
+    manifest.measured[check.bit] = entry["physical"].integer(0, Device::mostQubits - 1);
+  }
+}
+
 } // namespace
 
 std::string manifestOf(const Exported &exported) {
@@ -75,8 +89,8 @@ std::string manifestOf(const Exported &exported) {
   for (const auto &[name, value] : exported.parameters)
     addUnique(parameters, name, value);
   Json bits = Json::array();
-  for (const uint32_t physical : exported.measured)
-    bits.push_back({{"qubit", bits.size()}, {"physical", physical}});
+  for (size_t qubit = 0; qubit + exported.checks.size() < exported.measured.size(); ++qubit)
+    bits.push_back({{"qubit", qubit}, {"physical", exported.measured[qubit]}});
   Json document{{"format", manifestFormat},
                 {"device", exported.device},
                 {"emit", formatNames[static_cast<size_t>(exported.format)]},
@@ -88,11 +102,15 @@ std::string manifestOf(const Exported &exported) {
                 {"shots_needed", wholeIfExact(exported.shotsNeeded())},
                 {"verified", exported.isVerified},
                 {"strategies", exported.strategies},
-
                 {"symbolic", exported.isSymbolic},
                 {"parameters", parameters}};
   addDropped(document, exported.dropped);
   document["bits"] = std::move(bits);
+  for (const auto &[bit, split, symmetry] : exported.checks)
+    document["checks"].push_back({{"bit", bit},
+                                  {"physical", exported.measured[bit]},
+                                  {"split", split},
+                                  {"symmetry", toString(symmetry)}});
   document["model"] = jsonOf(*exported.model);
   return dump(document);
 }
@@ -137,6 +155,8 @@ Manifest readManifest(const SourceFile &file) {
     for (const JsonValue &entry : substituted->items())
       manifest.model.substituted.push_back(
           {entry["name"].text(), polynomialIn(entry["terms"], manifest.model)});
+  if (const auto checks = root.find("checks"))
+    addChecks(manifest, checks->items());
   return manifest;
 }
 

@@ -11,7 +11,8 @@ std::string manifestOf(const Exported &exported);
 /// What decoding needs of a manifest.
 struct Manifest {
   Format format = Format::Qasm3;
-  std::vector<uint32_t> measured;
+  std::vector<uint32_t> measured; ///< By classical bit.
+  std::vector<ParityCheck> checks;
   Model model;
   std::vector<Encoding::Code> codes; ///< One per variable.
 };

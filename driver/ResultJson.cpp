@@ -42,6 +42,8 @@ Json jsonOf(const Statistics &statistics) {
              {"circuit_runs", statistics.circuitRuns},
              {"circuits_compiled", statistics.circuitsCompiled},
              {"shots", statistics.shots}};
+  if (statistics.discardedShots > 0)
+    stats["discarded_shots"] = statistics.discardedShots;
   if (statistics.meanSampledEnergy)
     stats["mean_sampled_energy"] = *statistics.meanSampledEnergy;
   stats["simulators"] = usage.simulators;
@@ -108,10 +110,16 @@ std::string toJson(const Result &result) {
   return dump(document);
 }
 
-std::string toJson(std::span<const Outcome> outcomes) {
+std::string toJson(const Decoded &decoded) {
+  const auto &[outcomes, postselection] = decoded;
   Json document{{"format", resultFormat}};
   addSolution(document, outcomes.front().solution);
-  document["feasible_fraction"] = feasibleFraction(outcomes);
+  document["feasible_fraction"] = decoded.feasibleFraction();
+  if (const std::vector<double> chances = postselection.passChances(); !chances.empty())
+    document["postselection"] = {{"kept_fraction", postselection.keptShare()},
+                                 {"pass_chances", chances},
+                                 {"time_per_kept_shot", timePerKeptShot(chances, false)},
+                                 {"time_with_early_abort", timePerKeptShot(chances, true)}};
   for (const auto &[solution, weight] : outcomes) {
     Json entry{{"count", wholeIfExact(weight)}};
     addSolution(entry, solution);

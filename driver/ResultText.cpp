@@ -128,18 +128,26 @@ std::string toText(const Result &result) {
     rows.add("stopped", "by an interrupt");
   else if (result.ending == Ending::TimeLimit || result.wasCutShort)
     rows.add("stopped", "by the time limit");
+  if (result.statistics.discardedShots > 0)
+    rows.add("checks", "discarded " + countOf(result.statistics.discardedShots, "shot"));
   rows.add("seed", std::to_string(result.seed));
   rows.add("work", summaryOf(result.statistics));
   return rows.render() + comparisonOf(result);
 }
 
-std::string toText(std::span<const Outcome> outcomes) {
+std::string toText(const Decoded &decoded) {
+  const auto &[outcomes, postselection] = decoded;
   constexpr size_t mostRanked = 10;
   Rows rows;
   addSolution(rows, outcomes.front().solution);
   rows.add("shots", countOf(outcomes.size(), "distinct solution") + "; " +
-                        formatReal(100 * feasibleFraction(outcomes), 3) +
+                        formatReal(100 * decoded.feasibleFraction(), 3) +
                         "% of shots are feasible");
+  if (const std::vector<double> chances = postselection.passChances(); !chances.empty())
+    rows.add("checks", formatReal(100 * postselection.keptShare(), 3) +
+                           "% of shots pass; a kept one takes the time of " +
+                           formatReal(timePerKeptShot(chances, false), 3) + ", or of " +
+                           formatReal(timePerKeptShot(chances, true), 3) + " with early aborts");
   for (size_t rank = 0; rank < std::min(outcomes.size(), mostRanked); ++rank) {
     const auto &[solution, weight] = outcomes[rank];
     rows.add("rank " + std::to_string(rank + 1),
@@ -151,12 +159,17 @@ std::string toText(std::span<const Outcome> outcomes) {
 
 std::string toText(const Exported &exported, const std::string &path, uint64_t seed) {
   Rows rows;
-  rows.add("circuit", path + ", " + countOf(exported.measured.size(), "qubit") + " on " +
-                          exported.device + (exported.isVerified ? ", verified" : ""));
+  rows.add("circuit", path + ", " +
+                          countOf(exported.measured.size() - exported.checks.size(), "qubit") +
+                          " on " + exported.device + (exported.isVerified ? ", verified" : ""));
   rows.add("gates",
            std::to_string(exported.twoQubitGates) + " two-qubit gates at depth " +
                std::to_string(exported.twoQubitDepth) +
                (exported.strategies.empty() ? "" : ", by " + join(exported.strategies, ", ")));
+  if (!exported.checks.empty())
+    rows.add("checks", countOf(exported.checks.size(), "more bit") + " for " +
+                           countOf(exported.checks.back().split + 1, "split") +
+                           "; 'qopt decode' keeps the shots in which all are 0");
   if (exported.fidelity < 1)
     rows.add("fidelity", "about " + formatReal(exported.fidelity, 2) + ", so " +
                              std::to_string(exported.shots) + " clean shots take about " +

@@ -8,11 +8,11 @@ namespace qopt {
 inline constexpr int resultFormat = 1;
 
 std::string toJson(const Result &result);
-std::string toJson(std::span<const Outcome> outcomes);
+std::string toJson(const Decoded &decoded);
 
 /// For people: rounded, wrapped, and shortened where it is long.
 std::string toText(const Result &result);
-std::string toText(std::span<const Outcome> outcomes);
+std::string toText(const Decoded &decoded);
 std::string toText(const Exported &exported, const std::string &path, uint64_t seed);
 
 } // namespace qopt

@@ -1,6 +1,7 @@
 set(passes
   AttachDevice BindParameters CancelCnots CanonicalizeTerms GenerateCd InsertReferenceCounts
-  MergeRotations PruneTerms ResynthesizeOneQubit Synthesize ToNative TruncateSwapLayers VerifyCircuit)
+  MergeRotations ParityChecks PruneTerms ResynthesizeOneQubit Synthesize ToNative
+  TruncateSwapLayers VerifyCircuit)
 list(TRANSFORM passes REPLACE ".+" "\\0/\\0.cpp" OUTPUT_VARIABLE sources)
 
 qopt_library(qopt_passes

@@ -50,6 +50,8 @@ void writeDevice(mlir::ModuleOp module, const Device &device) {
   entries.set("entangler",
               builder.getStringAttr(entanglers[static_cast<size_t>(device.entangler)]));
   entries.set("fractional", builder.getBoolAttr(device.usesFractionalGates));
+  if (device.resetsQubits)
+    entries.set("resets", builder.getUnitAttr());
   entries.set("qubits", builder.getDenseF64ArrayAttr(qubits));
   entries.set("couplers", builder.getDenseF64ArrayAttr(couplers));
   if (device.everyPair)
@@ -62,7 +64,8 @@ Device readDevice(mlir::ModuleOp module) {
   Device device{.name = entry<mlir::StringAttr>(entries, "name").str(),
                 .gateSet = choice<GateSet>(entries, "gates", gateSets),
                 .entangler = choice<Entangler>(entries, "entangler", entanglers),
-                .usesFractionalGates = entry<mlir::BoolAttr>(entries, "fractional").getValue()};
+                .usesFractionalGates = entry<mlir::BoolAttr>(entries, "fractional").getValue(),
+                .resetsQubits = entries.contains("resets")};
   const auto idOf = [](double number) {
     if (!(number >= 0 && number < Device::mostQubits))
       failDevice();

@@ -54,9 +54,14 @@ synthesis::Request readRequest(FuncOp function, std::vector<std::string> &parame
       parameters.push_back("arg" + std::to_string(index));
     }
   }
-  synthesis::Request request = synthesis::requestFor(readCircuit(function).circuit, scalars);
+  auto module = function->getParentOfType<mlir::ModuleOp>();
+  const bool resets = module->hasAttr(gate::deviceAttribute) && readDevice(module).resetsQubits;
+  synthesis::Request request =
+      synthesis::requestFor(readCircuit(function).circuit, scalars, resets);
   if (const auto line = function->getAttrOfType<mlir::DenseI32ArrayAttr>(pauli::lineAttribute)) {
     request.line.assign(line.asArrayRef().begin(), line.asArrayRef().end());
+    for (uint32_t ancilla = request.qubits - request.ancillas; ancilla < request.qubits; ++ancilla)
+      request.line.push_back(ancilla);
     if (const std::set<uint32_t> distinct(request.line.begin(), request.line.end());
         request.line.size() != request.qubits || distinct.size() != request.qubits ||
         (!distinct.empty() && *distinct.rbegin() >= request.qubits))

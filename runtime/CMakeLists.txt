@@ -4,9 +4,10 @@ qopt_library(qopt_runtime
     Scoreboard.cpp
     classical/BranchAndBound.cpp classical/Eliminate.cpp classical/EliminationOrder.cpp
     classical/Enumerate.cpp classical/Exact.cpp classical/Landscape.cpp classical/LocalSearch.cpp
+    classical/Sidelobes.cpp
     mps/Evolve.cpp mps/Forecast.cpp mps/Matrix.cpp mps/Measure.cpp mps/Mps.cpp mps/Operations.cpp
     mps/Product.cpp mps/Sites.cpp
-    noise/Noise.cpp noise/Trajectories.cpp
+    noise/Noise.cpp noise/Spelling.cpp noise/Trajectories.cpp
     primitives/Algebra.cpp primitives/Arrays.cpp primitives/Circuits.cpp primitives/Classical.cpp
     primitives/Decompositions.cpp primitives/Files.cpp primitives/Graphs.cpp primitives/Hardware.cpp
     primitives/Math.cpp primitives/Measurements.cpp

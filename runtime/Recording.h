@@ -26,6 +26,7 @@ struct Recording {
   CircuitArguments arguments;
   std::vector<Real> angles; ///< The scalar arguments, as the program computed them.
   bool hasStarted = false;
+  bool isIdeal = false; ///< It is simulated without noise.
 
   std::vector<HamiltonianPtr> evolved; ///< Before any truncation.
   /// The first model that one of them was computed from.

@@ -71,6 +71,7 @@ struct Statistics {
   uint64_t circuitRuns = 0; ///< The states that were measured.
   uint64_t circuitsCompiled = 0;
   uint64_t shots = 0;
+  uint64_t discardedShots = 0; ///< Those of them that failed a parity check.
   std::optional<double> meanSampledEnergy;
   double compileSeconds = 0;
   double runSeconds = 0;

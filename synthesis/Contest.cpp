@@ -98,8 +98,8 @@ private:
   std::vector<Job> jobs;
 };
 
-void addSearches(Jobs &jobs, const ParityProblem &problem, const Placement &placement,
-                 bool isFree) {
+void addSearches(Jobs &jobs, const ParityProblem &problem, const Placement &placement, bool isFree,
+                 bool hasRzz) {
   const bool isQuadratic = problem.isQuadratic();
   const bool isComplete = problem.topology.isComplete;
   for (const bool inLayers : {false, true})
@@ -116,6 +116,11 @@ void addSearches(Jobs &jobs, const ParityProblem &problem, const Placement &plac
     jobs.add("gray", 0.2, [&](uint64_t work, RandomStream &random) {
       return grayNetwork(problem, placement, work, random);
     });
+  for (const auto &[weight, leastGain] : {std::pair(0.0, 1U), {0.0, 2U}, {0.2, 2U}})
+    if (isComplete && !isQuadratic)
+      jobs.add("shared-pairs", weight, [&, hasRzz, leastGain](uint64_t work, RandomStream &random) {
+        return sharedPairs(problem, placement, hasRzz, leastGain, work, random);
+      });
   if (isComplete && std::ranges::all_of(problem.terms, [](const Support &term) {
         return term.size() == 2 || term.size() == 4;
       }))
@@ -197,7 +202,8 @@ Entry Contest::decide() {
 
   Jobs jobs(options);
   for (const Placement &start : starts)
-    addSearches(jobs, problem, start, isFree);
+    addSearches(jobs, problem, start, isFree,
+                device.entangler == Entangler::Rzz || device.usesFractionalGates);
   const bool hasLine = wantsLine && path.size() == problem.qubits && problem.isQuadratic();
   const Topology straight = Topology::line(hasLine ? problem.qubits : 0);
   const ParityProblem straightened{straight, problem.qubits, problem.terms, problem.isOpen};

@@ -11,8 +11,9 @@ enum class Goal : uint8_t { Gates, Depth, Fidelity };
 inline constexpr std::array<std::string_view, 3> goalNames{"gates", "depth", "fidelity"};
 
 /// By the names that `--strategy` takes. All but the last compete by default.
-inline constexpr std::array<std::string_view, 7> strategyNames{
-    "ladder", "gray", "beam", "router", "swap-network", "parity-line", "labs-greedy"};
+inline constexpr std::array<std::string_view, 8> strategyNames{
+    "ladder", "gray",         "shared-pairs", "beam",
+    "router", "swap-network", "parity-line",  "labs-greedy"};
 
 struct Options {
   Goal goal = Goal::Gates;

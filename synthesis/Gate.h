@@ -11,10 +11,29 @@ namespace qopt::synthesis {
 inline constexpr double pi = std::numbers::pi;
 
 /// Rotations are exp(-i angle/2 P). `R` turns about the equatorial axis at `axis`.
-enum class GateKind : uint8_t { H, X, S, Sdg, Sx, Rx, Ry, Rz, R, Cx, Cz, Swap, Ecr, Iswap, Rzz };
+/// `MeasureReset` measures a qubit into the next classical bit, and returns it to |0>.
+enum class GateKind : uint8_t {
+  H,
+  X,
+  S,
+  Sdg,
+  Sx,
+  MeasureReset,
+  Rx,
+  Ry,
+  Rz,
+  R,
+  Cx,
+  Cz,
+  Swap,
+  Ecr,
+  Iswap,
+  Rzz
+};
 
-inline constexpr std::array<std::string_view, 15> gateNames{
-    "h", "x", "s", "sdg", "sx", "rx", "ry", "rz", "r", "cx", "cz", "swap", "ecr", "iswap", "rzz"};
+inline constexpr std::array<std::string_view, 16> gateNames{
+    "h",  "x", "s",  "sdg", "sx",   "measure_reset", "rx",    "ry",
+    "rz", "r", "cx", "cz",  "swap", "ecr",           "iswap", "rzz"};
 
 struct Gate {
   GateKind kind = GateKind::H;
@@ -47,6 +66,15 @@ inline uint32_t widthOf(const Gates &gates) {
 
 /// Gates on physical qubits that start in |0>.
 struct GateCircuit {
+  /// The qubit of each classical bit: `measured`, and then those of the `MeasureReset`s in order.
+  std::vector<uint32_t> sourcesOfBits() const {
+    std::vector<uint32_t> qubits = measured;
+    for (const Gate &gate : gates)
+      if (gate.kind == GateKind::MeasureReset)
+        qubits.push_back(gate.a);
+    return qubits;
+  }
+
   Gates gates;
   std::vector<uint32_t> measured; ///< Where each logical qubit is at the end.
   std::vector<std::string> parameters;

@@ -66,6 +66,10 @@ public:
       }
       lastOn[gate.b] = gates.size();
       emit(gate);
+    } else if (gate.kind == MeasureReset) {
+      pulse(gate.a);
+      settle(gate.a);
+      emit(gate);
     } else if (gate.angle.isConstant()) {
       pending[gate.a] = pending[gate.a].then(Turn::of(gate));
     } else {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace qopt::synthesis {
 namespace {
@@ -13,8 +14,8 @@ using enum GateKind;
 
 class Expander {
 public:
-  Expander(const Circuit &circuit, std::span<const Angle> scalars)
-      : request{circuit.qubits}, scalars(scalars) {
+  Expander(const Circuit &circuit, std::span<const Angle> scalars, bool resets)
+      : request{circuit.qubits}, scalars(scalars), resets(resets) {
     for (uint32_t qubit = 0; qubit < circuit.qubits; ++qubit) {
       if (circuit.start.kind == StartKind::Plus)
         clifford(H, qubit);
@@ -27,6 +28,9 @@ public:
       spreadOnes(circuit.qubits, circuit.start.weight);
     for (const CircuitStep &step : circuit.steps)
       visitPlain(step, [&](const auto &known) { add(known); });
+    // Bits that are measured on the way come after those that are measured at the end.
+    for (uint32_t bit = request.qubits; const size_t check : resetChecks)
+      request.checks[check].bit = bit++;
   }
 
   Request request;
@@ -88,7 +92,52 @@ private:
     }
   }
 
+  /// Takes an ancilla in |0>.
+  ParityCheck openCheck(const PauliString &symmetry, size_t place, uint32_t split) {
+    if (resets && place < lastChecks.size()) {
+      const size_t last = std::exchange(lastChecks[place], request.checks.size());
+      resetChecks.push_back(last);
+      clifford(MeasureReset, request.checks[last].bit);
+      return request.checks.emplace_back(ParityCheck{request.checks[last].bit, split, symmetry});
+    }
+    lastChecks.push_back(request.checks.size());
+    ++request.ancillas;
+    return request.checks.emplace_back(ParityCheck{request.qubits++, split, symmetry});
+  }
+
+  void control(uint32_t ancilla, uint32_t factor) {
+    if (letterOf(factor) == Pauli::Y)
+      throw Error("a parity check takes strings of X and Z only");
+    const bool isTurned = letterOf(factor) == Pauli::Z;
+    if (isTurned)
+      clifford(H, qubitOf(factor));
+    clifford(Cx, ancilla, qubitOf(factor));
+    if (isTurned)
+      clifford(H, qubitOf(factor));
+  }
+
   void add(const EvolveStep &step) {
+    if (step.checks > 0)
+      throw Error("'checks' must be applied before synthesis", "run parity-checks first");
+    const uint32_t split = request.checks.empty() ? 0 : request.checks.back().split + 1;
+    std::vector<ParityCheck> open;
+    for (size_t place = 0; step.guards && place < step.guards->size(); ++place) {
+      const ParityCheck &check = open.emplace_back(openCheck((*step.guards)[place], place, split));
+      clifford(H, check.bit);
+      for (const uint32_t factor : check.symmetry)
+        control(check.bit, factor);
+    }
+    evolve(step);
+    // The checks nest, because two symmetries need not commute.
+    for (; !open.empty(); open.pop_back()) {
+      const ParityCheck &check = open.back();
+      for (size_t place = check.symmetry.size(); place-- > 0;)
+        control(check.bit, check.symmetry[place]);
+      clifford(H, check.bit);
+    }
+  }
+
+  void evolve(const EvolveStep &step) {
     if (step.prune)
       throw Error("'prune' must be applied before synthesis", "run prune-terms first");
     const PauliList &strings = *step.strings;
@@ -154,24 +203,32 @@ private:
   }
 
   std::span<const Angle> scalars;
+  bool resets;
+  std::vector<size_t> lastChecks;  ///< By ancilla.
+  std::vector<size_t> resetChecks; ///< Those that end in a reset, in its order.
 };
 
 } // namespace
 
-Request requestFor(const Circuit &circuit, std::span<const Angle> scalars) {
-  return Expander(circuit, scalars).request;
+Request requestFor(const Circuit &circuit, std::span<const Angle> scalars, bool resets) {
+  return Expander(circuit, scalars, resets).request;
 }
 
-Request requestFor(Circuit circuit, const CircuitArguments &arguments) {
+Request requestFor(Circuit circuit, const CircuitArguments &arguments, bool resets) {
   circuit.start.bits = {std::nullopt, circuit.start.bits.in(arguments)};
-  for (CircuitStep &step : circuit.steps) {
-    if (auto *evolve = std::get_if<EvolveStep>(&step)) {
+  for (CircuitStep &step : std::exchange(circuit.steps, {})) {
+    auto *evolve = std::get_if<EvolveStep>(&step);
+    if (evolve) {
       evolve->coefficients = {std::nullopt, evolve->keptCoefficients(arguments)};
       evolve->prune.reset();
     }
+    if (evolve && evolve->checks > 0)
+      std::ranges::move(guardedSplits(*evolve), std::back_inserter(circuit.steps));
+    else
+      circuit.steps.push_back(std::move(step));
   }
-  return requestFor(circuit,
-                    std::vector<Angle>(arguments.scalars.begin(), arguments.scalars.end()));
+  return requestFor(circuit, std::vector<Angle>(arguments.scalars.begin(), arguments.scalars.end()),
+                    resets);
 }
 
 } // namespace qopt::synthesis

@@ -290,6 +290,11 @@ private:
 } // namespace
 
 Synthesized synthesize(const Request &request, const Device &device, const Options &options) {
+  if (request.ancillas > 0 && request.qubits > device.qubits.size())
+    throw Error("the circuit needs " + countOf(request.qubits, "qubit") + " with the " +
+                    countOf(request.ancillas, "ancilla") + " of its parity checks, but " +
+                    quote(device.name) + " has " + std::to_string(device.qubits.size()),
+                "use a larger device, or fewer checks");
   return Assembler(request, device, options).run();
 }
 

@@ -244,7 +244,7 @@ void addNoiseOptions(CLI::App &command, CommandLine &line, bool hasDevice) {
 void addDeviceOptions(CLI::App &command, CommandLine &line) {
   command
       .add_option("--device", line.device,
-                  "all:N, line:N, grid:RxC, heavy-hex:N, or a vendor's file")
+                  "all:N, ions:N, line:N, grid:RxC, heavy-hex:N, or a vendor's file")
       ->required()
       ->type_name("DEVICE");
   command

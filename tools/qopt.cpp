@@ -56,9 +56,8 @@ std::variant<Program, ExitStatus> programOf(CommandLine &line) {
 ExitStatus perform(CommandLine &line) {
   if (line.command == CommandLine::Command::Decode) {
     const Manifest manifest = readManifest(readTextFile(line.manifest));
-    const std::vector<Outcome> outcomes =
-        decode(manifest, readTextFile(line.counts), line.bitOrder);
-    std::cout << (line.wantsJson ? toJson(outcomes) : toText(outcomes));
+    const Decoded decoded = decode(manifest, readTextFile(line.counts), line.bitOrder);
+    std::cout << (line.wantsJson ? toJson(decoded) : toText(decoded));
     return Done;
   }
   const auto made = programOf(line);

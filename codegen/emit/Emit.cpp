@@ -65,8 +65,10 @@ std::string number(double value) {
 } // namespace
 
 void adaptDevice(Device &device, Format format, bool isSymbolic, bool isFractional) {
-  if (device.isIdeal && (format == Format::Quil || format == Format::Braket))
+  const bool isRigetti = format == Format::Quil || format == Format::Braket;
+  if (device.isIdeal && isRigetti && device.entangler == Entangler::Cz)
     device.gateSet = GateSet::Rigetti;
+  device.resetsQubits &= !isRigetti && format != Format::Ionq;
   if (device.isIdeal && (format == Format::Ionq || format == Format::Quantinuum)) {
     if (!device.everyPair)
       throw Error("--emit " + nameOf(format) + " is for trapped ions, where all pairs are coupled",

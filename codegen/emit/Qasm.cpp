@@ -24,13 +24,30 @@ std::string operation(const Gate &gate, const GateCircuit &circuit) {
          (gate.hasAngle() ? "(" + expression(gate.angle, circuit.parameters) + ")" : "");
 }
 
+std::string measurement(size_t bit, const std::string &qubit) {
+  const std::string target = "c[" + std::to_string(bit) + "]";
+  return qubit.starts_with('$') ? target + " = measure " + qubit + ";\n"
+                                : "measure " + qubit + " -> " + target + ";\n";
+}
+
 template <typename Operation>
 std::string body(const GateCircuit &circuit, std::string (*qubit)(uint32_t),
                  Operation operationOf) {
   std::string text;
-  for (const Gate &gate : circuit.gates)
-    text += operationOf(gate, circuit) + " " + qubit(gate.a) +
-            (gate.isPair() ? ", " + qubit(gate.b) : "") + ";\n";
+  for (size_t bit = circuit.measured.size(); const Gate &gate : circuit.gates) {
+    if (gate.kind == GateKind::MeasureReset)
+      text += measurement(bit++, qubit(gate.a)) + "reset " + qubit(gate.a) + ";\n";
+    else
+      text += operationOf(gate, circuit) + " " + qubit(gate.a) +
+              (gate.isPair() ? ", " + qubit(gate.b) : "") + ";\n";
+  }
+  return text;
+}
+
+std::string measurements(const GateCircuit &circuit, std::string (*qubit)(uint32_t)) {
+  std::string text;
+  for (size_t bit = 0; bit < circuit.measured.size(); ++bit)
+    text += measurement(bit, qubit(circuit.measured[bit]));
   return text;
 }
 
@@ -53,27 +70,16 @@ std::string declarations3(const GateCircuit &circuit, const std::string &type) {
   std::string text;
   for (const std::string &name : circuit.parameters)
     text.append("input ").append(type).append(" ").append(name).append(";\n");
-  return text + "bit[" + std::to_string(circuit.measured.size()) + "] c;\n";
-}
-
-std::string measurements3(const GateCircuit &circuit) {
-  std::string text;
-  for (size_t bit = 0; bit < circuit.measured.size(); ++bit)
-    text += "c[" + std::to_string(bit) + "] = measure " + physical(circuit.measured[bit]) + ";\n";
-  return text;
+  return text + "bit[" + std::to_string(circuit.sourcesOfBits().size()) + "] c;\n";
 }
 
 template <typename Operation>
 std::string program2(const GateCircuit &circuit, const std::string &preamble,
                      Operation operationOf) {
   const uint32_t width = std::max(widthOf(circuit.gates), std::ranges::max(circuit.measured) + 1);
-  std::string text = "OPENQASM 2.0;\n" + preamble + "qreg q[" + std::to_string(width) +
-                     "];\ncreg c[" + std::to_string(circuit.measured.size()) + "];\n" +
-                     body(circuit, inRegister, operationOf);
-  for (size_t bit = 0; bit < circuit.measured.size(); ++bit)
-    text +=
-        "measure " + inRegister(circuit.measured[bit]) + " -> c[" + std::to_string(bit) + "];\n";
-  return text;
+  return "OPENQASM 2.0;\n" + preamble + "qreg q[" + std::to_string(width) + "];\ncreg c[" +
+         std::to_string(circuit.sourcesOfBits().size()) + "];\n" +
+         body(circuit, inRegister, operationOf) + measurements(circuit, inRegister);
 }
 
 } // namespace
@@ -81,7 +87,7 @@ std::string program2(const GateCircuit &circuit, const std::string &preamble,
 std::string qasm3(const GateCircuit &circuit) {
   return "OPENQASM 3.0;\ninclude \"stdgates.inc\";\n" + definitions(circuit) +
          declarations3(circuit, "float[64]") + body(circuit, physical, operation) +
-         measurements3(circuit);
+         measurements(circuit, physical);
 }
 
 std::string braket(const GateCircuit &circuit) {
@@ -89,7 +95,7 @@ std::string braket(const GateCircuit &circuit) {
     return operation(gate, whole).substr(gate.kind == GateKind::Rzz); // Braket's is zz.
   };
   return "OPENQASM 3.0;\n" + declarations3(circuit, "float") + "#pragma braket verbatim\nbox {\n" +
-         body(circuit, physical, operationOf) + "}\n" + measurements3(circuit);
+         body(circuit, physical, operationOf) + "}\n" + measurements(circuit, physical);
 }
 
 std::string qasm2(const GateCircuit &circuit) {
@@ -101,9 +107,9 @@ std::string qasm2(const GateCircuit &circuit) {
 
 std::string quantinuum(const GateCircuit &circuit) {
   constexpr size_t widestRegister = 63;
-  if (circuit.measured.size() > widestRegister)
+  if (circuit.sourcesOfBits().size() > widestRegister)
     throw Error("Quantinuum's registers hold at most 63 bits, but the circuit measures " +
-                std::to_string(circuit.measured.size()));
+                std::to_string(circuit.sourcesOfBits().size()));
   return program2(circuit, "include \"hqslib1.inc\";\n", [](const Gate &gate, const GateCircuit &) {
     const std::string angle = expression(gate.angle, {});
     if (gate.kind == GateKind::R)

@@ -108,6 +108,9 @@ Device readIbm(const JsonValue &root, const std::filesystem::path &path,
       (!gates.contains("cz") && !gates.contains("ecr")))
     root["basis_gates"].fail("qopt needs rz, sx, x, and cz or ecr");
   device.entangler = gates.contains("cz") ? Entangler::Cz : Entangler::Ecr;
+  if (const auto instructions = root.find("supported_instructions"))
+    for (const JsonValue &instruction : instructions->items())
+      device.resetsQubits |= instruction.text() == "reset";
   for (uint32_t id = root["n_qubits"].integer(1, Device::mostQubits); id-- > 0;)
     device.qubits[id];
   for (const JsonValue &entry : root["coupling_map"].items())

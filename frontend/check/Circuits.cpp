@@ -51,7 +51,8 @@ Node Checker::statement(const ast::Evolve &evolve, Location location) {
                                       {{"steps", types::integer},
                                        {"prune", types::real},
                                        {"swap_layers", types::integer},
-                                       {"layout", types::string}},
+                                       {"layout", types::string},
+                                       {"checks", types::integer}},
                                       location))
     operands.push_back(setting);
   return Builder{location}.primitive("evolve", types::none, std::move(operands));

@@ -36,7 +36,7 @@ def Gate_Angle : AttrDef<Gate_Dialect, "Angle"> {
 
 def Gate_Interface : OpInterface<"GateOp"> {
   let cppNamespace = "::qopt::gate";
-  let description = "A unitary whose result i is the qubit of its operand i.";
+  let description = "A gate whose result i is the qubit of its operand i.";
   let methods = [
     InterfaceMethod<"The angle, or 0 for a fixed gate", "::qopt::Angle", "getRotation", (ins), "",
                     [{ return {}; }]>,
@@ -83,6 +83,8 @@ def Gate_XOp : Gate_One<"x", "Pauli X">;
 def Gate_SOp : Gate_One<"s", "The root of Z">;
 def Gate_SdgOp : Gate_One<"sdg", "The inverse of S">;
 def Gate_SxOp : Gate_One<"sx", "The root of X">;
+def Gate_MeasureResetOp : Gate_One<"measure_reset",
+    "Measures into the next bit after those of `gate.measure`, and returns to |0>">;
 def Gate_RxOp : Gate_One<"rx", "exp(-i angle/2 X)", (ins Gate_Angle:$angle)>;
 def Gate_RyOp : Gate_One<"ry", "exp(-i angle/2 Y)", (ins Gate_Angle:$angle)>;
 def Gate_RzOp : Gate_One<"rz", "exp(-i angle/2 Z)", (ins Gate_Angle:$angle)>;

@@ -102,10 +102,13 @@ private:
   }
 
   Value apply(Value state, const EvolveStep &step) {
+    const auto ifAny = [&](uint32_t count) {
+      return count > 0 ? builder.getI32IntegerAttr(static_cast<int32_t>(count)) : nullptr;
+    };
     return builder.create<pauli::EvolveOp>(
         type, state, attributeOf(*step.strings), valueOf(step.coefficients), valueOf(step.time),
-        step.prune ? valueOf(*step.prune) : Value(),
-        step.steps > 0 ? builder.getI32IntegerAttr(static_cast<int32_t>(step.steps)) : nullptr);
+        step.prune ? valueOf(*step.prune) : Value(), ifAny(step.steps), ifAny(step.checks),
+        step.guards ? attributeOf(*step.guards) : nullptr);
   }
 
   Value apply(Value state, const GateStep &step) {
@@ -206,17 +209,24 @@ private:
     failComputed();
   }
 
+  std::shared_ptr<const PauliList> listOf(pauli::StringsAttr attribute) {
+    std::shared_ptr<const PauliList> &strings = unpacked[attribute];
+    if (!strings && attribute)
+      strings = std::make_shared<PauliList>(attribute.unpack());
+    return strings;
+  }
+
   EvolveStep stepOf(pauli::EvolveOp op) {
-    std::shared_ptr<const PauliList> &strings = unpacked[op.getStrings()];
-    if (!strings)
-      strings = std::make_shared<PauliList>(op.getStrings().unpack());
+    const std::shared_ptr<const PauliList> strings = listOf(op.getStrings());
     const uint32_t steps = op.getSteps().value_or(0);
     return {strings,
             array(op.getCoefficients()),
             scalar(op.getTime()),
             classifyEvolution(*strings, steps),
             steps,
-            op.getPrune() ? std::optional(scalar(op.getPrune())) : std::nullopt};
+            op.getPrune() ? std::optional(scalar(op.getPrune())) : std::nullopt,
+            op.getChecks().value_or(0),
+            listOf(op.getGuardsAttr())};
   }
 
   Circuit circuit;

@@ -154,6 +154,9 @@ LogicalResult EvolveOp::verify() {
   } catch (const Error &error) {
     return emitOpError("needs 'steps': ") << error.what();
   }
+  const PauliList guards = getGuards() ? getGuardsAttr().unpack() : PauliList({});
+  if (guards.width() > getType().getQubits())
+    return emitOpError("has a guard outside its register");
   return success();
 }
 

@@ -78,6 +78,8 @@ def Pauli_EvolveOp : Pauli_Op<"evolve", [AllTypesMatch<["input", "output"]>]> {
   let description = [{
     Exact when the strings commute or each acts on one qubit. Otherwise `steps` must ask for
     Trotter steps. With `prune`, terms whose rotation angle is smaller than that are left out.
+    `checks` asks `parity-checks` for so many splits, each of which gets `guards`: the symmetries that
+    ancillas watch. Neither changes the state.
 
     ```mlir
     %out = pauli.evolve %in under ["Z0 Z1", "Z2"] weights %c by %gamma
@@ -86,10 +88,13 @@ def Pauli_EvolveOp : Pauli_Op<"evolve", [AllTypesMatch<["input", "output"]>]> {
   }];
   let arguments = (ins Pauli_Register:$input, Pauli_Strings:$strings, Pauli_Reals:$coefficients,
                        F64:$time, Optional<F64>:$prune,
-                       OptionalAttr<ConfinedAttr<I32Attr, [IntPositive]>>:$steps);
+                       OptionalAttr<ConfinedAttr<I32Attr, [IntPositive]>>:$steps,
+                       OptionalAttr<ConfinedAttr<I32Attr, [IntPositive]>>:$checks,
+                       OptionalAttr<Pauli_Strings>:$guards);
   let assemblyFormat = [{
     $input `under` $strings `weights` $coefficients `by` $time (`steps` $steps^)?
-    (`prune` $prune^)? attr-dict `:` type($coefficients) `,` qualified(type($input))
+    (`prune` $prune^)? (`checks` $checks^)? (`guards` $guards^)?
+    attr-dict `:` type($coefficients) `,` qualified(type($input))
   }];
   let hasVerifier = 1;
   let extraClassDeclaration = [{

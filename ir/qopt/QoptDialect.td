@@ -225,7 +225,7 @@ def Qopt_StartDickeOp : Qopt_RuntimeOp<"start_dicke", "Records a Dicke state as 
 def Qopt_EvolveOp : Qopt_RuntimeOp<"evolve",
     "Records exp(-i time H); each option holds no value or one",
     (ins Qopt_Recorder:$circuit, Qopt_Hamiltonian:$hamiltonian, F64:$time, Qopt_Array:$steps,
-         Qopt_Array:$prune, Qopt_Array:$swapLayers, Qopt_Array:$layout)>;
+         Qopt_Array:$prune, Qopt_Array:$swapLayers, Qopt_Array:$layout, Qopt_Array:$checks)>;
 def Qopt_CounterdiabaticOp : Qopt_RuntimeOp<"counterdiabatic",
     "Records a counterdiabatic drive; each option holds no value or one",
     (ins Qopt_Recorder:$circuit, Qopt_Hamiltonian:$from, Qopt_Hamiltonian:$to, Qopt_Array:$order,

@@ -87,7 +87,7 @@ private:
   void evolve(std::span<const PauliString> strings, Value weights, Value time) {
     state = builder.create<pauli::EvolveOp>(
         state.getType(), state, pauli::StringsAttr::pack(builder.getContext(), strings), weights,
-        time, op.getPrune(), builder.getI32IntegerAttr(1));
+        time, op.getPrune(), builder.getI32IntegerAttr(1), nullptr, nullptr);
   }
 
   pauli::CounterdiabaticOp op;

@@ -26,15 +26,16 @@ public:
   std::shared_ptr<CircuitPlan> plan(Circuit circuit) override;
 
   Trajectories trajectoriesOf(const Circuit &circuit, const CircuitArguments &arguments) {
+    const synthesis::Request request =
+        synthesis::requestFor(circuit, arguments, !noise.device || noise.device->resetsQubits);
     const Device device =
         noise.device ? *noise.device
-                     : loadDevice("all:" + std::to_string(std::max(circuit.qubits, 2U)), {});
-    synthesis::GateCircuit compiled =
-        synthesized(synthesis::requestFor(circuit, arguments), device);
+                     : loadDevice("all:" + std::to_string(std::max(request.qubits, 2U)), {});
+    synthesis::GateCircuit compiled = synthesized(request, device);
     synthesis::cancelGates(compiled.gates);
     synthesis::mergeRotations(compiled.gates);
     compiled.gates = resynthesizeOneQubit(toNativeEntanglers(compiled.gates, device), device);
-    return {compiled, device, noise.rates};
+    return {compiled, request.checks, device, noise.rates};
   }
 
   const std::unique_ptr<Simulator> inner;
@@ -74,8 +75,10 @@ public:
         plan(owner.inner->plan(trajectories.circuit)) {}
 
   Samples sample(size_t shots, RandomStream &random) override {
-    Samples samples(qubits, shots);
-    forEachGroup(shots, random, [&](SimulatedState &state, std::span<const Shot> group) {
+    const Trajectories::Draw drawn = trajectories.draw(shots, random);
+    drawn.postselection.requireKept("take more shots, or use a shorter circuit");
+    Samples samples(qubits, drawn.kept);
+    forEachGroup(drawn, [&](SimulatedState &state, std::span<const Shot> group) {
       const Samples found = state.sample(group.size(), random);
       for (size_t row = 0; const auto &[number, flips] : group) {
         for (uint32_t qubit = 0; qubit < qubits; ++qubit) {
@@ -101,7 +104,8 @@ public:
         for (uint64_t basis = 0; basis < own.size(); ++basis)
           chances[(basis ^ flips) % chances.size()] += weight * own[basis];
     });
-    for (uint64_t bit = 1; const double error : trajectories.readoutErrors) {
+    for (uint64_t bit = 1;
+         const double error : std::span(trajectories.readoutErrors).first(qubits)) {
       for (uint64_t basis = 0; basis < chances.size(); ++basis) {
         const double moved =
             (basis & bit) == 0 ? error * (chances[basis] - chances[basis | bit]) : 0;
@@ -116,6 +120,8 @@ public:
   std::vector<Level> distribution(const HamiltonianPtr &cost) override {
     return levelsOf(probabilities(), *cost);
   }
+
+  std::vector<double> passChances() override { return meanDraw().postselection.passChances(); }
 
   std::vector<double> entropies() override {
     throw Error("a noisy state is mixed, so it has no entanglement entropy", "leave out --noise");
@@ -149,20 +155,27 @@ private:
   using Shot = Trajectories::Shot;
   using Visit = std::function<void(SimulatedState &, std::span<const Shot>)>;
 
-  double share() const { return 1 / static_cast<double>(owner.noise.trajectories); }
+  const Trajectories::Draw &meanDraw() {
+    RandomStream random(owner.seed, UINT64_MAX);
+    return forMeans ? *forMeans
+                    : forMeans.emplace(trajectories.draw(owner.noise.trajectories, random));
+  }
 
-  void forEachGroup(size_t shots, RandomStream &random, const Visit &visit) {
-    for (const auto &[reversed, group] : trajectories.draw(shots, random)) {
+  double share() { return 1 / static_cast<double>(meanDraw().kept); }
+
+  void forEachGroup(const Trajectories::Draw &drawn, const Visit &visit) {
+    for (const auto &[reversed, group] : drawn.groups) {
       owner.settings.poll();
       visit(*plan->bind(trajectories.argumentsFor(reversed)), group);
     }
   }
 
   void forEachMeanGroup(const Visit &visit) {
-    RandomStream random(owner.seed, UINT64_MAX);
-    forEachGroup(owner.noise.trajectories, random, visit);
+    meanDraw().postselection.requireKept("raise --trajectories, or use a shorter circuit");
+    forEachGroup(meanDraw(), visit);
   }
 
+  std::optional<Trajectories::Draw> forMeans;
   NoisySimulator &owner;
   const Trajectories trajectories;
   const std::shared_ptr<CircuitPlan> plan;
@@ -174,6 +187,12 @@ public:
 
   std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) override {
     return std::make_unique<State>(owner, circuit, arguments);
+  }
+
+  std::unique_ptr<SimulatedState> bindIdeal(CircuitArguments arguments) override {
+    if (!ideal)
+      ideal = owner.inner->plan(circuit);
+    return ideal->bind(std::move(arguments));
   }
 
   Estimate estimate(const Measurement &measurement, const CircuitArguments &arguments,
@@ -188,6 +207,7 @@ public:
 private:
   NoisySimulator &owner;
   Circuit circuit;
+  std::shared_ptr<CircuitPlan> ideal;
 };
 
 std::shared_ptr<CircuitPlan> NoisySimulator::plan(Circuit circuit) {

@@ -1,5 +1,7 @@
 #include "runtime/noise/Trajectories.h"
 
+#include "runtime/noise/Spelling.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -9,39 +11,6 @@ namespace {
 using synthesis::GateKind;
 using synthesis::pi;
 using Bits = Trajectories::Bits;
-
-/// First to last. The qubits are `a` and `b`.
-std::vector<GateRotation> rotationsOf(const synthesis::Gate &gate, uint32_t a, uint32_t b) {
-  std::vector<GateRotation> rotations;
-  const auto add = [&](Gate kind, std::vector<uint32_t> qubits, double angle = 1) {
-    for (const auto &[string, time] : qopt::rotationsOf(kind, qubits))
-      rotations.push_back({string, time * angle});
-  };
-  if (gate.kind == GateKind::Ecr) {
-    add(Gate::S, {a});
-    add(Gate::Sx, {b});
-    add(Gate::Cx, {a, b});
-    add(Gate::X, {a});
-  } else if (gate.kind == GateKind::Iswap) {
-    add(Gate::Rxx, {a, b}, -pi / 2);
-    add(Gate::Ryy, {a, b}, -pi / 2);
-  } else if (gate.kind == GateKind::R) {
-    add(Gate::Rz, {a}, -gate.axis);
-    add(Gate::Rx, {a}, gate.angle.constant);
-    add(Gate::Rz, {a}, gate.axis);
-  } else {
-    add(findGate(gate.name())->gate, gate.isPair() ? std::vector{a, b} : std::vector{a},
-        gate.hasAngle() ? gate.angle.constant : 1);
-  }
-  return rotations;
-}
-
-/// How many quarter turns a Clifford rotation makes.
-std::optional<unsigned> quarterTurnsOf(const GateRotation &rotation) {
-  const double turns = rotation.time / (pi / 4);
-  return std::abs(turns - std::round(turns)) < 1e-12 ? std::optional(std::llround(turns) & 3)
-                                                     : std::nullopt;
-}
 
 PauliProduct times(const PauliProduct &left, const PauliProduct &right, unsigned quarterTurns = 0) {
   PauliProduct product = multiply(left.string, right.string);
@@ -144,8 +113,6 @@ std::pair<std::vector<double>, std::vector<GateRotation>> prepare(std::vector<Pa
 /// A device gives the mean infidelity, of which the chance of a Pauli is (d + 1) / d times.
 double chanceAfter(const synthesis::Gate &gate, const Device &device,
                    const std::optional<ErrorRates> &rates) {
-  if (gate.kind == GateKind::Rz)
-    return 0;
   if (!gate.isPair())
     return rates ? rates->oneQubit : 1.5 * device.qubits.at(gate.a).gateError;
   const Device::Coupler &coupler = *device.findCoupler(gate.a, gate.b);
@@ -156,59 +123,65 @@ double chanceAfter(const synthesis::Gate &gate, const Device &device,
 
 } // namespace
 
-Trajectories::Trajectories(const synthesis::GateCircuit &native, const Device &device,
-                           const std::optional<ErrorRates> &rates) {
-  std::map<uint32_t, uint32_t> numbers;
-  const auto numberOf = [&](uint32_t qubit) {
-    return numbers.emplace(qubit, numbers.size()).first->second;
-  };
-  for (const uint32_t qubit : native.measured) {
-    numberOf(qubit);
+Trajectories::Trajectories(const synthesis::GateCircuit &native, std::vector<ParityCheck> given,
+                           const Device &device, const std::optional<ErrorRates> &rates)
+    : checks(std::move(given)) {
+  for (const uint32_t qubit : native.sourcesOfBits())
     readoutErrors.push_back(rates ? rates->readout : device.qubits.at(qubit).readoutError);
-  }
-  std::vector<std::vector<GateRotation>> spelled;
-  size_t general = 0;
-  for (const synthesis::Gate &gate : native.gates) {
-    spelled.push_back(
-        rotationsOf(gate, numberOf(gate.a), numberOf(gate.isPair() ? gate.b : gate.a)));
-    general += std::ranges::count(spelled.back(), std::optional<unsigned>(), quarterTurnsOf);
-  }
-  circuit.qubits = numbers.size();
+  const Spelling spelling(native);
 
-  Walk walk(circuit.qubits, readoutErrors.size(), general);
+  Walk walk(spelling.qubits, readoutErrors.size(), spelling.generalRotations);
   double hazard = 0;
-  for (size_t index = spelled.size(); index-- > 0;) {
-    const synthesis::Gate &gate = native.gates[index];
-    if (const double chance = chanceAfter(gate, device, rates); chance > 0) {
+  for (const auto &[gate, qubits, rotations] : spelling.stepsFromLast) {
+    if (const double chance = gate ? chanceAfter(*gate, device, rates) : 0; chance > 0) {
       Site &site = sites.emplace_back(Site{hazard -= std::log1p(-std::min(chance, 1 - 1e-15))});
-      for (uint32_t part = 0; part < (gate.isPair() ? 4U : 2U); ++part)
-        site.effects.push_back(
-            walk.generators[2 * numberOf(part < 2 ? gate.a : gate.b) + part % 2].effect);
+      for (uint32_t part = 0; part < 2 * qubits.size(); ++part)
+        site.effects.push_back(walk.generators[2 * qubits[part / 2] + part % 2].effect);
     }
-    for (size_t part = spelled[index].size(); part-- > 0;)
-      walk.prepend(spelled[index][part]);
+    for (size_t part = rotations.size(); part-- > 0;)
+      walk.prepend(rotations[part]);
   }
 
-  std::vector<PauliProduct> stabilisers(circuit.qubits);
-  for (size_t qubit = 0; qubit < circuit.qubits; ++qubit)
+  std::vector<PauliProduct> stabilisers(spelling.qubits);
+  for (size_t qubit = 0; qubit < spelling.qubits; ++qubit)
     stabilisers[qubit] = walk.generators[2 * qubit + 1].image;
   auto [bits, rotations] = prepare(std::move(stabilisers));
   rotations.insert(rotations.end(), walk.rotations.rbegin(), walk.rotations.rend());
+  setCircuit(std::move(bits), rotations);
+}
+
+/// The qubits of the checks stay in |0>, so they are left out.
+void Trajectories::setCircuit(std::vector<double> bits, std::span<const GateRotation> rotations) {
+  const uint32_t end = readoutErrors.size();
+  const uint32_t first = end - checks.size();
+  bool areChecksSure = std::all_of(bits.begin() + first, bits.begin() + end, std::logical_not());
+  bits.erase(bits.begin() + first, bits.begin() + end);
+  circuit.qubits = bits.size();
   circuit.start = {StartKind::Bits, {0}};
   arguments.arrays = {std::make_shared<std::vector<double>>(std::move(bits)),
                       std::make_shared<std::vector<double>>(1, 1.0)};
   for (const auto &[string, time] : rotations) {
-    circuit.steps.emplace_back(EvolveStep{std::make_shared<PauliList>(std::vector{string}),
+    PauliString kept;
+    for (const uint32_t factor : string) {
+      if (const uint32_t qubit = qubitOf(factor); qubit < first || qubit >= end)
+        kept.push_back(
+            pauliFactor(letterOf(factor), qubit < first ? qubit : qubit - (end - first)));
+      else
+        areChecksSure &= letterOf(factor) == Pauli::Z;
+    }
+    circuit.steps.emplace_back(EvolveStep{std::make_shared<PauliList>(std::vector{kept}),
                                           {1},
                                           {static_cast<uint32_t>(arguments.scalars.size())}});
     arguments.scalars.push_back(time);
   }
+  if (!areChecksSure)
+    throw Error("a parity check of this circuit depends on more than its errors",
+                "this is a fault in qopt, not in your program");
 }
 
-std::map<Bits, std::vector<Trajectories::Shot>> Trajectories::draw(size_t shots,
-                                                                   RandomStream &random) const {
+Trajectories::Draw Trajectories::draw(size_t shots, RandomStream &random) const {
   const size_t measured = readoutErrors.size();
-  std::map<Bits, std::vector<Shot>> groups;
+  Draw drawn{.postselection = Postselection(checks)};
   for (size_t shot = 0; shot < shots; ++shot) {
     Bits effect(sites.empty() ? measured : sites[0].effects[0].size());
     for (double hazard = 0;;) {
@@ -222,11 +195,14 @@ std::map<Bits, std::vector<Trajectories::Shot>> Trajectories::draw(size_t shots,
         if ((error >> part & 1) != 0)
           effect ^= site->effects[part];
     }
-    std::vector<Shot> &group = groups[effect >> measured];
-    effect.resize(measured);
-    group.push_back({shot, std::move(effect)});
+    if (!drawn.postselection.add(
+            [&](uint32_t bit) { return effect[bit] != (random.uniform() < readoutErrors[bit]); }))
+      continue;
+    std::vector<Shot> &group = drawn.groups[effect >> measured];
+    effect.resize(measured - checks.size());
+    group.push_back({drawn.kept++, std::move(effect)});
   }
-  return groups;
+  return drawn;
 }
 
 CircuitArguments Trajectories::argumentsFor(const Bits &reversed) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/ParityChecks.h"
 #include "runtime/noise/Noise.h"
 
 #include <boost/dynamic_bitset.hpp>
@@ -15,20 +16,26 @@ class Trajectories {
 public:
   using Bits = boost::dynamic_bitset<uint64_t>;
   struct Shot {
-    size_t number;
-    Bits flips; ///< Of the measured bits, before readout.
+    size_t number; ///< Among those that were kept.
+    Bits flips;    ///< Of the measured bits, before readout.
   };
 
-  Trajectories(const synthesis::GateCircuit &native, const Device &device,
-               const std::optional<ErrorRates> &rates);
+  struct Draw {
+    std::map<Bits, std::vector<Shot>> groups; ///< By which rotations their errors reverse.
+    size_t kept = 0;
+    Postselection postselection;
+  };
 
-  /// The shots, by which rotations their errors reverse.
-  std::map<Bits, std::vector<Shot>> draw(size_t shots, RandomStream &random) const;
+  Trajectories(const synthesis::GateCircuit &native, std::vector<ParityCheck> checks,
+               const Device &device, const std::optional<ErrorRates> &rates);
+
+  /// The errors alone decide the parity checks, so a shot that fails one is never simulated.
+  Draw draw(size_t shots, RandomStream &random) const;
   CircuitArguments argumentsFor(const Bits &reversed) const;
 
   /// The measured qubits come first, in their logical order.
   Circuit circuit;
-  std::vector<double> readoutErrors;
+  std::vector<double> readoutErrors; ///< By classical bit.
 
 private:
   /// A gate after which an error may strike.
@@ -37,6 +44,9 @@ private:
     std::vector<Bits> effects; ///< Of X and of Z on each of its qubits: flips, then reversals.
   };
 
+  void setCircuit(std::vector<double> bits, std::span<const GateRotation> rotations);
+
+  std::vector<ParityCheck> checks;
   std::vector<Site> sites;
   CircuitArguments arguments;
 };

@@ -1,4 +1,5 @@
 #include "core/Numbers.h"
+#include "core/ParityChecks.h"
 #include "core/gauge/GaugePotential.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/State.h"
@@ -214,8 +215,21 @@ Ref<Sequence> gaugePotential(const HamiltonianValue &start, const HamiltonianVal
                  realArray(alphas).leak()});
 }
 
+void warnOfMissingSymmetries(const PauliList &strings) {
+  Run &run = Run::current();
+  const std::vector<PauliString> symmetries = checkableSymmetries(strings);
+  if (symmetries.empty())
+    run.warn(run.site, "these terms have no symmetry of X or of Z, so nothing is checked");
+  else if (symmetries.size() == 1)
+    run.warn(run.site,
+             letterOf(symmetries[0][0]) == Pauli::Z
+                 ? "these terms have no spin-flip symmetry, so the checks see only bit flips"
+                 : "these terms have no symmetry of Z, so the checks see only phase flips");
+}
+
 void evolve(Recorder &recorder, const HamiltonianValue &value, Real time, const Sequence &steps,
-            const Sequence &prune, const Sequence &swapLayers, const Sequence &layout) {
+            const Sequence &prune, const Sequence &swapLayers, const Sequence &layout,
+            const Sequence &checks) {
   constexpr size_t mostTrotterSteps = 1'000'000;
   Recording &recording = started(recorder);
   HamiltonianPtr hamiltonian = applied(recording, value);
@@ -230,6 +244,11 @@ void evolve(Recorder &recorder, const HamiltonianValue &value, Real time, const 
                   addScalar(recording, time)};
   step.steps = countOption(steps, "'steps'", 0, mostTrotterSteps);
   step.kind = classifyEvolution(*step.strings, step.steps);
+  if (checks.size() > 0 && checkedCount(checks.intAt(0), "'checks'") > 0) {
+    requireSplits(*step.strings, step.kind, checks.intAt(0));
+    step.checks = checks.intAt(0);
+    warnOfMissingSymmetries(*step.strings);
+  }
   step.prune = pruneOption(recording, prune);
   recording.circuit.steps.emplace_back(std::move(step));
 }
@@ -255,7 +274,6 @@ void gate(Recorder &recorder, int64_t which, Real angle, const Sequence &qubits)
 
 std::vector<Primitive> circuitPrimitives() {
   return {
-
       bind<[](Recorder &recorder, int64_t qubits) { begin(recorder, StartKind::Plus, qubits); }>(
           "start_plus"),
       bind<startBits>("start_bits"),

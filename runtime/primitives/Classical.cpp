@@ -1,4 +1,5 @@
 #include "core/Numbers.h"
+#include "runtime/classical/Sidelobes.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Values.h"
 
@@ -96,12 +97,41 @@ Ref<SamplesValue> optimum(const ModelValue &value) {
   return make<SamplesValue>(std::move(sample));
 }
 
+uint32_t checkedLength(int64_t length) {
+  constexpr size_t longest = 1000;
+  if (checkedCount(length, "the length", 1) > longest)
+    throw Error("the length is above the limit of " + std::to_string(longest));
+  return length;
+}
+
+Ref<Sequence> recordOf(const SidelobeSearch &search) {
+  return packed("(oiii bits,energy,work_to_best,work",
+                {intArray(search.bits).leak(), static_cast<Word>(search.energy), search.workToBest,
+                 search.work});
+}
+
+Ref<Sequence> labsMemetic(int64_t length, int64_t target, int64_t budget) {
+  Run &run = Run::current();
+  const SidelobeSearch search = memeticSidelobes(
+      checkedLength(length), target, checkedCount(budget, "the budget", 1), run.beginSearch());
+  run.result.wasCutShort |= run.isDue();
+  return recordOf(search);
+}
+
+Ref<Sequence> labsBranchAndBound(int64_t length) {
+  Run &run = Run::current();
+  const SidelobeSearch search = branchAndBoundSidelobes(checkedLength(length), run.beginSearch());
+  warnIfStopped(run);
+  return recordOf(search);
+}
+
 } // namespace
 
 std::vector<Primitive> classicalPrimitives() {
-  return {bind<annealed>("anneal"),     bind<searched>("tabu_search"),
-          bind<polished>("polish"),     bind<uniformSamples>("random_samples"),
-          bind<ground>("ground_state"), bind<optimum>("optimum")};
+  return {bind<labsMemetic>("labs_memetic"), bind<labsBranchAndBound>("labs_branch_and_bound"),
+          bind<annealed>("anneal"),          bind<searched>("tabu_search"),
+          bind<polished>("polish"),          bind<uniformSamples>("random_samples"),
+          bind<ground>("ground_state"),      bind<optimum>("optimum")};
 }
 
 } // namespace qopt

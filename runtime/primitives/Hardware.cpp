@@ -6,31 +6,44 @@
 #include "synthesis/Peephole.h"
 #include "synthesis/Synthesis.h"
 
+#include <cmath>
+
 namespace qopt {
 namespace {
 
-int64_t twoQubitGates(const StateValue &state, const Text &name) {
+synthesis::Price priceOn(const StateValue &state, const Text &name) {
   Run &run = Run::current();
   if (state.recording.circuit.qubits == 0)
-    return 0;
+    return {};
   const Device device =
       loadDevice(name.value, [&](Diagnostic warning) { run.warnOnce(std::move(warning)); });
   const CompiledCircuit &compiled = run.circuits.entryFor(state.recording.circuit).compiled;
-  const CircuitArguments arguments = compiled.completed(state.recording.arguments);
+  const synthesis::Request request = synthesis::requestFor(
+      compiled.circuit, compiled.completed(state.recording.arguments), device.resetsQubits);
 
   const synthesis::Options options{.threads = run.settings.threads > 0 ? run.settings.threads
                                                                        : availableThreads(),
                                    .poll = [&run] { run.poll(); }};
-  synthesis::Gates gates =
-      synthesis::synthesize(synthesis::requestFor(compiled.circuit, arguments), device, options)
-          .circuit.gates;
+  synthesis::Gates gates = synthesis::synthesize(request, device, options).circuit.gates;
   synthesis::cancelGates(gates);
   synthesis::mergeRotations(gates);
-  return static_cast<int64_t>(synthesis::priceOf(gates, device).gates);
+  return synthesis::priceOf(gates, device);
 }
 
 } // namespace
 
-std::vector<Primitive> hardwarePrimitives() { return {bind<twoQubitGates>("two_qubit_gates")}; }
+std::vector<Primitive> hardwarePrimitives() {
+  return {bind<[](const StateValue &state, const Text &device) {
+            return priceOn(state, device).gates;
+          }>("two_qubit_gates"),
+          bind<[](const StateValue &state, const Text &device) {
+            return std::exp(-priceOn(state, device).infidelity);
+          }>("two_qubit_fidelity"),
+          bind<[](const StateValue &state) { return realArray(state.simulated()->passChances()); }>(
+              "pass_chances"),
+          bind<[](const Sequence &chances, bool aborts) {
+            return timePerKeptShot(numbersOf(chances), aborts);
+          }>("time_per_kept_shot")};
+}
 
 } // namespace qopt

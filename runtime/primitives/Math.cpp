@@ -1,6 +1,8 @@
 #include "core/Numbers.h"
 #include "runtime/primitives/Binding.h"
 
+#include <boost/math/distributions/students_t.hpp>
+
 #include <cmath>
 
 namespace qopt {
@@ -155,6 +157,13 @@ Ref<Sequence> randomArray(int64_t count) {
   return array;
 }
 
+double studentQuantile(double probability, int64_t freedom) {
+  if (probability < 1e-15 || probability > 1 - 1e-15)
+    throw Error("the probability must lie between 0 and 1, but is " + formatReal(probability));
+  const auto degrees = static_cast<double>(checkedCount(freedom, "the degrees of freedom", 1));
+  return quantile(boost::math::students_t(degrees), probability);
+}
+
 } // namespace
 
 std::vector<Primitive> mathPrimitives() {
@@ -192,6 +201,7 @@ std::vector<Primitive> mathPrimitives() {
       bind<randomArray<&RandomStream::uniform>>("uniform_array"),
       bind<randomArray<&RandomStream::normal>>("normal_array"),
       bind<randomInt>("random_int"),
+      bind<studentQuantile>("student_quantile"),
   };
 }
 

@@ -161,6 +161,7 @@ Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
       make<SamplesValue>(taken(state, {Measurement::Samples},
                                [&](SimulatedState &known) { return known.sample(shots, random); }));
   run.result.statistics.shots += shots;
+  run.result.statistics.discardedShots += shots - samples->value.size();
   return samples;
 }
 
@@ -173,10 +174,17 @@ double entropy(const StateValue &state) {
                       : std::reduce(bits.begin(), bits.end()) / static_cast<double>(bits.size());
 }
 
+Ref<StateValue> ideal(const StateValue &state) {
+  Recording recording = state.recording;
+  recording.isIdeal = true;
+  return make<StateValue>(std::move(recording));
+}
+
 } // namespace
 
 std::vector<Primitive> measurementPrimitives() {
-  return {bind<expect>("expect"),
+  return {bind<ideal>("ideal"),
+          bind<expect>("expect"),
           bind<spins>("spins"),
           bind<means>("means"),
           bind<distribution>("distribution"),

@@ -56,6 +56,7 @@ std::vector<Primitive> programPrimitives() {
       bind<[] { Run::current().leaveCall(); }>("leave_call"),
       bind<[] { Run::current().poll(); }>("poll"),
       bind<[] { return Run::current().isOutOfTime(); }>("out_of_time"),
+      bind<[] { return Run::current().solving && Run::current().settings.target; }>("has_target"),
       bind<[](const Text &message) -> void { throw Error(message.value); }>("fail"),
       bind<setGlobal>("set_global"),
       bind<[](int64_t slot) {

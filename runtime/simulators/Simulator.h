@@ -53,9 +53,13 @@ public:
   /// Every level of the cost, ascending, even one of probability 0.
   virtual std::vector<Level> distribution(const HamiltonianPtr &cost) = 0;
   virtual std::vector<double> probabilities() = 0;
+  /// Without the shots that fail a parity check.
   virtual Samples sample(size_t shots, RandomStream &random) = 0;
   /// In bits, at the cut after each qubit but the last.
   virtual std::vector<double> entropies() = 0;
+  /// For each split with parity checks, the chance of passing them after the earlier ones. There
+  /// are none without noise.
+  virtual std::vector<double> passChances() { return {}; }
   /// The derivative of the observable's mean by each scalar argument of the circuit, or nothing
   /// if this simulator cannot differentiate.
   virtual std::optional<std::vector<double>> gradient(const Observable & /*observable*/) {
@@ -80,6 +84,10 @@ class CircuitPlan {
 public:
   virtual ~CircuitPlan() = default;
   virtual std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) = 0;
+  /// The same without noise.
+  virtual std::unique_ptr<SimulatedState> bindIdeal(CircuitArguments arguments) {
+    return bind(std::move(arguments));
+  }
   /// It may throw instead, or as soon as the work is sure to pass the budget.
   virtual Estimate estimate(const Measurement &measurement, const CircuitArguments &arguments,
                             double budget) = 0;

@@ -44,7 +44,7 @@ const std::shared_ptr<SimulatedState> &StateValue::simulated(const Measurement &
   }
   const CircuitCache::Entry &entry = run.circuits.entryFor(recording.circuit);
   const CircuitArguments arguments = entry.compiled.completed(recording.arguments);
-  state = entry.plan->bind(arguments);
+  state = recording.isIdeal ? entry.plan->bindIdeal(arguments) : entry.plan->bind(arguments);
   run.result.dropped = recording.droppedTerms(entry.compiled.circuit, arguments);
   run.result.statistics.qubits = std::max(run.result.statistics.qubits, recording.circuit.qubits);
   ++run.result.statistics.circuitRuns;

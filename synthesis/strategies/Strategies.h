@@ -21,6 +21,12 @@ Network grayNetwork(const ParityProblem &problem, const Placement &placement, ui
 /// arXiv:2308.02342.
 Network labsGreedy(const ParityProblem &problem, const Placement &placement);
 
+/// For all pairs coupled. In each round the wires hold pairs of qubits that many terms of three or
+/// four share, so that each of those terms takes one gate. A pair joins a round if it completes
+/// `leastGain` terms. Without work to search with, the rounds follow the order of the terms.
+Network sharedPairs(const ParityProblem &problem, const Placement &placement, bool hasRzz,
+                    unsigned leastGain, uint64_t work, RandomStream &random);
+
 /// A beam search over single CNOTs, on the wires that the placement spans. It gives nothing if the
 /// problem is too large for the budget.
 std::optional<Network> searchParities(const ParityProblem &problem, const Placement &placement,

@@ -12,6 +12,8 @@ using enum GateKind;
 bool takesOneQubitGate(const Device &device, const Gate &gate) {
   const double angle = gate.angle.constant;
   const bool isPulse = std::abs(angle) == pi / 2 || std::abs(angle) == pi;
+  if (gate.kind == MeasureReset)
+    return device.resetsQubits;
   if (!gate.angle.isConstant())
     return gate.kind == Rz &&
            (device.gateSet == GateSet::Ibm || device.gateSet == GateSet::Rigetti);

@@ -159,9 +159,31 @@ void compare(Reader before, Reader after, bool ignoresLastPhases) {
   }
 }
 
+/// The same without resets: after each, its qubit goes on as a new one.
+GateCircuit deferred(const GateCircuit &circuit) {
+  GateCircuit plain{{}, circuit.measured, circuit.parameters};
+  std::map<uint32_t, uint32_t> renamed;
+  const auto nameOf = [&](uint32_t qubit) { return renamed.emplace(qubit, qubit).first->second; };
+  for (Gate gate : circuit.gates) {
+    if (gate.kind == GateKind::MeasureReset) {
+      plain.measured.push_back(nameOf(gate.a));
+      renamed[gate.a] = Device::mostQubits + plain.measured.size();
+      continue;
+    }
+    gate.a = nameOf(gate.a);
+    gate.b = gate.isPair() ? nameOf(gate.b) : 0;
+    plain.gates.push_back(std::move(gate));
+  }
+  std::ranges::transform(circuit.measured, plain.measured.begin(), nameOf);
+  return plain;
+}
+
 } // namespace
 
-void verifyRewrite(const GateCircuit &before, const GateCircuit &after, bool ignoresLastPhases) {
+void verifyRewrite(const GateCircuit &original, const GateCircuit &rewritten,
+                   bool ignoresLastPhases) {
+  const GateCircuit before = deferred(original);
+  const GateCircuit after = deferred(rewritten);
   if (before.measured != after.measured || before.parameters != after.parameters)
     throw Error("the measurements or the parameters have changed");
   const uint32_t width = std::max(widthOf(before.gates), widthOf(after.gates));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace qopt::synthesis {
 namespace {
@@ -117,9 +118,35 @@ public:
     return product == row;
   }
 
+  bool leavesAtZero(uint32_t qubit) const {
+    Row sign(ofX.size());
+    sign.z[qubit / 64] = uint64_t{1} << qubit % 64;
+    return isStabilisedBy(sign) && std::ranges::none_of(rotations, [&](const Rotation &rotation) {
+             return sign.anticommutesWith(rotation.string);
+           });
+  }
+
   std::vector<Row> ofX;
   std::vector<Row> ofZ;
   std::vector<Rotation> rotations; ///< The last first.
+};
+
+/// Each qubit has the number of the bit that it is measured into. So before a reset it is another.
+struct Numbering {
+  explicit Numbering(size_t bits) : lastBit(bits) {}
+
+  void prepend(Gate gate, Frame &frame) {
+    if (gate.kind == GateKind::MeasureReset) {
+      numbers[gate.a] = --lastBit;
+      return;
+    }
+    gate.a = numbers.at(gate.a);
+    gate.b = gate.isPair() ? numbers.at(gate.b) : 0;
+    frame.prepend(gate);
+  }
+
+  std::map<uint32_t, uint32_t> numbers;
+  uint32_t lastBit;
 };
 
 /// A product of rotations that grows at its start, and merges what it may.
@@ -192,32 +219,44 @@ private:
 } // namespace
 
 void verifyRotations(const Request &request, const GateCircuit &circuit) {
-  // Measured qubits take their logical numbers, and helpers the numbers after them.
-  std::map<uint32_t, uint32_t> numbers;
-  const auto numberOf = [&](uint32_t qubit) {
-    return numbers.emplace(qubit, numbers.size()).first->second;
-  };
-  std::ranges::for_each(circuit.measured, numberOf);
-  if (circuit.measured.size() != request.qubits || numbers.size() != request.qubits)
-    throw Error("the circuit does not measure " + countOf(request.qubits, "distinct qubit"));
-  Gates gates = circuit.gates;
-  for (Gate &gate : gates) {
-    gate.a = numberOf(gate.a);
-    gate.b = gate.isPair() ? numberOf(gate.b) : 0;
-  }
+  const size_t bits = request.qubits + request.checks.size() - request.ancillas;
+  if (circuit.measured.size() != request.qubits || circuit.sourcesOfBits().size() != bits ||
+      std::set(circuit.measured.begin(), circuit.measured.end()).size() != request.qubits)
+    throw Error("the circuit does not measure " + countOf(bits, "distinct qubit"));
+  std::set<uint32_t> helpers;
+  for (const Gate &gate : circuit.gates)
+    helpers.insert({gate.a, gate.isPair() ? gate.b : gate.a});
+  for (const uint32_t qubit : circuit.measured)
+    helpers.erase(qubit);
+  const size_t width = bits + helpers.size();
 
-  Frame wanted(numbers.size());
-  for (auto step = request.steps.rbegin(); step != request.steps.rend(); ++step)
-    std::visit([&](const auto &known) { wanted.prepend(known); }, *step);
-  Frame found(numbers.size());
-  for (auto gate = gates.rbegin(); gate != gates.rend(); ++gate)
-    found.prepend(*gate);
-
+  Frame wanted(width);
+  Numbering logical(bits);
   for (uint32_t qubit = 0; qubit < request.qubits; ++qubit)
+    logical.numbers[qubit] = qubit;
+  for (auto step = request.steps.rbegin(); step != request.steps.rend(); ++step) {
+    if (const auto *gate = std::get_if<Gate>(&*step))
+      logical.prepend(*gate, wanted);
+    else
+      wanted.prepend(std::get<Rotation>(*step));
+  }
+  Frame found(width);
+  Numbering physical(bits);
+  for (const uint32_t qubit : circuit.measured)
+    physical.numbers.emplace(qubit, physical.numbers.size());
+  for (uint32_t number = bits; const uint32_t qubit : helpers)
+    physical.numbers[qubit] = number++;
+  for (auto gate = circuit.gates.rbegin(); gate != circuit.gates.rend(); ++gate)
+    physical.prepend(*gate, found);
+
+  for (uint32_t bit = request.qubits - request.ancillas; bit < bits; ++bit)
+    if (!wanted.leavesAtZero(bit))
+      throw Error("the parity check of bit " + std::to_string(bit) + " can fail without an error");
+  for (uint32_t qubit = 0; qubit < bits; ++qubit)
     if (!found.isStabilisedBy(wanted.ofZ[qubit]))
       throw Error("the Clifford gates do not prepare the start state: it lacks the stabiliser " +
                   toString(wanted.ofZ[qubit].spelled().first));
-  Product difference(numbers.size());
+  Product difference(width);
   for (const Rotation &rotation : wanted.rotations)
     difference.prepend(rotation.string, rotation.angle);
   for (auto rotation = found.rotations.rbegin(); rotation != found.rotations.rend(); ++rotation)

@@ -10,13 +10,15 @@ namespace qopt::synthesis {
 
 /// Shows that Clifford gates and rotations prepare the requested state on the measured qubits, up
 /// to a global phase. Both sides are written as a stabiliser state followed by Pauli rotations. The
-/// states must be equal, and the rotations must cancel by commuting and merging alone.
+/// states must be equal, and the rotations must cancel by commuting and merging alone. Each
+/// parity check must be sure to read 0.
 void verifyRotations(const Request &request, const GateCircuit &circuit);
 
 /// Shows that two circuits are the same unitary, by multiplying out each run of gates on one pair
 /// of qubits. Parameters are tried at random values. With `ignoresLastPhases`, they may differ by
 /// Z rotations just before the measurement.
-void verifyRewrite(const GateCircuit &before, const GateCircuit &after, bool ignoresLastPhases);
+void verifyRewrite(const GateCircuit &original, const GateCircuit &rewritten,
+                   bool ignoresLastPhases);
 
 /// Shows that the device takes each gate, angle, qubit and coupler.
 void verifyLegal(const GateCircuit &circuit, const Device &device);

@@ -22,7 +22,7 @@ std::string decoded(const std::string &emit, const std::string &counts,
   try {
     std::string text;
     for (const auto &[solution, weight] :
-         decode(readManifest({"m", manifestFor(emit)}), {"c", counts}, order))
+         decode(readManifest({"m", manifestFor(emit)}), {"c", counts}, order).outcomes)
       text += toString({Datum::List{{solution.values[0].second},
                                     {solution.values[1].second},
                                     {solution.objective},

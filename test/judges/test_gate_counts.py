@@ -16,6 +16,14 @@ import std.random
 let G = with_random_weights(erdos_renyi(252, 1 - 4257 / 31626))
 solve penalised_clique(G) with mean_field(blocks = 12)
 """
+PHASE_LAYER = """import std.problems
+input N: int
+circuit layer() {
+  start ry(linspace(0.5, 1, N))
+  evolve labs(N).hamiltonian by 0.01
+}
+let shots = sample(layer(), 1)
+"""
 TRUNCATED = """input P: model
 input k: int
 input layout: string
@@ -72,6 +80,12 @@ class GateCounts(InFolder):
                 self.assertLessEqual(count, bar)
             # The range of arXiv:2603.09838 for the network with the fewest layers is 97 to 227.
             self.assertLessEqual(max(ours), 97)
+
+    def test_labs_shares_pairs_of_qubits(self):
+        program = self.write("labs.qopt", PHASE_LAYER)
+        for size, bar in ((18, 660), (67, 27_797)):
+            flags = (f"--set=N={size}", f"--device=all:{size}", "--emit=ionq")
+            self.assertLessEqual(self.compile(program, *flags)[0].count('"zz"'), bar)
 
     def truncation(self, name, layers, layout):
         """The arguments for a graph whose qubits follow its vertex numbers."""

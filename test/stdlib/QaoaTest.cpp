@@ -50,6 +50,31 @@ TEST(Qaoa, DefaultsWorkAtAnyScale) {
   EXPECT_THAT(ratios, testing::Each(testing::DoubleNear(ratios[1], 1e-4)));
 }
 
+TEST(Qaoa, VariantsDoWhatTheyAreFor) {
+  run(R"(import std.classical
+    import std.problems
+    import std.qaoa
+    import std.random
+    let H = three_body_chain(8, seed = 5).hamiltonian
+    fn average(found: samples) => mean(energies(found, H))
+    let plain = probabilities(layers(H, [0.3], [-0.4]))
+    let shared = probabilities(multi_angle_layers(H, 0.3 * ones(len(H.terms)), -0.4 * ones(8)))
+    assert max(abs(plain - shared)) < 1e-12
+    assert average(multi_angle_qaoa(H)) < average(qaoa(H, p = 1))
+
+    let theta = warm_angles([0, 1, 0.4, 1, 0, 0, 0.9, 1], 0.2)
+    let unmoved = spins(warm_layers(H, [0], [0.7], theta))
+    assert max(abs(unmoved - [0.6, -0.6, 0.2, -0.6, 0.6, 0.6, -0.6, -0.6])) < 1e-12
+    assert average(warm_start_qaoa(H, exact(H)[0], p = 1)) < average(qaoa(H, p = 1))
+
+    let covariance = [[0.1 * (i == j) + 0.02 * cos(i * j) for j in 0..9] for i in 0..9]
+    let cost = portfolio([0.3, 0.1, 0.5, 0.2, 0.7, 0.15, 0.4, 0.6, 0.05], covariance, 3).hamiltonian
+    let found = xy_qaoa(cost, ones = 3, shots = 10)
+    assert all(sum(bits) == 3 for bits in found)
+    assert best(found, cost) == exact(cost)[0]
+  )");
+}
+
 TEST(Qaoa, SolvesDegenerateProblems) {
   const auto objective = [](const std::string &body) {
     return run("import std.qaoa\nproblem P { " + body + " }\nsolve P with qaoa()")

@@ -15,7 +15,7 @@ namespace qopt::test {
 struct Compiled {
   Compiled(const RandomCircuit &drawn, Device target, const synthesis::Options &options)
       : device(std::move(target)) {
-    request = synthesis::requestFor(drawn.circuit, drawn.arguments);
+    request = synthesis::requestFor(drawn.circuit, drawn.arguments, device.resetsQubits);
     gates = synthesize(request, device, options).circuit;
     cancelGates(gates.gates);
     mergeRotations(gates.gates);
