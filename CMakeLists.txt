@@ -1,14 +1,18 @@
 cmake_minimum_required(VERSION 3.25)
-project(qopt VERSION 0.1.0 LANGUAGES C CXX)
+project(qopt VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "A language and compiler for quantum optimisation")
 
 option(QOPT_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 option(QOPT_BUILD_TESTS "Build the tests and benchmarks" ON)
+option(QOPT_WITH_MPI "Let the qopt command run under mpirun" ON)
+option(QOPT_WITH_PYTHON "Build the Python package" ON)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 find_package(MLIR 19.1 REQUIRED CONFIG HINTS /usr/lib/llvm-19/lib/cmake/mlir)
 find_package(Boost 1.74 REQUIRED)
@@ -20,6 +24,10 @@ find_package(ZLIB REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(NLOPT REQUIRED IMPORTED_TARGET nlopt)
+
+# The build folder is laid out as an installation is. Debian keeps MLIR off the loader's path.
+set(CMAKE_INSTALL_RPATH $ORIGIN/../lib ${LLVM_LIBRARY_DIR})
+set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
 
 include(cmake/Qopt.cmake)
 
@@ -33,6 +41,10 @@ add_subdirectory(runtime)
 add_subdirectory(codegen)
 add_subdirectory(driver)
 add_subdirectory(tools)
+if(QOPT_WITH_PYTHON)
+  add_subdirectory(python)
+endif()
+include(cmake/Install.cmake)
 
 if(QOPT_BUILD_TESTS)
   enable_testing()

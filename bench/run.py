@@ -7,11 +7,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+import embedding
 import models
 import simulator
 from harness import ROOT, Harness
 
-SUITES = ["simulator", "mps", "mean-field", "models", "circuits"]
+SUITES = ["simulator", "mps", "mean-field", "models", "circuits", "embedding"]
 
 
 def main() -> int:
@@ -44,6 +45,8 @@ def main() -> int:
             mean_field.measure(harness)
         elif options.only == "models":
             models.measure(harness)
+        elif options.only == "embedding":
+            embedding.measure(harness)
         else:
             import circuits
 

@@ -15,12 +15,12 @@ target_include_directories(qopt_mlir SYSTEM INTERFACE ${MLIR_INCLUDE_DIRS} ${LLV
 target_compile_definitions(qopt_mlir INTERFACE NDEBUG)
 target_link_libraries(qopt_mlir INTERFACE MLIR LLVM)
 
-# Every generated file, for tools that read the sources without building them.
-add_custom_target(qopt_generated)
+# The reference pages of the dialects and passes go here.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/reference)
 
 function(qopt_library name)
   cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
-  add_library(${name} STATIC ${ARG_SOURCES})
+  add_library(${name} OBJECT ${ARG_SOURCES})
   target_link_libraries(${name} PUBLIC qopt_options ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
 endfunction()
 
@@ -42,5 +42,4 @@ function(qopt_tablegen library source)
   string(MAKE_C_IDENTIFIER ${first} stem)
   add_custom_target(${library}_${stem} DEPENDS ${outputs})
   add_dependencies(${library} ${library}_${stem})
-  add_dependencies(qopt_generated ${library}_${stem})
 endfunction()

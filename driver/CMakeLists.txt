@@ -8,7 +8,26 @@ add_custom_command(OUTPUT ${embedded}
 
 qopt_library(qopt_driver
   SOURCES
-    DataProgram.cpp Decode.cpp Explain.cpp Export.cpp JitCompiler.cpp Manifest.cpp OptMain.cpp
-    Pipeline.cpp Program.cpp ResultJson.cpp ResultText.cpp ${embedded}
+    CommandLine.cpp DataProgram.cpp Decode.cpp Explain.cpp Export.cpp JitCompiler.cpp Launch.cpp
+    Manifest.cpp OptMain.cpp Pipeline.cpp Plugins.cpp Program.cpp ResultJson.cpp ResultText.cpp
+    api/Conversion.cpp api/Model.cpp api/Program.cpp
+    executor/ChildProcess.cpp executor/Executor.cpp executor/Journal.cpp
   PUBLIC qopt_frontend qopt_runtime
-  PRIVATE qopt_codegen qopt_passes qopt_mlir )
+  PRIVATE qopt_codegen qopt_passes qopt_mlir CLI11::CLI11)
+target_include_directories(qopt_driver PUBLIC include)
+set_source_files_properties(CommandLine.cpp PROPERTIES
+  COMPILE_DEFINITIONS QOPT_VERSION="${PROJECT_VERSION}")
+
+# All of qopt in one library, so that the tools, embeddings and plugins share one copy of it.
+add_library(qopt_shared SHARED ${embedded})
+set(parts codegen core driver frontend ir passes runtime synthesis)
+list(TRANSFORM parts PREPEND qopt_)
+target_link_libraries(qopt_shared PRIVATE ${parts})
+target_link_options(qopt_shared PRIVATE LINKER:-Bsymbolic-functions LINKER:--no-undefined)
+target_compile_features(qopt_shared INTERFACE cxx_std_20)
+target_include_directories(qopt_shared INTERFACE
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+set_target_properties(qopt_shared PROPERTIES OUTPUT_NAME qopt EXPORT_NAME qopt)
+if(NOT SKBUILD) # A wheel cannot hold the links.
+  set_target_properties(qopt_shared PROPERTIES SOVERSION 0)
+endif()

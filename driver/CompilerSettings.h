@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -18,7 +20,20 @@ enum class Stage : uint8_t {
   Native,  ///< The same in the device's own gates, and verified.
 };
 
+/// The places on a circuit's way to a device at which the user's passes run.
+enum class Slot : uint8_t {
+  Terms,  ///< On evolutions with constant terms, before synthesis.
+  Gates,  ///< On CNOTs and rotations that are laid out on the device.
+  Native, ///< On the device's own gates.
+};
+inline constexpr std::array<std::string_view, 3> slotNames{"terms", "gates", "native"};
+
 struct CompilerSettings {
+  bool hasOwnPasses() const {
+    return std::ranges::any_of(slots, [](const auto &pipelines) { return !pipelines.empty(); });
+  }
+
+  std::array<std::vector<std::string>, slotNames.size()> slots; ///< Pipelines as text.
   std::vector<Stage> dumpedStages;
   std::function<void(const std::string &)> dump;
   unsigned vectorBytes = 0; ///< 0 for the host's. Any width is correct on any processor.

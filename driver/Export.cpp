@@ -117,6 +117,12 @@ std::shared_ptr<const EncodedModel> modelOf(const Recording &recording) {
   return std::make_shared<EncodedModel>(std::move(model));
 }
 
+FuncOp onlyOne(llvm::ArrayRef<FuncOp> functions) {
+  if (functions.size() != 1)
+    throw Error("the passes have left " + countOf(functions.size(), "circuit") + " instead of one");
+  return functions.front();
+}
+
 std::vector<ParityCheck> checksOf(FuncOp function) {
   if (llvm::none_of(function.getOps<pauli::EvolveOp>(), [](auto op) { return op.getGuardsAttr(); }))
     return {};
@@ -181,19 +187,33 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
     passes.addPass(createCanonicalizeTerms());
     passes.addPass(createParityChecks());
   });
-  pipeline.reach(Stage::Pauli);
   writeDevice(*pipeline.module, settings.device);
+  const std::vector<ParityCheck> checks = checksOf(*pipeline.module->getOps<FuncOp>().begin());
+  // The proof is against the terms as they were before any pass of the user's.
+  mlir::OwningOpRef<FuncOp> asked = (*pipeline.module->getOps<FuncOp>().begin()).clone();
+  pipeline.runSlot(Slot::Terms);
+  pipeline.reach(Stage::Pauli);
   synthesize(pipeline, options);
+  pipeline.runSlot(Slot::Gates);
   pipeline.reach(Stage::Gate);
-  const FuncOp gates = latestGateFunctions(*pipeline.module).front();
-  pipeline.run([](mlir::PassManager &passes) {
-    passes.addPass(createToNative());
-    passes.addPass(createResynthesizeOneQubit());
-    passes.addPass(createVerifyCircuit());
-  });
+  const FuncOp gates = onlyOne(latestGateFunctions(*pipeline.module));
+  const auto blame =
+      settings.compiler.hasOwnPasses() ? Pipeline::Blame::OwnPasses : Pipeline::Blame::Compiler;
+  if (settings.compiler.hasOwnPasses())
+    gates->setAttr(
+        gate::sourceAttribute,
+        mlir::SymbolRefAttr::get(mlir::SymbolTable(*pipeline.module).insert(asked.release())));
+  pipeline.run(
+      [](mlir::PassManager &passes) {
+        passes.addPass(createToNative());
+        passes.addPass(createResynthesizeOneQubit());
+      },
+      blame);
+  pipeline.runSlot(Slot::Native);
+  pipeline.run([](mlir::PassManager &passes) { passes.addPass(createVerifyCircuit()); }, blame);
   pipeline.reach(Stage::Native);
 
-  const FuncOp native = latestGateFunctions(*pipeline.module).front();
+  const FuncOp native = onlyOne(latestGateFunctions(*pipeline.module));
   synthesis::GateCircuit circuit = readGates(native);
   Exported exported{.device = settings.device.name,
                     .format = settings.format,
@@ -203,11 +223,11 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
                     .shots = shots,
                     .dropped = std::move(dropped),
                     .measured = circuit.sourcesOfBits(),
-                    .checks = checksOf(*pipeline.module->getOps<FuncOp>().begin()),
+                    .checks = checks,
                     .model = modelOf(recording)};
-  for (const llvm::StringRef name : gates->getAttrOfType<mlir::ArrayAttr>(gate::strategiesAttribute)
-                                        .getAsValueRange<mlir::StringAttr>())
-    exported.strategies.push_back(name.str());
+  if (const auto names = gates->getAttrOfType<mlir::ArrayAttr>(gate::strategiesAttribute))
+    for (const llvm::StringRef name : names.getAsValueRange<mlir::StringAttr>())
+      exported.strategies.push_back(name.str());
   if (recording.parameters)
     for (const uint32_t parameter : dropUnusedParameters(circuit))
       exported.parameters.emplace_back(names[parameter], recording.parameters->values[parameter]);

@@ -9,6 +9,9 @@
 #include "ir/pauli/CircuitIr.h"
 #include "passes/Passes.h"
 
+#include <map>
+#include <mutex>
+
 namespace qopt {
 
 /// A pipeline whose time counts as compilation.
@@ -21,13 +24,14 @@ private:
   JitCompiler &compiler;
 };
 
-JitCompiler::JitCompiler(CompilerSettings given)
-    : settings(std::move(given)), jit(std::make_unique<Jit>()) {
+JitCompiler::JitCompiler(CompilerSettings given) : settings(std::move(given)) {
   if (settings.vectorBytes == 0)
     settings.vectorBytes = hostVectorBytes();
 }
 
 JitCompiler::~JitCompiler() = default;
+
+unsigned JitCompiler::hostVectorBytes() { return qopt::hostVectorBytes(); }
 
 JitCompiler::Entry JitCompiler::compileProgram(const tree::Program &program,
                                                const Sources &sources) {
@@ -42,6 +46,8 @@ JitCompiler::Entry JitCompiler::compileProgram(const tree::Program &program,
     addLoweringToLlvm(passes);
   });
   job.reach(Stage::Llvm);
+  if (!jit)
+    jit = std::make_unique<Jit>();
   return reinterpret_cast<Entry>(jit->compile(*job.module, {"main"}).front());
 }
 
@@ -60,16 +66,35 @@ CompiledCircuit JitCompiler::compileCircuit(const Circuit &recorded) {
 }
 
 std::vector<Kernel> JitCompiler::compileKernels(std::span<const KernelShape> shapes) {
-  Job job(*this);
-  job.module = emitKernels(shapes, job.context);
-  job.reach(Stage::Kernels);
-  job.run([](mlir::PassManager &passes) {
-    addVectorLowering(passes);
-    addLoweringToLlvm(passes);
-  });
+  // There are only so many shapes, so all runs of a process share their code. It is never freed,
+  // because a thread may still be using it at exit.
+  struct Shared {
+    std::mutex mutex;
+    Jit jit;
+    std::map<KernelShape, Kernel> kernels;
+  };
+  static Shared &shared = *new Shared;
+  const std::lock_guard lock(shared.mutex);
+  const bool isDumped = llvm::is_contained(settings.dumpedStages, Stage::Kernels);
+  const auto missing =
+      llvm::to_vector(llvm::make_filter_range(shapes, [&](const KernelShape &shape) {
+        return isDumped || !shared.kernels.contains(shape);
+      }));
+  if (!missing.empty()) {
+    Job job(*this);
+    job.module = emitKernels(missing, job.context);
+    job.reach(Stage::Kernels);
+    job.run([](mlir::PassManager &passes) {
+      addVectorLowering(passes);
+      addLoweringToLlvm(passes);
+    });
+    for (size_t index = 0;
+         void *address : shared.jit.compile(*job.module, llvm::map_to_vector(missing, kernelName)))
+      shared.kernels.emplace(missing[index++], reinterpret_cast<Kernel>(address));
+  }
   std::vector<Kernel> kernels;
-  for (void *address : jit->compile(*job.module, llvm::map_to_vector(shapes, kernelName)))
-    kernels.push_back(reinterpret_cast<Kernel>(address));
+  for (const KernelShape &shape : shapes)
+    kernels.push_back(shared.kernels.at(shape));
   return kernels;
 }
 

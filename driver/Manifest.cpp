@@ -44,15 +44,6 @@ Json jsonOf(const EncodedModel &encoded) {
           {"constraints", constraints}};
 }
 
-template <typename Choice>
-Choice choiceIn(const JsonValue &value, std::span<const std::string_view> names) {
-  const auto found = std::ranges::find(names, value.text());
-  if (found == names.end())
-    value.fail("expected one of " +
-               join(std::vector<std::string>(names.begin(), names.end()), ", "));
-  return static_cast<Choice>(found - names.begin());
-}
-
 TermSum polynomialIn(const JsonValue &terms, const Model &model) {
   TermSum polynomial;
   for (const JsonValue &entry : terms.items()) {
@@ -123,7 +114,7 @@ Manifest readManifest(const SourceFile &file) {
               "give the OUT.json that 'qopt compile' wrote, and then the counts");
   if (root["format"].integer(1, INT32_MAX) > manifestFormat)
     root["format"].fail("this manifest is from a newer qopt");
-  Manifest manifest{choiceIn<Format>(root["emit"], formatNames)};
+  Manifest manifest{root["emit"].choice<Format>(formatNames)};
   for (const JsonValue &bit : root["bits"].items()) {
     bit["qubit"].integer(std::ssize(manifest.measured), std::ssize(manifest.measured));
     manifest.measured.push_back(bit["physical"].integer(0, Device::mostQubits - 1));
@@ -145,12 +136,12 @@ Manifest readManifest(const SourceFile &file) {
     code.firstQubit = variable["first_qubit"].integer(0, std::ssize(manifest.measured) -
                                                              std::ssize(code.weights));
   }
-  manifest.model.sense = choiceIn<Sense>(model["sense"], senseNames);
+  manifest.model.sense = model["sense"].choice<Sense>(senseNames);
   manifest.model.objective = polynomialIn(model["objective"], manifest.model);
   for (const JsonValue &constraint : model["constraints"].items())
-    manifest.model.constraints.push_back(
-        {constraint["name"].text(), polynomialIn(constraint["terms"], manifest.model),
-         choiceIn<Relation>(constraint["relation"], relationNames)});
+    manifest.model.constraints.push_back({constraint["name"].text(),
+                                          polynomialIn(constraint["terms"], manifest.model),
+                                          constraint["relation"].choice<Relation>(relationNames)});
   if (const auto substituted = model.find("substituted"))
     for (const JsonValue &entry : substituted->items())
       manifest.model.substituted.push_back(

@@ -40,6 +40,9 @@ void Pipeline::require(mlir::LogicalResult outcome, Blame blame) const {
     return;
   if (blame == Blame::Input)
     throw Error(complaint, advice);
+  if (blame == Blame::OwnPasses)
+    throw Error("the verifier refuses the circuit after your passes: " + complaint,
+                "compare --dump-ir gate with and without them");
   throw Error("the compiler failed: " + complaint, "this is a fault in qopt, not in your program");
 }
 

@@ -11,7 +11,7 @@ namespace qopt {
 class Pipeline {
 public:
   /// Whose fault it is when a pass fails.
-  enum class Blame : uint8_t { Compiler, Input };
+  enum class Blame : uint8_t { Compiler, Input, OwnPasses };
 
   explicit Pipeline(const CompilerSettings &settings);
 
@@ -19,6 +19,8 @@ public:
   void verify();
   void run(const std::function<void(mlir::PassManager &)> &addPasses,
            Blame blame = Blame::Compiler);
+  /// The passes that the user has put there.
+  void runSlot(Slot slot);
   /// Prints the module if that stage was asked for.
   void reach(Stage stage);
 

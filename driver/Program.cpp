@@ -56,9 +56,9 @@ Program::Program(SourceFile source) {
   checkSeconds = stopwatch.seconds();
 }
 
-Datum Program::parseInput(const tree::Input &input, std::string_view text) const {
+Datum Program::valueFor(const tree::Input &input, Datum value) const {
   try {
-    return qopt::parseInput(text, toString(input.type));
+    return conformed(std::move(value), toString(input.type));
   } catch (Error &error) {
     error.diagnostic.place = sources.excerpt(input.location);
     error.diagnostic.message = "cannot set " + quote(input.name) + ": " + error.what();
@@ -69,10 +69,19 @@ Datum Program::parseInput(const tree::Input &input, std::string_view text) const
 void Program::requireInputs(const RunSettings &settings) const {
   for (const tree::Input &input : inputs())
     if (!input.hasDefault && !settings.inputs.contains(input.name))
-      throw Error(
-          Diagnostic{.place = sources.excerpt(input.location),
-                     .message = "the input " + quote(input.name) + " has no value",
-                     .help = "give it with --set " + input.name + "=" + exampleOf(input.type)});
+      throw Error(Diagnostic{.place = sources.excerpt(input.location),
+                             .message = "the input " + quote(input.name) + " has no value",
+                             .help = input.type.is(Type::Kind::Function)
+                                         ? "give it a function through the C++ or Python API"
+                                         : "give it with --set " + input.name + "=" +
+                                               exampleOf(input.type)});
+}
+
+JitCompiler::Entry Program::entryPoint() const {
+  const std::lock_guard lock(code->mutex);
+  if (!code->entry)
+    code->entry = code->owner.emplace().compileProgram(checked, sources);
+  return code->entry;
 }
 
 Result Program::run(RunSettings settings, CompilerSettings compilerSettings) const {
@@ -81,14 +90,17 @@ Result Program::run(RunSettings settings, CompilerSettings compilerSettings) con
     requireInputs(settings);
     onLargeStack([&] {
       const Stopwatch stopwatch;
+      const bool isDumped = !compilerSettings.dumpedStages.empty();
       JitCompiler compiler(std::move(compilerSettings));
-      const JitCompiler::Entry entry = compiler.compileProgram(checked, sources);
+      const JitCompiler::Entry entry =
+          isDumped ? compiler.compileProgram(checked, sources) : entryPoint();
+      const double untimed = stopwatch.seconds() - compiler.secondsSpent();
       if (settings.timeLimit)
         settings.timeLimit =
             std::max(0.0, *settings.timeLimit - checkSeconds - stopwatch.seconds());
       result = Run(sources, std::move(settings), compiler).execute(entry);
-      result.statistics.compileSeconds = checkSeconds + compiler.secondsSpent();
-      result.statistics.runSeconds = stopwatch.seconds() - compiler.secondsSpent();
+      result.statistics.compileSeconds = checkSeconds + untimed + compiler.secondsSpent();
+      result.statistics.runSeconds = stopwatch.seconds() - untimed - compiler.secondsSpent();
     });
   } catch (const Error &error) {
     result.ending = Ending::Failed;

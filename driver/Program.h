@@ -5,12 +5,15 @@
 #include "runtime/Result.h"
 #include "runtime/RunSettings.h"
 
+#include <mutex>
+
 namespace qopt {
 
 /// The .qopt files of `stdlib/`, which are built into the binary.
 const Library &standardLibrary();
 
-/// A program that has been parsed and type-checked.
+/// A program that has been parsed and type-checked. Its first run compiles it for all later ones,
+/// which may come from several threads at once.
 class Program {
 public:
   /// Throws an `Error` if the program, or one that it imports, is at fault.
@@ -18,8 +21,8 @@ public:
 
   const std::vector<tree::Input> &inputs() const { return checked.inputs; }
   const Sources &files() const { return sources; }
-  /// Reads `text` as the value of an input. Throws if it is not of the input's type.
-  Datum parseInput(const tree::Input &input, std::string_view text) const;
+  /// The value as that input takes it. Throws if it is not of the input's type.
+  Datum valueFor(const tree::Input &input, Datum value) const;
 
   /// Compiles and runs it. A fault of the program or its data is part of the result, beside
   /// whatever was computed before it.
@@ -28,11 +31,19 @@ public:
   void compile(CompilerSettings compilerSettings) const;
 
 private:
+  struct Code {
+    std::mutex mutex;
+    std::optional<JitCompiler> owner;
+    JitCompiler::Entry entry = nullptr;
+  };
+
+  JitCompiler::Entry entryPoint() const;
   void requireInputs(const RunSettings &settings) const;
 
   Sources sources;
   tree::Program checked;
   double checkSeconds = 0;
+  std::unique_ptr<Code> code = std::make_unique<Code>();
 };
 
 } // namespace qopt

@@ -48,6 +48,12 @@ Json jsonOf(const Statistics &statistics) {
     stats["mean_sampled_energy"] = *statistics.meanSampledEnergy;
   stats["simulators"] = usage.simulators;
   stats["simulations"] = usage.simulations;
+  if (statistics.executedShots > 0)
+    stats["executed_shots"] = statistics.executedShots;
+  if (statistics.ranks > 1) {
+    stats["ranks"] = statistics.ranks;
+    stats["exchanges"] = usage.exchanges;
+  }
   if (usage.mps) {
     stats["bond_dimension"] = usage.mps->bondDimension;
     stats["discarded_weight"] = usage.mps->discardedWeight;
@@ -106,6 +112,8 @@ std::string toJson(const Result &result) {
     document["stopped"] = "interrupt";
   else if (result.ending == Ending::TimeLimit || result.wasCutShort)
     document["stopped"] = "time-limit";
+  if (!result.journal.empty())
+    document["journal"] = result.journal;
   document["stats"] = jsonOf(result.statistics);
   return dump(document);
 }

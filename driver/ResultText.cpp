@@ -96,6 +96,8 @@ std::string summaryOf(const Statistics &statistics) {
            join(statistics.usage.simulators, " and ") + ", " +
            countOf(statistics.circuitRuns, "circuit run") + ", " +
            (statistics.shots > 0 ? countOf(statistics.shots, "shot") + ", " : "");
+  if (statistics.ranks > 1)
+    text += countOf(statistics.ranks, "rank") + ", ";
   const auto rounded = [](double seconds) { return formatReal(std::round(seconds * 100) / 100); };
   return text + rounded(statistics.compileSeconds) + " s compiling, " +
          rounded(statistics.runSeconds) + " s running";
@@ -130,6 +132,8 @@ std::string toText(const Result &result) {
     rows.add("stopped", "by the time limit");
   if (result.statistics.discardedShots > 0)
     rows.add("checks", "discarded " + countOf(result.statistics.discardedShots, "shot"));
+  if (!result.journal.empty())
+    rows.add("journal", result.journal);
   rows.add("seed", std::to_string(result.seed));
   rows.add("work", summaryOf(result.statistics));
   return rows.render() + comparisonOf(result);

@@ -10,7 +10,6 @@ add_custom_command(
   DEPENDS Qopt.g4
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 add_custom_target(qopt_grammar_sources DEPENDS ${generated})
-add_dependencies(qopt_generated qopt_grammar_sources)
 
 add_library(qopt_grammar STATIC ${generated})
 add_dependencies(qopt_grammar qopt_grammar_sources)

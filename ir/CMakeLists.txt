@@ -14,7 +14,8 @@ foreach(dialect Gate Pauli Qopt)
     ${folder}/Attributes.h.inc "-gen-attrdef-decls -attrdefs-dialect=${folder}"
     ${folder}/Attributes.cpp.inc "-gen-attrdef-defs -attrdefs-dialect=${folder}"
     ${folder}/Ops.h.inc -gen-op-decls
-    ${folder}/Ops.cpp.inc -gen-op-defs)
+    ${folder}/Ops.cpp.inc -gen-op-defs
+    ../reference/${folder}.md "-gen-dialect-doc -dialect=${folder}")
 endforeach()
 qopt_tablegen(qopt_ir qopt/QoptEnums.td
   qopt/Enums.h.inc -gen-enum-decls

@@ -8,4 +8,5 @@ qopt_library(qopt_passes
   SOURCES Counter.cpp DeviceIr.cpp GateIr.cpp ${sources}
   PUBLIC qopt_ir qopt_synthesis
   PRIVATE qopt_mlir)
-qopt_tablegen(qopt_passes Passes.td Passes.h.inc "-gen-pass-decls -name Qopt")
+qopt_tablegen(qopt_passes Passes.td Passes.h.inc "-gen-pass-decls -name Qopt"
+  ../reference/passes.md -gen-pass-doc)

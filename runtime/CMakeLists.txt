@@ -1,7 +1,7 @@
 qopt_library(qopt_runtime
   SOURCES
-    CircuitCache.cpp Datum.cpp LineLayouts.cpp Memory.cpp Recording.cpp Result.cpp Run.cpp
-    Scoreboard.cpp
+    CircuitCache.cpp Datum.cpp LineLayouts.cpp Memory.cpp Orders.cpp Recording.cpp Result.cpp
+    Run.cpp Scoreboard.cpp
     classical/BranchAndBound.cpp classical/Eliminate.cpp classical/EliminationOrder.cpp
     classical/Enumerate.cpp classical/Exact.cpp classical/Landscape.cpp classical/LocalSearch.cpp
     classical/Sidelobes.cpp
@@ -17,9 +17,17 @@ qopt_library(qopt_runtime
     simulators/Moves.cpp simulators/Parts.cpp simulators/Reference.cpp simulators/Simulator.cpp
     simulators/Termwise.cpp
     statevector/Diagonal.cpp statevector/Layout.cpp statevector/Measurements.cpp
-    statevector/Operations.cpp statevector/Schedule.cpp
+    statevector/Operations.cpp statevector/Schedule.cpp statevector/Sharding.cpp
     statevector/StateVector.cpp statevector/TripRunner.cpp
     tuning/Optimisers.cpp tuning/Tape.cpp
     values/Conversion.cpp values/Object.cpp values/Sequence.cpp values/State.cpp values/Values.cpp
   PUBLIC qopt_synthesis Threads::Threads
   PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX PkgConfig::NLOPT)
+
+# Apart from the rest, so that only the `qopt` command depends on MPI.
+qopt_library(qopt_mpi SOURCES cluster/Mpi.cpp)
+target_compile_definitions(qopt_mpi PRIVATE QOPT_WITH_MPI=$<BOOL:${QOPT_WITH_MPI}> OMPI_SKIP_MPICXX)
+if(QOPT_WITH_MPI)
+  find_package(MPI REQUIRED COMPONENTS C)
+  target_link_libraries(qopt_mpi PRIVATE MPI::MPI_C)
+endif()

@@ -2,6 +2,9 @@
 
 #include "core/Diagnostic.h"
 #include "core/Numbers.h"
+#include "core/Pauli.h"
+
+#include <cmath>
 
 namespace qopt {
 namespace {
@@ -51,7 +54,54 @@ Datum parseList(std::string_view text, std::string_view elementType) {
   return {std::move(items)};
 }
 
+[[noreturn]] void failType(const Datum &datum, std::string_view type) {
+  constexpr std::array objects{"a graph", "a model", "a function"};
+  constexpr size_t longest = 40;
+  const std::string text = datum.object ? objects[datum.object->index()] : toString(datum);
+  throw Error("expected a value of the type " + std::string(type) + ", but found " +
+              text.substr(0, longest) + (text.size() > longest ? "..." : ""));
+}
+
+Datum pauliTerm(Datum term) {
+  auto *pair = std::get_if<Datum::List>(&term.value);
+  const auto *text =
+      pair && pair->size() == 2 ? std::get_if<std::string>(&pair->front().value) : nullptr;
+  if (!text || !parsePauliString(*text))
+    throw Error(R"(expected a term such as ["X0 Z1", 0.5], but found )" + toString(term));
+  pair->back() = conformed(pair->back(), "real");
+  return term;
+}
+
 } // namespace
+
+Datum conformed(Datum datum, std::string_view type) {
+  if (datum.object) {
+    const std::array takes{type == "graph", type == "model" || type == "hamiltonian",
+                           type.starts_with("fn(")};
+    if (!takes[datum.object->index()])
+      failType(datum, type);
+    return datum;
+  }
+  if (const auto *text = std::get_if<std::string>(&datum.value))
+    return parseInput(*text, type);
+  if (auto *items = std::get_if<Datum::List>(&datum.value);
+      items && !type.starts_with("fn(") && (type.ends_with("[]") || type == "hamiltonian")) {
+    for (Datum &item : *items)
+      item = type == "hamiltonian" ? pauliTerm(std::move(item))
+                                   : conformed(std::move(item), type.substr(0, type.size() - 2));
+    return datum;
+  }
+  if (const auto *truth = std::get_if<bool>(&datum.value);
+      truth && (type == "int" || type == "real"))
+    datum.value = int64_t{*truth};
+  if (const auto *integer = std::get_if<int64_t>(&datum.value); integer && type == "real")
+    datum.value = static_cast<double>(*integer);
+  constexpr std::array<std::string_view, 5> typeNames{"int", "real", "bool"};
+  if (const auto *real = std::get_if<double>(&datum.value);
+      typeNames[datum.value.index()] != type || (real && std::isnan(*real)))
+    failType(datum, type);
+  return datum;
+}
 
 std::string toString(const Datum &datum, int digits) {
   if (const auto *integer = std::get_if<int64_t>(&datum.value))
@@ -73,6 +123,8 @@ std::string toString(const Datum &datum, int digits) {
 
 Datum parseInput(std::string_view text, std::string_view type) {
   const std::string_view bare = trimmed(text);
+  if (type.starts_with("fn("))
+    throw Error("a function can only come from a host program", "use the C++ or Python API");
   // A number without brackets is a slip, not the name of a table.
   if (isTableType(type) && !bare.empty() && !bare.starts_with('[') &&
       !parseReal(splitList(bare).front()))

@@ -72,6 +72,8 @@ struct Statistics {
   uint64_t circuitsCompiled = 0;
   uint64_t shots = 0;
   uint64_t discardedShots = 0; ///< Those of them that failed a parity check.
+  uint64_t executedShots = 0;  ///< Those of them that a backend was asked for.
+  unsigned ranks = 1;
   std::optional<double> meanSampledEnergy;
   double compileSeconds = 0;
   double runSeconds = 0;
@@ -92,6 +94,7 @@ struct Result {
   std::vector<std::pair<std::string, Datum>> reports;
   std::vector<History> histories;
   std::vector<DroppedTerms> dropped; ///< By the last circuit that was simulated.
+  std::string journal;               ///< The file with the answers of an executor.
   Statistics statistics;
 };
 

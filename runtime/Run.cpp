@@ -19,7 +19,9 @@ std::unique_ptr<Simulator> simulatorOf(Run &run, Compiler &compiler) {
                                      settings.threads > 0 ? settings.threads : availableThreads(),
                                  .poll = [&run] { run.poll(); },
                                  .mps = settings.mps,
-                                 .usage = run.usage};
+                                 .usage = run.usage,
+                                 .cluster = settings.cluster,
+                                 .checkpoint = [&run] { run.checkpoint(); }};
   auto ideal = makeSimulator(settings.simulator, compiler, run.memory, chosen);
   return settings.noise
              ? makeNoisySimulator(std::move(ideal), *settings.noise, settings.seed, chosen)
@@ -45,6 +47,7 @@ Result Run::execute(void (*program)()) {
     timer = std::jthread([this](const std::stop_token &stop) { watchClock(stop); });
   try {
     program();
+    orders.settle();
   } catch (const Cancellation &cancellation) {
     result.ending = cancellation.ending;
   } catch (const Error &error) {
@@ -59,6 +62,7 @@ Result Run::execute(void (*program)()) {
     locate(*result.error, site);
   }
   result.statistics.usage = *usage;
+  result.statistics.ranks = settings.cluster ? settings.cluster->size : 1;
   result.statistics.circuitsCompiled = circuits.compiledCount;
   return std::move(result);
 }
@@ -79,25 +83,38 @@ void Run::watchClock(const std::stop_token &stop) {
   clock = Clock::Overdue;
 }
 
+Run::Clock Run::clockNow() const {
+  if (settings.cluster)
+    return agreedClock;
+  return isInterrupted() ? Clock::Interrupted : clock.load(std::memory_order_relaxed);
+}
+
 void Run::poll() const {
-  if (settings.interrupt && settings.interrupt->load(std::memory_order_relaxed))
-    throw Cancellation{Ending::Interrupted};
-  if (clock.load(std::memory_order_relaxed) == Clock::Overdue)
-    throw Cancellation{Ending::TimeLimit};
+  if (const Clock now = clockNow(); now >= Clock::Overdue)
+    throw Cancellation{now == Clock::Overdue ? Ending::TimeLimit : Ending::Interrupted};
+}
+
+void Run::checkpoint() {
+  if (settings.cluster)
+    agreedClock = std::ranges::max(
+        settings.cluster->gather(std::vector{isInterrupted() ? Clock::Interrupted : clock.load()}));
+  poll();
+}
+
+void Run::tick() {
+  constexpr uint32_t ticksPerMessage = 1024;
+  if (settings.cluster && ++ticks % ticksPerMessage == 0)
+    checkpoint();
+  poll();
 }
 
 bool Run::isOutOfTime() {
-  poll();
-  if (clock.load(std::memory_order_relaxed) == Clock::InTime)
-    return false;
-  result.wasCutShort = true;
-  return true;
+  checkpoint();
+  result.wasCutShort |= isDue();
+  return isDue();
 }
 
-bool Run::isDue() const {
-  return clock.load(std::memory_order_relaxed) != Clock::InTime ||
-         (settings.interrupt && settings.interrupt->load(std::memory_order_relaxed));
-}
+bool Run::isDue() const { return clockNow() != Clock::InTime; }
 
 SearchContext Run::beginSearch() {
   if (settings.onPlan) {
@@ -123,7 +140,7 @@ void Run::enterCall() {
                     " deep, which is the limit",
                 "check that the recursion has a case that ends it, or use a loop");
   callSites.push_back(site);
-  poll();
+  tick();
 }
 
 void Run::locate(Diagnostic &diagnostic, Location location) const {

@@ -2,6 +2,7 @@
 
 #include "runtime/CircuitCache.h"
 #include "runtime/LineLayouts.h"
+#include "runtime/Orders.h"
 #include "runtime/Recording.h"
 #include "runtime/Result.h"
 #include "runtime/RunSettings.h"
@@ -30,6 +31,10 @@ public:
 
   /// Throws to cancel the run, if it was interrupted or is well past its time limit.
   void poll() const;
+  /// The same, at a point that every rank passes. Only here do ranks learn of a stop.
+  void checkpoint();
+  /// A checkpoint that is cheap enough for each loop and call.
+  void tick();
   /// Whether loops that can end early with a usable result should do so now.
   bool isOutOfTime();
   /// Whether it was interrupted or its time is up. Any thread may ask.
@@ -65,7 +70,7 @@ public:
   size_t liveObjects() const { return heap.liveObjects(); }
 
 private:
-  enum class Clock : uint8_t { InTime, Due, Overdue };
+  enum class Clock : uint8_t { InTime, Due, Overdue, Interrupted };
 
   /// Makes the run current for as long as its other members live.
   struct Activation {
@@ -79,6 +84,10 @@ private:
     return run;
   }
   void locate(Diagnostic &diagnostic, Location location) const;
+  bool isInterrupted() const {
+    return settings.interrupt && settings.interrupt->load(std::memory_order_relaxed);
+  }
+  Clock clockNow() const;
   void watchClock(const std::stop_token &stop);
 
   Activation activation{this};
@@ -93,6 +102,7 @@ public:
   const std::unique_ptr<Simulator> simulator;
   CircuitCache circuits;
   Tape tape;
+  Orders orders;
   LineLayouts lineLayouts;
   std::array<HamiltonianPtr, 2> mixers;
   std::vector<Word> globals;
@@ -122,6 +132,8 @@ private:
   std::set<std::string> warnedPlaces;
   uintptr_t stackStart = 0;
   std::atomic<Clock> clock = Clock::InTime;
+  Clock agreedClock = Clock::InTime; ///< Among the ranks.
+  uint32_t ticks = 0;
 };
 
 } // namespace qopt

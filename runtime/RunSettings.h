@@ -2,6 +2,7 @@
 
 #include "core/Encoding.h"
 #include "core/formats/DataFile.h"
+#include "runtime/Backend.h"
 #include "runtime/Datum.h"
 #include "runtime/noise/Noise.h"
 
@@ -10,8 +11,6 @@
 #include <optional>
 
 namespace qopt {
-
-struct Recording;
 
 struct RunSettings {
   std::map<std::string, Datum> inputs;
@@ -48,6 +47,13 @@ struct RunSettings {
       beforeSample;
   /// Whether recordings say how their angles follow from the circuit's real arguments.
   bool isSymbolic = false;
+
+  /// Sees each yield under a `solve`.
+  std::function<void(const EncodedModel &, const Samples &)> onYield;
+  Backend *backend = nullptr;
+  std::optional<uint64_t> shotBudget;
+  /// All its ranks must have the same seed, threads and memory limit.
+  Cluster *cluster = nullptr;
 };
 
 } // namespace qopt

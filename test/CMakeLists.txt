@@ -11,7 +11,7 @@ add_executable(qopt-tests ${sources})
 target_compile_options(qopt-tests PRIVATE -O1)
 target_compile_definitions(qopt-tests PRIVATE
   QOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" QOPT_DATA_DIR="${QOPT_DATA_DIR}")
-target_link_libraries(qopt-tests PRIVATE qopt_driver GTest::gmock_main rapidcheck)
+target_link_libraries(qopt-tests PRIVATE qopt_options qopt_shared GTest::gmock_main rapidcheck ZLIB::ZLIB)
 # Tests run side by side, so idle threads must give their core away.
 gtest_discover_tests(qopt-tests DISCOVERY_MODE PRE_TEST
   PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 600)
@@ -20,10 +20,13 @@ add_test(NAME lit
   COMMAND ${Python3_EXECUTABLE} ${LIT} --succinct --verbose ${CMAKE_CURRENT_SOURCE_DIR}
           --param build=${PROJECT_BINARY_DIR} --param llvm=${LLVM_TOOLS_BINARY_DIR})
 
-file(GLOB judges CONFIGURE_DEPENDS judges/test_*.py)
-foreach(judge IN LISTS judges)
-  get_filename_component(name ${judge} NAME_WE)
-  add_test(NAME judges.${name} COMMAND ${PROJECT_BINARY_DIR}/venv/bin/python ${judge})
-  set_tests_properties(judges.${name} PROPERTIES SKIP_RETURN_CODE 77
-    ENVIRONMENT "OMP_WAIT_POLICY=passive;QOPT=$<TARGET_FILE:qopt>;QOPT_DATA_DIR=${QOPT_DATA_DIR}")
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+set(environment OMP_WAIT_POLICY=passive QOPT=$<TARGET_FILE:qopt> QOPT_DATA_DIR=${QOPT_DATA_DIR}
+  PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/judges:${PROJECT_BINARY_DIR}/python)
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE "(.*)/(.*).py" "\\1.\\2" name ${script})
+  add_test(NAME ${name} COMMAND ${PROJECT_BINARY_DIR}/venv/bin/python ${CMAKE_CURRENT_SOURCE_DIR}/${script})
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT "${environment}" TIMEOUT 1200)
 endforeach()
+# Ranks wait for each other by spinning, so they need the cores to themselves.
+set_tests_properties(tools.test_ranks PROPERTIES RUN_SERIAL ON)

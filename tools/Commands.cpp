@@ -1,6 +1,5 @@
 #include "tools/Commands.h"
 
-#include "core/Parallel.h"
 #include "core/formats/Files.h"
 #include "core/formats/Writers.h"
 #include "driver/Explain.h"
@@ -16,8 +15,7 @@ namespace {
 /// The files that a run reads, so that none is written over.
 class Inputs {
 public:
-  Inputs(const Program &program, CommandLine &line, std::vector<std::string> others = {})
-      : paths(std::move(others)) {
+  Inputs(const Program &program, CommandLine &line) {
     for (size_t file = 0; file < program.files().size(); ++file)
       paths.push_back(program.files()[file].name);
     for (const auto &[name, text] : line.assignments)
@@ -61,47 +59,22 @@ ExitStatus complain(const CommandLine &line, Diagnostic diagnostic, ExitStatus s
 }
 
 ExitStatus compile(const Program &program, CommandLine &line) {
-  ExportSettings settings{loadDevice(line.device, line.run.warn), line.format, line.synthesis,
-                          line.compiler};
-  adaptDevice(settings.device, line.format, line.run.isSymbolic, line.isFractional);
-  settings.synthesis.threads = line.run.threads > 0 ? line.run.threads : availableThreads();
-  Inputs inputs(program, line, settings.device.files);
-
+  Inputs inputs(program, line);
   std::vector<std::string> manifests;
-  line.run.beforeSample = [&](const Recording &recording, size_t shots,
-                              const std::function<void()> &poll) {
+  const Result result = exportCircuits(program, line, [&](const Exported &exported) {
     const std::string path = pathOfCircuit(line.output, manifests.size() + 1);
     inputs.protect(path);
     inputs.protect(path + ".json");
-    settings.synthesis.poll = poll;
-    const Exported exported = exportCircuit(recording, shots, settings);
     const std::string manifest = manifestOf(exported);
     writeFiles({{path, exported.text}, {path + ".json", manifest}});
     if (!line.wantsJson)
       std::cout << (manifests.empty() ? "" : "\n") << toText(exported, path, line.run.seed)
                 << std::flush;
     manifests.push_back(line.wantsJson ? manifest : "");
-    return manifests.size() < line.circuits;
-  };
-  const Result result = program.run(line.run, line.compiler);
+  });
   if (line.wantsJson && !manifests.empty())
     std::cout << (line.circuits == 1 ? manifests.front() : "[" + join(manifests, ",") + "]\n");
-  if (result.error)
-    return complain(line, *result.error, Fault);
-  if (result.ending == Ending::Interrupted)
-    return Interrupted;
-  if (result.ending == Ending::TimeLimit)
-    return complain(
-        line, {.message = "the time limit passed after " + countOf(manifests.size(), "circuit")},
-        Fault);
-  if (manifests.empty())
-    return complain(
-        line,
-        {.place = {line.file},
-         .message = "the program ended without sampling a circuit, so there is nothing to write",
-         .help = "call sample(state, shots) on the circuit for the device"},
-        Fault);
-  return Done;
+  return statusOf(result, line);
 }
 
 ExitStatus explain(const Program &program, CommandLine &line) {
@@ -122,7 +95,7 @@ ExitStatus explain(const Program &program, CommandLine &line) {
     return explanation.plan.empty();
   };
   line.run.onPlan = [&](const std::string &plan) { explanation.plan = plan; };
-  const Result result = program.run(line.run, line.compiler);
+  const Result result = launch(program, line);
   if (!result.method.empty() && !explanation.plan.empty())
     explanation.plan = "with " + result.method + ", " + explanation.plan;
   if (!result.error || !explanation.models.empty())
@@ -138,8 +111,7 @@ ExitStatus exportModel(const Program &program, CommandLine &line) {
     return !isSolved && !line.data;
   };
   line.run.onPlan = [](const std::string &) {};
-  if (const ExitStatus status = statusOf(program.run(line.run, line.compiler), line);
-      status != Done)
+  if (const ExitStatus status = statusOf(launch(program, line), line); status != Done)
     return status;
   if (!chosen)
     return complain(line, {.place = {line.file},

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tools/CommandLine.h"
+#include "driver/Launch.h"
 
 // The commands that run a program and do more than print its result.
 

@@ -1,6 +1,7 @@
 #include "core/formats/Text.h"
 #include "driver/ResultText.h"
 #include "tools/Commands.h"
+#include "tools/Ranks.h"
 
 #include <algorithm>
 #include <csignal>
@@ -17,14 +18,6 @@ void catchInterrupt() {
   action.sa_handler = [](int) { wasInterrupted = true; };
   action.sa_flags = SA_RESETHAND | SA_RESTART;
   sigaction(SIGINT, &action, nullptr);
-}
-
-Diagnostic unknownInput(const Program &program, const std::string &name) {
-  std::vector<std::string> names;
-  for (const tree::Input &input : program.inputs())
-    names.push_back(input.name);
-  return {.message = "--set names " + quote(name) + ", but the program has no such input",
-          .help = names.empty() ? "it has no inputs" : "its inputs are " + join(names, ", ")};
 }
 
 ExitStatus present(const Result &result, const CommandLine &line) {
@@ -64,12 +57,8 @@ ExitStatus perform(CommandLine &line) {
   if (const auto *status = std::get_if<ExitStatus>(&made))
     return *status;
   const auto &program = std::get<Program>(made);
-  for (const auto &[name, text] : line.assignments) {
-    const auto input = std::ranges::find(program.inputs(), name, &tree::Input::name);
-    if (input == program.inputs().end())
-      return complain(line, unknownInput(program, name), WrongUsage);
-    line.run.inputs[name] = program.parseInput(*input, text);
-  }
+  if (const std::optional<Diagnostic> unknown = bindInputs(program, {}, line))
+    return complain(line, *unknown, WrongUsage);
   line.compiler.dump = [](const std::string &text) { std::cerr << text << '\n'; };
   if (line.command == CommandLine::Command::Check) {
     if (!line.compiler.dumpedStages.empty())
@@ -79,14 +68,6 @@ ExitStatus perform(CommandLine &line) {
   }
   line.run.warn = [&line](const Diagnostic &warning) { complain(line, warning); };
   line.run.print = [](const std::string &text) { std::cerr << text << '\n'; };
-  if (line.isNoisy) {
-    line.noise.synthesis = line.synthesis;
-    if (!line.device.empty())
-      line.noise.device = loadDevice(line.device, line.command == CommandLine::Command::Compile
-                                                      ? [](const Diagnostic &) {}
-                                                      : line.run.warn);
-    line.run.noise = line.noise;
-  }
   line.run.interrupt = &wasInterrupted;
   catchInterrupt();
   if (line.command == CommandLine::Command::Compile)
@@ -95,20 +76,22 @@ ExitStatus perform(CommandLine &line) {
     return explain(program, line);
   if (line.command == CommandLine::Command::Export)
     return exportModel(program, line);
-  return present(program.run(line.run, line.compiler), line);
+  return present(launch(program, line), line);
 }
 
-} // namespace
-} // namespace qopt
-
-int main(int argc, char **argv) {
-  using namespace qopt;
+ExitStatus execute(std::vector<std::string> arguments, Cluster *cluster) {
   CommandLine line;
   try {
-    auto parsed = parseCommandLine(argc, argv);
-    if (const auto *status = std::get_if<ExitStatus>(&parsed))
-      return *status;
+    auto parsed = parseCommandLine(std::move(arguments));
+    if (const auto *reply = std::get_if<Reply>(&parsed)) {
+      std::cout << reply->text;
+      return reply->error ? complain(line, *reply->error, WrongUsage) : Done;
+    }
     line = std::get<CommandLine>(std::move(parsed));
+    if (const std::optional<Diagnostic> idle = findIdleFlag(line))
+      return complain(line, *idle, WrongUsage);
+    if (cluster && !shareSettings(*cluster, line))
+      return Done;
     const ExitStatus status = perform(line);
     if (!std::cout.flush())
       throw Error("the result could not be written to standard output");
@@ -118,4 +101,12 @@ int main(int argc, char **argv) {
   } catch (const std::exception &error) {
     return complain(line, {.message = error.what()}, Fault);
   }
+}
+
+} // namespace
+} // namespace qopt
+
+int main(int argc, char **argv) {
+  return qopt::onEachRank(
+      [&](qopt::Cluster *cluster) { return qopt::execute({argv + 1, argv + argc}, cluster); });
 }

@@ -32,6 +32,15 @@ public:
   double real(double least, double most) const;
   int64_t integer(int64_t least, int64_t most) const;
 
+  /// The value of an enumeration that is numbered as its names are.
+  template <typename Choice>
+  Choice choice(std::span<const std::string_view> names) const {
+    for (size_t index = 0; index < names.size(); ++index)
+      if (names[index] == text())
+        return static_cast<Choice>(index);
+    fail("expected one of " + join(std::vector<std::string>(names.begin(), names.end()), ", "));
+  }
+
   [[noreturn]] void fail(const std::string &message, const std::string &help = {}) const;
 
 private:

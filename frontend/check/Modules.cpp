@@ -2,6 +2,7 @@
 #include "frontend/check/Checker.h"
 #include "frontend/syntax/Parse.h"
 
+#include <algorithm>
 #include <filesystem>
 
 namespace qopt::check {
@@ -12,6 +13,15 @@ std::string identityOf(const std::string &path) {
   std::error_code failure;
   const std::filesystem::path canonical = std::filesystem::weakly_canonical(path, failure);
   return failure ? path : canonical.string();
+}
+
+bool isRead(const Type &type) {
+  return type == types::graph || type == types::model || type == types::hamiltonian;
+}
+
+bool canEnter(const Type &type) {
+  const Type &leaf = type.innermost();
+  return isRead(leaf) || leaf.isScalar() || leaf == types::string;
 }
 
 void importNames(const Scope &from, Scope &into) {
@@ -109,10 +119,14 @@ Node Checker::statement(const ast::Input &input, Location location) {
   const Builder at{input.name.location};
   const Type type = resolve(input.type);
   const Type &leaf = type.innermost();
-  const bool isFile = leaf == types::graph || leaf == types::model;
-  if (!isFile && !leaf.isScalar() && leaf != types::string)
+  const bool isFile = isRead(leaf);
+  const bool isHostFunction = type.is(Type::Kind::Function) &&
+                              std::ranges::all_of(type.parameters(), &Type::isData) &&
+                              (type.result() == types::none || canEnter(type.result()));
+  if (!isHostFunction && !canEnter(type))
     fail(input.type.name.location, "an input cannot be " + describe(type),
-         "inputs are ints, reals, bools, strings, graphs, models, and arrays of them");
+         "inputs are ints, reals, bools, strings, graphs, models, Hamiltonians, arrays of them, "
+         "and functions from plain data to them");
   for (const tree::Input &earlier : program.inputs)
     if (earlier.name == input.name.text)
       failTwice(input.name, earlier.location);
@@ -120,7 +134,18 @@ Node Checker::statement(const ast::Input &input, Location location) {
 
   const Node name = at.text(input.name.text);
   const Node typeName = at.text(toString(type));
-  Node result = at.primitive("input", type, {name, typeName});
+  const auto callHost = [&](Steps arguments) {
+    const Node packed = at.record(std::move(arguments));
+    return at.block(
+        {type.result() == types::none
+             ? at.primitive("notify_host", types::none, {at.text(input.name.text), packed})
+             : at.primitive("call_host", type.result(),
+                            {at.text(input.name.text), packed, at.text(toString(type.result()))})});
+  };
+  Node result = isHostFunction
+                    ? closure(at.location, {type.parameters().begin(), type.parameters().end()},
+                              type.result(), callHost)
+                    : at.primitive("input", type, {name, typeName});
   if (input.fallback) {
     Node fallback = value(*input.fallback, &type);
     const bool isTable = type.isArray() && leaf.isNumber() && type.size() <= 3;

@@ -23,7 +23,11 @@ template <typename Type>
 struct Passing {
   using Known = std::remove_cvref_t<Type>;
   static constexpr char letter = kind::object;
-  static Known &read(Word word) { return Object::at<Known>(word); }
+  static Known &read(Word word) {
+    if constexpr (std::is_same_v<Known, SamplesValue>)
+      Run::current().orders.settleIfAwaited(Object::at<Known>(word));
+    return Object::at<Known>(word);
+  }
 };
 template <typename Known>
 struct Passing<Ref<Known>> {

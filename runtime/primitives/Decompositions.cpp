@@ -99,6 +99,7 @@ void copyBits(const Samples &from, size_t row, std::span<const uint32_t> qubits,
 }
 
 Ref<SamplesValue> combined(const SplitValue &value, const Sequence &sets) {
+  Run::current().orders.settle();
   const Split &split = value.value;
   if (sets.size() != split.partCount())
     throw Error("there are " + countOf(sets.size(), "set") + " of samples for " +

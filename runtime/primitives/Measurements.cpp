@@ -140,6 +140,16 @@ Ref<Sequence> probabilities(const StateValue &state) {
   }));
 }
 
+Ref<SamplesValue> ordered(const StateValue &state, size_t shots, RandomStream random) {
+  Run &run = Run::current();
+  const CompiledCircuit &compiled = run.circuits.entryFor(state.recording.circuit).compiled;
+  state.noteRun(compiled, compiled.completed(state.recording.arguments));
+  run.usage->note("executor");
+  run.result.statistics.shots += shots;
+  run.result.statistics.executedShots += shots;
+  return run.orders.place({state.recording, shots, random});
+}
+
 Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
   constexpr double bytesPerShot = 48;
   Run &run = Run::current();
@@ -156,12 +166,21 @@ Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
                      countOf(shots, "shot"));
   if (state.isTuned())
     run.loseDerivative();
+  Statistics &statistics = run.result.statistics;
+  const bool isSent = run.settings.backend && !state.recording.isIdeal;
+  if (const auto budget = run.settings.shotBudget;
+      budget && (isSent || !run.settings.backend) &&
+      (isSent ? statistics.executedShots : statistics.shots) + shots > *budget)
+    throw Error("these shots would pass the budget of " + countOf(*budget, "shot"),
+                "raise --shot-budget");
   RandomStream random = run.nextStream();
+  if (isSent)
+    return ordered(state, shots, random);
   Ref<SamplesValue> samples =
       make<SamplesValue>(taken(state, {Measurement::Samples},
                                [&](SimulatedState &known) { return known.sample(shots, random); }));
-  run.result.statistics.shots += shots;
-  run.result.statistics.discardedShots += shots - samples->value.size();
+  statistics.shots += shots;
+  statistics.discardedShots += shots - samples->value.size();
   return samples;
 }
 

@@ -29,23 +29,45 @@ Ref<Text> joinTexts(const Text &first, const Text &second) {
   return make<Text>(first.value + second.value);
 }
 
+Any callHost(const Text &name, const Sequence &arguments, const Text &type) {
+  Datum::List values;
+  for (size_t index = 0; index < arguments.size(); ++index)
+    values.push_back(toDatum(arguments, index));
+  Run &run = Run::current();
+  if (run.tape.size() > 0)
+    run.loseDerivative();
+  Datum answer;
+  try {
+    answer = std::get<HostFunction>(*run.settings.inputs.at(name.value).object)(values);
+    if (type.value.empty())
+      return {};
+    answer = conformed(std::move(answer), type.value);
+  } catch (const std::exception &error) {
+    run.poll();
+    throw Error("the host function " + quote(name.value) + " failed: " + error.what());
+  }
+  return {fromDatum(answer, type.value)};
+}
+
 void report(const Sequence &entry) {
+  Datum value = toDatum(entry, 0);
   auto &reports = Run::current().result.reports;
   const std::string name = entry.fieldNames().front();
   auto found =
       std::ranges::find_if(reports, [&](const auto &known) { return known.first == name; });
   if (found == reports.end())
     found = reports.emplace(found, name, Datum());
-  found->second = toDatum(entry, 0);
+  found->second = std::move(value);
 }
 
 void track(const Sequence &entry) {
+  Datum value = toDatum(entry, 0);
   std::vector<History> &histories = Run::current().result.histories;
   const std::string name = entry.fieldNames().front();
   auto found = std::ranges::find(histories, name, &History::name);
   if (found == histories.end())
     found = histories.emplace(found, name);
-  found->add(toDatum(entry, 0));
+  found->add(std::move(value));
 }
 
 } // namespace
@@ -54,7 +76,7 @@ std::vector<Primitive> programPrimitives() {
   return {
       bind<[] { Run::current().enterCall(); }>("enter_call"),
       bind<[] { Run::current().leaveCall(); }>("leave_call"),
-      bind<[] { Run::current().poll(); }>("poll"),
+      bind<[] { Run::current().tick(); }>("poll"),
       bind<[] { return Run::current().isOutOfTime(); }>("out_of_time"),
       bind<[] { return Run::current().solving && Run::current().settings.target; }>("has_target"),
       bind<[](const Text &message) -> void { throw Error(message.value); }>("fail"),
@@ -75,6 +97,10 @@ std::vector<Primitive> programPrimitives() {
       bind<[](const Text &name, const Text &type) {
         return Any{fromDatum(Run::current().settings.inputs.at(name.value), type.value)};
       }>("input"),
+      bind<callHost>("call_host"),
+      bind<[](const Text &name, const Sequence &arguments) {
+        callHost(name, arguments, *make<Text>());
+      }>("notify_host"),
       bind<[](int64_t seed) {
         Run::current().seeds.push_back({static_cast<uint64_t>(seed), instanceStreams});
       }>("enter_seed"),

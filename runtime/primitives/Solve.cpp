@@ -99,6 +99,8 @@ public:
     if (samples.width() != cost.size)
       throw Error("these samples have " + countOf(samples.width(), "bit") +
                   ", but the problem has " + countOf(cost.size, "qubit"));
+    if (run.settings.onYield)
+      run.settings.onYield(*problem, samples);
     run.result.statistics.meanSampledEnergy =
         entrant.add(samples, [&run](const Solution &solution) { run.result.solution = solution; });
     const auto &target = run.settings.target;

@@ -5,6 +5,7 @@
 #include "core/Samples.h"
 #include "runtime/Compiler.h"
 #include "runtime/Memory.h"
+#include "runtime/cluster/Cluster.h"
 #include "runtime/simulators/Usage.h"
 
 #include <complex>
@@ -118,6 +119,9 @@ struct SimulatorSettings {
   std::function<void()> poll = [] {};
   MpsSettings mps;
   std::shared_ptr<Usage> usage = std::make_shared<Usage>();
+  Cluster *cluster = nullptr; ///< State vectors are spread over it.
+  /// The same as `poll`, but every rank must call it at the same point, on the run's own thread.
+  std::function<void()> checkpoint = [] {};
 };
 
 enum class SimulatorChoice : uint8_t { Auto, StateVector, Mps, Analytic, Lightcone, Reference };

@@ -54,6 +54,7 @@ struct Usage {
   }
 
   uint64_t simulations = 0;
+  uint64_t exchanges = 0;              ///< All-to-all, of a state that is spread over ranks.
   std::vector<std::string> simulators; ///< The one that was used last comes last.
   std::optional<MpsQuality> mps;       ///< The worst of any state.
   std::string_view owner;

@@ -14,7 +14,8 @@ namespace qopt::statevector {
 class Amplitudes {
 public:
   Amplitudes(const Layout &layout, Memory &memory)
-      : layout(layout), buffer(memory.allocate(static_cast<size_t>(layout.bytes()))) {}
+      : layout(layout), memory(memory),
+        buffer(memory.allocate(static_cast<size_t>(layout.bytes()))) {}
 
   std::byte *data() const { return buffer.data(); }
 
@@ -34,7 +35,8 @@ public:
     return value.real() * value.real() + value.imag() * value.imag();
   }
 
-  const Layout &layout;
+  Layout layout;
+  Memory &memory;
   double scale = 1;
 
 private:

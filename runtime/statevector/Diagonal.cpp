@@ -70,7 +70,7 @@ Energies::Energies(const Layout &layout, const PauliList &strings,
     signPatterns.add(pattern);
     patterns.push_back(pattern);
     masks.push_back(layout.signsOf(string.z));
-    weights.push_back(coefficients[term]);
+    weights.push_back(coefficients[term] * layout.firstSignOf(string.z));
   }
   for (const uint64_t member : signPatterns.basis()) {
     for (size_t term = 0; term < masks.size(); ++term)
@@ -128,7 +128,9 @@ std::shared_ptr<const Diagonal> DiagonalCache::get(const Layout &layout,
   size_t held = bytes;
   for (const Entry &entry : entries)
     held += entry.diagonal->table.size();
-  while (!entries.empty() && (held > cacheBytes || entries.size() >= mostEntries)) {
+  // A sharded state alternates between two layouts.
+  const size_t spared = layout.ranks() > 1 ? 1 : 0;
+  while (entries.size() > spared && (held > cacheBytes || entries.size() >= mostEntries)) {
     held -= entries.back().diagonal->table.size();
     dropOldest();
   }

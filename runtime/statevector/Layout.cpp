@@ -15,17 +15,28 @@ uint64_t bitAt(unsigned position) { return uint64_t{1} << position; }
 } // namespace
 
 Layout::Layout(unsigned qubits, std::vector<uint64_t> flips, Precision precision,
-               unsigned vectorBytes)
+               unsigned vectorBytes, Shard spread)
     : qubits(qubits), symmetries(std::move(flips)), precision(precision),
-      laneBits(std::countr_zero(vectorBytes / bytesPerReal(precision))), flipsOfQubit(qubits) {
+      laneBits(std::countr_zero(vectorBytes / bytesPerReal(precision))), shard(std::move(spread)),
+      flipsOfQubit(qubits) {
   uint64_t unstored = 0;
   for (const uint64_t symmetry : symmetries)
     unstored |= std::bit_floor(symmetry);
 
+  // To leave the shard's parities as they are, a qubit flips together with their pivots.
+  std::vector<Shard::Parity> parities = shard.ofRank;
+  parities.insert(parities.end(), shard.ofBlock.begin(), shard.ofBlock.end());
+  const auto withPivots = [&](uint64_t flip) {
+    uint64_t pivots = 0;
+    for (const auto &[members, pivot] : parities)
+      pivots |= (members & flip) != 0 ? pivot : 0;
+    return flip ^ pivots;
+  };
+
   const unsigned l1Bits = std::countr_zero(l1WayBytes / pairBytes());
   const unsigned l2Bits = std::countr_zero(l2WayBytes / pairBytes());
   for (unsigned qubit = 0; qubit < qubits; ++qubit) {
-    if (unstored & bitAt(qubit))
+    if ((unstored & bitAt(qubit)) != 0 || withPivots(bitAt(qubit)) == 0)
       continue;
     // Any run of consecutive qubits then reaches every set of both caches.
     const unsigned bit = qubitsOfBit.size();
@@ -35,8 +46,15 @@ Layout::Layout(unsigned qubits, std::vector<uint64_t> flips, Precision precision
     if (bit >= laneBits + l2Bits)
       folded |= bitAt(laneBits + l1Bits + (bit - laneBits - l2Bits) % (l2Bits - l1Bits));
     flipsOfQubit[qubit] = bitAt(bit) | folded;
-    qubitsOfBit.push_back(bitAt(qubit) ^ basisAt(folded));
+    qubitsOfBit.push_back(withPivots(bitAt(qubit)) ^ basisAt(folded));
   }
+  for (const auto &[members, pivot] : shard.ofBlock) {
+    for (unsigned qubit = 0; qubit < qubits; ++qubit)
+      flipsOfQubit[qubit] |= (members >> qubit & 1) << indexBits();
+    qubitsOfBit.push_back(pivot);
+  }
+  for (size_t bit = 0; bit < shard.ofRank.size(); ++bit)
+    origin |= (shard.cluster->rank >> bit & 1) != 0 ? shard.ofRank[bit].pivot : 0;
   qubitsOfBit.resize(std::max(indexBits(), laneBits));
 
   for (const uint64_t symmetry : symmetries)
@@ -49,7 +67,14 @@ double Layout::bytes() const {
 
 uint64_t Layout::flipsOf(uint64_t qubitMask) const { return combine(flipsOfQubit, qubitMask); }
 
-uint64_t Layout::basisAt(uint64_t index) const { return combine(qubitsOfBit, index); }
+uint64_t Layout::basisAt(uint64_t index) const { return origin ^ combine(qubitsOfBit, index); }
+
+unsigned Layout::rankFlipsOf(uint64_t qubitMask) const {
+  unsigned flips = 0;
+  for (size_t bit = 0; bit < shard.ofRank.size(); ++bit)
+    flips |= unsigned{parity(shard.ofRank[bit].qubits & qubitMask)} << bit;
+  return flips;
+}
 
 uint64_t Layout::signsOf(uint64_t qubitMask) const {
   uint64_t signs = 0;

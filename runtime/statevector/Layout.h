@@ -3,8 +3,26 @@
 #include "core/Pauli.h"
 #include "core/Symmetry.h"
 #include "runtime/Kernel.h"
+#include "runtime/cluster/Cluster.h"
 
 namespace qopt::statevector {
+
+/// How a state is spread over ranks. A basis state's parities on some sets of qubits give its rank,
+/// and those on as many others give the highest bits of its index. No symmetry may change these.
+struct Shard {
+  struct Parity {
+    uint64_t qubits = 0;
+    uint64_t pivot = 0; ///< A stored one of them, which is in no other set.
+
+    bool operator==(const Parity &) const = default;
+  };
+
+  Cluster *cluster = nullptr; ///< Null if this process holds the whole state.
+  std::vector<Parity> ofRank;
+  std::vector<Parity> ofBlock;
+
+  bool operator==(const Shard &) const = default;
+};
 
 /// Where each amplitude is stored. The map from basis states to indices is linear over GF(2), so
 /// a Pauli string stays a pair of masks. It does two things:
@@ -18,7 +36,7 @@ namespace qopt::statevector {
 class Layout {
 public:
   Layout(unsigned qubits, std::vector<uint64_t> symmetries, Precision precision,
-         unsigned vectorBytes);
+         unsigned vectorBytes, Shard shard = {});
 
   unsigned indexBits() const { return qubitsOfBit.size(); }
   unsigned pairBits() const { return indexBits() - laneBits; }
@@ -28,12 +46,26 @@ public:
 
   /// What flipping these qubits does to an index.
   uint64_t flipsOf(uint64_t qubitMask) const;
-  /// The index bits whose parity is that of these qubits, in the basis state that `basisAt` gives.
+  /// The same for the rank.
+  unsigned rankFlipsOf(uint64_t qubitMask) const;
+  /// The index bits whose parity is that of these qubits, in the basis state that `basisAt` gives,
+  /// up to the sign that they have at index 0.
   uint64_t signsOf(uint64_t qubitMask) const;
+  double firstSignOf(uint64_t qubitMask) const { return parity(qubitMask & origin) ? -1 : 1; }
   /// One of the basis states that share the amplitude. The symmetries lead to the others.
   uint64_t basisAt(uint64_t index) const;
   /// Whether the parity of these qubits is the same in all basis states that share an amplitude.
   bool isSymmetric(uint64_t qubitMask) const;
+
+  unsigned ranks() const { return 1U << shard.ofRank.size(); }
+  void sumOverRanks(std::span<double> values) const {
+    if (shard.cluster)
+      shard.cluster->sum(values);
+  }
+  template <typename Item>
+  std::vector<Item> fromAllRanks(std::vector<Item> own) const {
+    return shard.cluster ? shard.cluster->gather(own) : std::move(own);
+  }
 
   bool operator==(const Layout &) const = default;
 
@@ -41,8 +73,10 @@ public:
   std::vector<uint64_t> symmetries;
   Precision precision;
   unsigned laneBits;
+  Shard shard;
 
 private:
+  uint64_t origin = 0; ///< The basis state at index 0.
   std::vector<uint64_t> flipsOfQubit;
   std::vector<uint64_t> qubitsOfBit;
 };

@@ -6,7 +6,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numeric>
+#include <utility>
 
 namespace qopt::statevector {
 namespace {
@@ -49,6 +51,26 @@ private:
 
 /// c P, acting on stored amplitudes.
 struct StoredTerm {
+  StoredTerm(const Layout &layout, PauliMasks string, Complex coefficient)
+      : rankFlips(layout.rankFlipsOf(string.x)), flips(layout.flipsOf(string.x)),
+        signs(layout.signsOf(string.z)) {
+    constexpr std::array<Complex, 4> powersOfMinusI{{{1, 0}, {0, -1}, {-1, 0}, {0, 1}}};
+    weight = coefficient * layout.firstSignOf(string.z) *
+             powersOfMinusI[std::popcount(string.x & string.z) % 4];
+  }
+
+  /// The amplitudes that it reads: the state's own, or another rank's, which are put in `copy`.
+  const Amplitudes &sourceIn(const Amplitudes &state, std::optional<Amplitudes> &copy) const {
+    if (rankFlips == 0)
+      return state;
+    const auto bytes = static_cast<size_t>(state.layout.bytes());
+    std::memcpy(copy.emplace(state.layout, state.memory).data(), state.data(), bytes);
+    Cluster &cluster = *state.layout.shard.cluster;
+    cluster.trade({copy->data(), bytes}, cluster.rank ^ rankFlips);
+    return *copy;
+  }
+
+  unsigned rankFlips;
   uint64_t flips;
   uint64_t signs;
   Complex weight;
@@ -60,16 +82,37 @@ struct StoredTerm {
   }
 };
 
+/// Re <left| term |right> on the stored amplitudes of all ranks. `source` is the term's in `right`.
+double bracket(const Amplitudes &left, const StoredTerm &term, const Amplitudes &source,
+               unsigned threads) {
+  const std::vector<double> sums = Chunks(left.layout, threads).sums([&](uint64_t index) {
+    const Complex own = left.stored(index);
+    const Complex other = term.appliedAt(source, index);
+    return own.real() * other.real() + own.imag() * other.imag();
+  });
+  double total = std::accumulate(sums.begin(), sums.end(), 0.0);
+  left.layout.sumOverRanks({&total, 1});
+  return total;
+}
+
+/// result = keep result + term state.
+void addTerm(Amplitudes &result, double keep, const StoredTerm &term, const Amplitudes &state,
+             unsigned threads) {
+  std::optional<Amplitudes> copy;
+  const Amplitudes &source = term.sourceIn(state, copy);
+  Chunks(state.layout, threads).forEach([&](uint64_t, uint64_t first, uint64_t end) {
+    for (uint64_t index = first; index < end; ++index)
+      result.store(index, keep * result.stored(index) + term.appliedAt(source, index));
+  });
+}
+
 /// A term that a symmetry changes has mean 0, and is left out.
 std::vector<StoredTerm> offDiagonalTerms(const Layout &layout, const Hamiltonian &observable) {
-  constexpr std::array<Complex, 4> powersOfMinusI{{{1, 0}, {0, -1}, {-1, 0}, {0, 1}}};
   std::vector<StoredTerm> terms;
-  for (size_t term = 0; term < observable.coefficients.size(); ++term) {
-    const auto [x, z] = masksOf((*observable.strings)[term]);
-    if (x != 0 && layout.isSymmetric(z))
-      terms.push_back({layout.flipsOf(x), layout.signsOf(z),
-                       observable.coefficients[term] * powersOfMinusI[std::popcount(x & z) % 4]});
-  }
+  for (size_t term = 0; term < observable.coefficients.size(); ++term)
+    if (const PauliMasks string = masksOf((*observable.strings)[term]);
+        string.x != 0 && layout.isSymmetric(string.z))
+      terms.emplace_back(layout, string, observable.coefficients[term]);
   return terms;
 }
 
@@ -119,12 +162,8 @@ void apply(const HamiltonianPtr &observable, const Amplitudes &state, Amplitudes
   const Energies energies(state.layout, *observable->strings, observable->coefficients,
                           Energies::Asymmetry::Average);
   applyDiagonal(energies, [](double energy) { return energy; }, state, result, threads);
-  const std::vector<StoredTerm> terms = offDiagonalTerms(state.layout, *observable);
-  Chunks(state.layout, threads).forEach([&](uint64_t, uint64_t first, uint64_t end) {
-    for (const StoredTerm &term : terms)
-      for (uint64_t index = first; index < end; ++index)
-        result.store(index, result.stored(index) + term.appliedAt(state, index));
-  });
+  for (const StoredTerm &term : offDiagonalTerms(state.layout, *observable))
+    addTerm(result, 1, term, state, threads);
 }
 
 void apply(const LevelWeights &observable, const Amplitudes &state, Amplitudes &result,
@@ -168,7 +207,7 @@ void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &a
   const Chunks chunks(layout, threads);
   std::vector<uint64_t> basisInChunk(chunks.size);
   for (uint64_t at = 0; at < chunks.size; ++at)
-    basisInChunk[at] = layout.basisAt(at);
+    basisInChunk[at] = layout.basisAt(at) ^ layout.basisAt(0);
   std::vector<uint64_t> counts(chunks.count);
   chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
     const uint64_t firstBasis = layout.basisAt(first);
@@ -182,19 +221,27 @@ void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &a
         ++counts[chunk];
     }
   });
+  counts = layout.fromAllRanks(std::vector{std::reduce(counts.begin(), counts.end())});
   state.scale = 1 / std::sqrt(std::reduce(counts.begin(), counts.end()));
+}
+
+void rotateAcrossRanks(Amplitudes &state, PauliMasks string, double angle, unsigned threads) {
+  addTerm(state, std::cos(angle), {state.layout, string, {0, -std::sin(angle)}}, state, threads);
+}
+
+double slopeAcrossRanks(const Amplitudes &state, const Amplitudes &adjoint, PauliMasks string,
+                        unsigned threads) {
+  const StoredTerm generator(state.layout, string, {0, -1});
+  std::optional<Amplitudes> copy;
+  return 2 * state.scale * state.scale *
+         bracket(adjoint, generator, generator.sourceIn(state, copy), threads);
 }
 
 double expectOffDiagonal(const Amplitudes &state, const Hamiltonian &observable, unsigned threads) {
   double total = 0;
-  for (const StoredTerm &term : offDiagonalTerms(state.layout, observable)) {
-    const std::vector<double> sums = Chunks(state.layout, threads).sums([&](uint64_t index) {
-      const Complex left = state.stored(index);
-      const Complex right = term.appliedAt(state, index);
-      return left.real() * right.real() + left.imag() * right.imag();
-    });
-    total = std::accumulate(sums.begin(), sums.end(), total);
-  }
+  std::optional<Amplitudes> copy;
+  for (const StoredTerm &term : offDiagonalTerms(state.layout, observable))
+    total += bracket(state, term, term.sourceIn(state, copy), threads);
   return total * state.scale * state.scale;
 }
 
@@ -220,7 +267,9 @@ std::vector<double> spinsOf(const Amplitudes &state, unsigned threads) {
   for (unsigned qubit = 0; qubit < layout.qubits; ++qubit)
     if (layout.isSymmetric(uint64_t{1} << qubit))
       for (uint64_t chunk = 0; chunk < chunks.count; ++chunk)
-        spins[qubit] += partial[chunk * layout.qubits + qubit];
+        spins[qubit] +=
+            partial[chunk * layout.qubits + qubit] * layout.firstSignOf(uint64_t{1} << qubit);
+  layout.sumOverRanks(spins);
   return spins;
 }
 
@@ -256,6 +305,7 @@ std::vector<Level> distributionOf(const Amplitudes &state, const Hamiltonian &co
   std::vector<Level> levels;
   for (const std::vector<Level> &part : parts)
     levels.insert(levels.end(), part.begin(), part.end());
+  levels = state.layout.fromAllRanks(std::move(levels));
   mergeLevels(levels, cost);
   for (Level &level : levels)
     level.probability /= static_cast<double>(energies.variantCount());
@@ -270,6 +320,7 @@ std::vector<double> probabilitiesOf(const Amplitudes &state) {
     for (uint64_t choice = 0; choice < orbit; ++choice)
       probabilities[layout.basisAt(index) ^ combine(layout.symmetries, choice)] +=
           state.probability(index) / static_cast<double>(orbit);
+  layout.sumOverRanks(probabilities);
   return probabilities;
 }
 
@@ -279,15 +330,29 @@ Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, 
   std::vector<double> ends = chunks.sums([&](uint64_t index) { return state.probability(index); });
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
 
-  // Each shot is a point in (0, total], so that it never falls on a state of probability 0.
+  std::vector<double> rankEnds = layout.fromAllRanks(std::vector{ends.back()});
+  std::partial_sum(rankEnds.begin(), rankEnds.end(), rankEnds.begin());
+  const size_t ownRank = layout.shard.cluster ? layout.shard.cluster->rank : 0;
+
+  // Each shot is a point in (0, total], so that it never falls on a state of probability 0. Every
+  // rank draws all points, and looks up those that fall in its share.
+  struct Hit {
+    size_t shot;
+    uint64_t basis;
+  };
   Samples samples(layout.qubits, shots);
+  std::vector<Hit> hits;
   std::vector<std::vector<std::pair<size_t, double>>> points(chunks.count);
   for (size_t shot = 0; shot < shots; ++shot) {
-    const double point = (1 - random.uniform()) * ends.back();
-    const size_t chunk = std::ranges::lower_bound(ends, point) - ends.begin();
-    points[chunk].emplace_back(shot, point - (chunk == 0 ? 0 : ends[chunk - 1]));
+    double point = (1 - random.uniform()) * rankEnds.back();
     for (const uint64_t symmetry : layout.symmetries)
       samples.row(shot)[0] ^= random.bits() & 1 ? symmetry : 0;
+    if (std::cmp_not_equal(std::ranges::lower_bound(rankEnds, point) - rankEnds.begin(), ownRank))
+      continue;
+    point = std::min(point - (ownRank == 0 ? 0 : rankEnds[ownRank - 1]), ends.back());
+    const size_t chunk = std::ranges::lower_bound(ends, point) - ends.begin();
+    points[chunk].emplace_back(hits.size(), point - (chunk == 0 ? 0 : ends[chunk - 1]));
+    hits.push_back({shot, 0});
   }
 
   chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
@@ -297,11 +362,13 @@ Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, 
     double sum = 0;
     for (uint64_t index = first; index < end; ++index)
       cumulative[index - first] = sum += state.probability(index);
-    for (const auto &[shot, point] : points[chunk]) {
+    for (const auto &[hit, point] : points[chunk]) {
       const auto found = std::ranges::lower_bound(cumulative, std::min(point, sum));
-      samples.row(shot)[0] ^= layout.basisAt(first + (found - cumulative.begin()));
+      hits[hit].basis = layout.basisAt(first + (found - cumulative.begin()));
     }
   });
+  for (const auto [shot, basis] : layout.fromAllRanks(std::move(hits)))
+    samples.row(shot)[0] ^= basis;
   return samples;
 }
 

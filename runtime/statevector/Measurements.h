@@ -12,6 +12,12 @@ namespace qopt::statevector {
 void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &arguments,
                 unsigned threads);
 
+/// exp(-i angle string), for a string that pairs amplitudes of different ranks.
+void rotateAcrossRanks(Amplitudes &state, PauliMasks string, double angle, unsigned threads);
+/// The derivative by that angle, as `TripRunner` measures it for the other strings.
+double slopeAcrossRanks(const Amplitudes &state, const Amplitudes &adjoint, PauliMasks string,
+                        unsigned threads);
+
 /// The mean of those terms that have an X or a Y.
 double expectOffDiagonal(const Amplitudes &state, const Hamiltonian &observable, unsigned threads);
 

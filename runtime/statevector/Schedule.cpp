@@ -74,7 +74,7 @@ public:
         tile.include(unit, blocking.tileBits - 1);
     size_t count = 0;
     bool hasPhase = false;
-    Queue taken = take(pending, [&](const Operation &operation) {
+    Queue taken = takeFitting(operations, pending, [&](const Operation &operation) {
       if (count == mostOperationsPerTrip)
         return false;
       const bool fits = isPhase(operation) ? !std::exchange(hasPhase, true)
@@ -104,33 +104,13 @@ private:
     return layout.flipsOf(operation.string.x) & ((1U << layout.laneBits) - 1);
   }
 
-  /// Removes the operations that `fits` accepts and that may move ahead of those it does not.
-  template <typename Fits>
-  Queue take(Queue &pending, Fits fits) const {
-    Queue taken;
-    std::vector<uint32_t> skipped;
-    PauliMasks ahead;
-    for (; !pending.empty() && skipped.size() < lookahead; pending.pop_front()) {
-      const Operation &operation = operations[pending.front()];
-      const bool free = !(operation.string.x & ahead.z) && !(operation.string.z & ahead.x);
-      if (free && fits(operation)) {
-        taken.push_back(pending.front());
-      } else {
-        skipped.push_back(pending.front());
-        ahead = {ahead.x | operation.string.x, ahead.z | operation.string.z};
-      }
-    }
-    pending.insert(pending.begin(), skipped.begin(), skipped.end());
-    return taken;
-  }
-
   Stage nextStage(Queue &pending, const Span &tile) {
     // Whole passes only: a stray fourth or seventh qubit would cost a pass of its own.
     const unsigned capacity = blocking.blockBits > mostRegisterBits
                                   ? blocking.blockBits / mostRegisterBits * mostRegisterBits
                                   : blocking.blockBits;
     Span block;
-    Queue taken = take(pending, [&](const Operation &operation) {
+    Queue taken = takeFitting(operations, pending, [&](const Operation &operation) {
       return block.include(offsetOf(operation), capacity);
     });
     block.fill(tile.generators, blocking.blockBits);
@@ -161,19 +141,20 @@ private:
     const size_t most = isSigned && crossesLanes ? 1 : mostFusedRotations;
     Span registers;
     std::vector<PauliMasks> fused;
-    const Queue taken = take(pending, [&, needsRegister = crossesPairs](const Operation &next) {
-      const auto anticommutes = [&](PauliMasks other) {
-        return parity((next.string.x & other.z) ^ (next.string.z & other.x));
-      };
-      if (isPhase(next) || fused.size() == most || sortOf(next) != sortOf(first) ||
-          std::ranges::any_of(fused, anticommutes))
-        return false;
-      if (needsRegister && (registers.space.contains(offsetOf(next)) ||
-                            !registers.include(offsetOf(next), mostRegisterBits)))
-        return false;
-      fused.push_back(next.string);
-      return true;
-    });
+    const Queue taken =
+        takeFitting(operations, pending, [&, needsRegister = crossesPairs](const Operation &next) {
+          const auto anticommutes = [&](PauliMasks other) {
+            return parity((next.string.x & other.z) ^ (next.string.z & other.x));
+          };
+          if (isPhase(next) || fused.size() == most || sortOf(next) != sortOf(first) ||
+              std::ranges::any_of(fused, anticommutes))
+            return false;
+          if (needsRegister && (registers.space.contains(offsetOf(next)) ||
+                                !registers.include(offsetOf(next), mostRegisterBits)))
+            return false;
+          fused.push_back(next.string);
+          return true;
+        });
 
     Pass pass{.operations = {taken.begin(), taken.end()},
               .shape = {.registerBits = static_cast<uint8_t>(registers.generators.size()),
@@ -212,6 +193,25 @@ private:
 };
 
 } // namespace
+
+Queue takeFitting(std::span<const Operation> operations, Queue &pending,
+                  const std::function<bool(const Operation &)> &fits) {
+  Queue taken;
+  std::vector<uint32_t> skipped;
+  PauliMasks ahead;
+  for (; !pending.empty() && skipped.size() < lookahead; pending.pop_front()) {
+    const Operation &operation = operations[pending.front()];
+    const bool free = !(operation.string.x & ahead.z) && !(operation.string.z & ahead.x);
+    if (free && fits(operation)) {
+      taken.push_back(pending.front());
+    } else {
+      skipped.push_back(pending.front());
+      ahead = {ahead.x | operation.string.x, ahead.z | operation.string.z};
+    }
+  }
+  pending.insert(pending.begin(), skipped.begin(), skipped.end());
+  return taken;
+}
 
 std::vector<Trip> schedule(std::span<const Operation> operations, std::span<const uint32_t> order,
                            const Layout &layout, Blocking blocking) {

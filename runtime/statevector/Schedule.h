@@ -3,6 +3,8 @@
 #include "runtime/statevector/Layout.h"
 #include "runtime/statevector/Operations.h"
 
+#include <deque>
+
 // Rotations pair amplitudes whose indices differ by a flip mask. A set of rotations can therefore
 // be finished on one coset of the span of their masks before the next coset is touched. The
 // schedule nests three sizes of coset:
@@ -43,6 +45,11 @@ struct Blocking {
   unsigned tileBits = 0;
   unsigned blockBits = 0;
 };
+
+/// Removes the operations that `fits` accepts and that may move ahead of those it does not.
+std::deque<uint32_t> takeFitting(std::span<const Operation> operations,
+                                 std::deque<uint32_t> &pending,
+                                 const std::function<bool(const Operation &)> &fits);
 
 /// At least one trip, which runs the operations at the positions in `order`.
 std::vector<Trip> schedule(std::span<const Operation> operations, std::span<const uint32_t> order,

@@ -1,6 +1,7 @@
 #include "core/Diagnostic.h"
 #include "core/Numbers.h"
 #include "runtime/statevector/Measurements.h"
+#include "runtime/statevector/Sharding.h"
 #include "runtime/statevector/TripRunner.h"
 
 #include <unistd.h>
@@ -40,12 +41,13 @@ class Plan final : public CircuitPlan, public std::enable_shared_from_this<Plan>
 public:
   Plan(StateVectorSimulator &simulator, Circuit recorded)
       : simulator(simulator), circuit(std::move(recorded)), operations(operationsOf(circuit)),
-        layout(circuit.qubits, symmetriesOf(circuit, operations),
-               simulator.engine.settings.precision, simulator.engine.compiler.vectorBytes()) {
+        layouts(layoutsFor(
+            circuit.qubits, symmetriesOf(circuit, operations), simulator.engine.settings.precision,
+            simulator.engine.compiler.vectorBytes(), simulator.engine.settings.cluster)) {
     requireMemory(1, "the state of ");
     std::vector<uint32_t> order(operations.size());
     std::iota(order.begin(), order.end(), 0);
-    forward = schedule(operations, order, layout, blocking(1));
+    forward = legsOf(operations, order, layouts, 0, blocking(1));
   }
 
   std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) override;
@@ -64,33 +66,38 @@ public:
 
   std::string describe() const {
     const size_t symmetries = layout.symmetries.size();
+    size_t trips = 0;
+    for (const Leg &leg : forward)
+      trips += leg.trips.size();
     return formatBytes(layout.bytes()) + " in " +
            (layout.precision == Precision::Double ? "double" : "single") + " precision, " +
-           countOf(symmetries, "bit-flip symmetry") + ", " + countOf(forward.size(), "trip") +
+           countOf(symmetries, "bit-flip symmetry") + ", " + countOf(trips, "trip") +
            " through memory";
   }
 
   void requireMemory(int states, const std::string &what) const {
     const bool isDouble = layout.precision == Precision::Double;
     simulator.engine.memory.require(
-        states * layout.bytes(), what + countOf(circuit.qubits, "qubit"),
+        states * layout.bytes(),
+        what + countOf(circuit.qubits, "qubit") + (layout.ranks() > 1 ? ", on each rank," : ""),
         isDouble ? "use fewer qubits; --precision single halves the size" : "use fewer qubits");
   }
 
-  const std::vector<Trip> &backward() {
-    if (backwardTrips.empty()) {
+  const std::vector<Leg> &backward() {
+    if (backwardLegs.empty()) {
       std::vector<uint32_t> order(operations.size());
       std::iota(order.rbegin(), order.rend(), 0);
-      backwardTrips = schedule(operations, order, layout, blocking(2));
+      backwardLegs = legsOf(operations, order, layouts, forward.back().layout, blocking(2));
     }
-    return backwardTrips;
+    return backwardLegs;
   }
 
   StateVectorSimulator &simulator;
   const Circuit circuit;
   const std::vector<Operation> operations;
-  const Layout layout;
-  std::vector<Trip> forward;
+  const std::vector<Layout> layouts;
+  const Layout &layout = layouts.front(); ///< The other has the same size.
+  std::vector<Leg> forward;
 
 private:
   Blocking blocking(size_t states) const {
@@ -102,7 +109,7 @@ private:
     return {bitsFor(settings.tileBytes), bitsFor(settings.blockBytes / states)};
   }
 
-  std::vector<Trip> backwardTrips;
+  std::vector<Leg> backwardLegs;
 };
 
 class State final : public SimulatedState {
@@ -124,7 +131,7 @@ public:
     Amplitudes &state = simulated();
     if (!wasMeasured) {
       const auto diagonal = diagonalOf(*observable);
-      const Trip &trip = plan->forward.front();
+      const Trip &trip = plan->forward.front().trips.front();
       TripRunner runner(engine, trip, state);
       runner.enter(trip.stages.front());
       runner.measure(*diagonal, &mean);
@@ -139,6 +146,7 @@ public:
   std::vector<double> means(const PauliList &strings) override {
     constexpr size_t fewestTransformed = 8;
     if (!strings.isDiagonal() || strings.isOneQubit() || strings.size() < fewestTransformed ||
+        plan->layout.ranks() > 1 ||
         !engine.memory.fits(std::ldexp(4 * sizeof(double), static_cast<int>(plan->circuit.qubits))))
       return SimulatedState::means(strings);
     std::vector<double> all = probabilities();
@@ -160,7 +168,7 @@ public:
   }
 
   std::vector<double> entropies() override {
-    const Layout &layout = plan->layout;
+    const Layout &layout = lastLayout();
     engine.memory.require(
         std::ldexp(6 * sizeof(std::complex<double>), static_cast<int>(layout.qubits)),
         "the entropy of " + countOf(layout.qubits, "qubit"), "use --simulator mps");
@@ -171,6 +179,7 @@ public:
       for (uint64_t choice = 0; choice >> layout.symmetries.size() == 0; ++choice)
         all[layout.basisAt(index) ^ combine(layout.symmetries, choice)] =
             state.stored(index) * state.scale;
+    layout.sumOverRanks({reinterpret_cast<double *>(all.data()), 2 * all.size()});
     for (const std::complex<double> amplitude : all)
       norm += std::norm(amplitude);
     for (std::complex<double> &amplitude : all)
@@ -181,7 +190,7 @@ public:
   std::optional<std::vector<double>> gradient(const Observable &observable) override {
     plan->requireMemory(2, "the gradient of ");
     Amplitudes &state = simulated();
-    Amplitudes adjoint(plan->layout, engine.memory);
+    Amplitudes adjoint(state.layout, engine.memory);
     const auto *hamiltonian = std::get_if<HamiltonianPtr>(&observable);
     std::shared_ptr<const Diagonal> seed;
     if (hamiltonian && (*hamiltonian)->strings->isDiagonal())
@@ -191,14 +200,27 @@ public:
     const double unit = seed ? seed->unit : 1;
 
     std::vector<double> derivatives(binding.arguments.scalars.size());
-    for (const Trip &trip : plan->backward()) {
-      TripRunner runner(engine, trip, state, &adjoint);
-      const auto diagonal = addPasses(runner, trip, derivatives, [&] {
-        if (seed)
-          runner.seed(*seed);
-      });
-      runner.run();
-      seed.reset();
+    for (const Leg &leg : plan->backward()) {
+      enter(leg, state);
+      enter(leg, adjoint);
+      for (const Trip &trip : leg.trips) {
+        TripRunner runner(engine, trip, state, &adjoint);
+        const auto diagonal = addPasses(runner, trip, state.layout, derivatives, [&] {
+          if (seed)
+            runner.seed(*seed);
+        });
+        runner.run();
+        seed.reset();
+      }
+      for (const uint32_t operation : leg.crossings) {
+        const PauliMasks string = plan->operations[operation].string;
+        const Angle &angle = binding.angles[operation];
+        if (angle.argument)
+          derivatives[*angle.argument] +=
+              angle.slope * slopeAcrossRanks(state, adjoint, string, threads());
+        for (Amplitudes *undone : {&state, &adjoint})
+          rotateAcrossRanks(*undone, string, -angle.value, threads());
+      }
     }
     forget(); // Going backwards has undone the state.
     for (double &derivative : derivatives)
@@ -209,14 +231,24 @@ public:
 private:
   unsigned threads() const { return engine.settings.threads; }
 
+  const Layout &lastLayout() const { return plan->layouts[plan->forward.back().layout]; }
+
+  void enter(const Leg &leg, Amplitudes &state) const {
+    if (state.layout == plan->layouts[leg.layout])
+      return;
+    exchange(state, plan->layouts[leg.layout]);
+    ++engine.settings.usage->exchanges;
+  }
+
   std::shared_ptr<const Diagonal> diagonalOf(const Hamiltonian &hamiltonian) {
-    return engine.diagonals.get(plan->layout, hamiltonian.strings, hamiltonian.coefficients);
+    return engine.diagonals.get(lastLayout(), hamiltonian.strings, hamiltonian.coefficients);
   }
 
   /// Adds the calls of a trip, after those of `opening`. Returns the table that they read.
   template <typename Opening>
   std::shared_ptr<const Diagonal> addPasses(TripRunner &runner, const Trip &trip,
-                                            std::span<double> derivatives, Opening opening) {
+                                            const Layout &layout, std::span<double> derivatives,
+                                            Opening opening) {
     std::shared_ptr<const Diagonal> diagonal;
     for (const Stage &stage : trip.stages) {
       runner.enter(stage);
@@ -228,9 +260,9 @@ private:
           continue;
         }
         const uint32_t step = plan->operations[pass.operations.front()].step;
-        diagonal = engine.diagonals.get(plan->layout,
-                                        std::get<EvolveStep>(plan->circuit.steps[step]).strings,
-                                        *binding.coefficients[step]);
+        diagonal =
+            engine.diagonals.get(layout, std::get<EvolveStep>(plan->circuit.steps[step]).strings,
+                                 *binding.coefficients[step]);
         runner.phase(*diagonal, binding.angles[pass.operations.front()], derivatives);
       }
     }
@@ -249,18 +281,24 @@ private:
       writeStart(fresh, plan->circuit.start, binding.arguments, threads());
 
     std::shared_ptr<const Diagonal> measured;
-    for (const Trip &trip : plan->forward) {
-      TripRunner runner(engine, trip, fresh);
-      const auto diagonal = addPasses(runner, trip, {}, [&] {
-        if (isUniform && &trip == &plan->forward.front())
-          runner.fillUniformly();
-      });
-      if (observable && &trip == &plan->forward.back())
-        measured =
-            engine.diagonals.find(plan->layout, *observable->strings, observable->coefficients);
-      if (measured)
-        runner.measure(*measured, mean);
-      runner.run();
+    for (const Leg &leg : plan->forward) {
+      enter(leg, fresh);
+      for (const Trip &trip : leg.trips) {
+        TripRunner runner(engine, trip, fresh);
+        const auto diagonal = addPasses(runner, trip, fresh.layout, {}, [&] {
+          if (isUniform && &trip == &plan->forward.front().trips.front())
+            runner.fillUniformly();
+        });
+        if (observable && &trip == &plan->forward.back().trips.back() && leg.crossings.empty())
+          measured =
+              engine.diagonals.find(fresh.layout, *observable->strings, observable->coefficients);
+        if (measured)
+          runner.measure(*measured, mean);
+        runner.run();
+      }
+      for (const uint32_t operation : leg.crossings)
+        rotateAcrossRanks(fresh, plan->operations[operation].string,
+                          binding.angles[operation].value, threads());
     }
     amplitudes.emplace(std::move(fresh));
     residence = resident.insert(resident.end(), this);

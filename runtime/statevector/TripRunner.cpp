@@ -59,7 +59,7 @@ void TripRunner::addDerivative(const Angle &angle, double weight, std::span<doub
 
 void TripRunner::fillUniformly() {
   Call call = callOnBlock(KernelKind::Fill);
-  call.arguments.scale = 1 / std::sqrt(layout.size());
+  call.arguments.scale = 1 / std::sqrt(layout.size() * layout.ranks());
   add(call);
 }
 
@@ -99,7 +99,8 @@ size_t TripRunner::appendCoefficients(const Pass &pass, std::span<const Operatio
   for (size_t slot = 0; slot < pass.operations.size(); ++slot) {
     // At index j, -iP has the entry (-i)^(y + 1) (-1)^(j . z), for a string with y letters Y.
     const auto [x, z] = operations[pass.operations[slot]].string;
-    const double factor = (std::popcount(x & z) + 1) & 2 ? -factors[slot] : factors[slot];
+    const double factor =
+        layout.firstSignOf(z) * ((std::popcount(x & z) + 1) & 2 ? -factors[slot] : factors[slot]);
     const uint64_t signs = z == 0 ? 0 : layout.signsOf(z);
     for (unsigned vector = 0; vector < vectors; ++vector) {
       const uint64_t pair = combine(pass.masks, vector % registers) / layout.pairBytes();
@@ -240,7 +241,7 @@ void TripRunner::runTile(uint64_t offset, uint64_t nextOffset, double *partialSu
 }
 
 void TripRunner::run() {
-  engine.settings.poll();
+  engine.settings.checkpoint();
   planLookahead();
   link();
   const uint64_t tileCount = uint64_t{1} << trip.tileBasis.size();
@@ -255,10 +256,13 @@ void TripRunner::run() {
               combine(trip.tileBasis, std::min(tile + 1, tileCount - 1)), own.data());
     partial[run] = std::move(own);
   });
+  std::vector<double> totals(sums.size());
   for (const std::vector<double> &own : partial)
-    for (size_t index = 0; index < sums.size(); ++index)
-      if (sums[index].target)
-        *sums[index].target += sums[index].weight * own[index];
+    std::ranges::transform(totals, own, totals.begin(), std::plus());
+  layout.sumOverRanks(totals);
+  for (size_t index = 0; index < sums.size(); ++index)
+    if (sums[index].target)
+      *sums[index].target += sums[index].weight * totals[index];
 }
 
 } // namespace qopt::statevector

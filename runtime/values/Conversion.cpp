@@ -44,6 +44,16 @@ Datum tableIn(const SourceFile &file, std::string_view type) {
   return {std::move(items)};
 }
 
+Ref<HamiltonianValue> hamiltonianOf(const Datum::List &terms) {
+  TermSum sum;
+  for (const Datum &term : terms) {
+    const auto &pair = std::get<Datum::List>(term.value);
+    sum.add({parsePauliString(std::get<std::string>(pair[0].value)).value(),
+             std::get<double>(pair[1].value)});
+  }
+  return make<HamiltonianValue>(std::move(sum));
+}
+
 } // namespace
 
 Datum toDatum(const Sequence &sequence, size_t index) {
@@ -60,6 +70,7 @@ Datum toDatum(const Sequence &sequence, size_t index) {
   if (const auto *hamiltonian = dynamic_cast<const HamiltonianValue *>(object))
     return {toString(*hamiltonian->get())};
   if (const auto *samples = dynamic_cast<const SamplesValue *>(object)) {
+    Run::current().orders.settleIfAwaited(*samples);
     Datum::List rows;
     for (size_t row = 0; row < samples->value.size(); ++row)
       rows.push_back(toDatum(*bitsOf(samples->value, row)));
@@ -94,15 +105,20 @@ Word fromDatum(const Datum &datum, std::string_view type) {
     return Real::of(std::get<double>(datum.value)).bits;
   if (type == "bool")
     return std::get<bool>(datum.value);
-  const auto &text = std::get<std::string>(datum.value);
+  if (type == "string")
+    return make<Text>(std::get<std::string>(datum.value)).leak();
+  if (const auto *terms = std::get_if<Datum::List>(&datum.value))
+    return hamiltonianOf(*terms).leak();
+  const auto file = [&] { return readDataFile(std::get<std::string>(datum.value)); };
   if (type == "graph")
-    return make<GraphValue>(readGraph(readDataFile(text), settings.reading, settings.warn)).leak();
-  if (type != "model")
-    return make<Text>(text).leak();
+    return make<GraphValue>(datum.object ? std::get<Graph>(*datum.object)
+                                         : readGraph(file(), settings.reading, settings.warn))
+        .leak();
   Ref<ModelValue> model =
-      make<ModelValue>(readModel(readDataFile(text), settings.reading, settings.warn));
+      make<ModelValue>(datum.object ? std::get<Model>(*datum.object)
+                                    : readModel(file(), settings.reading, settings.warn));
   model->announce(false);
-  return model.leak();
+  return type == "model" ? model.leak() : make<HamiltonianValue>(model->encoded()).leak();
 }
 
 } // namespace qopt

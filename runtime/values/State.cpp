@@ -45,10 +45,15 @@ const std::shared_ptr<SimulatedState> &StateValue::simulated(const Measurement &
   const CircuitCache::Entry &entry = run.circuits.entryFor(recording.circuit);
   const CircuitArguments arguments = entry.compiled.completed(recording.arguments);
   state = recording.isIdeal ? entry.plan->bindIdeal(arguments) : entry.plan->bind(arguments);
-  run.result.dropped = recording.droppedTerms(entry.compiled.circuit, arguments);
-  run.result.statistics.qubits = std::max(run.result.statistics.qubits, recording.circuit.qubits);
-  ++run.result.statistics.circuitRuns;
+  noteRun(entry.compiled, arguments);
   return state;
+}
+
+void StateValue::noteRun(const CompiledCircuit &compiled, const CircuitArguments &arguments) const {
+  Result &result = Run::current().result;
+  result.dropped = recording.droppedTerms(compiled.circuit, arguments);
+  result.statistics.qubits = std::max(result.statistics.qubits, recording.circuit.qubits);
+  ++result.statistics.circuitRuns;
 }
 
 bool StateValue::isTuned() const { return std::ranges::any_of(recording.angles, &Real::isTaped); }

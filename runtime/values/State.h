@@ -16,6 +16,8 @@ public:
 
   /// Compiles the circuit if it is new. The tape may keep the result after this object has gone.
   const std::shared_ptr<SimulatedState> &simulated(const Measurement &first = {}) const;
+  /// Enters it in the result, as the last circuit that ran.
+  void noteRun(const CompiledCircuit &compiled, const CircuitArguments &arguments) const;
   bool isTuned() const;
 
   const Recording recording;

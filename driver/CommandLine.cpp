@@ -1,4 +1,4 @@
-#include "tools/CommandLine.h"
+#include "driver/CommandLine.h"
 
 #include "core/Numbers.h"
 #include "core/formats/Reading.h"
@@ -9,6 +9,7 @@
 #include <charconv>
 #include <filesystem>
 #include <random>
+#include <sstream>
 
 namespace qopt {
 namespace {
@@ -70,7 +71,8 @@ void addRunOptions(CLI::App &command, CommandLine &line) {
   constexpr int64_t mostThreads = 1024;
   RunSettings &run = line.run;
   addOption(command, "--seed", "N", "Drives all randomness; drawn and printed if absent",
-            "a whole number from 0 to 2^64 - 1", [&run](const std::string &text) {
+            "a whole number from 0 to 2^64 - 1", [&run, &line](const std::string &text) {
+              line.hasSeed = true;
               const auto [end, error] =
                   std::from_chars(text.data(), text.data() + text.size(), run.seed);
               return error == std::errc() && end == text.data() + text.size();
@@ -216,9 +218,7 @@ void addNoiseOptions(CLI::App &command, CommandLine &line, bool hasDevice) {
   CLI::Option *noise = command.add_flag(
       "--noise", line.isNoisy, "Simulate the compiled circuits with gate and readout errors");
   if (!hasDevice)
-    command.add_option("--device", line.device, "For --noise; the default has all pairs coupled")
-        ->type_name("DEVICE")
-        ->needs(noise);
+    command.add_option("--device", line.device, "For --noise or --executor")->type_name("DEVICE");
   addOption(command, "--error-rates", "ONE,TWO,READOUT",
             "The chances of an error, instead of the device's own",
             "three numbers from 0 to 1, such as 0.0004,0.01,0.02",
@@ -241,6 +241,51 @@ void addNoiseOptions(CLI::App &command, CommandLine &line, bool hasDevice) {
       ->needs(noise);
 }
 
+/// For the commands that make circuits for a device.
+void addOutputOptions(CLI::App &command, CommandLine &line) {
+  addChoice<Format>(command, "--emit", "The default is qasm3, or the executor's own",
+                    numbered<Format>(formatNames),
+                    [&line](Format format) { line.format = format; });
+  command.add_flag("--fractional", line.isFractional, "Use IBM's rx and rzz");
+  command
+      .add_option("--load-pass-plugin", line.plugins, "Adds its pass to the pipeline for devices")
+      ->type_name("LIBRARY")
+      ->allow_extra_args(false);
+  command.add_option("--pass", line.placedPasses, "Runs passes in the slot terms, gates or native")
+      ->type_name("SLOT=PASSES")
+      ->allow_extra_args(false);
+}
+
+void addExecutorOptions(CLI::App &command, CommandLine &line) {
+  command
+      .add_option("--executor", line.executor, "A child process that takes the shots on hardware")
+      ->type_name("COMMAND")
+      ->excludes("--noise");
+  addOption(command, "--executor-timeout", "SECONDS", "That it may be silent; the default is 600",
+            "a positive number", [&line](const std::string &text) {
+              line.executorTimeout = parseReal(text).value_or(0);
+              return line.executorTimeout > 0;
+            });
+  command
+      .add_option("--journal", line.journal, "Keeps its answers; the default is qopt-SEED.journal")
+      ->type_name("FILE");
+  addOption(command, "--resume", "[FILE]", "Replays a journal, and goes on from its end", "a file",
+            [&line](const std::string &text) {
+              line.resumes = true;
+              if (!text.empty())
+                line.journal = text;
+              return true;
+            })
+      ->expected(0, 1)
+      ->excludes("--noise");
+  addOption(command, "--shot-budget", "N",
+            "Stop before passing it; with an executor the default is 10 million",
+            "a whole number from 1", [&line](const std::string &text) {
+              line.run.shotBudget = parseInt(text).value_or(0);
+              return parseInt(text) >= 1;
+            });
+}
+
 void addDeviceOptions(CLI::App &command, CommandLine &line) {
   command
       .add_option("--device", line.device,
@@ -252,11 +297,8 @@ void addDeviceOptions(CLI::App &command, CommandLine &line) {
                   "The circuit goes here, and its manifest to FILE.json")
       ->required()
       ->type_name("FILE");
-  addChoice<Format>(command, "--emit", "The default is qasm3", numbered<Format>(formatNames),
-                    [&line](Format format) { line.format = format; });
   command.add_flag("--symbolic", line.run.isSymbolic,
                    "Keep the circuit's real arguments as parameters");
-  command.add_flag("--fractional", line.isFractional, "Use IBM's rx and rzz");
   addOption(command, "--circuits", "N|all", "Go on by simulation, and write later circuits too",
             "a positive whole number or all", [&line](const std::string &text) {
               const int64_t count = text == "all" ? INT64_MAX : parseInt(text).value_or(0);
@@ -310,46 +352,63 @@ CLI::App &addCommand(CLI::App &app, const std::string &name, const std::string &
   return command;
 }
 
-} // namespace
+struct Parser {
+  Parser() {
+    app.set_version_flag("--version", "qopt " QOPT_VERSION);
+    app.require_subcommand(0, 1);
+    using enum CommandLine::Command;
+    const std::string either = "A .qopt program or a data file";
+    CLI::App &run = addCommand(app, "run", "Run a program", "A .qopt file", Run, line);
+    CLI::App &solve = addCommand(app, "solve", "Solve a data file with a standard method",
+                                 "A model or a graph", Solve, line);
+    addCommand(app, "check", "Type-check a program; it needs no inputs", "A .qopt file", Check,
+               line);
+    CLI::App &explain =
+        addCommand(app, "explain", "Show encodings, penalties, qubits and the simulator's plan",
+                   either, Explain, line);
+    CLI::App &exporting =
+        addCommand(app, "export", "Write a model in another format", either, Export, line);
+    CLI::App &compile =
+        addCommand(app, "compile", "Write a circuit for a device", either, Compile, line);
+    addDecodeCommand(app, line);
+    addDeviceOptions(compile, line);
+    addExportOptions(exporting, line, exportFormat);
+    for (CLI::App *command : {&solve, &explain, &exporting, &compile})
+      addDataOptions(*command, request, command != &exporting);
+    for (CLI::App *command : {&run, &solve, &explain, &compile}) {
+      addSynthesisOptions(*command, line);
+      addNoiseOptions(*command, line, command == &compile);
+    }
+    for (CLI::App *command : {&run, &solve, &compile})
+      addOutputOptions(*command, line);
+    for (CLI::App *command : {&run, &solve}) {
+      addComparisonOptions(*command, line.run);
+      addExecutorOptions(*command, line);
+    }
+    for (CLI::App *command : {&run, &solve, &explain, &exporting, &compile})
+      addRunOptions(*command, line);
+  }
 
-std::variant<CommandLine, ExitStatus> parseCommandLine(int argc, char **argv) {
+  CLI::App app{"A language and compiler for quantum optimisation.", "qopt"};
   CommandLine line;
-  line.run.seed = std::random_device()();
-  CLI::App app("A language and compiler for quantum optimisation.", "qopt");
-  app.set_version_flag("--version", "qopt " QOPT_VERSION);
-  app.require_subcommand(0, 1);
-  using enum CommandLine::Command;
-  const std::string either = "A .qopt program or a data file";
   DataRequest request;
   std::optional<DataFormat> exportFormat;
-  CLI::App &run = addCommand(app, "run", "Run a program", "A .qopt file", Run, line);
-  CLI::App &solve = addCommand(app, "solve", "Solve a data file with a standard method",
-                               "A model or a graph", Solve, line);
-  addCommand(app, "check", "Type-check a program; it needs no inputs", "A .qopt file", Check, line);
-  CLI::App &explain =
-      addCommand(app, "explain", "Show encodings, penalties, qubits and the simulator's plan",
-                 either, Explain, line);
-  CLI::App &exporting =
-      addCommand(app, "export", "Write a model in another format", either, Export, line);
-  CLI::App &compile =
-      addCommand(app, "compile", "Write a circuit for a device", either, Compile, line);
-  addDecodeCommand(app, line);
-  addDeviceOptions(compile, line);
-  addExportOptions(exporting, line, exportFormat);
-  for (CLI::App *command : {&solve, &explain, &exporting, &compile})
-    addDataOptions(*command, request, command != &exporting);
-  for (CLI::App *command : {&run, &solve, &explain, &compile}) {
-    addSynthesisOptions(*command, line);
-    addNoiseOptions(*command, line, command == &compile);
-  }
-  for (CLI::App *command : {&run, &solve})
-    addComparisonOptions(*command, line.run);
-  for (CLI::App *command : {&run, &solve, &explain, &exporting, &compile})
-    addRunOptions(*command, line);
+};
+
+} // namespace
+
+std::variant<CommandLine, Reply> parseCommandLine(std::vector<std::string> arguments) {
+  using enum CommandLine::Command;
+  Parser parser;
+  auto &[app, line, request, exportFormat] = parser;
+  line.run.seed = std::random_device()();
+  std::ranges::reverse(arguments);
   try {
-    app.parse(argc, argv);
+    app.parse(std::move(arguments));
     if (app.get_subcommands().empty())
       throw CLI::RequiredError("a command, such as run,");
+    if (line.resumes && line.journal.empty())
+      throw CLI::RequiredError("a journal after --resume");
     if (line.command == Export)
       line.exportFormat = exportFormat ? *exportFormat : exportFormatFor(line.output);
     request.isForDevice = line.command == Compile;
@@ -358,13 +417,23 @@ std::variant<CommandLine, ExitStatus> parseCommandLine(int argc, char **argv) {
     if (line.command != Decode && isData(line, request))
       line.data = request;
   } catch (const CLI::Success &success) {
-    app.exit(success);
-    return Done;
+    std::ostringstream text;
+    app.exit(success, text);
+    return Reply{text.str()};
   } catch (const CLI::ParseError &error) {
-    std::cerr << Error(error.what(), "see 'qopt --help' and 'qopt run --help'").diagnostic.render();
-    return WrongUsage;
+    return Reply{.error =
+                     Error(error.what(), "see 'qopt --help' and 'qopt run --help'").diagnostic};
   }
-  return line;
+  return std::move(line);
+}
+
+bool isFlag(const std::string &flag) {
+  const Parser parser;
+  return !parser.app
+              .get_subcommands([&](const CLI::App *command) {
+                return command->get_option_no_throw(flag) != nullptr;
+              })
+              .empty();
 }
 
 } // namespace qopt

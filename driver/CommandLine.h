@@ -16,17 +16,28 @@ struct CommandLine {
   std::optional<DataRequest> data; ///< Set if the file is data, and not a program.
   std::vector<std::pair<std::string, std::string>> assignments;
   bool wantsJson = false;
+  bool hasSeed = false;
   RunSettings run;
   CompilerSettings compiler;
 
   std::string device;
   std::string output;
-  Format format = Format::Qasm3;
+  std::optional<Format> format;
   bool isFractional = false;
   bool isNoisy = false;
   NoiseSettings noise;
   uint64_t circuits = 1;
   synthesis::Options synthesis;
+
+  std::vector<std::string> plugins;
+  std::vector<std::string> placedPasses;
+
+  std::string executor;
+  /// Instead of that command: answers one line of the protocol.
+  std::function<std::string(const std::string &)> executorHandler;
+  double executorTimeout = 600;
+  std::string journal;
+  bool resumes = false;
 
   DataFormat exportFormat = DataFormat::Lp;
 
@@ -35,7 +46,16 @@ struct CommandLine {
   std::optional<BitOrder> bitOrder;
 };
 
-/// Gives a status instead after it has printed help, the version or a usage error.
-std::variant<CommandLine, ExitStatus> parseCommandLine(int argc, char **argv);
+/// Help, the version or a usage error, instead of a command.
+struct Reply {
+  std::string text;
+  std::optional<Diagnostic> error;
+};
+
+/// Without the program's own name.
+std::variant<CommandLine, Reply> parseCommandLine(std::vector<std::string> arguments);
+
+/// Whether any command takes it, such as "--seed".
+bool isFlag(const std::string &flag);
 
 } // namespace qopt

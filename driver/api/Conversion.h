@@ -1,0 +1,25 @@
+#pragma once
+
+#include "runtime/Datum.h"
+
+#include <qopt/qopt.h>
+
+#include <set>
+
+// Between the public types and qopt's own, which need their `qopt::` here.
+
+namespace qopt::v1 {
+
+struct Model::Parts {
+  qopt::Model model;
+  std::set<std::string> names;
+  /// Each variable's own mark, by which an expression is known to belong to this model.
+  std::vector<uint64_t> marks;
+};
+
+/// Throws an `Error` for a graph that is at fault.
+Datum datumOf(const Value &value);
+Value valueOf(const Datum &datum);
+Diagnostic publicly(const qopt::Diagnostic &diagnostic);
+
+} // namespace qopt::v1

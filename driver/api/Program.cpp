@@ -1,0 +1,243 @@
+#include "core/formats/Text.h"
+#include "driver/Launch.h"
+#include "driver/ResultText.h"
+#include "driver/api/Conversion.h"
+
+#include <algorithm>
+#include <iostream>
+
+namespace qopt::v1 {
+namespace {
+
+/// Turns whatever the work throws into a diagnostic.
+void guarded(std::vector<Diagnostic> &diagnostics, const std::function<void()> &work) {
+  try {
+    work();
+  } catch (const Error &error) {
+    diagnostics.push_back(publicly(error.diagnostic));
+  } catch (const std::exception &error) {
+    diagnostics.push_back(publicly({.message = error.what()}));
+  }
+}
+
+void addFlag(std::vector<std::string> &words, const std::string &name, const Value &value) {
+  if (const auto *items = std::get_if<Value::List>(&value.data); items && name != "error-rates") {
+    for (const Value &item : *items)
+      addFlag(words, name, item);
+  } else if (const auto *truth = std::get_if<bool>(&value.data)) {
+    if (*truth)
+      words.push_back("--" + name);
+  } else {
+    std::string text = toString(datumOf(value));
+    if (items)
+      std::erase_if(text, [](char letter) {
+        return std::string_view("[ ]").find(letter) != std::string_view::npos;
+      });
+    words.push_back("--" + name + "=" + text);
+  }
+}
+
+CommandLine lineFor(std::vector<std::string> words, const Options &options) {
+  for (const auto &[name, value] : options.flags) {
+    if (!Options::knows(name))
+      throw Error("there is no option " + quote(name),
+                  "the options are the flags of the qopt command");
+    addFlag(words, name, value);
+  }
+  auto parsed = parseCommandLine(std::move(words));
+  if (const auto *reply = std::get_if<Reply>(&parsed))
+    throw Error(reply->error.value());
+  CommandLine line = std::get<CommandLine>(std::move(parsed));
+  line.executorHandler = options.executor;
+  if (const auto idle = findIdleFlag(line))
+    throw Error(*idle);
+  line.run.interrupt = options.cancellation.flag.get();
+  line.run.print = line.compiler.dump = [](const std::string &text) { std::cerr << text << '\n'; };
+  return line;
+}
+
+Sample sampleOf(const Solution &solution, double count) {
+  Sample sample{{}, solution.objective, solution.isFeasible(), count};
+  for (const auto &[name, value] : solution.values)
+    sample.values.push_back(value);
+  return sample;
+}
+
+void setSolution(Result &result, const Solution &solution) {
+  result.objective = solution.objective;
+  result.isFeasible = solution.isFeasible();
+  result.solution = solution.values;
+}
+
+/// The distinct assignments that the last `solve` was given.
+class Tally {
+public:
+  void add(const EncodedModel &problem, const Samples &samples) {
+    if (std::exchange(current, &problem) != &problem)
+      known.clear();
+    sense = problem.model.asMinimum(1);
+    for (size_t row = 0; row < samples.size(); ++row) {
+      const auto [found, isNew] = known.try_emplace(problem.encoding.decode(samples.row(row)));
+      if (isNew)
+        found->second = sampleOf(Solution::of(problem.model, found->first), 0);
+      ++found->second.count;
+    }
+  }
+
+  std::vector<Sample> bestFirst() const {
+    std::vector<Sample> samples;
+    samples.reserve(known.size());
+    for (const auto &[values, sample] : known)
+      samples.push_back(sample);
+    std::ranges::stable_sort(samples, {}, [&](const Sample &sample) {
+      return std::pair(!sample.isFeasible, sense * sample.objective);
+    });
+    return samples;
+  }
+
+private:
+  const EncodedModel *current = nullptr;
+  double sense = 1;
+  std::map<std::vector<int64_t>, Sample> known;
+};
+
+void perform(const qopt::Program &program, const Values &inputs, CommandLine &line,
+             const Options &options, Result &result) {
+  const auto complain = [&](qopt::Diagnostic diagnostic) {
+    blameDataFile(diagnostic, line.file);
+    result.diagnostics.push_back(publicly(diagnostic));
+  };
+  std::vector<std::pair<std::string, Datum>> values;
+  for (const auto &[name, value] : inputs)
+    values.emplace_back(name, datumOf(value));
+  try {
+    if (const auto unknown = bindInputs(program, std::move(values), line))
+      return complain(*unknown);
+  } catch (const Error &error) {
+    return complain(error.diagnostic);
+  }
+  line.run.warn = complain;
+  Tally tally;
+  if (options.keepsSamples)
+    line.run.onYield = std::bind_front(&Tally::add, &tally);
+  const auto keep = [&](const Exported &exported) {
+    result.circuits.push_back({exported.text, manifestOf(exported)});
+  };
+  const qopt::Result found = line.command == CommandLine::Command::Compile
+                                 ? exportCircuits(program, line, keep)
+                                 : launch(program, line);
+
+  if (found.error)
+    complain(*found.error);
+  else if (found.ending == Ending::TimeLimit && !found.solution)
+    complain({.message = "the time limit passed before the program ended"});
+  result.wasCancelled = found.ending == Ending::Interrupted;
+  if (found.solution)
+    setSolution(result, *found.solution);
+  for (const auto &[name, value] : found.reports)
+    result.reports.emplace(name, valueOf(value));
+  for (const History &history : found.histories)
+    result.history.emplace(history.name, valueOf({history.values()}));
+  result.samples = tally.bestFirst();
+  result.json = toJson(found);
+}
+
+Result performOn(const Value &problem, Values arguments, std::vector<std::string> words,
+                 const Options &options) {
+  Result result;
+  guarded(result.diagnostics, [&] {
+    CommandLine line = lineFor(std::move(words), options);
+    line.file = std::holds_alternative<std::string>(problem.data) ? problem.text() : "<problem>";
+    DataRequest &request = line.data.value();
+    if (std::holds_alternative<Graph>(problem.data) && !request.problem)
+      throw Error("a graph is not yet a problem", "set the option 'as' to mis, clique or maxcut");
+    for (const auto &[name, value] : arguments)
+      request.arguments.push_back(name);
+    arguments.emplace(dataInput, problem);
+    perform(qopt::Program(programFor(request)), arguments, line, options, result);
+  });
+  return result;
+}
+
+} // namespace
+
+bool Options::knows(const std::string &flag) {
+  return flag != "help" && flag != "json" && flag != "output" && isFlag("--" + flag);
+}
+
+bool Result::ok() const { return std::ranges::none_of(diagnostics, &Diagnostic::isError); }
+
+struct Program::Checked {
+  explicit Checked(const std::function<SourceFile()> &read) {
+    guarded(diagnostics, [&] { program.emplace(read()); });
+  }
+
+  Result perform(const Values &inputs, std::vector<std::string> words,
+                 const Options &options) const {
+    Result result{diagnostics};
+    if (program)
+      guarded(result.diagnostics, [&] {
+        CommandLine line = lineFor(std::move(words), options);
+        line.file = program->files()[0].name;
+        v1::perform(*program, inputs, line, options, result);
+      });
+    return result;
+  }
+
+  std::optional<qopt::Program> program;
+  std::vector<Diagnostic> diagnostics;
+};
+
+Program Program::fromSource(const std::string &text, const std::string &name) {
+  Program made;
+  made.checked = std::make_shared<Checked>([&] { return decodeText(name, text); });
+  return made;
+}
+
+Program Program::fromFile(const std::string &path) {
+  Program made;
+  made.checked = std::make_shared<Checked>([&] { return readTextFile(path); });
+  return made;
+}
+
+const std::vector<Diagnostic> &Program::diagnostics() const { return checked->diagnostics; }
+
+std::map<std::string, std::string> Program::inputs() const {
+  std::map<std::string, std::string> types;
+  if (const std::optional<qopt::Program> &program = checked->program)
+    for (const tree::Input &input : program->inputs())
+      types.emplace(input.name, toString(input.type));
+  return types;
+}
+
+Result Program::run(const Values &inputs, const Options &options) const {
+  return checked->perform(inputs, {"run", "program.qopt"}, options);
+}
+
+Result Program::emit(const Values &inputs, const Options &options) const {
+  return checked->perform(inputs, {"compile", "program.qopt", "--output=unused"}, options);
+}
+
+Result solve(const Value &problem, const Values &arguments, const Options &options) {
+  return performOn(problem, arguments, {"solve", "problem.data"}, options);
+}
+
+Result emit(const Value &problem, const Values &arguments, const Options &options) {
+  return performOn(problem, arguments, {"compile", "problem.data", "--output=unused"}, options);
+}
+
+Result decode(const std::string &manifest, const std::string &counts, const Options &options) {
+  Result result;
+  guarded(result.diagnostics, [&] {
+    const CommandLine line = lineFor({"decode", "manifest", "counts"}, options);
+    const Decoded decoded =
+        qopt::decode(readManifest({"<manifest>", manifest}), {"<counts>", counts}, line.bitOrder);
+    setSolution(result, decoded.outcomes.front().solution);
+    for (const auto &[solution, weight] : decoded.outcomes)
+      result.samples.push_back(sampleOf(solution, weight));
+    result.json = toJson(decoded);
+  });
+  return result;
+}
+
+} // namespace qopt::v1

@@ -1,0 +1,222 @@
+#pragma once
+
+#include <atomic>
+#include <concepts>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+/// qopt as a library. A fault in a program, its data or its options comes back as a diagnostic.
+/// Only the misuse of a `Model` or a `Value` throws. Separate runs may share a process, a `Program`
+/// and their inputs, from any threads.
+namespace qopt::v1 {
+
+struct Diagnostic {
+  bool isError = true; ///< Or else a warning.
+  std::string file;
+  uint32_t line = 0; ///< From 1, or 0 if there is none.
+  uint32_t column = 0;
+  std::string message;
+  std::string help;
+  std::string text; ///< All of it, as the command prints it.
+};
+
+/// A polynomial in the variables of one model.
+class Expression {
+public:
+  Expression(double constant = 0);
+
+  Expression &operator+=(const Expression &other);
+  Expression &operator-=(const Expression &other);
+  Expression &operator*=(const Expression &other);
+
+  friend Expression operator+(Expression left, const Expression &right) {
+    return std::move(left += right);
+  }
+  friend Expression operator-(Expression left, const Expression &right) {
+    return std::move(left -= right);
+  }
+  friend Expression operator*(Expression left, const Expression &right) {
+    return std::move(left *= right);
+  }
+  friend Expression operator/(Expression left, double right) {
+    return std::move(left *= 1 / right);
+  }
+  friend Expression operator-(Expression operand) { return std::move(operand *= -1); }
+
+private:
+  friend class Model;
+  struct Terms;
+  Terms &toChange(const Expression &other);
+
+  std::shared_ptr<Terms> terms;
+};
+
+struct Constraint {
+  enum class Relation : uint8_t { LessEqual, Equal, GreaterEqual };
+
+  Expression difference; ///< The left side less the right.
+  Relation relation = Relation::Equal;
+};
+
+Constraint operator<=(Expression left, const Expression &right);
+Constraint operator==(Expression left, const Expression &right);
+Constraint operator>=(Expression left, const Expression &right);
+
+/// An optimisation problem. A copy takes the expressions of its original too.
+class Model {
+public:
+  Model();
+
+  Expression binary(const std::string &name);
+  Expression spin(const std::string &name);
+  Expression integer(const std::string &name, int64_t lower, int64_t upper);
+
+  void minimize(const Expression &objective);
+  void maximize(const Expression &objective);
+  /// Without a penalty, qopt derives one that keeps the optima.
+  void require(const Constraint &constraint, const std::string &name = {},
+               std::optional<double> penalty = {});
+
+  struct Parts;
+  const Parts &parts() const { return *shared; }
+
+private:
+  Parts &toChange();
+  Expression variable(const std::string &name, int kind, int64_t lower, int64_t upper);
+
+  std::shared_ptr<Parts> shared;
+};
+
+struct Graph {
+  std::vector<int64_t> nodes;
+  std::vector<std::pair<int64_t, int64_t>> edges;
+  std::vector<double> edgeWeights = {}; ///< Empty for all 1.
+  std::vector<double> nodeWeights = {};
+  std::vector<std::string> names = {}; ///< If there are any, the nodes are 0, 1, 2 and so on.
+};
+
+/// An input, a report, or an argument or result of a host function. For any input but a string, a
+/// text is read as `--set` reads it, so it may name a file.
+struct Value {
+  using List = std::vector<Value>;
+  /// For an input of a function type. It runs on a thread of qopt's, and may throw.
+  using Function = std::function<Value(const List &arguments)>;
+
+  Value() = default;
+  Value(bool truth) : data(truth) {}
+  Value(std::integral auto number) : data(static_cast<int64_t>(number)) {}
+  Value(double number) : data(number) {}
+  Value(std::string text) : data(std::move(text)) {}
+  Value(const char *text) : data(std::string(text)) {}
+  Value(Graph graph) : data(std::move(graph)) {}
+  Value(Model model) : data(std::move(model)) {}
+  Value(Function function) : data(std::move(function)) {}
+  template <typename Item>
+  Value(const std::vector<Item> &items) : data(List(items.begin(), items.end())) {}
+
+  /// These throw `std::bad_variant_access` for a value of another kind. An int is a real too.
+  double real() const {
+    return data.index() == 0 ? static_cast<double>(integer()) : std::get<double>(data);
+  }
+  int64_t integer() const { return std::get<int64_t>(data); }
+  const std::string &text() const { return std::get<std::string>(data); }
+  const List &list() const { return std::get<List>(data); }
+
+  std::variant<int64_t, double, bool, std::string, List, Graph, Model, Function> data;
+  std::vector<std::string> names; ///< If there are any, the list is a record.
+};
+
+using Values = std::map<std::string, Value>;
+
+/// Ends the runs that were given it or a copy, each with its best result so far.
+class Cancellation {
+public:
+  void cancel() const { *flag = true; }
+
+  std::shared_ptr<std::atomic<bool>> flag = std::make_shared<std::atomic<bool>>(false);
+};
+
+struct Options {
+  /// Whether the command has such a flag.
+  static bool knows(const std::string &flag);
+
+  /// The flags of the `qopt` command without their dashes, such as {"time-limit", 5} or
+  /// {"noise", true}. A list repeats a flag.
+  Values flags = {};
+  Cancellation cancellation = {};
+  /// Instead of the flag "executor": answers one line of its protocol.
+  std::function<std::string(const std::string &request)> executor = {};
+  bool keepsSamples = false;
+};
+
+/// One assignment, with its values in the order of the solution.
+struct Sample {
+  std::vector<double> values;
+  double objective = 0;
+  bool isFeasible = false;
+  double count = 0; ///< Or a probability, where a vendor gave one.
+};
+
+struct Circuit {
+  std::string text;
+  std::string manifest; ///< As JSON.
+};
+
+struct Result {
+  /// Whether there is no error. After one, the rest holds what was found before it.
+  bool ok() const;
+
+  std::vector<Diagnostic> diagnostics;
+  bool wasCancelled = false;
+  std::optional<double> objective; ///< After a `solve`.
+  bool isFeasible = false;
+  std::vector<std::pair<std::string, double>> solution;
+  Values reports;
+  Values history;
+  std::vector<Sample>
+      samples; ///< With `keepsSamples`: all that the last `solve` was given, best first.
+  std::vector<Circuit> circuits; ///< From `emit`.
+  std::string json;              ///< The document that `--json` prints.
+};
+
+/// It is checked when it is made, and compiled at its first run.
+class Program {
+public:
+  /// Paths in the text are relative to the folder of `name`.
+  static Program fromSource(const std::string &text, const std::string &name = "<source>");
+  static Program fromFile(const std::string &path);
+
+  /// Empty if it can run.
+  const std::vector<Diagnostic> &diagnostics() const;
+  /// The type of each, as a program writes it.
+  std::map<std::string, std::string> inputs() const;
+
+  Result run(const Values &inputs = {}, const Options &options = {}) const;
+  /// As `qopt compile` does, so the options need a "device".
+  Result emit(const Values &inputs, const Options &options) const;
+
+private:
+  struct Checked;
+  std::shared_ptr<const Checked> checked;
+};
+
+/// As `qopt solve` and `qopt compile` do for a data file. The problem is a model, a path, or with
+/// the flag "as" a graph. The flag "method" says which method takes the arguments.
+Result solve(const Value &problem, const Values &arguments = {}, const Options &options = {});
+Result emit(const Value &problem, const Values &arguments, const Options &options);
+
+/// As `qopt decode` does, from the two JSON texts. The result has its samples.
+Result decode(const std::string &manifest, const std::string &counts, const Options &options = {});
+
+} // namespace qopt::v1
+
+namespace qopt {
+// Not an inline namespace, since qopt's own classes have some of these names.
+using namespace v1;
+} // namespace qopt

@@ -1,0 +1,32 @@
+"""A language and compiler for quantum optimisation."""
+
+try:
+    from qopt._core import Constraint, Diagnostic, Expression, Model
+except ImportError as error:
+    from qopt_command import explain_missing
+
+    raise ImportError(explain_missing(error)) from None
+
+from qopt._calls import Program, compile, compile_all, run, solve
+from qopt._inputs import binary, spins
+from qopt._results import Circuit, Interrupted, QoptError, QoptWarning, Result, Sample
+
+__all__ = [
+    "Circuit",
+    "Constraint",
+    "Diagnostic",
+    "Expression",
+    "Interrupted",
+    "Model",
+    "Program",
+    "QoptError",
+    "QoptWarning",
+    "Result",
+    "Sample",
+    "binary",
+    "compile",
+    "compile_all",
+    "run",
+    "solve",
+    "spins",
+]

@@ -1,0 +1,116 @@
+"""What the calls give back."""
+
+import json
+import warnings
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from qopt import _core
+
+
+@dataclass(frozen=True)
+class Sample:
+    solution: dict[Hashable, float]
+    objective: float
+    feasible: bool
+    count: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """`document` is all that `--json` prints."""
+
+    objective: float | None
+    feasible: bool | None
+    solution: dict[Hashable, float] | None
+    violated: list[str]
+    method: str | None
+    seed: int | None
+    reports: dict[str, Any]
+    history: dict[str, list[Any]] = field(repr=False)
+    stats: dict[str, Any] = field(repr=False)
+    samples: list[Sample] = field(repr=False)
+    document: dict[str, Any] = field(repr=False)
+
+
+class QoptError(Exception):
+    """`result` holds what was found before the error."""
+
+    def __init__(self, diagnostics: list[_core.Diagnostic], result: Result | None = None) -> None:
+        super().__init__("".join(each.text for each in diagnostics).rstrip())
+        self.diagnostics = diagnostics
+        self.result = result
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the best `result` so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+class QoptWarning(UserWarning):
+    pass
+
+
+def result_of(found: _core.Result, labels: Mapping[str, Hashable]) -> Result:
+    document = json.loads(found.json or "{}")
+    named = document.get("solution", {})
+    keys = [labels[name] for name in named] if named.keys() <= labels.keys() else list(named)
+
+    def solution_of(values: Any) -> dict[Hashable, float]:
+        return {key: int(v) if v % 1 == 0 else v for key, v in zip(keys, values, strict=True)}
+
+    return Result(
+        document.get("objective"),
+        document.get("feasible"),
+        solution_of(named.values()) if "solution" in document else None,
+        document.get("violated", []),
+        document.get("method"),
+        document.get("seed"),
+        found.reports,
+        found.history,
+        document.get("stats", {}),
+        [Sample(solution_of(s.values), s.objective, s.feasible, s.count) for s in found.samples],
+        document,
+    )
+
+
+def check(
+    diagnostics: list[_core.Diagnostic],
+    result: Result | None = None,
+    cause: BaseException | None = None,
+) -> None:
+    """Passes warnings on, and raises for errors."""
+    for each in diagnostics:
+        if not each.is_error:
+            warnings.warn(each.text.rstrip(), QoptWarning, stacklevel=2)
+    if errors := [each for each in diagnostics if each.is_error]:
+        raise QoptError(errors, result) from cause
+
+
+@dataclass(frozen=True)
+class Circuit:
+    text: str
+    manifest: dict[str, Any]
+    labels: Mapping[str, Hashable] = field(default_factory=dict, repr=False)
+
+    def to_qiskit(self) -> Any:
+        """A `QuantumCircuit` on the device's own qubits. Do not transpile it again."""
+        if self.manifest["emit"] not in ("qasm3", "qasm2"):
+            raise ValueError(f"Qiskit cannot load the format {self.manifest['emit']}; use qasm3")
+        from qiskit import qasm2, qasm3
+
+        if self.manifest["emit"] == "qasm2":
+            return qasm2.loads(self.text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+        return qasm3.loads(self.text)
+
+    def decode(self, counts: Any, bit_order: str | None = None) -> Result:
+        """Ranks a vendor's counts, in any form that `qopt decode` reads."""
+        options = _core.Options({"bit-order": bit_order} if bit_order else {}, None, False)
+        text = json.dumps(counts, default=lambda array: array.tolist())
+        found = _core.decode(json.dumps(self.manifest), text, options)
+        check(found.diagnostics)
+        return result_of(found, self.labels)

@@ -1,0 +1,56 @@
+"""Serves a vendor's device to `qopt run --executor`, or saves its device file."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from qopt.executors import BraketExecutor, Executor, QiskitExecutor
+
+
+def _qiskit(name: str) -> Executor:
+    if name == "local":
+        from qiskit_aer.primitives import SamplerV2
+
+        return QiskitExecutor(sampler=SamplerV2())
+    if name.startswith("fake_"):
+        from qiskit_ibm_runtime.fake_provider import FakeProviderForBackendV2
+
+        return QiskitExecutor(FakeProviderForBackendV2().backend(name))
+    from qiskit_ibm_runtime import QiskitRuntimeService
+
+    return QiskitExecutor(QiskitRuntimeService().backend(name))
+
+
+def _braket(name: str) -> Executor:
+    if name.startswith("arn:"):
+        from braket.aws import AwsDevice
+
+        return BraketExecutor(AwsDevice(name))
+    from braket.devices import LocalSimulator
+
+    return BraketExecutor(LocalSimulator(), None if name == "local" else Path(name).read_text())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m qopt.executors", description=__doc__)
+    parser.add_argument("vendor", choices=["qiskit", "braket"])
+    parser.add_argument(
+        "device",
+        help="'local' for the vendor's simulator. For qiskit: a backend such as ibm_fez or "
+        "fake_fez. For braket: an ARN, or a device file to simulate without noise.",
+    )
+    parser.add_argument("--save-device", metavar="FOLDER", type=Path, help="write its file and end")
+    arguments = parser.parse_args()
+    try:
+        executor = (_qiskit if arguments.vendor == "qiskit" else _braket)(arguments.device)
+    except Exception as error:
+        sys.exit(f"cannot open the device {arguments.device!r}: {error!r}")
+    if arguments.save_device:
+        arguments.save_device.mkdir(parents=True, exist_ok=True)
+        print(executor.save_device(arguments.save_device))
+    else:
+        executor.serve()
+
+
+if __name__ == "__main__":
+    main()

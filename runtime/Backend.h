@@ -1,0 +1,24 @@
+#pragma once
+
+#include "core/Random.h"
+#include "core/Samples.h"
+#include "runtime/Recording.h"
+
+namespace qopt {
+
+/// Takes the shots of a run instead of a simulator.
+class Backend {
+public:
+  struct Order {
+    Recording recording;
+    size_t shots = 0;
+    RandomStream random; ///< For the order of the shots, which counts do not have.
+  };
+
+  virtual ~Backend() = default;
+  /// The circuits do not depend on each other. `poll` throws to cancel.
+  virtual std::vector<Samples> run(std::span<const Order> orders,
+                                   const std::function<void()> &poll) = 0;
+};
+
+} // namespace qopt

@@ -1,0 +1,91 @@
+"""The .deb, unpacked away from the checkout, with an embedding and a plugin built against it."""
+
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+BUILD = Path(os.environ["QOPT"]).parent.parent
+
+
+class Package(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        cls.folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
+        cls.output("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", cls.folder)
+        (cls.deb,) = cls.folder.glob("*.deb")
+        cls.output("dpkg-deb", "--extract", cls.deb, "root")
+        cls.prefix = cls.folder / "root" / "usr"
+        cls.qopt = cls.prefix / "bin" / "qopt"
+        shutil.copytree(cls.prefix / "share" / "doc" / "qopt" / "examples", cls.folder / "examples")
+
+    @classmethod
+    def output(cls, *words, status=0):
+        ended = subprocess.run(words, cwd=cls.folder, capture_output=True, text=True)
+        assert ended.returncode == status, ended.stdout + ended.stderr
+        return ended.stderr if status else ended.stdout
+
+    def build(self, example):
+        self.output(
+            "cmake",
+            "-S",
+            f"examples/{example}",
+            "-B",
+            example,
+            f"-DCMAKE_PREFIX_PATH={self.prefix}",
+        )
+        self.output("cmake", "--build", example)
+        return self.folder / example
+
+    def test_it_declares_its_libraries_and_runs_the_standard_library(self):
+        depends = self.output("dpkg-deb", "--field", self.deb, "Depends")
+        for package in ("libmlir-19", "libllvm19", "libnlopt0", "libopenmpi3", "libmetis5"):
+            self.assertIn(package, depends)
+        self.assertIn(str(self.prefix), self.output("ldd", self.qopt))
+        result = json.loads(self.output(self.qopt, "run", "examples/knapsack.qopt", "--json"))
+        self.assertTrue(result["feasible"])
+        reference = self.prefix / "share" / "doc" / "qopt" / "docs" / "reference"
+        self.assertIn("gate.measure_reset", (reference / "gate.md").read_text())
+        self.assertIn("-parity-checks", (reference / "passes.md").read_text())
+
+    def test_a_separate_project_uses_the_api(self):
+        self.assertEqual(self.output(self.build("embed") / "embed").count("objective 15\n"), 2)
+
+    def test_a_plugin_loads_into_both_tools(self):
+        plugin = f"--load-pass-plugin={self.build('plugin') / 'libDropIdleCnots.so'}"
+        compiling = (
+            self.qopt,
+            "compile",
+            "examples/plugin/ansatz.qopt",
+            "--device=line:6",
+            "-o",
+            "out",
+        )
+        for flags, gates in (((), 15), ((plugin,), 10)):
+            manifest = json.loads(self.output(*compiling, *flags, "--json"))
+            self.assertEqual((manifest["two_qubit_gates"], manifest["verified"]), (gates, True))
+
+        dump = subprocess.run([*compiling, "--dump-ir=gate"], cwd=self.folder, capture_output=True)
+        (self.folder / "gates.mlir").write_bytes(dump.stderr)
+        passes = "--pass-pipeline=builtin.module(drop-idle-cnots,verify-circuit)"
+        rewritten = self.output(self.prefix / "bin" / "qopt-opt", "gates.mlir", plugin, passes)
+        self.assertEqual((rewritten.count("gate.cx"), rewritten.count("gate.verified")), (10, 1))
+
+    def test_a_pass_that_changes_the_state_is_refused(self):
+        compiling = self.qopt, "compile", "examples/mis.qopt", "--device=all:15", "-o", "wrong"
+        refusal = self.output(*compiling, "--pass=terms=prune-terms{threshold=9}", status=1)
+        self.assertIn("the verifier refuses the circuit after your passes", refusal)
+        self.assertFalse((self.folder / "wrong").exists())
+        self.assertIn(
+            "names no slot", self.output(*compiling, "--pass=late=cancel-cnots", status=1)
+        )
+        self.assertIn(
+            "cannot load", self.output(*compiling, "--load-pass-plugin=none.so", status=1)
+        )
+
+
+if __name__ == "__main__":
+    unittest.main()
