@@ -35,13 +35,13 @@ def measure_ranks(harness: Harness, program: Path, qubits: int) -> None:
     angles = "--set=gamma_times_N=[0.1,0.2,0.3,0.4]", "--set=beta=[-0.2,-0.2,-0.1,-0.1]"
     command = BIN / "qopt", "run", program, f"--set=N={qubits}", *angles
     launcher = "mpirun", "--allow-run-as-root", "--oversubscribe", "-n"
-    peak = float("inf")
+    bar = None
     for ranks in (1, 2, 4):
         # A launcher's peak is that of its largest child.
         process = run(*launcher, ranks, *command)
         name = f"LABS at N = {qubits} on {ranks} ranks: memory of each"
-        harness.show(name, process.peak_bytes / MIB, "MiB", 0.75 * peak)
-        peak = process.peak_bytes / MIB
+        harness.show(name, process.peak_bytes / MIB, "MiB", bar)
+        bar = 0.75 * process.peak_bytes / MIB
 
 
 def measure(harness: Harness) -> None:
