@@ -14,7 +14,7 @@ include(CMakePackageConfigHelpers)
 write_basic_package_version_file(qoptConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES cmake/qoptConfig.cmake ${PROJECT_BINARY_DIR}/qoptConfigVersion.cmake
   DESTINATION lib/cmake/qopt)
-install(DIRECTORY docs examples DESTINATION share/doc/qopt)
+install(DIRECTORY docs editors examples DESTINATION share/doc/qopt)
 install(DIRECTORY ${PROJECT_BINARY_DIR}/reference DESTINATION share/doc/qopt/docs
   FILES_MATCHING PATTERN *.md)
 install(FILES README.md DESTINATION share/doc/qopt)

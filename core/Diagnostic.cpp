@@ -67,6 +67,8 @@ std::string Diagnostic::render() const {
     text += "  help: " + printable(help) + "\n";
   for (const Note &note : notes)
     text += heading(note.place) + "note: " + printable(note.message) + "\n" + showLine(note.place);
+  for (const Diagnostic &other : others)
+    text += other.render();
   return text;
 }
 

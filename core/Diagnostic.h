@@ -33,6 +33,7 @@ struct Diagnostic {
   std::string message;
   std::string help;
   std::vector<Note> notes;
+  std::vector<Diagnostic> others; ///< Further errors that were found in the same go.
 
   /// `file:line:column: error: cause`, the line with a caret, the help and the notes.
   std::string render() const;

@@ -323,6 +323,24 @@ void addDecodeCommand(CLI::App &app, CommandLine &line) {
   command.callback([&line] { line.command = CommandLine::Command::Decode; });
 }
 
+void addFileCommands(CLI::App &app, CommandLine &line) {
+  CLI::App &format = *app.add_subcommand("fmt", "Lay programs out uniformly, in place");
+  format.add_option("files", line.formattedFiles, ".qopt files")->required()->type_name("FILE");
+  format.add_flag("--check", line.onlyChecksFormat,
+                  "Change nothing, and fail if a file would change");
+  format.callback([&line] { line.command = CommandLine::Command::Format; });
+  CLI::App &server = *app.add_subcommand("lsp", "Serve an editor on standard input and output");
+  server.add_flag("--stdio")->description("What it does anyway; some editors insist on saying so");
+  server.callback([&line] { line.command = CommandLine::Command::Lsp; });
+  CLI::App &report = *app.add_subcommand("report", "Draw a result or a manifest as a web page");
+  report.add_option("file", line.file, "What --json has printed, or a circuit's OUT.json")
+      ->required()
+      ->type_name("FILE");
+  report.add_option("-o,--output", line.report, "The default is FILE with the extension .html")
+      ->type_name("PAGE");
+  report.callback([&line] { line.command = CommandLine::Command::Report; });
+}
+
 CLI::App &addCommand(CLI::App &app, const std::string &name, const std::string &help,
                      const std::string &takes, CommandLine::Command kind, CommandLine &line) {
   CLI::App &command = *app.add_subcommand(name, help);
@@ -371,6 +389,7 @@ struct Parser {
     CLI::App &compile =
         addCommand(app, "compile", "Write a circuit for a device", either, Compile, line);
     addDecodeCommand(app, line);
+    addFileCommands(app, line);
     addDeviceOptions(compile, line);
     addExportOptions(exporting, line, exportFormat);
     for (CLI::App *command : {&solve, &explain, &exporting, &compile})
@@ -379,8 +398,11 @@ struct Parser {
       addSynthesisOptions(*command, line);
       addNoiseOptions(*command, line, command == &compile);
     }
-    for (CLI::App *command : {&run, &solve, &compile})
+    for (CLI::App *command : {&run, &solve, &compile}) {
       addOutputOptions(*command, line);
+      command->add_option("--report", line.report, "Also draw it as a web page")
+          ->type_name("FILE.html");
+    }
     for (CLI::App *command : {&run, &solve}) {
       addComparisonOptions(*command, line.run);
       addExecutorOptions(*command, line);
@@ -414,7 +436,7 @@ std::variant<CommandLine, Reply> parseCommandLine(std::vector<std::string> argum
     request.isForDevice = line.command == Compile;
     for (const auto &[name, text] : line.assignments)
       request.arguments.push_back(name);
-    if (line.command != Decode && isData(line, request))
+    if (line.command < Decode && isData(line, request))
       line.data = request;
   } catch (const CLI::Success &success) {
     std::ostringstream text;

@@ -9,7 +9,18 @@ namespace qopt {
 enum ExitStatus : uint8_t { Done = 0, Fault = 1, WrongUsage = 2, Interrupted = 130 };
 
 struct CommandLine {
-  enum class Command : uint8_t { Run, Solve, Check, Explain, Export, Compile, Decode };
+  enum class Command : uint8_t {
+    Run,
+    Solve,
+    Check,
+    Explain,
+    Export,
+    Compile,
+    Decode,
+    Format,
+    Lsp,
+    Report
+  };
 
   Command command = Command::Run;
   std::string file;
@@ -28,6 +39,10 @@ struct CommandLine {
   NoiseSettings noise;
   uint64_t circuits = 1;
   synthesis::Options synthesis;
+
+  std::string report;
+  std::vector<std::string> formattedFiles;
+  bool onlyChecksFormat = false;
 
   std::vector<std::string> plugins;
   std::vector<std::string> placedPasses;

@@ -69,12 +69,15 @@ std::vector<uint32_t> dropUnusedParameters(synthesis::GateCircuit &circuit) {
 
 void measure(Exported &exported, const synthesis::GateCircuit &circuit, const Device &device) {
   std::map<uint32_t, size_t> depths;
+  for (const auto &[pair, coupler] : device.couplers)
+    exported.couplers[std::minmax(pair.first, pair.second)];
   for (const synthesis::Gate &each : circuit.gates) {
     if (each.isPair()) {
       const Device::Coupler &coupler = *device.findCoupler(each.a, each.b);
       const bool isFractional = each.kind == synthesis::GateKind::Rzz && coupler.rzzError;
       exported.fidelity *= 1 - (isFractional ? coupler.rzzError.value_or(0) : coupler.error);
       ++exported.twoQubitGates;
+      ++exported.couplers[std::minmax(each.a, each.b)];
       const size_t depth = depths[each.a] = depths[each.b] =
           std::max(depths[each.a], depths[each.b]) + 1;
       exported.twoQubitDepth = std::max(exported.twoQubitDepth, depth);
@@ -123,6 +126,13 @@ FuncOp onlyOne(llvm::ArrayRef<FuncOp> functions) {
   return functions.front();
 }
 
+Exported::Count countAfter(std::string pass, mlir::ModuleOp module) {
+  Exported::Count count{std::move(pass)};
+  for (auto op : onlyOne(latestGateFunctions(module)).getOps<gate::GateOp>())
+    ++(op->getNumOperands() > 1 ? count.twoQubitGates : count.oneQubitGates);
+  return count;
+}
+
 std::vector<ParityCheck> checksOf(FuncOp function) {
   if (llvm::none_of(function.getOps<pauli::EvolveOp>(), [](auto op) { return op.getGuardsAttr(); }))
     return {};
@@ -145,8 +155,6 @@ void synthesize(Pipeline &pipeline, const synthesis::Options &options) {
         [&](mlir::PassManager &passes) {
           passes.addPass(
               createSynthesize({goal, options.effort, options.strategy, options.threads}, poll));
-          passes.addPass(createCancelCnots());
-          passes.addPass(createMergeRotations());
         },
         Pipeline::Blame::Input);
   } catch (const Error &) {
@@ -193,23 +201,35 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
   mlir::OwningOpRef<FuncOp> asked = (*pipeline.module->getOps<FuncOp>().begin()).clone();
   pipeline.runSlot(Slot::Terms);
   pipeline.reach(Stage::Pauli);
-  synthesize(pipeline, options);
-  pipeline.runSlot(Slot::Gates);
-  pipeline.reach(Stage::Gate);
-  const FuncOp gates = onlyOne(latestGateFunctions(*pipeline.module));
   const auto blame =
       settings.compiler.hasOwnPasses() ? Pipeline::Blame::OwnPasses : Pipeline::Blame::Compiler;
+  std::vector<Exported::Count> counts;
+  const auto runCounted = [&](std::unique_ptr<mlir::Pass> pass) {
+    const std::string name = pass->getArgument().str();
+    pipeline.run([&](mlir::PassManager &passes) { passes.addPass(std::move(pass)); }, blame);
+    counts.push_back(countAfter(name, *pipeline.module));
+    options.poll();
+  };
+  const auto runSlot = [&](Slot slot) {
+    pipeline.runSlot(slot);
+    if (const std::vector<std::string> &own = settings.compiler.slots[static_cast<size_t>(slot)];
+        !own.empty())
+      counts.push_back(countAfter(join(own, ","), *pipeline.module));
+  };
+  synthesize(pipeline, options);
+  counts.push_back(countAfter("synthesize", *pipeline.module));
+  runCounted(createCancelCnots());
+  runCounted(createMergeRotations());
+  runSlot(Slot::Gates);
+  pipeline.reach(Stage::Gate);
+  const FuncOp gates = onlyOne(latestGateFunctions(*pipeline.module));
   if (settings.compiler.hasOwnPasses())
     gates->setAttr(
         gate::sourceAttribute,
         mlir::SymbolRefAttr::get(mlir::SymbolTable(*pipeline.module).insert(asked.release())));
-  pipeline.run(
-      [](mlir::PassManager &passes) {
-        passes.addPass(createToNative());
-        passes.addPass(createResynthesizeOneQubit());
-      },
-      blame);
-  pipeline.runSlot(Slot::Native);
+  runCounted(createToNative());
+  runCounted(createResynthesizeOneQubit());
+  runSlot(Slot::Native);
   pipeline.run([](mlir::PassManager &passes) { passes.addPass(createVerifyCircuit()); }, blame);
   pipeline.reach(Stage::Native);
 
@@ -224,7 +244,8 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
                     .dropped = std::move(dropped),
                     .measured = circuit.sourcesOfBits(),
                     .checks = checks,
-                    .model = modelOf(recording)};
+                    .model = modelOf(recording),
+                    .counts = std::move(counts)};
   if (const auto names = gates->getAttrOfType<mlir::ArrayAttr>(gate::strategiesAttribute))
     for (const llvm::StringRef name : names.getAsValueRange<mlir::StringAttr>())
       exported.strategies.push_back(name.str());

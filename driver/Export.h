@@ -37,6 +37,16 @@ struct Exported {
   std::vector<uint32_t> measured; ///< By classical bit: the circuit's qubits, and then the checks.
   std::vector<ParityCheck> checks;
   std::shared_ptr<const EncodedModel> model;
+
+  struct Count {
+    std::string pass;
+    size_t twoQubitGates = 0;
+    size_t oneQubitGates = 0;
+  };
+  std::vector<Count> counts; ///< After each pass that changes gates.
+  /// The two-qubit gates on each coupler: all of a chip's, or those in use if all pairs are
+  /// coupled.
+  std::map<Device::Pair, size_t> couplers;
 };
 
 /// Throws if the circuit does not fit the device, or if it cannot be proved.

@@ -2,12 +2,17 @@
 
 #include "core/Parallel.h"
 #include "driver/Plugins.h"
+#include "driver/Stopwatch.h"
 #include "driver/executor/Executor.h"
 
 #include <algorithm>
 
 namespace qopt {
 namespace {
+
+struct Stop {
+  Ending ending;
+};
 
 bool hasExecutor(const CommandLine &line) {
   return !line.executor.empty() || line.executorHandler || line.resumes;
@@ -37,18 +42,31 @@ Result withExecutor(const Program &program, CommandLine &line) {
   settings.seed = journal.seed;
   settings.backend = &executor;
   settings.shotBudget = settings.shotBudget.value_or(defaultBudget);
-  struct Stop {};
+  if (journal.wasCutOff)
+    settings.warn({.severity = Severity::Warning,
+                   .place = {journal.path},
+                   .message = "its last answer was cut off, and is left out"});
+  const Stopwatch waited;
   try {
     // A fault of the executor should show before hours of training.
     if (journal.unplayed.empty())
       executor.connect([&] {
         if (settings.interrupt && *settings.interrupt)
-          throw Stop();
+          throw Stop{Ending::Interrupted};
+        if (settings.timeLimit && waited.seconds() > *settings.timeLimit)
+          throw Stop{Ending::TimeLimit};
       });
-  } catch (const Stop &) {
-    return {.seed = journal.seed, .ending = Ending::Interrupted};
+  } catch (const Stop &stop) {
+    return {.seed = journal.seed, .ending = stop.ending};
   }
+  if (settings.timeLimit)
+    *settings.timeLimit -= waited.seconds();
   Result result = program.run(std::move(settings), line.compiler);
+  if (result.ending == Ending::Finished && !journal.unplayed.empty())
+    line.run.warn({.severity = Severity::Warning,
+                   .place = {journal.path},
+                   .message = "the run has ended without " +
+                              countOf(journal.unplayed.size(), "answer") + " of this journal"});
   if (!journal.isEmpty)
     result.journal = journal.path;
   if (!journal.isEmpty && result.error && journal.unplayed.empty())
@@ -120,7 +138,14 @@ Result exportCircuits(const Program &program, CommandLine &line,
   line.run.beforeSample = [&](const Recording &recording, size_t shots,
                               const std::function<void()> &poll) {
     settings.synthesis.poll = poll;
-    receive(exportCircuit(recording, shots, settings));
+    const auto show = [&](double done) {
+      if (line.run.onProgress)
+        line.run.onProgress({Progress::Work::Compilation, 0, done, 1});
+    };
+    show(0);
+    const Exported exported = exportCircuit(recording, shots, settings);
+    show(1);
+    receive(exported);
     return ++count < line.circuits;
   };
   Result result = launch(program, line);

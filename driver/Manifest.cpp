@@ -102,6 +102,11 @@ std::string manifestOf(const Exported &exported) {
                                   {"physical", exported.measured[bit]},
                                   {"split", split},
                                   {"symmetry", toString(symmetry)}});
+  for (const auto &[pass, two, one] : exported.counts)
+    document["passes"].push_back(
+        {{"pass", pass}, {"two_qubit_gates", two}, {"one_qubit_gates", one}});
+  for (const auto &[pair, gates] : exported.couplers)
+    document["couplers"].push_back({pair.first, pair.second, gates});
   document["model"] = jsonOf(*exported.model);
   return dump(document);
 }

@@ -10,7 +10,17 @@
 namespace qopt {
 namespace {
 
-/// Programs recurse, and so does their compilation. The caller's own stack may be small.
+std::string exampleOf(const Type &type) {
+  if (type.isArray())
+    return "[" + exampleOf(type.element()) + ",...]";
+  return type.isNumber()          ? "NUMBER"
+         : type == types::boolean ? "true"
+         : type == types::string  ? "TEXT"
+                                  : "FILE";
+}
+
+} // namespace
+
 void onLargeStack(const std::function<void()> &work) {
   struct Task {
     const std::function<void()> &work;
@@ -37,17 +47,6 @@ void onLargeStack(const std::function<void()> &work) {
   if (task.failure)
     std::rethrow_exception(task.failure);
 }
-
-std::string exampleOf(const Type &type) {
-  if (type.isArray())
-    return "[" + exampleOf(type.element()) + ",...]";
-  return type.isNumber()          ? "NUMBER"
-         : type == types::boolean ? "true"
-         : type == types::string  ? "TEXT"
-                                  : "FILE";
-}
-
-} // namespace
 
 Program::Program(SourceFile source) {
   const Stopwatch stopwatch;

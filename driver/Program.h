@@ -12,6 +12,9 @@ namespace qopt {
 /// The .qopt files of `stdlib/`, which are built into the binary.
 const Library &standardLibrary();
 
+/// Programs recurse, and so does their compilation. The caller's own stack may be small.
+void onLargeStack(const std::function<void()> &work);
+
 /// A program that has been parsed and type-checked. Its first run compiles it for all later ones,
 /// which may come from several threads at once.
 class Program {

@@ -77,7 +77,29 @@ Json jsonOf(const Contender &contender) {
   return entry;
 }
 
+/// Only if each node has one variable, such as x[node].
+void addGraph(Json &document, const Graph &graph, const Solution &solution) {
+  if (graph.nodes().size() != solution.values.size())
+    return;
+  std::map<int64_t, std::string> variables;
+  for (size_t place = 0; const Graph::Node &node : graph.nodes())
+    if (!(variables[node.label] = solution.values[place++].first)
+             .ends_with("[" + graph.nameOf(node.label) + "]"))
+      return;
+  Json &edges = document["graph_edges"] = Json::array();
+  for (const Graph::Edge &edge : graph.edges())
+    edges.push_back(Json::array({variables[edge.from], variables[edge.to]}));
+}
+
 void addMethod(Json &document, const Result &result) {
+  for (const auto &[method, histogram] : result.histograms) {
+    Json &entry = document["energy_histograms"].emplace_back(
+        Json{{"method", method}, {"bins", Json::array()}});
+    for (const auto [energy, count] : histogram.counts)
+      entry["bins"].push_back({wholeIfExact(energy), count});
+  }
+  if (result.graph && result.solution)
+    addGraph(document, *result.graph, *result.solution);
   document["method"] = result.method;
   document["polish"] = result.isPolished ? "greedy" : "none";
   for (const Contender &contender : result.comparison) {

@@ -9,8 +9,19 @@ namespace qopt {
 /// The standard library's sources by name, such as "qaoa". "prelude" holds the built-ins.
 using Library = std::map<std::string_view, std::string_view>;
 
-/// Parses and checks a file of `sources`, to which it adds all that the file imports. Throws at the
-/// first error. It recurses as deeply as programs nest, so it needs a stack of tens of megabytes.
-tree::Program checkProgram(Sources &sources, uint32_t file, const Library &library);
+/// A name and what it stands for, for an editor.
+struct Mention {
+  std::string name;
+  Location
+      place; ///< Its line is 0 for a name that is only known at the top level of the first file.
+  Location definition;
+  std::string type; ///< Of a variable.
+};
+
+/// Parses and checks a file of `sources`, to which it adds all that the file imports. Throws with
+/// all errors that it finds. It recurses as deeply as programs nest, so it needs a stack of tens of
+/// megabytes.
+tree::Program checkProgram(Sources &sources, uint32_t file, const Library &library,
+                           std::vector<Mention> *mentions = nullptr);
 
 } // namespace qopt

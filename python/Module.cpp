@@ -95,7 +95,12 @@ qopt::Result unlocked(const py::dict &inputs, Call call) {
 void bindModels(py::module_ &module) {
   using qopt::Expression;
   using qopt::Model;
-  const py::class_<qopt::Constraint> constraint(module, "Constraint");
+  // Python would take `a <= b <= c` for its last comparison alone.
+  py::class_<qopt::Constraint>(module, "Constraint")
+      .def("__bool__", [](const qopt::Constraint &) -> bool {
+        throw py::type_error(
+            "a constraint is neither true nor false: require each comparison on its own");
+      });
   // NOLINTBEGIN(misc-redundant-expression): py::self stands for either operand.
   py::class_<Expression>(module, "Expression")
       .def(py::init<double>(), py::arg("constant") = 0)

@@ -96,6 +96,9 @@ Datum conformed(Datum datum, std::string_view type) {
     datum.value = int64_t{*truth};
   if (const auto *integer = std::get_if<int64_t>(&datum.value); integer && type == "real")
     datum.value = static_cast<double>(*integer);
+  if (const auto *real = std::get_if<double>(&datum.value);
+      real && type == "int" && std::abs(*real) < 0x1p53 && *real == std::round(*real))
+    datum.value = static_cast<int64_t>(*real);
   constexpr std::array<std::string_view, 5> typeNames{"int", "real", "bool"};
   if (const auto *real = std::get_if<double>(&datum.value);
       typeNames[datum.value.index()] != type || (real && std::isnan(*real)))

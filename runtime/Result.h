@@ -3,6 +3,7 @@
 #include "core/Diagnostic.h"
 #include "core/Model.h"
 #include "runtime/Datum.h"
+#include "runtime/Histogram.h"
 #include "runtime/simulators/Usage.h"
 
 #include <optional>
@@ -91,6 +92,9 @@ struct Result {
   std::string method; ///< That found the solution.
   bool isPolished = false;
   std::vector<Contender> comparison; ///< With baselines or polishing: that method first.
+  /// The energies of all samples before any polishing, by method: that one first.
+  std::vector<std::pair<std::string, Histogram>> histograms;
+  std::optional<Graph> graph; ///< The last that came from outside, if it is small enough to draw.
   std::vector<std::pair<std::string, Datum>> reports;
   std::vector<History> histories;
   std::vector<DroppedTerms> dropped; ///< By the last circuit that was simulated.

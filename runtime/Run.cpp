@@ -14,14 +14,16 @@ struct Cancellation {
 
 std::unique_ptr<Simulator> simulatorOf(Run &run, Compiler &compiler) {
   const RunSettings &settings = run.settings;
-  const SimulatorSettings chosen{.precision = settings.precision,
-                                 .threads =
-                                     settings.threads > 0 ? settings.threads : availableThreads(),
-                                 .poll = [&run] { run.poll(); },
-                                 .mps = settings.mps,
-                                 .usage = run.usage,
-                                 .cluster = settings.cluster,
-                                 .checkpoint = [&run] { run.checkpoint(); }};
+  const SimulatorSettings chosen{
+      .precision = settings.precision,
+      .threads = settings.threads > 0 ? settings.threads : availableThreads(),
+      .poll = [&run] { run.poll(); },
+      .mps = settings.mps,
+      .usage = run.usage,
+      .cluster = settings.cluster,
+      .checkpoint = [&run] { run.checkpoint(); },
+      .show = [&run](double done,
+                     double total) { run.show({Progress::Work::Simulation, 0, done, total}); }};
   auto ideal = makeSimulator(settings.simulator, compiler, run.memory, chosen);
   return settings.noise
              ? makeNoisySimulator(std::move(ideal), *settings.noise, settings.seed, chosen)
@@ -115,6 +117,14 @@ bool Run::isOutOfTime() {
 }
 
 bool Run::isDue() const { return clockNow() != Clock::InTime; }
+
+void Run::show(Progress progress) const {
+  if (!settings.onProgress)
+    return;
+  if (!progress.best && result.solution)
+    progress.best = result.solution->objective;
+  settings.onProgress(progress);
+}
 
 SearchContext Run::beginSearch() {
   if (settings.onPlan) {

@@ -40,6 +40,9 @@ public:
   /// Whether it was interrupted or its time is up. Any thread may ask.
   bool isDue() const;
 
+  /// Without a best value of its own, it gets the objective so far.
+  void show(Progress progress) const;
+
   void enterCall();
   void leaveCall() { callSites.pop_back(); }
 

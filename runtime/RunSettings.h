@@ -4,6 +4,7 @@
 #include "core/formats/DataFile.h"
 #include "runtime/Backend.h"
 #include "runtime/Datum.h"
+#include "runtime/Progress.h"
 #include "runtime/noise/Noise.h"
 
 #include <atomic>
@@ -34,6 +35,8 @@ struct RunSettings {
   WarningHandler warn = [](const Diagnostic &) {};
   std::function<void(const std::string &)> print = [](const std::string &) {};
 
+  std::function<void(const Progress &)> onProgress;
+
   /// Hears of each data file that the program reads.
   std::function<void(const std::string &)> onRead = [](const std::string &) {};
   /// Sees each model when it is complete, and again when it is solved. It says whether the run
@@ -48,8 +51,8 @@ struct RunSettings {
   /// Whether recordings say how their angles follow from the circuit's real arguments.
   bool isSymbolic = false;
 
-  /// Sees each yield under a `solve`.
-  std::function<void(const EncodedModel &, const Samples &)> onYield;
+  /// Sees each yield under a `solve`, after any polishing.
+  std::function<void(const EncodedModel &, const Samples &, bool isFirst)> onYield;
   Backend *backend = nullptr;
   std::optional<uint64_t> shotBudget;
   /// All its ranks must have the same seed, threads and memory limit.

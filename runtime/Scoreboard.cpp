@@ -42,6 +42,8 @@ double Scoreboard::add(const Samples &samples,
     }
     poll();
   }
+  for (const double energy : energies)
+    histogram.add(energy);
   const double total = std::accumulate(energies.begin(), energies.end(), 0.0);
   totalEnergy += total;
   return total / static_cast<double>(samples.size());

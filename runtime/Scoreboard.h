@@ -18,6 +18,7 @@ public:
   double add(const Samples &samples, const std::function<void(const Solution &)> &onImproved,
              const std::function<void()> &poll);
 
+  const Histogram &energies() const { return histogram; }
   size_t sampleCount() const { return count; }
   const std::optional<Solution> &best() const { return solution; }
   bool beats(const Scoreboard &other) const {
@@ -35,6 +36,7 @@ private:
   const bool countsFeasible;
   std::optional<Solution> solution;
   Rank rank;
+  Histogram histogram;
   size_t count = 0;
   size_t feasibleCount = 0;
   double totalEnergy = 0;

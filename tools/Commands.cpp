@@ -1,9 +1,13 @@
 #include "tools/Commands.h"
 
 #include "core/formats/Files.h"
+#include "core/formats/Text.h"
 #include "core/formats/Writers.h"
 #include "driver/Explain.h"
 #include "driver/ResultText.h"
+#include "driver/editor/Analysis.h"
+#include "driver/report/Report.h"
+#include "tools/ProgressLine.h"
 
 #include <filesystem>
 #include <iostream>
@@ -27,12 +31,33 @@ public:
     for (const std::string &input : paths)
       if (std::error_code ignored; std::filesystem::equivalent(input, output, ignored))
         throw Error("writing " + quote(output) + " would destroy an input",
-                    "choose another name after -o");
+                    "choose another name for the output");
   }
 
 private:
   std::vector<std::string> paths;
 };
+
+/// On a terminal, shows the work's progress, with the run's messages above it.
+Result watched(CommandLine &line, const std::function<Result()> &work) {
+  if (!ProgressLine::isPossible() || line.run.cluster)
+    return work();
+  ProgressLine progress;
+  line.run.onProgress = [&](const Progress &now) { progress.update(now); };
+  line.run.print = [&](const std::string &text) { progress.print(text + "\n"); };
+  line.run.warn = [&](Diagnostic warning) {
+    blameDataFile(warning, line.file);
+    progress.print(warning.render());
+  };
+  return work();
+}
+
+void writeReport(const CommandLine &line, const Inputs &inputs, const std::string &document) {
+  if (line.report.empty() || (line.run.cluster && line.run.cluster->rank > 0))
+    return;
+  inputs.protect(line.report);
+  writeFiles({{line.report, reportOn({line.file, document})}});
+}
 
 /// For a run that should have come to its end, or been stopped by the command.
 ExitStatus statusOf(const Result &result, const CommandLine &line) {
@@ -58,10 +83,54 @@ ExitStatus complain(const CommandLine &line, Diagnostic diagnostic, ExitStatus s
   return status;
 }
 
+ExitStatus run(const Program &program, CommandLine &line) {
+  Inputs inputs(program, line);
+  const Result result = watched(line, [&] { return launch(program, line); });
+  const bool hasFindings = result.solution || !result.reports.empty() || !result.histories.empty();
+  if (hasFindings || !result.error)
+    std::cout << (line.wantsJson ? toJson(result) : toText(result)) << std::flush;
+  const ExitStatus status =
+      result.ending == Ending::TimeLimit && result.solution ? Done : statusOf(result, line);
+  if (!line.report.empty() && (hasFindings || !result.error))
+    writeReport(line, inputs, toJson(result));
+  return status;
+}
+
+ExitStatus formatFiles(const CommandLine &line) {
+  ExitStatus status = Done;
+  for (const std::string &path : line.formattedFiles) {
+    try {
+      const SourceFile file = readTextFile(path);
+      const std::string text = formatProgram(file);
+      if (text != file.text && line.onlyChecksFormat)
+        throw Error(Diagnostic{.place = {path},
+                               .message = "this file is not formatted",
+                               .help = "run 'qopt fmt' on it"});
+      if (text != file.text)
+        writeFiles({{path, text}});
+    } catch (const Error &error) {
+      status = complain(line, error.diagnostic);
+    }
+  }
+  return status;
+}
+
+ExitStatus drawReport(CommandLine &line) {
+  if (line.report.empty())
+    line.report = std::filesystem::path(line.file).replace_extension(".html");
+  const std::string page = reportOn(readTextFile(line.file));
+  if (std::error_code ignored; std::filesystem::equivalent(line.file, line.report, ignored))
+    throw Error("writing " + quote(line.report) + " would destroy the input",
+                "give another name after -o");
+  writeFiles({{line.report, page}});
+  std::cout << printable(line.report) << '\n';
+  return Done;
+}
+
 ExitStatus compile(const Program &program, CommandLine &line) {
   Inputs inputs(program, line);
   std::vector<std::string> manifests;
-  const Result result = exportCircuits(program, line, [&](const Exported &exported) {
+  const auto write = [&](const Exported &exported) {
     const std::string path = pathOfCircuit(line.output, manifests.size() + 1);
     inputs.protect(path);
     inputs.protect(path + ".json");
@@ -70,8 +139,11 @@ ExitStatus compile(const Program &program, CommandLine &line) {
     if (!line.wantsJson)
       std::cout << (manifests.empty() ? "" : "\n") << toText(exported, path, line.run.seed)
                 << std::flush;
+    if (manifests.empty())
+      writeReport(line, inputs, manifest);
     manifests.push_back(line.wantsJson ? manifest : "");
-  });
+  };
+  const Result result = watched(line, [&] { return exportCircuits(program, line, write); });
   if (line.wantsJson && !manifests.empty())
     std::cout << (line.circuits == 1 ? manifests.front() : "[" + join(manifests, ",") + "]\n");
   return statusOf(result, line);

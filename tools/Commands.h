@@ -13,4 +13,9 @@ ExitStatus compile(const Program &program, CommandLine &line);
 ExitStatus explain(const Program &program, CommandLine &line);
 ExitStatus exportModel(const Program &program, CommandLine &line);
 
+ExitStatus run(const Program &program, CommandLine &line);
+
+ExitStatus formatFiles(const CommandLine &line);
+ExitStatus drawReport(CommandLine &line);
+
 } // namespace qopt

@@ -1,5 +1,6 @@
 #include "core/formats/Text.h"
 #include "driver/ResultText.h"
+#include "driver/editor/LanguageServer.h"
 #include "tools/Commands.h"
 #include "tools/Ranks.h"
 
@@ -12,24 +13,16 @@ namespace {
 
 std::atomic<bool> wasInterrupted = false;
 
-/// The first Ctrl-C asks for the result so far. A second one ends the process.
+/// The first Ctrl-C, or other request to end, asks for the result so far. A second one ends the
+/// process.
 void catchInterrupt() {
   struct sigaction action{};
   action.sa_handler = [](int) { wasInterrupted = true; };
   action.sa_flags = SA_RESETHAND | SA_RESTART;
   sigaction(SIGINT, &action, nullptr);
-}
-
-ExitStatus present(const Result &result, const CommandLine &line) {
-  const bool hasFindings = result.solution || !result.reports.empty() || !result.histories.empty();
-  if (hasFindings || !result.error)
-    std::cout << (line.wantsJson ? toJson(result) : toText(result)) << std::flush;
-  if (result.error)
-    return complain(line, *result.error, Fault);
-
-  if (result.ending == Ending::TimeLimit && !result.solution)
-    return complain(line, {.message = "the time limit passed before the program ended"}, Fault);
-  return result.ending == Ending::Interrupted ? Interrupted : Done;
+  for (const int signal : {SIGTERM, SIGHUP})
+    if (struct sigaction old{}; sigaction(signal, nullptr, &old) == 0 && old.sa_handler != SIG_IGN)
+      sigaction(signal, &action, nullptr);
 }
 
 /// Throws for a fault in the program. Gives a status instead for wrong usage.
@@ -53,6 +46,12 @@ ExitStatus perform(CommandLine &line) {
     std::cout << (line.wantsJson ? toJson(decoded) : toText(decoded));
     return Done;
   }
+  if (line.command == CommandLine::Command::Format)
+    return formatFiles(line);
+  if (line.command == CommandLine::Command::Lsp)
+    return serveEditor() ? Done : Fault;
+  if (line.command == CommandLine::Command::Report)
+    return drawReport(line);
   const auto made = programOf(line);
   if (const auto *status = std::get_if<ExitStatus>(&made))
     return *status;
@@ -76,7 +75,7 @@ ExitStatus perform(CommandLine &line) {
     return explain(program, line);
   if (line.command == CommandLine::Command::Export)
     return exportModel(program, line);
-  return present(launch(program, line), line);
+  return run(program, line);
 }
 
 ExitStatus execute(std::vector<std::string> arguments, Cluster *cluster) {

@@ -14,7 +14,10 @@ void guarded(std::vector<Diagnostic> &diagnostics, const std::function<void()> &
   try {
     work();
   } catch (const Error &error) {
-    diagnostics.push_back(publicly(error.diagnostic));
+    qopt::Diagnostic first = error.diagnostic;
+    const std::vector<qopt::Diagnostic> others = std::exchange(first.others, {});
+    diagnostics.push_back(publicly(first));
+    std::ranges::transform(others, std::back_inserter(diagnostics), publicly);
   } catch (const std::exception &error) {
     diagnostics.push_back(publicly({.message = error.what()}));
   }
@@ -72,8 +75,8 @@ void setSolution(Result &result, const Solution &solution) {
 /// The distinct assignments that the last `solve` was given.
 class Tally {
 public:
-  void add(const EncodedModel &problem, const Samples &samples) {
-    if (std::exchange(current, &problem) != &problem)
+  void add(const EncodedModel &problem, const Samples &samples, bool isFirst) {
+    if (isFirst)
       known.clear();
     sense = problem.model.asMinimum(1);
     for (size_t row = 0; row < samples.size(); ++row) {
@@ -96,7 +99,6 @@ public:
   }
 
 private:
-  const EncodedModel *current = nullptr;
   double sense = 1;
   std::map<std::vector<int64_t>, Sample> known;
 };
@@ -162,7 +164,8 @@ Result performOn(const Value &problem, Values arguments, std::vector<std::string
 } // namespace
 
 bool Options::knows(const std::string &flag) {
-  return flag != "help" && flag != "json" && flag != "output" && isFlag("--" + flag);
+  return flag != "help" && flag != "json" && flag != "output" && flag != "report" &&
+         flag != "check" && isFlag("--" + flag);
 }
 
 bool Result::ok() const { return std::ranges::none_of(diagnostics, &Diagnostic::isError); }

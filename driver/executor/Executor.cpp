@@ -81,13 +81,13 @@ Samples samplesOf(const Backend::Order &order, const std::deque<Answer> &answers
 } // namespace
 
 JsonValue Executor::ask(const std::string &request, const std::function<void()> &poll) {
-  const std::string_view bare = std::string_view(request).substr(0, request.size() - 1);
+  std::string bare = request.substr(0, request.size() - 1);
   if (child)
-    child->writeLine(std::string(bare), poll);
+    child->writeLine(bare, poll);
   for (;;) {
     std::string line;
     try {
-      line = child ? child->readLine(poll) : settings.handler(std::string(bare));
+      line = child ? child->readLine(poll) : settings.handler(std::exchange(bare, {}));
     } catch (const Error &) {
       throw;
     } catch (const std::exception &error) {
@@ -97,8 +97,9 @@ JsonValue Executor::ask(const std::string &request, const std::function<void()> 
     const JsonValue answer = JsonValue::parse({"<the executor's answer>", line});
     if (const auto error = answer.find("error"))
       throw Error("the executor failed: " + error->text());
-    if (!child || !answer.find("status"))
+    if (!answer.find("status") || answer.find("counts") || answer.find("protocol"))
       return answer;
+    poll();
   }
 }
 

@@ -27,7 +27,8 @@ uint64_t seedIn(const JsonValue &header) {
     header["format"].fail("this journal is from a newer qopt");
   const std::string digits = header["journal_of_seed"].text();
   uint64_t seed = 0;
-  if (std::from_chars(digits.data(), digits.data() + digits.size(), seed).ec != std::errc())
+  std::from_chars(digits.data(), digits.data() + digits.size(), seed);
+  if (std::to_string(seed) != digits)
     header["journal_of_seed"].fail("this is not a seed");
   return seed;
 }
@@ -85,24 +86,32 @@ Journal::Journal(std::string given) : path(std::move(given)) {
     failFile("open", path);
   lock();
   std::ifstream stream(path);
-  off_t whole = 0;
-  uint32_t number = 0;
-  // A last line without its end was cut off by the crash.
-  for (std::string line; std::getline(stream, line) && !stream.eof(); whole = stream.tellg()) {
+  const std::string text{std::istreambuf_iterator<char>(stream), {}};
+  bool hasHeader = false;
+  for (size_t begin = 0, end = 0; begin < text.size(); begin = end + 1) {
+    end = std::min(text.find_first_of("\r\n", begin), text.size());
+    const SourceFile line{path, text.substr(begin, end - begin)};
+    if (line.text.find_first_not_of(" \t") == std::string::npos)
+      continue;
     try {
-      if (++number == 1)
-        seed = seedIn(JsonValue::parse({path, line}));
-      else if (line.find_first_not_of(" \t\r") != std::string::npos)
-        unplayed.push_back(answerIn(JsonValue::parse({path, line})));
+      if (hasHeader)
+        unplayed.push_back(answerIn(JsonValue::parse(line)));
+      else
+        seed = seedIn(JsonValue::parse(line));
+      hasHeader = true;
+      resumeAt = static_cast<off_t>(end);
     } catch (Error &error) {
-      error.diagnostic.place = {path, number, 1};
-      throw;
+      // A crash may have cut the last line off.
+      wasCutOff = hasHeader && end == text.size();
+      error.diagnostic.place = {
+          path, static_cast<uint32_t>(1 + std::ranges::count(text.substr(0, begin), '\n')), 1};
+      error.diagnostic.help = "a journal has one JSON object on each line";
+      if (!wasCutOff)
+        throw;
     }
   }
-  if (number == 0)
+  if (!hasHeader)
     throw Error(Diagnostic{.place = {path}, .message = "this is not a journal"});
-  if (ftruncate(fileno(file.get()), whole) != 0 || std::fseek(file.get(), 0, SEEK_END) != 0)
-    failFile("write", path);
   isEmpty = unplayed.empty();
 }
 
@@ -133,6 +142,12 @@ void Journal::add(const Answer &answer) {
   for (const auto &[key, count] : answer.counts)
     addUnique(entry["counts"], key, count);
   isEmpty = false;
+  if (resumeAt > 0) {
+    if (ftruncate(fileno(file.get()), std::exchange(resumeAt, 0)) != 0 ||
+        std::fseek(file.get(), 0, SEEK_END) != 0)
+      failFile("write", path);
+    write("\n");
+  }
   write(dump(entry));
 }
 

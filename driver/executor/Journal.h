@@ -3,6 +3,8 @@
 #include "core/ParityChecks.h"
 #include "core/formats/Json.h"
 
+#include <sys/types.h>
+
 #include <cstdio>
 #include <deque>
 
@@ -39,6 +41,7 @@ public:
   uint64_t seed = 0;
   std::deque<Answer> unplayed;
   bool isEmpty = true;
+  bool wasCutOff = false;
 
 private:
   void lock();
@@ -46,6 +49,7 @@ private:
 
   std::unique_ptr<std::FILE, int (*)(std::FILE *)> file{nullptr, std::fclose};
   bool isNew = false;
+  off_t resumeAt = 0; ///< The end of the last whole answer of an old file, until one is added.
 };
 
 } // namespace qopt

@@ -1,5 +1,6 @@
 #include "core/Gates.h"
 #include "frontend/check/Checker.h"
+#include "frontend/syntax/Habits.h"
 
 #include <algorithm>
 
@@ -210,7 +211,9 @@ Node Checker::call(const Symbol &callee, std::vector<Argument> arguments, Locati
   fail(location,
        quote(callee.overloads.front()->syntax->name.text) + " cannot take (" + join(given, ", ") +
            ")",
-       "it is declared as " + join(signatures, " or "));
+       std::ranges::any_of(nodes, [](const Node &node) { return node->type == types::polynomial; })
+           ? "a problem's variables take only + - * and ^; for an absolute value, square it"
+           : "it is declared as " + join(signatures, " or "));
 }
 
 Node Checker::call(Declaration &callee, std::vector<Argument> arguments, Location location,
@@ -222,6 +225,8 @@ Node Checker::call(Declaration &callee, std::vector<Argument> arguments, Locatio
     const Argument *argument = mismatch->argument;
     if (argument && argument->syntax)
       location = argument->name.text.empty() ? argument->syntax->location : argument->name.location;
+    if (mismatch->help.empty() && callee.scope == prelude && !usageHint(syntax.name.text).empty())
+      fail(location, mismatch->message, usageHint(syntax.name.text));
     fail(location, mismatch->message,
          mismatch->help.empty() ? "it is declared as " + signatureOf(callee) : mismatch->help);
   }

@@ -22,7 +22,8 @@ struct Declaration {
   std::optional<Type> result;
   tree::Function *function = nullptr; ///< Checked when first needed.
   tree::Variable *closure = nullptr;  ///< Holds it, if it was declared inside a block.
-  struct Context *open = nullptr;     ///< While its body is being checked.
+  bool isAtFault = false;
+  struct Context *open = nullptr; ///< While its body is being checked.
 
   bool is(ast::Function::Kind kind) const { return syntax->kind == kind; }
 };
@@ -79,7 +80,8 @@ private:
 /// it types empty arrays and anonymous functions, but the caller still has to convert.
 class Checker {
 public:
-  Checker(Sources &sources, const Library &library) : sources(sources), library(library) {}
+  Checker(Sources &sources, const Library &library, std::vector<Mention> *mentions)
+      : sources(sources), library(library), mentions(mentions) {}
 
   tree::Program run(uint32_t file);
 
@@ -102,7 +104,18 @@ private:
     bool isLoaded = false;
   };
 
+  /// Ends the check of something whose fault is already among `errors`.
+  struct Abandoned {};
+
+  // Recovery.cpp
+  /// Returns whether the work went well, and otherwise notes its error.
+  bool attempt(const std::function<void()> &work);
+  /// Keeps the names that a faulty statement declares from causing further errors.
+  void excuseNamesOf(const ast::Statement &statement);
+  [[noreturn]] void failWithAll();
+
   // Names.cpp
+  void mention(const ast::Name &name, const Symbol &symbol) const;
   [[noreturn]] void fail(Location location, std::string message, std::string help = {}) const;
   [[noreturn]] void failTwice(const ast::Name &name, Location first) const;
   [[noreturn]] void failUnknown(const ast::Name &name) const;
@@ -186,7 +199,8 @@ private:
   Node statement(const ast::Jump &jump, Location location);
   std::pair<Node, Node> bounds(const ast::Range &range, Location location);
   Node count(Node first, Node end, int64_t label, const std::function<Node(Node)> &body);
-  Node forEach(const ast::Expression &values, int64_t label, const std::function<Node(Node)> &body);
+  Node forEach(const ast::Expression &values, int64_t label, const std::function<Node(Node)> &body,
+               bool showsProgress = false);
   Node forClauses(std::span<const ast::Clause> clauses, const Body &body);
   /// The array of what `loop` hands to the function that it is given.
   Node collect(Location location,
@@ -237,6 +251,10 @@ private:
 
   Sources &sources;
   const Library &library;
+  std::vector<Mention> *mentions;
+  std::vector<Diagnostic> errors;
+  std::set<std::string> excusedNames;
+  bool hasLostImport = false;
   tree::Program program;
   std::map<std::string, Module> modules;
   std::deque<Declaration> declarations;

@@ -39,6 +39,8 @@ Type Checker::define(Declaration &declaration, Location use) {
   const ast::Function &syntax = *declaration.syntax;
   if (declaration.result)
     return *declaration.result;
+  if (declaration.isAtFault && !declaration.open)
+    throw Abandoned();
   if (!declaration.scope->file)
     fail(use, "a nested function cannot call itself", "declare it at the top level");
   if (Context *open = declaration.open) {
@@ -56,6 +58,7 @@ Type Checker::define(Declaration &declaration, Location use) {
   const Scoped deeper(depth, depth + 1);
   if (depth > longestChain)
     fail(use, "functions and expressions nest too deeply here");
+  declaration.isAtFault = true; // Unless it gets a result.
   declaration.function =
       &program.functions.emplace_back(tree::Function{syntax.name.text, syntax.name.location});
   Context inner{declaration.function};
@@ -190,8 +193,13 @@ Node Checker::statement(const ast::Function &syntax, Location location) {
   if (syntax.kind != Kind::Plain)
     requireTopLevel(location, "a circuit or a method");
   Declaration &declaration = declare(syntax);
-  const Type parameters = Type::function(parametersOf(declaration), types::never);
-  const Node function = expression(syntax, syntax.name.location, &parameters);
+  Node function;
+  declaration.isAtFault = !attempt([&] {
+    const Type parameters = Type::function(parametersOf(declaration), types::never);
+    function = expression(syntax, syntax.name.location, &parameters);
+  });
+  if (declaration.isAtFault)
+    throw Abandoned();
   declaration.result = function->type.result();
   declaration.closure = newVariable(function->type);
   return at.assign(declaration.closure, function);

@@ -29,15 +29,29 @@ Node Checker::count(Node first, Node end, int64_t label, const std::function<Nod
 }
 
 Node Checker::forEach(const ast::Expression &values, int64_t label,
-                      const std::function<Node(Node)> &body) {
+                      const std::function<Node(Node)> &body, bool showsProgress) {
   const Builder at{values.location};
+  const auto counted = [&](Node first, Node end, const std::function<Node(Node)> &each) {
+    if (!showsProgress)
+      return count(std::move(first), std::move(end), label, each);
+    Steps steps;
+    first = keep(first, steps);
+    end = keep(end, steps);
+    const auto show = [&](const Node &next) {
+      return at.primitive("show_round", types::none, {first, next, end});
+    };
+    steps.push_back(count(first, end, label,
+                          [&](const Node &index) { return at.block({show(index), each(index)}); }));
+    steps.push_back(show(end));
+    return at.block(std::move(steps));
+  };
   const auto round = [&](Node item) {
     const Nested names(*this);
     return at.block({at.primitive("poll", types::none), body(std::move(item))});
   };
   if (const auto *range = values.as<ast::Range>()) {
     const auto [first, end] = bounds(*range, values.location);
-    return count(first, end, label, round);
+    return counted(first, end, round);
   }
   Node array = value(values);
   if (array->type.is(Type::Kind::Table))
@@ -54,8 +68,8 @@ Node Checker::forEach(const ast::Expression &values, int64_t label,
                                        : "");
   Steps steps;
   array = keep(array, steps);
-  steps.push_back(count(at.integer(0), at.length(array), label,
-                        [&](Node index) { return round(at.element(array, std::move(index))); }));
+  steps.push_back(counted(at.integer(0), at.length(array),
+                          [&](Node index) { return round(at.element(array, std::move(index))); }));
   return at.block(std::move(steps));
 }
 
@@ -168,24 +182,27 @@ Node Checker::statement(const ast::For &loop, Location location) {
   const Builder at{location};
   const int64_t label = labelsUsed++;
   const tree::Variable *hasRun = newVariable(types::boolean);
-  const Node rounds = forEach(*loop.values, label, [&](Node item) {
-    const Scoped jumps(context->loop, label);
-    const Scoped breaks(context->loopHasBreak, false);
-    Steps steps;
-    if (loop.isIterate) {
-      // The first round runs however late it is, so that there is a result.
-      const Node isLate = at.choose(at.read(hasRun), at.primitive("out_of_time", types::boolean),
-                                    at.boolean(false));
-      steps = {at.when(isLate, at.jump(Op::Break, label)), at.assign(hasRun, at.boolean(true))};
-    }
-    steps.push_back(bind(loop.pattern, std::move(item)));
-    const Nested locals(*this);
-    steps.push_back(at.block(statements(loop.body)));
-    if (loop.until)
-      steps.push_back(at.when(valueAs(*loop.until, types::boolean, "the condition of 'until'"),
-                              at.jump(Op::Break, label)));
-    return at.block(std::move(steps));
-  });
+  const Node rounds = forEach(
+      *loop.values, label,
+      [&](Node item) {
+        const Scoped jumps(context->loop, label);
+        const Scoped breaks(context->loopHasBreak, false);
+        Steps steps;
+        if (loop.isIterate) {
+          // The first round runs however late it is, so that there is a result.
+          const Node isLate = at.choose(
+              at.read(hasRun), at.primitive("out_of_time", types::boolean), at.boolean(false));
+          steps = {at.when(isLate, at.jump(Op::Break, label)), at.assign(hasRun, at.boolean(true))};
+        }
+        steps.push_back(bind(loop.pattern, std::move(item)));
+        const Nested locals(*this);
+        steps.push_back(at.block(statements(loop.body)));
+        if (loop.until)
+          steps.push_back(at.when(valueAs(*loop.until, types::boolean, "the condition of 'until'"),
+                                  at.jump(Op::Break, label)));
+        return at.block(std::move(steps));
+      },
+      loop.isIterate);
   return at.block({at.assign(hasRun, at.boolean(false)), rounds});
 }
 

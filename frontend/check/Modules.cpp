@@ -42,8 +42,12 @@ tree::Program Checker::run(uint32_t file) {
   Context top{&main};
   const Scoped entered(context, &top);
   Steps steps;
-  prelude = &loadLibrary("prelude", at.location, steps).names;
-  load(identityOf(sources[file].name), file, steps);
+  try {
+    prelude = &loadLibrary("prelude", at.location, steps).names;
+    load(identityOf(sources[file].name), file, steps);
+  } catch (const Abandoned &) {
+    failWithAll();
+  }
   steps.push_back(at.primitive("release_globals", types::none));
   main.body = at.block(std::move(steps));
   return std::move(program);
@@ -60,12 +64,19 @@ Checker::Module &Checker::load(const std::string &key, uint32_t file, Steps &ste
   for (const ast::Statement &statement : module.syntax.statements)
     if (const auto *function = statement.as<ast::Function>())
       functions.push_back(&declare(*function));
-  for (Node &step : statements(module.syntax))
-    steps.push_back(std::move(step));
+  bool isSound =
+      attempt([&] { std::ranges::move(statements(module.syntax), std::back_inserter(steps)); });
   // The library's functions are checked when they are used, to start sooner.
-  if (!sources[file].isLibrary)
+  if (!sources[file].isLibrary && !hasLostImport)
     for (Declaration *function : functions)
-      define(*function, function->syntax->name.location);
+      isSound &= attempt([&] { define(*function, function->syntax->name.location); });
+  if (mentions && file == 0)
+    for (const Scope *around = scope; around; around = around->parent)
+      for (const auto &[name, symbol] : around->names)
+        if (!name.starts_with('_'))
+          mention({name}, symbol);
+  if (!isSound)
+    throw Abandoned();
   module.isLoaded = true;
   return module;
 }
@@ -93,7 +104,10 @@ Node Checker::statement(const ast::Import &import, Location location) {
   if (import.isLibrary) {
     if (!import.path.starts_with("std."))
       fail(location, "there is no module " + quote(import.path),
-           "write 'import std." + import.path + "', or 'import \"" + import.path + ".qopt\"'");
+           library.contains(import.path)
+               ? "write 'import std." + import.path + "'"
+               : "math and array functions are built in; for a file of your own, write 'import \"" +
+                     import.path + ".qopt\"'");
     module = &loadLibrary(import.path.substr(4), location, steps);
   } else if (const std::string path = sources.resolve(location, import.path);
              modules.contains(identityOf(path))) {
@@ -164,6 +178,7 @@ void Checker::requireTopLevel(Location location, const std::string &what) const 
 
 } // namespace qopt::check
 
-qopt::tree::Program qopt::checkProgram(Sources &sources, uint32_t file, const Library &library) {
-  return check::Checker(sources, library).run(file);
+qopt::tree::Program qopt::checkProgram(Sources &sources, uint32_t file, const Library &library,
+                                       std::vector<Mention> *mentions) {
+  return check::Checker(sources, library, mentions).run(file);
 }

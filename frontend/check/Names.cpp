@@ -1,4 +1,5 @@
 #include "frontend/check/Checker.h"
+#include "frontend/syntax/Habits.h"
 
 #include <algorithm>
 
@@ -29,8 +30,16 @@ void Checker::failTwice(const ast::Name &name, Location first) const {
                          .notes = {{sources.excerpt(first), "it was first defined here"}}});
 }
 
+void Checker::mention(const ast::Name &name, const Symbol &symbol) const {
+  if (mentions && name.location.file == 0)
+    mentions->push_back({name.text, name.location, symbol.location,
+                         symbol.variable ? toString(symbol.variable->type) : ""});
+}
+
 void Checker::failUnknown(const ast::Name &name) const {
   const std::string &text = name.text;
+  if (excusedNames.contains(text))
+    throw Abandoned();
   if (text == "X" || text == "Y" || text == "Z")
     fail(name.location, quote(text) + " needs a qubit", "write " + text + "[0]");
   if (isFold(text))
@@ -43,7 +52,7 @@ void Checker::failUnknown(const ast::Name &name) const {
     for (const auto &[candidate, symbol] : around->names)
       known.push_back(candidate);
   }
-  std::string help = suggestName(text, known);
+  std::string help = habitHint(text).empty() ? suggestName(text, known) : habitHint(text);
   for (const auto &[module, source] : library)
     for (const char *keyword : {"\nfn ", "\ncircuit ", "\nmethod "})
       if (source.find(keyword + text + "(") != std::string_view::npos && !text.starts_with('_'))
@@ -65,6 +74,7 @@ const Symbol *Checker::find(const ast::Name &name, bool mustBeCallable) const {
                              .help = "rename one of them",
                              .notes = {{sources.excerpt(symbol.location), "one is here"},
                                        {sources.excerpt(*symbol.rival), "the other is here"}}});
+    mention(name, symbol);
     return &symbol;
   }
   return nullptr;
@@ -82,6 +92,7 @@ tree::Variable *Checker::declare(const ast::Name &name, Type type, bool isMutabl
       scope->names.emplace(name.text, Symbol{name.location, variable, isMutable});
   if (!isNew)
     failTwice(name, found->second.location);
+  mention(name, found->second);
   return variable;
 }
 

@@ -35,7 +35,12 @@ Node Checker::expression(const ast::Binary &binary, Location location, const Typ
   const Builder at{location};
   if (binary.op != "and" && binary.op != "or") {
     const Node left = value(*binary.left);
-    return arithmetic(binary.op, left, value(*binary.right), location);
+    const Node right = value(*binary.right);
+    if (const auto *list = binary.left->as<ast::Array>();
+        list && list->items.size() == 1 && binary.op == "*" && right->type == types::integer)
+      fail(location, "this multiplies the one element, and does not repeat it",
+           "write repeat([x], n) or zeros(n), or else [x * n]");
+    return arithmetic(binary.op, left, right, location);
   }
   const std::string what = "an operand of " + quote(binary.op);
   const Node left = valueAs(*binary.left, types::boolean, what);

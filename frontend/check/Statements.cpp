@@ -20,7 +20,7 @@ Node Checker::block(const ast::Block &block, bool keepsValue, const Type *hint) 
 
 Checker::Steps Checker::statements(const ast::Block &block, bool keepsValue, const Type *hint) {
   Steps steps;
-  for (const ast::Statement &next : block.statements) {
+  const auto add = [&](const ast::Statement &next) {
     const auto *evaluation = next.as<ast::Evaluate>();
     if (evaluation && !steps.empty() && looksLikeContinuation(sources.excerpt(next.location)))
       fail(next.location, "this line starts with an operator, but does not continue the one before",
@@ -36,7 +36,21 @@ Checker::Steps Checker::statements(const ast::Block &block, bool keepsValue, con
     else
       steps.push_back(
           std::visit([&](const auto &form) { return statement(form, next.location); }, next.form));
+  };
+  bool isSound = true;
+  for (const ast::Statement &next : block.statements) {
+    if (attempt([&] { add(next); }))
+      continue;
+    // Without an import, nearly every later name would be unknown.
+    hasLostImport |= next.as<ast::Import>() != nullptr;
+    if (hasLostImport)
+      throw Abandoned();
+    isSound = false;
+    steps.clear();
+    excuseNamesOf(next);
   }
+  if (!isSound)
+    throw Abandoned();
   return steps;
 }
 
@@ -93,6 +107,8 @@ Node Checker::assign(const ast::Expression &target, const std::string &op,
     fail(location, "only a variable, or an element or field of one, can be assigned");
   const ast::Name name{root->as<ast::Reference>()->name, root->location};
   const Symbol *symbol = find(name);
+  if (!symbol && excusedNames.contains(name.text))
+    throw Abandoned();
   if (!symbol || !symbol->variable)
     fail(name.location, "there is no variable " + quote(name.text),
          "declare it: 'let " + name.text + " = ...', or 'var' if it changes");

@@ -1,8 +1,8 @@
 #include "frontend/syntax/Tokens.h"
 
+#include "frontend/syntax/Habits.h"
 #include "grammar/QoptLexer.h"
 
-#include <map>
 #include <set>
 
 namespace qopt::syntax {
@@ -16,27 +16,6 @@ bool continuesLine(const std::string &text) {
                                                "+=", "-=", "*=", "/=", "==", "!=", "<",   "<=",
                                                ">",  ">=", ",",  "=>", "->", "or", "and", "in"};
   return operators.contains(text);
-}
-
-/// What people bring from other languages, and what it is here.
-std::string hintFor(const std::string &text) {
-  static const std::map<std::string, std::string> hints{
-      {"def", "declare a function with 'fn name(x: int) { ... }'"},
-      {"elif", "write 'else if'"},
-      {"lambda", "write 'fn(x) => ...'"},
-      {"from", "write 'import std.name'"},
-      {"**", "the power operator is '^'"},
-      {"&", "write 'and'"},
-      {"|", "write 'or'"},
-      {"!", "write 'not'"},
-      {"'", "strings take double quotes"},
-      {"\"", "a string must be closed on the line where it starts"},
-      {"//", "a comment starts with '#'"},
-      {":", "blocks take braces, and ranges are written 'a..b'"},
-      {"=", "to compare, write '=='"},
-  };
-  const auto found = hints.find(text);
-  return found == hints.end() ? "" : found->second;
 }
 
 class Brackets {
@@ -104,6 +83,31 @@ std::string describe(const antlr4::misc::IntervalSet &expected,
   return options.size() <= 4 ? join(options, " or ") : "";
 }
 
+std::string hintAt(antlr4::TokenStream &tokens, const Token &token) {
+  const size_t index = token.getTokenIndex();
+  const auto typeBefore = [&](size_t back) {
+    return index >= back ? tokens.get(index - back)->getType() : Token::EOF;
+  };
+  const auto before = [&](size_t back) {
+    return index >= back ? tokens.get(index - back)->getText() : "";
+  };
+  if (before(1) == "*" && token.getText() == "*")
+    return habitHint("**");
+  if (before(1) == "." && typeBefore(2) == Lexer::INT)
+    return "a decimal point needs a digit after it, as in 2.0";
+  if (before(1) == "[" && before(2) == "list")
+    return "an array's type is written 'int[]'";
+  if (token.getType() == Lexer::STRING && before(1) == "f")
+    return R"(join the parts, as in "n = " + str(n))";
+  if (token.getType() == Lexer::STRING && before(1) == "{")
+    return "a record's fields are bare names, as in {size: 1}; there are no dictionaries";
+  if (token.getType() == Lexer::STRING && before(1) == R"("")")
+    return habitHint("//");
+  if (typeBefore(1) == Lexer::NAME && !habitHint(before(1)).empty())
+    return habitHint(before(1));
+  return habitHint(token.getText());
+}
+
 } // namespace
 
 void Origin::fail(const Token &token, std::string message, std::string help) const {
@@ -120,7 +124,10 @@ std::vector<std::unique_ptr<Token>> significantTokens(antlr4::Lexer &lexer, cons
     const std::string text = token->getText();
     const size_t type = token->getType();
     if (type == Lexer::UNKNOWN)
-      origin.fail(*token, "unexpected character " + quote(text), hintFor(text));
+      origin.fail(*token, "unexpected character " + quote(text), habitHint(text));
+    if (type == Lexer::NEWLINE && kept.size() >= 2 && kept.back()->getText() == "+" &&
+        kept[kept.size() - 2]->getText() == "+")
+      origin.fail(*kept[kept.size() - 2], "there is no operator '++'", habitHint("++"));
     if (type == Lexer::COMMENT ||
         (type == Lexer::NEWLINE &&
          (kept.empty() || kept.back()->getType() == Lexer::NEWLINE || brackets.ignoreLineEnds() ||
@@ -141,18 +148,6 @@ std::vector<std::unique_ptr<Token>> significantTokens(antlr4::Lexer &lexer, cons
 void failUnexpected(const Origin &origin, antlr4::Parser &parser,
                     const antlr4::RecognitionException &error) {
   const Token &token = *error.getOffendingToken();
-  const size_t index = token.getTokenIndex();
-  const Token *previous = index > 0 ? parser.getTokenStream()->get(index - 1) : nullptr;
-  std::string help;
-  if (previous && previous->getType() == Lexer::NAME)
-    help = hintFor(previous->getText());
-  if (previous && previous->getText() == "*" && token.getText() == "*")
-    help = hintFor("**");
-  if (previous && previous->getText() == "." && index > 1 &&
-      parser.getTokenStream()->get(index - 2)->getType() == Lexer::INT)
-    help = "a decimal point needs a digit after it, as in 2.0";
-  if (help.empty())
-    help = hintFor(token.getText());
 
   std::string message = "unexpected " + describe(token);
   // After a failed look-ahead, the parser's expectations are those of an earlier token.
@@ -161,7 +156,7 @@ void failUnexpected(const Origin &origin, antlr4::Parser &parser,
     if (const std::string wanted = describe(error.getExpectedTokens(), parser.getVocabulary());
         !wanted.empty())
       message += "; expected " + wanted;
-  origin.fail(token, message, help);
+  origin.fail(token, message, hintAt(*parser.getTokenStream(), token));
 }
 
 } // namespace qopt::syntax

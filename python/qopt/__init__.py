@@ -1,7 +1,7 @@
 """A language and compiler for quantum optimisation."""
 
 try:
-    from qopt._core import Constraint, Diagnostic, Expression, Model
+    from qopt._core import Constraint, Expression, Model
 except ImportError as error:
     from qopt_command import explain_missing
 
@@ -9,7 +9,7 @@ except ImportError as error:
 
 from qopt._calls import Program, compile, compile_all, run, solve
 from qopt._inputs import binary, spins
-from qopt._results import Circuit, Interrupted, QoptError, QoptWarning, Result, Sample
+from qopt._results import Circuit, Diagnostic, Interrupted, QoptError, QoptWarning, Result, Sample
 
 __all__ = [
     "Circuit",

@@ -2,13 +2,11 @@
 
 import json
 import os
-import threading
 from collections.abc import Callable
-from concurrent.futures import Future, wait
 from functools import partial
 from typing import Any
 
-from qopt import _core
+from qopt import _core, _threads
 from qopt._inputs import Converter
 from qopt._results import Circuit, Interrupted, Result, check, result_of
 
@@ -34,33 +32,23 @@ class _Call:
         self._keeps_samples = bool(given.pop("samples", False))
         self._executor = None
         if hasattr(given.get("executor"), "answer"):
-            self._executor = self.converter.convert(given.pop("executor").answer, "fn -> string")
+            answer = _threads.with_status_lines(given.pop("executor").answer)
+            self._executor = self.converter.convert(answer, "fn -> string")
         self.flags = {
             _flag(k): self.converter.convert(v) for k, v in given.items() if v is not None
         }
 
     def perform(self, work: Work) -> tuple[Result, list[Circuit]]:
-        """On a thread of its own, so that this one can hear Ctrl-C."""
         options = _core.Options(self.flags, self._executor, self._keeps_samples)
-        future: Future[_core.Result] = Future()
-
-        def fulfil() -> None:
-            try:
-                future.set_result(work(self.inputs, options))
-            except BaseException as error:
-                future.set_exception(error)
-
         labels = self.converter.labels
+        future = _threads.start(partial(work, self.inputs, options), options.cancel)
         try:
-            threading.Thread(target=fulfil, daemon=True).start()
-            while not future.done():
-                wait([future], timeout=0.1)
+            found = _threads.outcome(future)
         except KeyboardInterrupt:
             options.cancel()
-            raise Interrupted(result_of(future.result(), labels)) from None
+            raise Interrupted(result_of(_threads.outcome(future), labels)) from None
         finally:
             options.cancel()
-        found = future.result()
         result = result_of(found, labels)
         check(found.diagnostics, result, self.converter.failure)
         return result, [Circuit(c.text, json.loads(c.manifest), labels) for c in found.circuits]

@@ -121,6 +121,9 @@ def _from_paulis(operator: Any, kind: str) -> Any:
         return builder.minimizing((tuple(qubits), value) for _, qubits, value in terms)
     if kind != "hamiltonian":
         raise ValueError("a problem takes Z terms only, but this operator has X or Y")
+    # A term of 0 on the last qubit keeps the size.
+    if all(operator.num_qubits - 1 not in qubits for _, qubits, _ in terms):
+        terms.append(("Z", [operator.num_qubits - 1], 0))
     return [
         [
             " ".join(f"{letter}{qubit}" for letter, qubit in zip(letters, qubits, strict=True))
@@ -186,6 +189,8 @@ class Converter:
 
     def convert(self, value: Any, kind: str = "") -> Any:
         """`kind` is the input's type as a program writes it, if that is known."""
+        if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(value):
+            value = value.toarray()
         if kind in ("model", "hamiltonian"):
             value = _model(value, kind)
         if isinstance(value, Labelled):

@@ -34,21 +34,37 @@ class Result:
     document: dict[str, Any] = field(repr=False)
 
 
+@dataclass(frozen=True)
+class Diagnostic:
+    file: str
+    line: int
+    column: int
+    message: str
+    help: str
+    text: str
+
+
 class QoptError(Exception):
     """`result` holds what was found before the error."""
 
-    def __init__(self, diagnostics: list[_core.Diagnostic], result: Result | None = None) -> None:
-        super().__init__("".join(each.text for each in diagnostics).rstrip())
+    def __init__(self, diagnostics: list[Diagnostic], result: Result | None = None) -> None:
+        super().__init__(diagnostics, result)
         self.diagnostics = diagnostics
         self.result = result
+
+    def __str__(self) -> str:
+        return "".join(each.text for each in self.diagnostics).rstrip()
 
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C, with the best `result` so far."""
 
     def __init__(self, result: Result) -> None:
-        super().__init__()
+        super().__init__(result)
         self.result = result
+
+    def __str__(self) -> str:
+        return ""
 
 
 class QoptWarning(UserWarning):
@@ -63,6 +79,8 @@ def result_of(found: _core.Result, labels: Mapping[str, Hashable]) -> Result:
     def solution_of(values: Any) -> dict[Hashable, float]:
         return {key: int(v) if v % 1 == 0 else v for key, v in zip(keys, values, strict=True)}
 
+    # An error may come between the first sample of a solve and its record.
+    samples = [each for each in found.samples if len(each.values) == len(keys)]
     return Result(
         document.get("objective"),
         document.get("feasible"),
@@ -73,7 +91,7 @@ def result_of(found: _core.Result, labels: Mapping[str, Hashable]) -> Result:
         found.reports,
         found.history,
         document.get("stats", {}),
-        [Sample(solution_of(s.values), s.objective, s.feasible, s.count) for s in found.samples],
+        [Sample(solution_of(s.values), s.objective, s.feasible, s.count) for s in samples],
         document,
     )
 
@@ -87,7 +105,11 @@ def check(
     for each in diagnostics:
         if not each.is_error:
             warnings.warn(each.text.rstrip(), QoptWarning, stacklevel=2)
-    if errors := [each for each in diagnostics if each.is_error]:
+    if errors := [
+        Diagnostic(d.file, d.line, d.column, d.message, d.help, d.text)
+        for d in diagnostics
+        if d.is_error
+    ]:
         raise QoptError(errors, result) from cause
 
 

@@ -22,9 +22,10 @@ class QoptSampler(dimod.Sampler):  # type: ignore[misc]
         return dict(self._keywords)
 
     def _solve(self, model: Any, keywords: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+        keywords = self._keywords | keywords
         if "num_reads" in keywords:
             keywords["shots"] = keywords.pop("num_reads")
-        result = qopt.solve(model, samples=True, **(self._keywords | keywords))
+        result = qopt.solve(model, samples=True, **keywords)
         labels = list(model.variables)
         rows = [[each.solution[label] for label in labels] for each in result.samples]
         return (rows, labels), {

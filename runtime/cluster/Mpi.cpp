@@ -18,6 +18,8 @@ namespace qopt {
 namespace {
 
 bool isLaunched() {
+  if (std::getenv("QOPT_NO_MPI"))
+    return false;
   for (const char *name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"})
     if (const char *ranks = std::getenv(name))
       return parseInt(ranks) > 1;

@@ -27,7 +27,11 @@ synthesis::Price priceOn(const StateValue &state, const Text &name) {
   synthesis::Gates gates = synthesis::synthesize(request, device, options).circuit.gates;
   synthesis::cancelGates(gates);
   synthesis::mergeRotations(gates);
-  return synthesis::priceOf(gates, device);
+  synthesis::Price price = synthesis::priceOf(gates, device);
+  if (const auto &noise = run.settings.noise; noise && (noise->rates || device.isIdeal))
+    price.infidelity =
+        -std::log(std::pow(1 - noise->rates.value_or(ErrorRates()).twoQubit, price.gates));
+  return price;
 }
 
 } // namespace

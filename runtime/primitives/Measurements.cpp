@@ -158,6 +158,13 @@ Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
     Recording recording = state.recording;
     if (run.solving && run.solving->encoding.hamiltonian->size == recording.circuit.qubits)
       recording.model = run.solving;
+    else if (run.solving)
+      run.warn(run.site,
+               "this circuit has " + std::to_string(recording.circuit.qubits) +
+                   " of the problem's " +
+                   countOf(run.solving->encoding.hamiltonian->size, "qubit") +
+                   ", so its manifest decodes to the spins of that part, and not to a solution",
+               "to run the whole method on a device, use --executor");
     if (!run.settings.beforeSample(recording, shots, [&run] { run.poll(); }))
       Run::stop();
   }

@@ -97,6 +97,13 @@ std::vector<Primitive> programPrimitives() {
       bind<[](const Text &name, const Text &type) {
         return Any{fromDatum(Run::current().settings.inputs.at(name.value), type.value)};
       }>("input"),
+      bind<[](int64_t first, int64_t next, int64_t end) {
+        const auto since = [first](int64_t index) {
+          return static_cast<double>(index) - static_cast<double>(first);
+        };
+        Run::current().show(
+            {Progress::Work::Loop, Run::current().site.packed(), since(next), since(end)});
+      }>("show_round"),
       bind<callHost>("call_host"),
       bind<[](const Text &name, const Sequence &arguments) {
         callHost(name, arguments, *make<Text>());

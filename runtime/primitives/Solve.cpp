@@ -42,8 +42,9 @@ private:
 /// One method's samples, as they are and, if the run asks for it, polished.
 class Entrant {
 public:
-  Entrant(std::string method, const EncodedModel &problem)
-      : method(std::move(method)), cost(*problem.encoding.hamiltonian),
+  Entrant(std::string method, const EncodedModel &problem, bool isWatched = false)
+      : method(std::move(method)), watched(isWatched && settings.onYield ? &problem : nullptr),
+        cost(*problem.encoding.hamiltonian),
         raw(problem, settings.wantsBaselines || settings.wantsPolish), polished(problem, true) {}
 
   /// Returns the mean energy before polishing.
@@ -52,14 +53,18 @@ public:
     const auto poll = [&run] { run.poll(); };
     // Descent lowers the energy, which need not improve the objective. So the raw samples stay in.
     const double mean = raw.add(samples, [&](const Solution &) { onImproved(best()); }, poll);
+    const Samples descended =
+        settings.wantsPolish ? descend(cost, samples, run.beginSearch()) : Samples();
     if (settings.wantsPolish)
-      polished.add(
-          descend(cost, samples, run.beginSearch()), [&](const Solution &) { onImproved(best()); },
-          poll);
+      polished.add(descended, [&](const Solution &) { onImproved(best()); }, poll);
+    if (watched)
+      settings.onYield(*watched, settings.wantsPolish ? descended : samples,
+                       raw.sampleCount() == samples.size());
     return mean;
   }
 
   const Scoreboard &leader() const { return polished.beats(raw) ? polished : raw; }
+  std::pair<std::string, Histogram> histogram() const { return {method, raw.energies()}; }
   Contender contender() const {
     return {method, raw.sampleCount(), raw.score(),
             polished.best() ? std::optional(polished.score()) : std::nullopt};
@@ -70,6 +75,7 @@ private:
 
   const RunSettings &settings = Run::current().settings;
   const std::string method;
+  const EncodedModel *watched;
   const Hamiltonian &cost;
   Scoreboard raw;
   Scoreboard polished;
@@ -79,8 +85,8 @@ private:
 class Solver final : public Sink {
 public:
   Solver(const ModelValue &value, const std::string &method)
-      : problem(value.encoded()), cost(*problem->encoding.hamiltonian), entrant(method, *problem),
-        outer(std::exchange(Run::current().solving, problem)) {
+      : problem(value.encoded()), cost(*problem->encoding.hamiltonian),
+        entrant(method, *problem, true), outer(std::exchange(Run::current().solving, problem)) {
     Result &result = Run::current().result;
     if (result.solution)
       Run::current().warn(Run::current().site, "this solution replaces that of an earlier 'solve'",
@@ -99,10 +105,9 @@ public:
     if (samples.width() != cost.size)
       throw Error("these samples have " + countOf(samples.width(), "bit") +
                   ", but the problem has " + countOf(cost.size, "qubit"));
-    if (run.settings.onYield)
-      run.settings.onYield(*problem, samples);
     run.result.statistics.meanSampledEnergy =
         entrant.add(samples, [&run](const Solution &solution) { run.result.solution = solution; });
+    run.result.histograms = {entrant.histogram()};
     const auto &target = run.settings.target;
     return !(target && entrant.leader().reaches(*target)) && !run.isOutOfTime();
   }
@@ -146,6 +151,7 @@ private:
                            : randomSamples(cost.size, count, context.random),
                    [](const Solution &) {});
       result.comparison.push_back(baseline.contender());
+      result.histograms.push_back(baseline.histogram());
     }
   }
 

@@ -141,6 +141,11 @@ Ref<Sequence> tune(const Sequence &start, const OptimiserValue &chosen, const Se
 
   std::vector<double> bestPoint = function.start();
   double bestValue = HUGE_VAL;
+  const auto show = [&, place = run.site.packed()](int64_t done, std::optional<double> best) {
+    run.show({Progress::Work::Training, place, static_cast<double>(done),
+              static_cast<double>(optimiser.evaluations), best});
+  };
+  show(0, std::nullopt);
   const Objective objective = [&](std::span<const double> point, std::span<double> gradient) {
     if (!std::ranges::all_of(point, [](double number) { return std::isfinite(number); }))
       throw Error("the search ran off to infinity",
@@ -151,6 +156,7 @@ Ref<Sequence> tune(const Sequence &start, const OptimiserValue &chosen, const Se
       bestValue = value;
       bestPoint.assign(point.begin(), point.end());
     }
+    show(function.evaluations, bestValue);
     if (function.evaluations >= optimiser.evaluations || run.isOutOfTime())
       throw BudgetSpent();
     return value;
@@ -166,6 +172,7 @@ Ref<Sequence> tune(const Sequence &start, const OptimiserValue &chosen, const Se
   } catch (const BudgetSpent &) { // NOLINT(bugprone-empty-catch): the best so far is the answer.
   }
 
+  show(optimiser.evaluations, bestValue);
   Ref<Sequence> best = function.argumentAt(bestPoint);
   best->replace(names, Real::of(bestValue).bits);
   best->replace(names + 1, function.evaluations);

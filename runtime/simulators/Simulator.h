@@ -122,6 +122,8 @@ struct SimulatorSettings {
   Cluster *cluster = nullptr; ///< State vectors are spread over it.
   /// The same as `poll`, but every rank must call it at the same point, on the run's own thread.
   std::function<void()> checkpoint = [] {};
+  /// Hears how far a simulation has come, on the run's own thread.
+  std::function<void(double done, double total)> show = [](double, double) {};
 };
 
 enum class SimulatorChoice : uint8_t { Auto, StateVector, Mps, Analytic, Lightcone, Reference };

@@ -48,6 +48,8 @@ public:
     std::vector<uint32_t> order(operations.size());
     std::iota(order.begin(), order.end(), 0);
     forward = legsOf(operations, order, layouts, 0, blocking(1));
+    for (const Leg &leg : forward)
+      tripCount += leg.trips.size();
   }
 
   std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) override;
@@ -66,12 +68,9 @@ public:
 
   std::string describe() const {
     const size_t symmetries = layout.symmetries.size();
-    size_t trips = 0;
-    for (const Leg &leg : forward)
-      trips += leg.trips.size();
     return formatBytes(layout.bytes()) + " in " +
            (layout.precision == Precision::Double ? "double" : "single") + " precision, " +
-           countOf(symmetries, "bit-flip symmetry") + ", " + countOf(trips, "trip") +
+           countOf(symmetries, "bit-flip symmetry") + ", " + countOf(tripCount, "trip") +
            " through memory";
   }
 
@@ -98,6 +97,7 @@ public:
   const std::vector<Layout> layouts;
   const Layout &layout = layouts.front(); ///< The other has the same size.
   std::vector<Leg> forward;
+  unsigned tripCount = 0;
 
 private:
   Blocking blocking(size_t states) const {
@@ -281,7 +281,8 @@ private:
       writeStart(fresh, plan->circuit.start, binding.arguments, threads());
 
     std::shared_ptr<const Diagonal> measured;
-    for (const Leg &leg : plan->forward) {
+    engine.settings.show(0, plan->tripCount);
+    for (unsigned done = 0; const Leg &leg : plan->forward) {
       enter(leg, fresh);
       for (const Trip &trip : leg.trips) {
         TripRunner runner(engine, trip, fresh);
@@ -295,6 +296,7 @@ private:
         if (measured)
           runner.measure(*measured, mean);
         runner.run();
+        engine.settings.show(++done, plan->tripCount);
       }
       for (const uint32_t operation : leg.crossings)
         rotateAcrossRanks(fresh, plan->operations[operation].string,

@@ -250,6 +250,7 @@ void TripRunner::run() {
   const uint64_t tilesPerRun = tileCount / runCount;
   std::vector<std::vector<double>> partial(runCount);
   parallelFor(runCount, engine.settings.threads, [&](uint64_t run) {
+    engine.settings.poll();
     std::vector<double> own(sums.size());
     for (uint64_t tile = run * tilesPerRun; tile < (run + 1) * tilesPerRun; ++tile)
       runTile(combine(trip.tileBasis, tile),

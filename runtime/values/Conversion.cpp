@@ -51,7 +51,8 @@ Ref<HamiltonianValue> hamiltonianOf(const Datum::List &terms) {
     sum.add({parsePauliString(std::get<std::string>(pair[0].value)).value(),
              std::get<double>(pair[1].value)});
   }
-  return make<HamiltonianValue>(std::move(sum));
+  const uint32_t size = Hamiltonian(sum, 0).size;
+  return make<HamiltonianValue>(std::move(sum), size);
 }
 
 } // namespace
@@ -110,10 +111,15 @@ Word fromDatum(const Datum &datum, std::string_view type) {
   if (const auto *terms = std::get_if<Datum::List>(&datum.value))
     return hamiltonianOf(*terms).leak();
   const auto file = [&] { return readDataFile(std::get<std::string>(datum.value)); };
-  if (type == "graph")
-    return make<GraphValue>(datum.object ? std::get<Graph>(*datum.object)
-                                         : readGraph(file(), settings.reading, settings.warn))
-        .leak();
+  if (type == "graph") {
+    constexpr size_t mostDrawnNodes = 300;
+    constexpr size_t mostDrawnEdges = 3000;
+    Graph graph = datum.object ? std::get<Graph>(*datum.object)
+                               : readGraph(file(), settings.reading, settings.warn);
+    if (graph.nodes().size() <= mostDrawnNodes && graph.edges().size() <= mostDrawnEdges)
+      Run::current().result.graph = graph;
+    return make<GraphValue>(std::move(graph)).leak();
+  }
   Ref<ModelValue> model =
       make<ModelValue>(datum.object ? std::get<Model>(*datum.object)
                                     : readModel(file(), settings.reading, settings.warn));

@@ -40,7 +40,7 @@ TEST(Errors, Syntax) {
          {"let a = 9223372036854775808", "1:9:", "out of range"},
          {"let a = 1e999", "1:9:", "out of range"},
          {"let é = 1 2", "1:11:", "unexpected '2'"},
-         {"fn f(x: int)\n{ x }", "2:", "unexpected"}});
+         {"fn f(x: int)\n{ x }", "1:12:", "needs a body"}});
 }
 
 TEST(Errors, Types) {

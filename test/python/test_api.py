@@ -1,6 +1,7 @@
 """The Python package, against brute force and the packages whose objects it takes."""
 
 import itertools
+import pickle
 import signal
 import subprocess
 import sys
@@ -121,11 +122,28 @@ class Api(unittest.TestCase):
         model.maximize(sum((i + 1) * each for i, each in enumerate(x)) - 2.5 * x[1] * x[2])
         model.require(sum(x) == 2, "two")
         self.assertEqual(qopt.solve(model, "exact").solution, {"x0": 1, "x1": 0, "x2": 1})
+        with self.assertRaisesRegex(TypeError, "neither true nor false"):
+            model.require(1 <= sum(x) <= 2)
+
+    def test_samples_are_those_of_the_last_solve_and_polished(self):
+        source = """import std.classical
+            for n in 1..=3 { problem P { binary x[n]; maximize sum(x) }; solve P with random(9) }"""
+        with self.assertWarns(qopt.QoptWarning):
+            (only,) = qopt.run(source=source, samples=True, polish=True).samples
+        self.assertEqual((only.objective, only.count), (3, 9))
+
+    def test_python_may_exit_during_a_run(self):
+        script = f"""import qopt, threading
+started = threading.Event()
+threading.Thread(target=lambda: qopt.run(source={STUCK!r}, wait=started.set), daemon=True).start()
+started.wait()"""
+        self.assertEqual(subprocess.run([sys.executable, "-c", script], timeout=60).returncode, 0)
 
     def test_any_pauli_operator_is_a_hamiltonian(self):
         operator = SparsePauliOp(["XZI", "IYY", "III"], [0.5, -1.5, 2])
         source = """input H: hamiltonian
             circuit c() { start ry([0.3, 1.1, 2]); rx(0.7, 0); rx(0.4, 1) }
+            assert H.size == 3
             report mean = expect(c(), H)
             let shots = sample(c(), 1)"""
         circuit = qopt.compile(source=source, H=operator, device="all:3").to_qiskit()
@@ -161,6 +179,7 @@ class Api(unittest.TestCase):
             qopt.run(source=STUCK, wait=lambda: 1 / 0)
         self.assertEqual(caught.exception.result.objective, 1)
         self.assertIsInstance(caught.exception.__cause__, ZeroDivisionError)
+        self.assertEqual(str(pickle.loads(pickle.dumps(caught.exception))), str(caught.exception))
         with self.assertRaisesRegex(qopt.QoptError, "its arguments are p, shots"):
             qopt.solve(TERMS, "qaoa", depth=2)
         with self.assertRaisesRegex(ValueError, "finite"):

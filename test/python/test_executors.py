@@ -5,6 +5,7 @@ import os
 import shlex
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import qopt
@@ -94,6 +95,18 @@ class Vendors(InFolder):
             )
             self.assertLessEqual(result.reports["few"], 3)
 
+    def test_an_executor_in_the_process_can_be_left_waiting(self):
+        release = threading.Event()
+        self.addCleanup(release.set)
+
+        class Queued(QiskitExecutor):
+            def run(self, jobs):
+                release.wait()
+
+        executor = Queued(sampler=StatevectorSampler())
+        with self.assertRaisesRegex(qopt.QoptError, "time limit"):
+            qopt.solve(TERMS, "dcqo", executor=executor, time_limit=2, journal=self.folder / "j")
+
     def test_a_saved_device_equals_the_vendors_own_file(self):
         backend = FakeFez()
         saved = QiskitExecutor(backend).save_device(self.folder)
@@ -154,7 +167,7 @@ class Protocol(InFolder):
 
     def test_a_stored_journal_replays(self):
         program = "circuit c() { start ry([0.5, 1]); evolve Z[0] * Z[1] by 0.25 }\nreport bits = sample(c(), 3)"
-        self.write("old", JOURNAL)
+        self.write("old", JOURNAL.rstrip())
         ended, result, batches = self.launch("--resume=old", program=program)
         self.assertEqual(
             (result.get("reports"), batches), ({"bits": 3 * [[1, 0]]}, []), ended.stderr

@@ -69,6 +69,7 @@ TEST(Labs, MinimumFindingTakesTheReferenceNumberOfCalls) {
     report calls = mean([each.calls_to_best for each in outcomes])
     let cost = three_body_chain(10, seed = 4).hamiltonian
     assert minimum_finding(cost, p = 1)[0] == exact(cost)[0]
+    assert all(minimum_finding(cost + 1e13, p = 1)[0] == exact(cost)[0] for trial in 0..5)
   )");
   EXPECT_NEAR(realOf(result, "p_opt"), 0.0067817459, 1e-9);
   EXPECT_NEAR(realOf(result, "calls"), 44, 8);

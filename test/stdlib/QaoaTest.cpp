@@ -72,6 +72,7 @@ TEST(Qaoa, VariantsDoWhatTheyAreFor) {
     let found = xy_qaoa(cost, ones = 3, shots = 10)
     assert all(sum(bits) == 3 for bits in found)
     assert best(found, cost) == exact(cost)[0]
+    assert len(xy_qaoa(1e170 * Z[0] * Z[1], ones = 1)) == 2
   )");
 }
 

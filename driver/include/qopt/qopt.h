@@ -150,7 +150,8 @@ struct Options {
   /// {"noise", true}. A list repeats a flag.
   Values flags = {};
   Cancellation cancellation = {};
-  /// Instead of the flag "executor": answers one line of its protocol.
+  /// Instead of the flag "executor": answers one line of its protocol. After a status, it is
+  /// asked again with an empty line.
   std::function<std::string(const std::string &request)> executor = {};
   bool keepsSamples = false;
 };

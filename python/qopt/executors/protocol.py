@@ -47,7 +47,7 @@ class Executor(ABC):
             device = self.save_device(folder)
             return json.dumps({"protocol": 1, "device": device, **self.describe()})
         jobs = [Job(each["text"], each["shots"], each["qubits"]) for each in request["circuits"]]
-        return json.dumps({"id": request["id"], "counts": self.run(jobs)})
+        return json.dumps({"id": request["id"], "counts": self.run(jobs)}, default=int)
 
     def serve(self) -> None:
         """Answers standard input until it ends."""

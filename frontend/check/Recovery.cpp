@@ -1,0 +1,63 @@
+#include "frontend/check/Checker.h"
+
+#include <algorithm>
+
+// After a faulty statement the check goes on with the next, so that one run shows several errors.
+
+namespace qopt::check {
+namespace {
+
+void addNames(const ast::Pattern &pattern, std::set<std::string> &names) {
+  names.insert(pattern.name.text);
+  for (const ast::Pattern &part : pattern.parts)
+    addNames(part, names);
+}
+
+auto placeOf(const Diagnostic &error) {
+  return std::tie(error.place.file, error.place.line, error.place.column);
+}
+
+} // namespace
+
+bool Checker::attempt(const std::function<void()> &work) {
+  constexpr size_t mostErrors = 20;
+  try {
+    work();
+    return true;
+  } catch (const Error &error) {
+    if (std::ranges::count(errors, placeOf(error.diagnostic), placeOf) == 0)
+      errors.push_back(error.diagnostic);
+    if (errors.size() >= mostErrors)
+      throw Abandoned();
+  } catch (const Abandoned &) {
+    if (errors.size() >= mostErrors)
+      throw;
+  }
+  return false;
+}
+
+void Checker::excuseNamesOf(const ast::Statement &statement) {
+  if (const auto *binding = statement.as<ast::Bind>())
+    addNames(binding->pattern, excusedNames);
+  if (const auto *variables = statement.as<ast::Variables>())
+    for (const ast::Family &family : variables->families)
+      excusedNames.insert(family.name.text);
+  if (const auto *assignment = statement.as<ast::Assign>())
+    if (const auto *target = assignment->target->as<ast::Reference>())
+      excusedNames.insert(target->name);
+  std::visit(
+      [&](const auto &form) {
+        if constexpr (requires { form.name.text; })
+          excusedNames.insert(form.name.text);
+      },
+      statement.form);
+}
+
+void Checker::failWithAll() {
+  std::ranges::stable_sort(errors, {}, placeOf);
+  Diagnostic first = errors.front();
+  first.others.insert(first.others.end(), errors.begin() + 1, errors.end());
+  throw Error(std::move(first));
+}
+
+} // namespace qopt::check
