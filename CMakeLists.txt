@@ -4,6 +4,7 @@ project(qopt VERSION 0.1.0 LANGUAGES C CXX
 
 option(QOPT_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 option(QOPT_BUILD_TESTS "Build the tests and benchmarks" ON)
+option(QOPT_BUILD_FUZZERS "Link the fuzzers; the preset fuzz has their flags" OFF)
 option(QOPT_WITH_MPI "Let the qopt command run under mpirun" ON)
 option(QOPT_WITH_PYTHON "Build the Python package" ON)
 

@@ -13,7 +13,8 @@ import os, sys, time
 sys.path.insert(0, {str(BIN.parent / "python")!r})
 import qopt
 program = qopt.Program(source="import std.qaoa; input P: model; solve P with qaoa(p = 1)")
-calls = {{"compiled": lambda: program.run(P={TERMS}), "fresh": lambda: qopt.solve({TERMS}, "qaoa", p=1)}}
+calls = {{"compiled": lambda: program.run(P={TERMS}),
+         "fresh": lambda: qopt.solve({TERMS}, "qaoa", p=1)}}
 for count in (100, 1000):
     start = time.perf_counter()
     for _ in range(count):

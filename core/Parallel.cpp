@@ -1,5 +1,7 @@
 #include "core/Parallel.h"
 
+#include "core/Polling.h"
+
 #include <omp.h>
 
 #include <algorithm>
@@ -19,9 +21,11 @@ void parallelFor(uint64_t count, unsigned threads, const std::function<void(uint
   }
   omp_set_schedule(chunking == Chunking::Runs ? omp_sched_guided : omp_sched_dynamic, 1);
   std::exception_ptr failure;
+  const Polling::Function *const poll = Polling::current();
 #pragma omp parallel for num_threads(team) schedule(runtime)
   for (uint64_t index = 0; index < count; ++index) {
     try {
+      const Polling polling(poll);
       body(index);
     } catch (...) {
 #pragma omp critical

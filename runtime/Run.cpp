@@ -1,6 +1,7 @@
 #include "runtime/Run.h"
 
 #include "core/Parallel.h"
+#include "core/Polling.h"
 
 #include <algorithm>
 #include <condition_variable>
@@ -47,13 +48,27 @@ Result Run::execute(void (*program)()) {
   std::jthread timer;
   if (settings.timeLimit)
     timer = std::jthread([this](const std::stop_token &stop) { watchClock(stop); });
+  // Passes are called from MLIR, which no exception may cross, and they catch only an `Error`.
+  std::atomic<Ending> cancelledInside = Ending::Finished;
+  const Polling::Function pollInside = [&] {
+    try {
+      poll();
+    } catch (const Cancellation &cancellation) {
+      cancelledInside = cancellation.ending;
+      throw Error("this was cancelled");
+    }
+  };
   try {
+    const Polling polling(&pollInside);
     program();
     orders.settle();
   } catch (const Cancellation &cancellation) {
     result.ending = cancellation.ending;
   } catch (const Error &error) {
-    result.error = error.diagnostic;
+    if (cancelledInside != Ending::Finished)
+      result.ending = cancelledInside;
+    else
+      result.error = error.diagnostic;
   } catch (const std::bad_alloc &) {
     result.error = Error("the system has no memory left for this").diagnostic;
   } catch (const std::length_error &) {

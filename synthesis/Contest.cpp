@@ -1,6 +1,7 @@
 #include "synthesis/Contest.h"
 
 #include "core/Parallel.h"
+#include "core/Polling.h"
 #include "synthesis/Blocks.h"
 #include "synthesis/Peephole.h"
 #include "synthesis/strategies/Strategies.h"
@@ -76,7 +77,7 @@ public:
     parallelFor(
         jobs.size(), options.threads,
         [&](uint64_t index) {
-          options.poll();
+          Polling::poll();
           RandomStream random(2, index);
           found[index] =
               jobs[index].search(static_cast<uint64_t>(work * jobs[index].weight / total), random);

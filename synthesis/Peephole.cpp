@@ -1,5 +1,7 @@
 #include "synthesis/Peephole.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 
 namespace qopt::synthesis {
@@ -46,6 +48,7 @@ size_t combine(Gates &gates, Absorb absorb, IsSpent isSpent) {
     return std::span(earlier).last(count);
   };
   for (size_t index = 0; index < gates.size(); ++index) {
+    Polling::poll();
     const Gate &gate = gates[index];
     const uint32_t last = gate.isPair() ? gate.b : gate.a;
     const auto others = reachable(gate, last);

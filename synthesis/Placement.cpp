@@ -1,5 +1,7 @@
 #include "synthesis/Placement.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -99,6 +101,8 @@ Placement anneal(Placement start, const Affinities &affinities, std::span<const 
   double cost = 0;
   double lowest = 0;
   for (uint64_t move = 0; move < moves; ++move, temperature *= cooling) {
+    if (move % 1024 == 0)
+      Polling::poll();
     const uint64_t bits = dice();
     const auto pick = [&](unsigned field, size_t bound) {
       return (bits >> 16 * field & 0xFFFF) * bound >> 16;

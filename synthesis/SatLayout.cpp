@@ -1,8 +1,27 @@
 #include "synthesis/SwapLayers.h"
 
+#include "core/Polling.h"
+
 #include <cadical.hpp>
 
 namespace qopt::synthesis {
+namespace {
+
+/// CaDiCaL cannot be left by an exception, so a cancellation waits here until it has returned.
+struct Watcher : CaDiCaL::Terminator {
+  bool terminate() override {
+    try {
+      Polling::poll();
+    } catch (...) {
+      cancellation = std::current_exception();
+    }
+    return cancellation != nullptr;
+  }
+
+  std::exception_ptr cancellation;
+};
+
+} // namespace
 
 std::optional<Placement> solveLayout(uint32_t qubits, std::span<const Coupling> couplings,
                                      uint32_t layers) {
@@ -12,7 +31,9 @@ std::optional<Placement> solveLayout(uint32_t qubits, std::span<const Coupling> 
   if (static_cast<double>(couplings.size() + 3 * qubits) * qubits * qubits > mostLiterals)
     throw Error("this problem is too large for the layout \"sat\"", "use layout = \"anneal\"");
 
+  Watcher watcher;
   CaDiCaL::Solver solver;
+  solver.connect_terminator(&watcher);
   solver.set("quiet", 1);
   const auto startsAt = [&](uint32_t qubit, uint32_t position) {
     return static_cast<int>(1 + qubit * qubits + position);
@@ -23,6 +44,7 @@ std::optional<Placement> solveLayout(uint32_t qubits, std::span<const Coupling> 
     solver.add(0);
   };
   for (uint32_t fixed = 0; fixed < qubits; ++fixed) {
+    Polling::poll();
     for (const bool isQubit : {true, false}) {
       std::vector<int> choices;
       for (uint32_t other = 0; other < qubits; ++other) {
@@ -36,6 +58,7 @@ std::optional<Placement> solveLayout(uint32_t qubits, std::span<const Coupling> 
   }
   const std::vector<uint16_t> meetings = meetingLayers(qubits);
   for (const Coupling &coupling : couplings) {
+    Polling::poll();
     for (uint32_t position = 0; position < qubits; ++position) {
       std::vector clause{-startsAt(coupling.a, position)};
       for (uint32_t other = 0; other < qubits; ++other)
@@ -46,7 +69,10 @@ std::optional<Placement> solveLayout(uint32_t qubits, std::span<const Coupling> 
   }
 
   solver.limit("conflicts", conflictBudget);
-  if (solver.solve() != satisfiable)
+  const int answer = solver.solve();
+  if (watcher.cancellation)
+    std::rethrow_exception(watcher.cancellation);
+  if (answer != satisfiable)
     return std::nullopt;
   Placement placement(qubits);
   for (uint32_t qubit = 0; qubit < qubits; ++qubit)

@@ -1,5 +1,6 @@
 #include "synthesis/Synthesis.h"
 
+#include "core/Polling.h"
 #include "synthesis/Frames.h"
 #include "synthesis/Stages.h"
 
@@ -38,8 +39,9 @@ public:
   }
 
   Synthesized run() {
+    const Polling polling(&options.poll);
     for (const Step &step : steps) {
-      options.poll();
+      Polling::poll();
       std::visit([&](const auto &known) { add(known); }, step);
     }
     requirePlacement();

@@ -7,6 +7,8 @@ include(GoogleTest)
 set(QOPT_DATA_DIR ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Public data that tests read")
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/fuzz/[^/]*$")
+add_subdirectory(fuzz)
 add_executable(qopt-tests ${sources})
 target_compile_options(qopt-tests PRIVATE -O1)
 target_compile_definitions(qopt-tests PRIVATE

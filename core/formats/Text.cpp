@@ -32,33 +32,46 @@ std::string fromUtf16(std::string_view bytes, bool bigEndian) {
 
 bool isGzip(std::string_view bytes) { return bytes.starts_with("\x1F\x8B"); }
 
-std::string unzipped(const std::string &name, std::string_view bytes) {
+Error gzipFault(const std::string &name, std::string message) {
+  return Error(Diagnostic{.place = {.file = name}, .message = std::move(message)});
+}
+
+template <class Receiver>
+void unzipInPieces(const std::string &name, std::string_view bytes, Receiver receive) {
   constexpr int gzipWindow = 15 + 16;
-  const auto fault = [&](std::string message) {
-    return Error(Diagnostic{.place = {.file = name}, .message = std::move(message)});
-  };
   z_stream stream{.next_in = reinterpret_cast<Bytef *>(const_cast<char *>(bytes.data())),
                   .avail_in = static_cast<uInt>(bytes.size())};
   if (inflateInit2(&stream, gzipWindow) != Z_OK)
     throw std::bad_alloc();
   const std::unique_ptr<z_stream, int (*)(z_stream *)> closer(&stream, inflateEnd);
-  std::string text;
   std::array<char, 1 << 16> chunk{};
   while (true) {
     stream.next_out = reinterpret_cast<Bytef *>(chunk.data());
     stream.avail_out = chunk.size();
     const int status = inflate(&stream, Z_NO_FLUSH);
     if (status != Z_OK && status != Z_STREAM_END)
-      throw fault(status == Z_BUF_ERROR ? "this gzip file is cut short"
-                                        : "this gzip file is damaged");
-    text.append(chunk.data(), chunk.size() - stream.avail_out);
-    if (text.size() > fileSizeLimit)
-      throw fault("this unpacks to more than the limit of " + formatBytes(fileSizeLimit));
+      throw gzipFault(name, status == Z_BUF_ERROR ? "this gzip file is cut short"
+                                                  : "this gzip file is damaged");
+    receive(std::string_view(chunk.data(), chunk.size() - stream.avail_out));
     if (status == Z_STREAM_END && stream.avail_in == 0)
-      return text;
+      return;
     if (status == Z_STREAM_END)
       inflateReset(&stream); // Another member follows.
   }
+}
+
+std::string unzipped(const std::string &name, std::string_view bytes) {
+  // Measured first, so that a file past the limit is refused before it takes any memory.
+  size_t size = 0;
+  unzipInPieces(name, bytes, [&](std::string_view piece) {
+    size += piece.size();
+    if (size > fileSizeLimit)
+      throw gzipFault(name, "this unpacks to more than the limit of " + formatBytes(fileSizeLimit));
+  });
+  std::string text;
+  text.reserve(size);
+  unzipInPieces(name, bytes, [&](std::string_view piece) { text += piece; });
+  return text;
 }
 
 /// Latin-1, with the printable characters that Windows puts among its control codes.

@@ -1,4 +1,5 @@
 #include "core/Diagnostic.h"
+#include "core/Polling.h"
 #include "core/Random.h"
 #include "core/gauge/GaugePotential.h"
 
@@ -50,6 +51,7 @@ public:
     StringTable table;
     std::vector<uint32_t> lastMet(left.size(), UINT32_MAX);
     forEachClash(left, right, [&](uint32_t second, std::span<const uint32_t> users) {
+      Polling::poll();
       for (const uint32_t first : users) {
         if (std::exchange(lastMet[first], second) == second)
           continue;

@@ -47,7 +47,8 @@ Expression::Terms &Expression::toChange(const Expression &other) {
 }
 
 Expression &Expression::operator+=(const Expression &other) {
-  const Expression kept = other; // It may be this one.
+  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): `other` may be this one.
+  const Expression kept = other;
   toChange(kept).sum.add(kept.terms->sum);
   return *this;
 }

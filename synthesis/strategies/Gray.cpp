@@ -1,5 +1,7 @@
 #include "synthesis/strategies/Strategies.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 
 namespace qopt::synthesis {
@@ -30,6 +32,7 @@ Network build(const Affinities &graph, const Placement &placement, double noise,
   };
   std::vector<uint32_t> left = identity(qubits);
   while (!left.empty()) {
+    Polling::poll();
     const uint32_t pivot = std::ranges::max(left, {}, merit);
     std::erase(left, pivot);
     isDone[pivot] = true;

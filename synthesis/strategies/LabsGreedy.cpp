@@ -1,5 +1,7 @@
 #include "synthesis/strategies/Strategies.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <set>
 
@@ -40,6 +42,7 @@ std::vector<Support> greedyOrder(std::span<const Support> terms) {
     Placed tops;
     Placed bottoms;
     while (!group.empty()) {
+      Polling::poll();
       const auto next = std::ranges::max_element(group, {}, [&](const Support &term) {
         return tops.score({term[0], term[1]}, bottoms) + bottoms.score({term[2], term[3]}, tops);
       });

@@ -1,5 +1,7 @@
 #include "synthesis/strategies/Strategies.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 
 namespace qopt::synthesis {
@@ -31,6 +33,7 @@ std::vector<Support> layered(std::vector<Support> terms, uint32_t qubits) {
   std::vector<std::vector<bool>> isBusy(qubits);
   std::vector<std::pair<size_t, Support>> placed;
   for (Support &term : terms) {
+    Polling::poll();
     size_t layer = 0;
     while (std::any_of(term.begin(), term.end(), [&](uint32_t qubit) {
       return layer < isBusy[qubit].size() && isBusy[qubit][layer];
@@ -71,6 +74,7 @@ Network ladders(const ParityProblem &problem, const Placement &placement, bool i
     open = wanted;
   };
   for (const Support &term : terms) {
+    Polling::poll();
     std::vector<uint32_t> wires;
     for (const uint32_t qubit : term)
       wires.push_back(placement[qubit]);

@@ -1,4 +1,6 @@
 #include "synthesis/strategies/Restore.h"
+
+#include "core/Polling.h"
 #include "synthesis/strategies/Strategies.h"
 
 #include <cmath>
@@ -174,6 +176,7 @@ private:
     std::vector<Child> children;
     std::unordered_set<uint64_t> seen;
     for (size_t depth = 0; depth < stepLimit && cost.work < workLimit; ++depth) {
+      Polling::poll();
       children.clear();
       for (uint32_t parent = 0; parent < states.size(); ++parent) {
         const State &state = states[parent];

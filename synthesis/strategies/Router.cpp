@@ -1,5 +1,7 @@
 #include "synthesis/strategies/Strategies.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <cmath>
 #include <random>
@@ -36,6 +38,7 @@ public:
   Route run(const Placement &start, const Taste &taste, uint64_t seed, Placement &end) {
     reset(start, taste, seed);
     while (openCount > 0) {
+      Polling::poll();
       work += bonds.size() + 100;
       const size_t best = std::ranges::max_element(scores) - scores.begin();
       if (scores[best] > 1e-4F)

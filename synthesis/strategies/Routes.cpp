@@ -1,5 +1,7 @@
 #include "synthesis/strategies/Strategies.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <set>
 
@@ -69,6 +71,7 @@ Route routeOddEven(const ParityProblem &problem, const Placement &placement) {
 
   std::vector<Route::Move> moves;
   for (uint32_t layer = 0; !waiting.empty(); ++layer) {
+    Polling::poll();
     // Pairs that are not about to be swapped go first, and the others are fused with their swap.
     for (const bool swaps : {false, true}) {
       for (uint32_t bond = (layer + !swaps) % 2; bond + 1 < wires; bond += 2) {

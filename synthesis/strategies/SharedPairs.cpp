@@ -1,5 +1,7 @@
 #include "synthesis/strategies/Strategies.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <cmath>
 #include <set>
@@ -198,6 +200,7 @@ Network sharedPairs(const ParityProblem &problem, const Placement &placement, bo
   Cover cover(problem, leastGain, random);
   std::set<Support> met;
   while (const std::optional<Forest> forest = cover.next(work)) {
+    Polling::poll();
     std::vector<Edge> edges;
     for (const uint32_t edge : forest->edges)
       met.insert({edges.emplace_back(cover.edges[edge]).first, cover.edges[edge].second});

@@ -41,7 +41,8 @@ class Api(unittest.TestCase):
             input table: real[][]
             input words: string[]
             input scale: fn({a: int, b: real[]}) -> real[]
-            report all = {seed: seed, rows: table, words: words, far: inf, scaled: scale({a: 2, b: table[1]})}"""
+            report all = {seed: seed, rows: table, words: words, far: inf,
+                          scaled: scale({a: 2, b: table[1]})}"""
         )
         found = program.run(
             seed=np.int64(3),

@@ -21,7 +21,8 @@ CEPHEUS = DATA / "devices" / "rigetti" / "cepheus-1-108q.json"
 TERMS = {(0,): 0.3, (1, 2): -1.1, (0, 1, 3): 0.7, (2, 3): 0.45, (4,): -0.6, (3, 4): 0.8}
 LOOP = """import std.mcmc
 import std.random
-solve three_body_chain(6, seed = 1) with qe_mcmc(shots = 7, keep = 2, iterations = 4, temperatures = [0.1, 1, 3])
+solve three_body_chain(6, seed = 1) with qe_mcmc(shots = 7, keep = 2,
+  iterations = 4, temperatures = [0.1, 1, 3])
 """
 # Its counts depend on the circuit alone. It logs each request, and then misbehaves as it is told.
 MOCK = """import collections, json, os, random, signal, sys, time
@@ -33,7 +34,8 @@ for line in sys.stdin:
     for circuit in request["circuits"]:
         draw, width = random.Random(circuit["text"]), len(circuit["qubits"])
         shots = circuit["shots"] + (request["id"] == when) * {"short": -1, "long": 1}.get(fault, 0)
-        counts.append(collections.Counter(f"{draw.getrandbits(width):0{width}b}" for _ in range(shots)))
+        keys = [f"{draw.getrandbits(width):0{width}b}" for _ in range(shots)]
+        counts.append(collections.Counter(keys))
     answer = json.dumps({"id": request["id"], "counts": counts})
     if request["id"] == when:
         if fault == "kill": os.kill(int(os.environ["PARENT"]), signal.SIGKILL)
@@ -44,7 +46,8 @@ for line in sys.stdin:
             time.sleep(0.25)
         answer = {"text": "Traceback", "error": '{"error": "no credit"}', "id": '{"id": 99}',
                   "few": json.dumps({"id": when, "counts": []}),
-                  "narrow": json.dumps({"id": when, "counts": [{"01": 7}] * len(counts)})}.get(fault, answer)
+                  "narrow": json.dumps({"id": when, "counts": [{"01": 7}] * len(counts)})
+                  }.get(fault, answer)
     with open("log", "a") as log:
         print([circuit["shots"] for circuit in request["circuits"]], file=log)
     print(answer, flush=True)
@@ -78,7 +81,10 @@ class Vendors(InFolder):
 
     def test_bits_keep_their_order_on_each_device(self):
         program = qopt.Program(
-            source="""circuit c() { start ry([0.2, 2.9, 1.1, 0.6]); evolve Z[0] * Z[3] + Z[1] * Z[2] by 0.3 with checks = 1 }
+            source="""circuit c() {
+              start ry([0.2, 2.9, 1.1, 0.6])
+              evolve Z[0] * Z[3] + Z[1] * Z[2] by 0.3 with checks = 1
+            }
             report spins = mean_spins(sample(c(), 2000))
             report few = len(sample(c(), 3))"""
         )
@@ -166,7 +172,8 @@ class Protocol(InFolder):
         self.assertIn("loop.qopt:1:1: error", self.launch("--resume=loop.qopt")[0].stderr)
 
     def test_a_stored_journal_replays(self):
-        program = "circuit c() { start ry([0.5, 1]); evolve Z[0] * Z[1] by 0.25 }\nreport bits = sample(c(), 3)"
+        program = """circuit c() { start ry([0.5, 1]); evolve Z[0] * Z[1] by 0.25 }
+            report bits = sample(c(), 3)"""
         self.write("old", JOURNAL.rstrip())
         ended, result, batches = self.launch("--resume=old", program=program)
         self.assertEqual(

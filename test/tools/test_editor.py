@@ -13,7 +13,7 @@ from support import EXAMPLES, InFolder
 SOURCE = """import std.qaoa
 # Twice as much.
 fn double(x: real) => 2 * x
-let label = "𝛾"; let gamma = double(0.1)
+let label = "\U0001f642"; let gamma = double(0.1)
 report size = layers(Z[0], [gamma], [1]).size
 """
 

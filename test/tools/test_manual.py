@@ -52,6 +52,13 @@ class Manual(InFolder):
         self.assertEqual(re.findall(r"^objective +(\d+)", output, re.M), ["15", "18", "15"])
         self.assertIn("on fake_fez, verified", output)
 
+    def test_the_library_reference_is_current(self):
+        page = (ROOT / "docs" / "library-reference.md").read_text()
+        written = self.succeed("python", ROOT / "tools" / "library_reference.py")
+        self.assertEqual(page, written, "run ./dev format")
+        self.assertIn("\ncircuit layers(H: hamiltonian, gamma: real[], beta: real[])\n", page)
+        self.assertNotRegex(page, r"\n(fn|circuit|method|primitive) _")
+
     def test_links(self):
         for page in PAGES:
             for target, anchor in re.findall(r"\]\(([^)#\s]*)#?([^)\s]*)\)", page.read_text()):

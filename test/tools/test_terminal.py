@@ -19,6 +19,11 @@ method endless(H: hamiltonian) {
 }
 solve sherrington_kirkpatrick(12, seed = 1) with endless()
 """
+LONG_COMPILE = """import std.qaoa
+let H = sum(normal() * Z[i] * Z[j] for i in 0..60 for j in 0..i)
+print("started")
+let found = sample(layers(H, [0.2], [-0.3]), 1)
+"""
 
 
 class Terminal(InFolder):
@@ -55,6 +60,20 @@ class Terminal(InFolder):
         self.assertEqual(
             (errors, json.loads(output)["feasible"], child.returncode), (b"", True, 130)
         )
+
+    def test_an_interrupt_ends_a_search_that_would_take_an_hour(self):
+        program = self.write("long.qopt", LONG_COMPILE)
+        flags = "--device=heavy-hex:100", "--effort=10000", "-o", self.folder / "out", "--json"
+        words = os.environ["QOPT"], "compile", program, *flags
+        child = self.enterContext(
+            subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        )
+        self.addCleanup(child.kill)
+        self.assertEqual(child.stderr.readline(), b"started\n")
+        with self.assertRaises(subprocess.TimeoutExpired):
+            child.wait(1)
+        child.send_signal(signal.SIGINT)
+        self.assertEqual((child.wait(60), child.stderr.read().count(b"error")), (130, 0))
 
 
 if __name__ == "__main__":

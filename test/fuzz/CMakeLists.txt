@@ -1,0 +1,20 @@
+# Every build compiles the fuzzers, so that they keep up with the code. Only `./dev fuzz` links them.
+function(qopt_fuzzer name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;PARTS" ${ARGN})
+  qopt_library(fuzz_${name} SOURCES ${name}.cpp PRIVATE qopt_core ${ARG_PARTS})
+  target_compile_definitions(fuzz_${name} PRIVATE QOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  if(QOPT_BUILD_FUZZERS)
+    list(TRANSFORM ARG_SOURCES PREPEND ${PROJECT_SOURCE_DIR}/)
+    add_executable(fuzz-${name} ${ARG_SOURCES})
+    target_link_libraries(fuzz-${name} PRIVATE fuzz_entry fuzz_${name} qopt_core ${ARG_PARTS})
+    target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer LINKER:--gc-sections)
+  endif()
+endfunction()
+
+# Each takes only the code that it tries, since an instrumented build of everything is slow.
+qopt_library(fuzz_entry SOURCES Entry.cpp)
+qopt_fuzzer(Readers)
+qopt_fuzzer(Devices)
+qopt_fuzzer(Manifests
+  SOURCES driver/Decode.cpp driver/Manifest.cpp runtime/Result.cpp synthesis/Placement.cpp)
+qopt_fuzzer(Programs PARTS qopt_frontend qopt_ir)

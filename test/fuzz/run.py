@@ -1,0 +1,50 @@
+"""Runs fuzzers side by side, each in a folder of its own that keeps its corpus and findings."""
+
+import argparse
+import os
+import resource
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+from seeds import ROOT, SEEDS
+
+BUILD = ROOT / "build" / "fuzz"
+FUZZERS = {name: fuzzer for fuzzer, seeds in SEEDS.items() for name in seeds}
+# The system's MLIR and ANTLR are not instrumented, so they leave no marks on what they reuse.
+SANITIZER = {"ASAN_OPTIONS": "allow_user_poisoning=0", "UBSAN_OPTIONS": "print_stacktrace=1"}
+
+
+def passes(name, seconds):
+    folder = BUILD / "runs" / name
+    (folder / "corpus").mkdir(parents=True, exist_ok=True)
+    for number, text in enumerate(SEEDS[FUZZERS[name]][name]):
+        (folder / "corpus" / f"seed{number}").write_text(text)
+    # A short file may declare 2^24 variables, which takes a while and some gigabytes.
+    flags = f"-max_total_time={seconds}", "-max_len=4096", "-timeout=120", "-rss_limit_mb=8000"
+    ended = subprocess.run(
+        [BUILD / "bin" / f"fuzz-{FUZZERS[name]}", "corpus", *flags],
+        cwd=folder,
+        env=os.environ | SANITIZER,
+        capture_output=True,
+    )
+    (folder / "log").write_bytes(ended.stderr)
+    outcome = ended.stderr.splitlines()[-1].decode() if ended.returncode == 0 else f"see {folder}"
+    print(f"{name}: {outcome}", flush=True)
+    return ended.returncode == 0
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="./dev fuzz", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(FUZZERS)}; all by default")
+    parser.add_argument("--seconds", type=int, default=300, help="for each")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(FUZZERS):
+        parser.error(f"there is no fuzzer {min(unknown)}")
+    # The front end recurses, and qopt itself gives it a large stack.
+    resource.setrlimit(
+        resource.RLIMIT_STACK, (256 << 20, resource.getrlimit(resource.RLIMIT_STACK)[1])
+    )
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        names = arguments.names or FUZZERS
+        sys.exit(not all(list(pool.map(lambda name: passes(name, arguments.seconds), names))))
