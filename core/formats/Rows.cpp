@@ -169,6 +169,9 @@ bool Rows::next() {
     if (!line)
       return false;
     split(*line);
+    // Between blanks, "" is an empty cell too. Readers rely on a row's last cell being filled.
+    for (; !row.empty() && row.back().empty(); ++emptyCells)
+      row.pop_back();
   }
   return true;
 }

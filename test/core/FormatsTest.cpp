@@ -161,6 +161,14 @@ TEST(Readers, GiveOneMeaningHoweverAFileWasSaved) {
   }
 }
 
+TEST(Readers, TakeARowOfQuotedEmptyCellsAsABlankLine) {
+  for (const std::string blank : {"\"\"\n", "\"\" \"\"\n"}) {
+    EXPECT_EQ(graphIn(blank + "1 3 -2.5\n" + blank + "3 2 4\n"), path);
+    EXPECT_EQ(modelIn(blank + "2.5 1 0\n3 -3 -7\n0 0 0\n", {DataFormat::Matrix}), "min" + qubo);
+    EXPECT_THAT(modelIn(blank + blank), HasSubstr("error"));
+  }
+}
+
 TEST(Readers, RefuseAFileThatIsCutShort) {
   for (const Sample &sample : samples) {
     const std::string &clean = sample.text;
