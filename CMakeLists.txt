@@ -4,7 +4,7 @@ project(qopt VERSION 0.1.0 LANGUAGES C CXX
 
 option(QOPT_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 option(QOPT_BUILD_TESTS "Build the tests and benchmarks" ON)
-option(QOPT_BUILD_FUZZERS "Link the fuzzers; the preset fuzz has their flags" OFF)
+option(QOPT_SANITIZED "The flags have sanitizers, as in the preset sanitize; link the fuzzers" OFF)
 option(QOPT_WITH_MPI "Let the qopt command run under mpirun" ON)
 option(QOPT_WITH_PYTHON "Build the Python package" ON)
 
@@ -29,6 +29,15 @@ pkg_check_modules(NLOPT REQUIRED IMPORTED_TARGET nlopt)
 # The build folder is laid out as an installation is. Debian keeps MLIR off the loader's path.
 set(CMAKE_INSTALL_RPATH $ORIGIN/../lib ${LLVM_LIBRARY_DIR})
 set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
+
+if(QOPT_SANITIZED)
+  # One shared runtime, which Python can preload.
+  execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libclang_rt.asan-${CMAKE_SYSTEM_PROCESSOR}.so
+    OUTPUT_VARIABLE QOPT_SANITIZER_RUNTIME OUTPUT_STRIP_TRAILING_WHITESPACE)
+  cmake_path(GET QOPT_SANITIZER_RUNTIME PARENT_PATH folder)
+  list(APPEND CMAKE_INSTALL_RPATH ${folder})
+  add_link_options(-shared-libasan)
+endif()
 
 include(cmake/Qopt.cmake)
 

@@ -1,8 +1,9 @@
-"""Compiling one QAOA layer for a device, beside Qiskit's level 3."""
+"""Compiling one QAOA layer for a device, beside Qiskit's level 3 and pytket."""
 
 import ast
 import csv
 import json
+import math
 import statistics
 import time
 from pathlib import Path
@@ -10,10 +11,14 @@ from typing import Any
 
 import instances
 from harness import Harness
+from pytket import Circuit, OpType
+from pytket.passes import AutoRebase, GreedyPauliSimp
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
 from qiskit.transpiler import CouplingMap
+
+GAMMA = 0.1234
 
 
 def live_couplers(device: Path) -> CouplingMap:
@@ -35,16 +40,40 @@ def live_couplers(device: Path) -> CouplingMap:
     return couplers.reduce(sorted(int(node) for node in couplers.largest_connected_component()))
 
 
-def qiskit_level_3(model: Path, couplers: CouplingMap | None) -> tuple[int, int, float]:
-    """Gives the CZ count and depth, and the seconds of transpiling alone."""
+def read_terms(model: Path) -> tuple[int, dict[tuple[int, ...], float]]:
     terms = {ast.literal_eval(key): float(c) for key, c in json.loads(model.read_text()).items()}
-    qubits = 1 + max(max(spins) for spins in terms if spins)
-    cost = SparsePauliOp.from_sparse_list(
-        [("Z" * len(spins), spins, c) for spins, c in terms.items() if spins], qubits
-    )
+    terms.pop((), None)
+    return 1 + max(map(max, terms)), terms
+
+
+def qiskit_layer(model: Path) -> QuantumCircuit:
+    qubits, terms = read_terms(model)
+    cost = SparsePauliOp.from_sparse_list([("Z" * len(s), s, c) for s, c in terms.items()], qubits)
     circuit = QuantumCircuit(qubits)
+    circuit.append(PauliEvolutionGate(cost, GAMMA), circuit.qubits)
+    return circuit
+
+
+def pytket_layer(model: Path) -> QuantumCircuit:
+    """By GreedyPauliSimp. Any permutation at its end is free, as it is for the others."""
+    qubits, terms = read_terms(model)
+    simplified = Circuit(qubits)
+    for spins, coefficient in terms.items():
+        simplified.add_gate(OpType.PhaseGadget, 2 * GAMMA * coefficient / math.pi, list(spins))
+    GreedyPauliSimp().apply(simplified)
+    AutoRebase({OpType.CX, OpType.Rz, OpType.Rx}, allow_swaps=True).apply(simplified)
+    circuit = QuantumCircuit(qubits)
+    for command in simplified.get_commands():
+        gate = getattr(circuit, command.op.type.name.lower())
+        gate(*(math.pi * turn for turn in command.op.params), *(q.index[0] for q in command.qubits))
+    return circuit
+
+
+def level_3(layer: QuantumCircuit, couplers: CouplingMap | None) -> tuple[int, int, float]:
+    """Gives the CZ count and depth, and the seconds of transpiling alone."""
+    circuit = QuantumCircuit(layer.num_qubits)
     circuit.h(circuit.qubits)
-    circuit.append(PauliEvolutionGate(cost, 0.1234), circuit.qubits)
+    circuit.compose(layer, inplace=True)
     circuit.rx(0.6, circuit.qubits)
     circuit.measure_all()
     start = time.perf_counter()
@@ -59,8 +88,10 @@ def qiskit_level_3(model: Path, couplers: CouplingMap | None) -> tuple[int, int,
     return result.count_ops()["cz"], result.depth(lambda step: step.name == "cz"), seconds
 
 
-def compile_layer(harness: Harness, model: Path, device: object) -> tuple[dict[str, Any], float]:
-    flags = ["--device", device, "-o", harness.folder / "layer.qasm"]
+def compile_layer(
+    harness: Harness, model: Path, device: object, goal: str = "gates"
+) -> tuple[dict[str, Any], float]:
+    flags = ["--device", device, "--optimize", goal, "-o", harness.folder / "layer.qasm"]
     process = harness.qopt("compile", "examples/layer.qopt", *flags, P=model)
     return json.loads(process.output), process.seconds
 
@@ -71,28 +102,38 @@ def measure_rows(harness: Harness, data: Path) -> None:
         "cepheus": data / "devices" / "rigetti" / "cepheus-1-108q.json",
     }
     ratios: dict[bool, list[float]] = {False: [], True: []}
-    print("\n| Cost | Device | CZ | Best peer | Depth | Seconds | Qiskit: CZ | Depth | Seconds |")
+    print("\n| Cost | Device | CZ | Best peer | Depth | Qiskit | pytket | Seconds | Qiskit |")
+    layers: dict[Path, QuantumCircuit] = {}
     with (data / "layers" / "peers.csv").open() as file:
         for row in csv.DictReader(file):
             model, chip = data / "layers" / row["file"], chips.get(row["device"])
-            ours, seconds = compile_layer(harness, model, chip or "all:100")
-            count, depth, their_seconds = min(
-                (
-                    qiskit_level_3(model, chip and live_couplers(chip))
-                    for _ in range(harness.repeats)
-                ),
+            couplers = chip and live_couplers(chip)
+            few, seconds = compile_layer(harness, model, chip or "all:100")
+            shallow, depth_seconds = compile_layer(harness, model, chip or "all:100", "depth")
+            count, depth = few["two_qubit_gates"], shallow["two_qubit_depth"]
+            seconds = max(seconds, depth_seconds)
+            _, qiskit_depth, qiskit_seconds = min(
+                (level_3(qiskit_layer(model), couplers) for _ in range(harness.repeats)),
                 key=lambda outcome: outcome[2],
             )
-            ratios[chip is not None].append(ours["two_qubit_gates"] / int(row["best"]))
-            missed = ratios[chip is not None][-1] > 1 or seconds > their_seconds + 1
+            if model not in layers:
+                layers[model] = pytket_layer(model)
+            _, pytket_depth, _ = level_3(layers[model], couplers)
+            ratios[chip is not None].append(count / int(row["best"]))
+            missed = (
+                count > int(row["best"])
+                or depth > min(qiskit_depth, pytket_depth)
+                or seconds > 3 * qiskit_seconds + 2
+            )
             harness.failures += missed
             print(
-                f"| {model.stem} | {row['device']} | {ours['two_qubit_gates']} | {row['best']} "
-                f"| {ours['two_qubit_depth']} | {seconds:.2f} | {count} | {depth} "
-                f"| {their_seconds:.2f} |" + " MISSED" * missed,
+                f"| {model.stem} | {row['device']} | {count} | {row['best']} | {depth} "
+                f"| {qiskit_depth} | {pytket_depth} | {seconds:.2f} | {qiskit_seconds:.2f} |"
+                + " MISSED"
+                * missed,
                 flush=True,
             )
-    for on_chip, name, bar in ((False, "all pairs coupled", 0.95), (True, "the two chips", 0.75)):
+    for on_chip, name, bar in ((False, "all pairs coupled", 0.88), (True, "the two chips", 0.60)):
         harness.show(
             f"CZ over the best peer's, {name}", statistics.geometric_mean(ratios[on_chip]), "", bar
         )

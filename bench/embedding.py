@@ -1,4 +1,4 @@
-"""Memory over many runs from Python, and on each of several MPI ranks."""
+"""Memory over many runs from Python, over many rounds of a loop, and on each of several MPI ranks."""
 
 import sys
 from pathlib import Path
@@ -45,6 +45,15 @@ def measure_ranks(harness: Harness, program: Path, qubits: int) -> None:
         bar = 0.75 * process.peak_bytes / MIB
 
 
+def measure_loop(harness: Harness) -> None:
+    few, many = (
+        run(BIN / "qopt", "run", ROOT / "bench" / "loop.qopt", f"--set=rounds={rounds}").peak_bytes
+        for rounds in (20_000, 1_000_000)
+    )
+    harness.show("memory for a million rounds over that for 20,000", many / few, "times", 1.05)
+
+
 def measure(harness: Harness) -> None:
+    measure_loop(harness)
     measure_ranks(harness, ROOT / "examples" / "labs.qopt", 29)
     measure_runs(harness)

@@ -55,9 +55,18 @@ class Harness:
             *settings,
         )
 
-    def show(self, work: str, value: float, unit: str, bar: float | None = None) -> None:
+    def show(
+        self,
+        work: str,
+        value: float,
+        unit: str,
+        most: float | None = None,
+        least: float | None = None,
+    ) -> None:
         verdict = ""
-        if bar is not None:
-            verdict = f"at most {bar:.4g}: " + ("ok" if value <= bar else "MISSED")
-            self.failures += not value <= bar
+        for word, bar, sign in (("most", most, 1), ("least", least, -1)):
+            if bar is not None:
+                holds = sign * value <= sign * bar
+                verdict = f"at {word} {bar:.4g}: " + ("ok" if holds else "MISSED")
+                self.failures += not holds
         print(f"{work:<56}{value:>9.3g} {unit:<10}{verdict}", flush=True)

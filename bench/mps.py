@@ -68,6 +68,6 @@ def measure(harness: Harness, with_peers: bool) -> None:
         return
     seconds, mean, deviation = on_aer(short, result["reports"]["alpha"], harness.threads)
     harness.show("the same round on Aer's MPS", seconds, "s")
-    harness.show("our whole process over that", process.seconds / seconds, "times", 1 / 20)
+    harness.show("that over our whole process", seconds / process.seconds, "times", least=20)
     distance = abs(mean - result["reports"]["mean_energy"]) / (deviation * math.sqrt(2 / SHOTS))
     harness.show("between the mean energies", distance, "errors", 5)

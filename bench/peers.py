@@ -1,7 +1,7 @@
-"""The same QAOA circuits on qsim and Qiskit Aer, one gate per term, with their gate fusion on."""
+"""The same circuits on qsim and Qiskit Aer, one gate per term, with their gate fusion on."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import cirq
 import numpy as np
@@ -41,6 +41,36 @@ def run_qsim(instance: Instance, layers: int, threads: int) -> tuple[Amplitudes,
                 # Cirq's first qubit is the highest bit.
                 gates.append(cirq.MatrixGate(matrix).on(*(qubits[-1 - spin] for spin in spins)))
         gates += [cirq.rx(2 * beta).on(qubit) for qubit in qubits]
+    return simulate_on_qsim(gates, threads)
+
+
+def in_layers(supports: Iterable[tuple[int, ...]]) -> list[tuple[int, ...]]:
+    """qopt's order of Trotter terms: by size, and then in the first layer with room."""
+    layers: list[list[tuple[int, ...]]] = []
+    for spins in sorted(supports, key=lambda spins: (len(spins), spins)):
+        for layer in layers:
+            if all(len(other) == len(spins) and set(other).isdisjoint(spins) for other in layer):
+                layer.append(spins)
+                break
+        else:
+            layers.append([spins])
+    return [spins for layer in layers for spins in layer]
+
+
+def run_qsim_round(instance: Instance, alpha: float, threads: int) -> tuple[Amplitudes, float]:
+    """The counterdiabatic terms of a quadratic cost, with YZ and ZY of a pair as one gate."""
+    qubits = cirq.LineQubit.range(instance.qubits)
+    gates = [cirq.H(qubit) for qubit in qubits]
+    for spins in in_layers(instance.terms):
+        angle = -(np.pi**2) / 2 * alpha * instance.terms[spins]
+        own = [qubits[-1 - spin] for spin in spins]
+        frame = [cirq.CZ(*own)] if len(own) == 2 else []
+        matrix = cirq.Circuit(frame, cirq.ry(angle).on_each(own), frame).unitary(own)
+        gates.append(cirq.MatrixGate(matrix).on(*own))
+    return simulate_on_qsim(gates, threads)
+
+
+def simulate_on_qsim(gates: list[cirq.Operation], threads: int) -> tuple[Amplitudes, float]:
     circuit = qsimcirq.QSimCircuit(cirq.Circuit(gates))
     simulator = qsimcirq.QSimSimulator(
         qsimcirq.QSimOptions(cpu_threads=threads, max_fused_gate_size=4)

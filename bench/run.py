@@ -10,18 +10,19 @@ from pathlib import Path
 import embedding
 import models
 import simulator
+import training
 from harness import ROOT, Harness
 
-SUITES = ["simulator", "mps", "mean-field", "models", "circuits", "embedding"]
+SUITES = ["simulator", "large", "training", "mps", "mean-field", "models", "circuits", "embedding"]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("--only", choices=SUITES)
-    parser.add_argument("--qubits", type=int, default=24, help="the bars are set for 24")
+    parser.add_argument("--qubits", type=int, default=24, help="for simulator; large takes 4 more")
     parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--no-peers", action="store_true", help="leave out qsim and Aer")
+    parser.add_argument("--no-peers", action="store_true", help="leave out other simulators")
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
     options = parser.parse_args()
 
@@ -35,6 +36,10 @@ def main() -> int:
         harness = Harness(options.threads, options.repeats, Path(folder))
         if options.only == "simulator":
             simulator.measure(harness, options.qubits, not options.no_peers)
+        elif options.only == "large":
+            simulator.measure_large(harness, options.qubits + 4)
+        elif options.only == "training":
+            training.measure(harness, not options.no_peers)
         elif options.only == "mps":
             import mps
 

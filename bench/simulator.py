@@ -1,7 +1,9 @@
 """The state-vector simulator, in sweeps and beside qsim and Qiskit Aer."""
 
 import json
+import math
 import sys
+from pathlib import Path
 from typing import Any
 
 import instances
@@ -9,6 +11,7 @@ from harness import BIN, Harness, Process, run
 from instances import Instance
 
 MIB = 2**20
+MOST_SWEEPS = {"dense": 3, "labs": 0.65}
 
 
 class Suite:
@@ -23,20 +26,66 @@ class Suite:
         tries = range(self.harness.repeats)
         return min(float(run(BIN / tool, argument, self.harness.threads).output) for _ in tries)
 
-    def qaoa(self, program: str, instance: Instance, layers: int, **inputs: object) -> Process:
+    def qaoa(
+        self, program: str, instance: Instance, layers: int, *flags: str, **inputs: object
+    ) -> Process:
         gamma, beta = instance.angles(layers)
         model = instance.write(self.harness.folder)
         return self.harness.qopt(
-            "run", program, "--simulator=statevector", P=model, gamma=gamma, beta=beta, **inputs
+            "run",
+            program,
+            "--simulator=statevector",
+            *flags,
+            P=model,
+            gamma=gamma,
+            beta=beta,
+            **inputs,
         )
 
-    def layer(self, instance: Instance, bar: float) -> None:
-        shallow, deep = (self.qaoa("examples/energy.qopt", instance, p) for p in (3, 33))
-        sweeps = (deep.seconds - shallow.seconds) / 30 / self.sweep
-        self.harness.show(f"{instance.name}: one layer", sweeps, "sweeps", bar)
+    def layer_seconds(self, instance: Instance, *flags: str) -> tuple[float, Process]:
+        """With the deeper of the two runs."""
+        further = 10 if instance.qubits > 26 else 60
+        shallow, deep = (
+            self.qaoa("examples/energy.qopt", instance, p, *flags) for p in (3, 3 + further)
+        )
+        return (deep.seconds - shallow.seconds) / further, deep
+
+    def layer(self, instance: Instance) -> float:
+        seconds, deep = self.layer_seconds(instance)
+        bar = MOST_SWEEPS[instance.name]
+        self.harness.show(f"{instance.name}: one layer", seconds / self.sweep, "sweeps", bar)
         stored = 16 * 2 ** (instance.qubits - instance.symmetries)
         allowed = (1.5 * stored + 200e6) / MIB
         self.harness.show(f"{instance.name}: peak memory", deep.peak_bytes / MIB, "MiB", allowed)
+        return seconds
+
+    def narrower(self, instance: Instance, seconds: float) -> None:
+        single, _ = self.layer_seconds(instance, "--precision=single")
+        work = f"{instance.name}: double over single precision"
+        self.harness.show(work, seconds / single, "times", least=1.7)
+        if "avx512f" in Path("/proc/cpuinfo").read_text():
+            avx2, _ = self.layer_seconds(instance, "--vector-bits=256")
+            self.harness.show(f"{instance.name}: AVX2 over AVX-512", avx2 / seconds, "times", 2)
+        else:
+            print(f"{instance.name}: AVX2 is not compared, since this processor has no AVX-512")
+
+    def counterdiabatic_round(self, instance: Instance) -> None:
+        from peers import cost_diagonal, run_qsim_round
+
+        shots = 10_000
+        model = instance.write(self.harness.folder)
+        ours = self.harness.qopt(
+            "run", "bench/round.qopt", "--simulator=statevector", P=model, shots=shots, cutoff=0
+        )
+        reports = json.loads(ours.output)["reports"]
+        state, seconds = run_qsim_round(instance, reports["alpha"], self.harness.threads)
+        chances, diagonal = abs(state) ** 2, cost_diagonal(instance)
+        mean = chances @ diagonal
+        error = math.sqrt(chances @ (diagonal - mean) ** 2 / shots)
+        self.harness.show(f"{instance.name}: a counterdiabatic round, whole", ours.seconds, "s")
+        self.harness.show("  qsim over that", seconds / ours.seconds, "times", least=10)
+        distance = abs(mean - reports["mean_energy"]) / error
+        self.harness.show("  between the mean energies", distance, "errors", 5)
 
     def diagonal(self, instance: Instance, bar: float) -> None:
         seconds = self.least_printed("qopt-bench-diagonal", instance.write(self.harness.folder))
@@ -85,8 +134,8 @@ class Suite:
 def measure(harness: Harness, qubits: int, with_peers: bool) -> None:
     suite = Suite(harness, qubits)
     dense, labs = instances.dense(qubits), instances.labs(qubits)
-    suite.layer(dense, bar=6)
-    suite.layer(labs, bar=1.5)
+    for instance in (dense, labs):
+        suite.narrower(instance, suite.layer(instance))
     suite.diagonal(labs, bar=10)
     for instance in (dense, labs):
         for layers in (1, 4, 16):
@@ -95,3 +144,10 @@ def measure(harness: Harness, qubits: int, with_peers: bool) -> None:
     if with_peers:
         suite.peers(dense)
         suite.peers(labs)
+        suite.counterdiabatic_round(dense)
+
+
+def measure_large(harness: Harness, qubits: int) -> None:
+    suite = Suite(harness, qubits)
+    for instance in (instances.dense(qubits), instances.labs(qubits)):
+        suite.layer(instance)

@@ -12,6 +12,7 @@
 #include "mlir/Target/LLVMIR/Dialect/LLVMIR/LLVMToLLVMIRTranslation.h"
 #include "mlir/Target/LLVMIR/Export.h"
 #include "llvm/ExecutionEngine/Orc/LLJIT.h"
+#include "llvm/Support/CommandLine.h"
 #include "llvm/Support/TargetSelect.h"
 #include "llvm/TargetParser/Host.h"
 
@@ -39,6 +40,15 @@ void *runtimeAddress(llvm::StringRef symbol) {
   return primitive ? primitive->address : nullptr;
 }
 
+bool setUpLlvm() {
+  // Kernels are written in the order that hides latency and fits the registers, which LLVM's
+  // schedulers undo. They also take much of the time to compile.
+  for (const char *name : {"enable-misched", "enable-post-misched"})
+    if (llvm::cl::Option *option = llvm::cl::getRegisteredOptions().lookup(name))
+      option->addOccurrence(0, name, "false");
+  return !llvm::InitializeNativeTarget() && !llvm::InitializeNativeTargetAsmPrinter();
+}
+
 } // namespace
 
 void addLoweringToLlvm(mlir::PassManager &passes) {
@@ -56,12 +66,13 @@ unsigned hostVectorBytes() {
   return features.lookup("avx512f") ? 64 : features.lookup("avx") ? 32 : 16;
 }
 
-Jit::Jit() {
-  static const bool isReady =
-      !llvm::InitializeNativeTarget() && !llvm::InitializeNativeTargetAsmPrinter();
+Jit::Jit(unsigned vectorBytes) {
+  static const bool isReady = setUpLlvm();
   if (!isReady)
     throw Error("LLVM has no code generator for this processor");
   orc::JITTargetMachineBuilder target = check(orc::JITTargetMachineBuilder::detectHost());
+  if (vectorBytes < 64 && target.getTargetTriple().isX86())
+    target.getFeatures().AddFeature("avx512f", false);
   target.setCodeGenOptLevel(llvm::CodeGenOptLevel::Less);
   engine = check(orc::LLJITBuilder().setJITTargetMachineBuilder(std::move(target)).create());
 }

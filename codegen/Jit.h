@@ -20,7 +20,8 @@ unsigned hostVectorBytes();
 /// Turns modules into machine code for this processor, which stays valid for as long as it lives.
 class Jit {
 public:
-  Jit();
+  /// For vectors narrower than 64 bytes, it does without the registers that AVX-512 adds.
+  explicit Jit(unsigned vectorBytes = 64);
   ~Jit();
 
   /// Compiles a module of the `llvm` dialect, links it to the runtime and finds the named

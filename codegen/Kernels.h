@@ -8,7 +8,7 @@
 
 namespace qopt {
 
-/// Such as "rotate_f64x8_r1l0_r2l0". Distinct shapes have distinct names.
+/// Such as "rotate_f64x8x4_r1l0_r2l0". Distinct shapes have distinct names.
 std::string kernelName(const KernelShape &shape);
 
 /// One function per shape, in the `vector`, `arith`, `scf` and `llvm` dialects.

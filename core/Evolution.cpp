@@ -26,10 +26,7 @@ EvolutionKind classifyEvolution(const PauliList &strings, uint32_t steps) {
 std::vector<size_t> trotterOrder(const PauliList &strings) {
   std::map<Factors, std::vector<size_t>, decltype(&precedes)> bySupport(&precedes);
   for (size_t index = 0; index < strings.size(); ++index) {
-    Factors support;
-    for (const uint32_t factor : strings[index])
-      support.push_back(qubitOf(factor));
-    std::vector<size_t> &members = bySupport[support];
+    std::vector<size_t> &members = bySupport[supportOf(strings[index])];
     const auto string = [&](size_t member) -> const PauliString & { return strings[member]; };
     members.insert(std::ranges::upper_bound(members, strings[index], precedes, string), index);
   }

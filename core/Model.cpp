@@ -20,9 +20,13 @@ bool Constraint::holds(std::span<const int64_t> values) const {
          (relation == Relation::LessEqual || sum >= -rounding);
 }
 
+std::string tooManyVariables() {
+  return "a problem may have at most " + countOf(qubitLimit, "variable");
+}
+
 uint32_t Model::addVariable(Variable variable) {
   if (variables.size() == qubitLimit)
-    throw Error("a problem may have at most " + countOf(qubitLimit, "variable"));
+    throw Error(tooManyVariables());
   variables.push_back(std::move(variable));
   return variableFactor(variables.back().kind, variables.size() - 1);
 }

@@ -25,6 +25,9 @@ struct Variable {
 };
 
 enum class Relation : uint8_t { LessEqual, Equal, GreaterEqual };
+/// The refusal of a problem past the limit.
+std::string tooManyVariables();
+
 inline constexpr std::array<std::string_view, 3> relationNames{"<=", "==", ">="};
 
 /// `difference <relation> 0`, where the difference is the left side less the right.

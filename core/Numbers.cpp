@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace qopt {
 namespace {
@@ -62,6 +63,12 @@ std::optional<int64_t> parseInt(std::string_view text) { return parseWhole<int64
 std::optional<double> parseReal(std::string_view text) {
   const std::optional<double> value = parseWhole<double>(text);
   return value && std::isfinite(*value) ? value : std::nullopt;
+}
+
+double greatestCommonDivisor(double a, double b) {
+  while (b != 0 && a != 1)
+    a = std::exchange(b, std::fmod(a, b));
+  return a;
 }
 
 std::optional<double> commonUnit(std::span<const double> values, double largestMultiple) {

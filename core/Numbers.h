@@ -19,6 +19,9 @@ std::string formatBytes(double bytes);
 std::optional<int64_t> parseInt(std::string_view text);
 std::optional<double> parseReal(std::string_view text);
 
+/// For whole numbers from 0, of any size.
+double greatestCommonDivisor(double a, double b);
+
 /// The largest unit of which every value is a whole multiple, up to rounding, such that no
 /// multiple exceeds `largestMultiple`. For all zeros it is 1.
 std::optional<double> commonUnit(std::span<const double> values, double largestMultiple);

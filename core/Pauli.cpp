@@ -48,6 +48,11 @@ PauliMasks masksOf(const PauliString &string) {
   return masks;
 }
 
+Factors supportOf(PauliString string) {
+  std::ranges::transform(string, string.begin(), qubitOf);
+  return string;
+}
+
 bool commute(const PauliString &a, const PauliString &b) {
   return multiply(a, b).quarterTurns % 2 == 0;
 }

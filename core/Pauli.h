@@ -37,6 +37,9 @@ struct PauliProduct {
 };
 PauliProduct multiply(const PauliString &a, const PauliString &b);
 
+/// The qubits that it acts on.
+Factors supportOf(PauliString string);
+
 bool commute(const PauliString &a, const PauliString &b);
 
 /// Such as "X0 Z3", or "I".

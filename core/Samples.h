@@ -22,6 +22,9 @@ public:
   bool bit(size_t index, uint32_t qubit) const {
     return row(index)[qubit / 64] >> (qubit % 64) & 1;
   }
+  void write(size_t index, uint32_t qubit, bool value) {
+    row(index)[qubit / 64] ^= uint64_t{value != bit(index, qubit)} << qubit % 64;
+  }
   void append(std::span<const uint64_t> bits);
 
   /// Throws unless the Hamiltonian is diagonal and no wider than the samples.

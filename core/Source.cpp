@@ -5,10 +5,15 @@
 
 namespace qopt {
 
-Excerpt SourceFile::excerptAt(uint32_t line, uint32_t column) const {
+size_t lineStart(std::string_view text, uint32_t line) {
   size_t begin = 0;
   for (uint32_t skipped = 1; skipped < line && begin < text.size(); ++skipped)
     begin = std::min(text.find('\n', begin), text.size() - 1) + 1;
+  return begin;
+}
+
+Excerpt SourceFile::excerptAt(uint32_t line, uint32_t column) const {
+  const size_t begin = lineStart(text, line);
   return {name, line, column, text.substr(begin, text.find('\n', begin) - begin)};
 }
 

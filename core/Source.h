@@ -17,6 +17,9 @@ struct Location {
   static Location unpack(uint64_t bits) { return std::bit_cast<Location>(bits); }
 };
 
+/// Where a line, counted from 1, begins.
+size_t lineStart(std::string_view text, uint32_t line);
+
 /// A named UTF-8 text with "\n" line ends.
 struct SourceFile {
   std::string name;

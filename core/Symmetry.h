@@ -17,7 +17,6 @@ public:
   /// Returns whether the subspace grew.
   bool add(uint64_t vector);
   bool contains(uint64_t vector) const { return reduce(vector) == 0; }
-  unsigned dimension() const { return vectors.size(); }
   const std::vector<uint64_t> &basis() const { return vectors; }
   uint64_t pivots() const { return pivotBits; }
 

@@ -117,6 +117,11 @@ void addRunOptions(CLI::App &command, CommandLine &line) {
   addChoice<Precision>(command, "--precision", "Of the state vector; the default is double",
                        {{"double", Precision::Double}, {"single", Precision::Single}},
                        [&run](Precision precision) { run.precision = precision; });
+  addChoice<unsigned>(
+      command, "--vector-bits",
+      "Of the state vector's code: 256 is AVX2; the default is this processor's widest",
+      {{"128", 16}, {"256", 32}, {"512", 64}},
+      [&line](unsigned bytes) { line.compiler.vectorBytes = bytes; });
   command.add_flag("--json", line.wantsJson, "Print the result as one JSON document");
 }
 
@@ -132,7 +137,7 @@ void addModelOptions(CLI::App &command, CommandLine &line) {
               reading.instance = parseInt(text).value_or(0);
               return parseInt(text) >= 1;
             });
-  addOption(command, "--weights", "COLUMN|none", "Where an edge list has its weights",
+  addOption(command, "--weight-column", "COLUMN|none", "Where an edge list has its weights",
             "a column's number from 1, or none", [&reading](const std::string &text) {
               reading.weightColumn = parseInt(text).value_or(0);
               return text == "none" || parseInt(text) >= 1;
@@ -170,8 +175,8 @@ void addExportOptions(CLI::App &command, CommandLine &line, std::optional<DataFo
   std::vector<std::pair<std::string, DataFormat>> formats;
   for (const DataFormat format : writtenFormats)
     formats.emplace_back(dataFormatNames[static_cast<size_t>(format)], format);
-  addChoice<DataFormat>(command, "--to,--emit", "The default follows the output's extension",
-                        formats, [&chosen](DataFormat format) { chosen = format; });
+  addChoice<DataFormat>(command, "--to", "The default follows the output's extension", formats,
+                        [&chosen](DataFormat format) { chosen = format; });
   command.add_option("-o,--output", line.output, "The default is standard output")
       ->type_name("FILE");
 }

@@ -149,7 +149,7 @@ Decoded decode(const Manifest &manifest, const SourceFile &counts, std::optional
     return std::tuple(solution.violated.size(), model.asMinimum(solution.objective),
                       -outcome.weight);
   });
-  return {std::move(outcomes), std::move(postselection)};
+  return {std::move(outcomes), std::move(postselection), manifest.isPart};
 }
 
 double Decoded::feasibleFraction() const {

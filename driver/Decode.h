@@ -23,6 +23,7 @@ struct Decoded {
   /// The distinct solutions: feasible ones first, each kind by objective.
   std::vector<Outcome> outcomes;
   Postselection postselection;
+  bool isPart = false;
 };
 
 /// Leaves out the shots that fail a parity check. The default order is that of the vendor whose

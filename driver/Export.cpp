@@ -1,5 +1,6 @@
 #include "driver/Export.h"
 
+#include "core/Polling.h"
 #include "driver/Pipeline.h"
 #include "ir/gate/GateDialect.h"
 #include "ir/pauli/CircuitIr.h"
@@ -141,26 +142,12 @@ std::vector<ParityCheck> checksOf(FuncOp function) {
 }
 
 void synthesize(Pipeline &pipeline, const synthesis::Options &options) {
-  // A cancellation crosses MLIR as a failed pass, and is then raised again.
-  const auto poll = [&] {
-    try {
-      options.poll();
-    } catch (...) {
-      throw Error("synthesis was cancelled");
-    }
-  };
   const std::string goal(synthesis::goalNames[static_cast<size_t>(options.goal)]);
-  try {
-    pipeline.run(
-        [&](mlir::PassManager &passes) {
-          passes.addPass(
-              createSynthesize({goal, options.effort, options.strategy, options.threads}, poll));
-        },
-        Pipeline::Blame::Input);
-  } catch (const Error &) {
-    options.poll();
-    throw;
-  }
+  pipeline.run(
+      [&](mlir::PassManager &passes) {
+        passes.addPass(createSynthesize({goal, options.effort, options.strategy, options.threads}));
+      },
+      Pipeline::Blame::Input);
 }
 
 } // namespace
@@ -174,7 +161,6 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
     throw Error("this circuit has no qubits, so there is nothing to compile");
   if (recording.parameters && recording.parameters->obstacle)
     throw Error(*recording.parameters->obstacle);
-  const synthesis::Options &options = settings.synthesis;
 
   Pipeline pipeline(settings.compiler);
   pipeline.context.loadDialect<gate::GateDialect>();
@@ -198,7 +184,9 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
   writeDevice(*pipeline.module, settings.device);
   const std::vector<ParityCheck> checks = checksOf(*pipeline.module->getOps<FuncOp>().begin());
   // The proof is against the terms as they were before any pass of the user's.
-  mlir::OwningOpRef<FuncOp> asked = (*pipeline.module->getOps<FuncOp>().begin()).clone();
+  mlir::OwningOpRef<FuncOp> asked;
+  if (settings.compiler.hasOwnPasses())
+    asked = (*pipeline.module->getOps<FuncOp>().begin()).clone();
   pipeline.runSlot(Slot::Terms);
   pipeline.reach(Stage::Pauli);
   const auto blame =
@@ -208,7 +196,7 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
     const std::string name = pass->getArgument().str();
     pipeline.run([&](mlir::PassManager &passes) { passes.addPass(std::move(pass)); }, blame);
     counts.push_back(countAfter(name, *pipeline.module));
-    options.poll();
+    Polling::poll();
   };
   const auto runSlot = [&](Slot slot) {
     pipeline.runSlot(slot);
@@ -216,14 +204,14 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
         !own.empty())
       counts.push_back(countAfter(join(own, ","), *pipeline.module));
   };
-  synthesize(pipeline, options);
+  synthesize(pipeline, settings.synthesis);
   counts.push_back(countAfter("synthesize", *pipeline.module));
   runCounted(createCancelCnots());
   runCounted(createMergeRotations());
   runSlot(Slot::Gates);
   pipeline.reach(Stage::Gate);
   const FuncOp gates = onlyOne(latestGateFunctions(*pipeline.module));
-  if (settings.compiler.hasOwnPasses())
+  if (asked)
     gates->setAttr(
         gate::sourceAttribute,
         mlir::SymbolRefAttr::get(mlir::SymbolTable(*pipeline.module).insert(asked.release())));
@@ -240,6 +228,7 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
                     .isVerified = gates->hasAttr(gate::verifiedAttribute) &&
                                   native->hasAttr(gate::verifiedAttribute),
                     .isSymbolic = recording.parameters.has_value(),
+                    .isPart = recording.isPart,
                     .shots = shots,
                     .dropped = std::move(dropped),
                     .measured = circuit.sourcesOfBits(),

@@ -31,6 +31,7 @@ struct Exported {
   double fidelity = 1;
   bool isVerified = false;
   bool isSymbolic = false;
+  bool isPart = false;
   size_t shots = 0; ///< As the program asked.
   std::vector<DroppedTerms> dropped;
   std::vector<std::pair<std::string, double>> parameters;

@@ -31,8 +31,6 @@ JitCompiler::JitCompiler(CompilerSettings given) : settings(std::move(given)) {
 
 JitCompiler::~JitCompiler() = default;
 
-unsigned JitCompiler::hostVectorBytes() { return qopt::hostVectorBytes(); }
-
 JitCompiler::Entry JitCompiler::compileProgram(const tree::Program &program,
                                                const Sources &sources) {
   Job job(*this);
@@ -70,7 +68,7 @@ std::vector<Kernel> JitCompiler::compileKernels(std::span<const KernelShape> sha
   // because a thread may still be using it at exit.
   struct Shared {
     std::mutex mutex;
-    Jit jit;
+    std::map<unsigned, Jit> jitOfWidth;
     std::map<KernelShape, Kernel> kernels;
   };
   static Shared &shared = *new Shared;
@@ -88,8 +86,9 @@ std::vector<Kernel> JitCompiler::compileKernels(std::span<const KernelShape> sha
       addVectorLowering(passes);
       addLoweringToLlvm(passes);
     });
+    Jit &forWidth = shared.jitOfWidth.try_emplace(vectorBytes(), vectorBytes()).first->second;
     for (size_t index = 0;
-         void *address : shared.jit.compile(*job.module, llvm::map_to_vector(missing, kernelName)))
+         void *address : forWidth.compile(*job.module, llvm::map_to_vector(missing, kernelName)))
       shared.kernels.emplace(missing[index++], reinterpret_cast<Kernel>(address));
   }
   std::vector<Kernel> kernels;

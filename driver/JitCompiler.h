@@ -20,7 +20,6 @@ public:
   std::vector<Kernel> compileKernels(std::span<const KernelShape> shapes) override;
   unsigned vectorBytes() const override { return settings.vectorBytes; }
 
-  static unsigned hostVectorBytes();
   double secondsSpent() const { return seconds; }
 
 private:

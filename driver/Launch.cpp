@@ -1,6 +1,5 @@
 #include "driver/Launch.h"
 
-#include "core/Parallel.h"
 #include "driver/Plugins.h"
 #include "driver/Stopwatch.h"
 #include "driver/executor/Executor.h"
@@ -23,7 +22,7 @@ void setUpPasses(CommandLine &line) {
     loadPassPlugin(path, line.compiler);
   for (const std::string &placement : line.placedPasses)
     placePasses(placement, line.compiler);
-  line.synthesis.threads = line.run.threads > 0 ? line.run.threads : availableThreads();
+  line.synthesis.threads = line.run.threadCount();
 }
 
 Result withExecutor(const Program &program, CommandLine &line) {
@@ -91,10 +90,11 @@ std::optional<Diagnostic> bindInputs(const Program &program,
     std::vector<std::string> names;
     for (const tree::Input &known : program.inputs())
       names.push_back(known.name);
-    return Diagnostic{.message = (line.assignments.empty() ? "the call names " : "--set names ") +
-                                 quote(name) + ", but the program has no such input",
-                      .help = names.empty() ? "it has no inputs"
-                                            : "its inputs are " + join(names, ", ")};
+    return Diagnostic{
+        .message = (line.assignments.empty() ? "the call names " : "--set names ") + quote(name) +
+                   ", but the program has no such input",
+        .help = (names.empty() ? "it has no inputs" : "its inputs are " + join(names, ", ")) +
+                "; a line such as 'input shots: int = 1000' declares one"};
   }
   return std::nullopt;
 }
@@ -114,6 +114,7 @@ std::optional<Diagnostic> findIdleFlag(const CommandLine &line) {
 }
 
 Result launch(const Program &program, CommandLine &line) {
+  line.run.synthesis = line.synthesis;
   if (hasExecutor(line))
     return withExecutor(program, line);
   if (line.isNoisy) {
@@ -135,9 +136,7 @@ Result exportCircuits(const Program &program, CommandLine &line,
   adaptDevice(settings.device, settings.format, line.run.isSymbolic, line.isFractional);
   std::ranges::for_each(settings.device.files, line.run.onRead);
   uint64_t count = 0;
-  line.run.beforeSample = [&](const Recording &recording, size_t shots,
-                              const std::function<void()> &poll) {
-    settings.synthesis.poll = poll;
+  line.run.beforeSample = [&](const Recording &recording, size_t shots) {
     const auto show = [&](double done) {
       if (line.run.onProgress)
         line.run.onProgress({Progress::Work::Compilation, 0, done, 1});

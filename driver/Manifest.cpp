@@ -95,6 +95,8 @@ std::string manifestOf(const Exported &exported) {
                 {"strategies", exported.strategies},
                 {"symbolic", exported.isSymbolic},
                 {"parameters", parameters}};
+  if (exported.isPart)
+    document["part"] = true;
   addDropped(document, exported.dropped);
   document["bits"] = std::move(bits);
   for (const auto &[bit, split, symmetry] : exported.checks)
@@ -113,10 +115,13 @@ std::string manifestOf(const Exported &exported) {
 
 Manifest readManifest(const SourceFile &file) {
   constexpr int64_t largest = int64_t{1} << 53;
+  constexpr const char *fault = "this is not a manifest";
+  constexpr const char *help = "give the OUT.json that 'qopt compile' wrote, and then the counts";
+  if (file.text.find("\"bits\"") == std::string::npos)
+    throw Error(Diagnostic{.place = {file.name}, .message = fault, .help = help});
   const JsonValue root = JsonValue::parse(file);
   if (!root.find("bits") || !root.find("model"))
-    root.fail("this is not a manifest",
-              "give the OUT.json that 'qopt compile' wrote, and then the counts");
+    root.fail(fault, help);
   if (root["format"].integer(1, INT32_MAX) > manifestFormat)
     root["format"].fail("this manifest is from a newer qopt");
   Manifest manifest{root["emit"].choice<Format>(formatNames)};
@@ -151,6 +156,8 @@ Manifest readManifest(const SourceFile &file) {
     for (const JsonValue &entry : substituted->items())
       manifest.model.substituted.push_back(
           {entry["name"].text(), polynomialIn(entry["terms"], manifest.model)});
+  if (const auto part = root.find("part"))
+    manifest.isPart = part->boolean();
   if (const auto checks = root.find("checks"))
     addChecks(manifest, checks->items());
   return manifest;

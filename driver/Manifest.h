@@ -15,6 +15,7 @@ struct Manifest {
   std::vector<ParityCheck> checks;
   Model model;
   std::vector<Encoding::Code> codes; ///< One per variable.
+  bool isPart = false; ///< Whether the model is only a part of the problem that was solved.
 };
 
 Manifest readManifest(const SourceFile &file);

@@ -141,9 +141,11 @@ std::string toJson(const Result &result) {
 }
 
 std::string toJson(const Decoded &decoded) {
-  const auto &[outcomes, postselection] = decoded;
+  const auto &[outcomes, postselection, isPart] = decoded;
   Json document{{"format", resultFormat}};
   addSolution(document, outcomes.front().solution);
+  if (isPart)
+    document["part"] = true;
   document["feasible_fraction"] = decoded.feasibleFraction();
   if (const std::vector<double> chances = postselection.passChances(); !chances.empty())
     document["postselection"] = {{"kept_fraction", postselection.keptShare()},

@@ -50,18 +50,35 @@ std::string shortened(std::vector<std::string> parts, std::string_view separator
   return join(parts, separator);
 }
 
-void addSolution(Rows &rows, const Solution &solution) {
+std::string toText(const std::pair<std::string, double> &assignment) {
+  const auto &[name, value] = assignment;
+  return name + "=" + formatReal(value, value == std::round(value) ? 17 : 15);
+}
+
+std::string valuesOf(const Solution &solution) {
   constexpr size_t mostWithZeros = 32;
+  std::vector<std::string> parts;
+  for (const auto &assignment : solution.values)
+    if (assignment.second != 0 || solution.values.size() <= mostWithZeros)
+      parts.push_back(toText(assignment));
+  const size_t zeros = solution.values.size() - parts.size();
+  return shortened(std::move(parts), " ") +
+         (zeros > 0 ? " (" + countOf(zeros, "variable") + " at 0)" : "");
+}
+
+std::string changesIn(const Solution &solution, const Solution &original) {
+  std::vector<std::string> parts;
+  for (size_t index = 0; index < solution.values.size(); ++index)
+    if (solution.values[index] != original.values[index])
+      parts.push_back(toText(solution.values[index]));
+  return shortened(std::move(parts), " ", 6);
+}
+
+void addSolution(Rows &rows, const Solution &solution) {
   rows.add("objective", formatReal(solution.objective, 15));
   rows.add("feasible",
            solution.isFeasible() ? "yes" : "NO, it violates " + shortened(solution.violated, ", "));
-  std::vector<std::string> parts;
-  for (const auto &[name, value] : solution.values)
-    if (value != 0 || solution.values.size() <= mostWithZeros)
-      parts.push_back(name + "=" + formatReal(value, value == std::round(value) ? 17 : 15));
-  const size_t zeros = solution.values.size() - parts.size();
-  rows.add("solution", shortened(std::move(parts), " ") +
-                           (zeros > 0 ? " (" + countOf(zeros, "variable") + " at 0)" : ""));
+  rows.add("solution", valuesOf(solution));
 }
 
 void addDropped(Rows &rows, const std::vector<DroppedTerms> &drops) {
@@ -86,7 +103,13 @@ std::string comparisonOf(const Result &result) {
     if (contender.polished)
       add("greedy", *contender.polished);
   }
-  return rows.size() > 1 ? "\n" + tableOf(rows) : "";
+  if (rows.size() == 1)
+    return "";
+  const bool gotMore = result.comparison.back().samples > result.comparison.front().samples;
+  return "\n" + tableOf(rows) +
+         (gotMore
+              ? "The baselines get a sample for each shot that the method took, yielded or not.\n"
+              : "");
 }
 
 std::string summaryOf(const Statistics &statistics) {
@@ -140,13 +163,20 @@ std::string toText(const Result &result) {
 }
 
 std::string toText(const Decoded &decoded) {
-  const auto &[outcomes, postselection] = decoded;
+  const auto &[outcomes, postselection, isPart] = decoded;
   constexpr size_t mostRanked = 10;
   Rows rows;
-  addSolution(rows, outcomes.front().solution);
-  rows.add("shots", countOf(outcomes.size(), "distinct solution") + "; " +
-                        formatReal(100 * decoded.feasibleFraction(), 3) +
-                        "% of shots are feasible");
+  const Solution &best = outcomes.front().solution;
+  if (isPart) {
+    rows.add("part", "this circuit covers only a part of its problem, so these are not solutions");
+    rows.add("energy", formatReal(best.objective, 15));
+    rows.add("spins", valuesOf(best));
+  } else {
+    addSolution(rows, best);
+    rows.add("shots", countOf(outcomes.size(), "distinct solution") + "; " +
+                          formatReal(100 * decoded.feasibleFraction(), 3) +
+                          "% of shots are feasible");
+  }
   if (const std::vector<double> chances = postselection.passChances(); !chances.empty())
     rows.add("checks", formatReal(100 * postselection.keptShare(), 3) +
                            "% of shots pass; a kept one takes the time of " +
@@ -155,8 +185,10 @@ std::string toText(const Decoded &decoded) {
   for (size_t rank = 0; rank < std::min(outcomes.size(), mostRanked); ++rank) {
     const auto &[solution, weight] = outcomes[rank];
     rows.add("rank " + std::to_string(rank + 1),
-             "objective " + formatReal(solution.objective, shownDigits) + ", count " +
-                 formatReal(weight, shownDigits) + (solution.isFeasible() ? "" : ", infeasible"));
+             (isPart ? "energy " : "objective ") + formatReal(solution.objective, shownDigits) +
+                 ", count " + formatReal(weight, shownDigits) +
+                 (solution.isFeasible() ? "" : ", infeasible") +
+                 (rank > 0 ? ", with " + changesIn(solution, best) : ""));
   }
   return rows.render();
 }
@@ -175,9 +207,10 @@ std::string toText(const Exported &exported, const std::string &path, uint64_t s
                            countOf(exported.checks.back().split + 1, "split") +
                            "; 'qopt decode' keeps the shots in which all are 0");
   if (exported.fidelity < 1)
-    rows.add("fidelity", "about " + formatReal(exported.fidelity, 2) + ", so " +
-                             std::to_string(exported.shots) + " clean shots take about " +
-                             formatReal(exported.shotsNeeded(), 2));
+    rows.add("fidelity",
+             "about " + formatReal(exported.fidelity, 2) + ", so " +
+                 std::to_string(exported.shots) + " clean shots take about " +
+                 formatReal(exported.shotsNeeded(), exported.shotsNeeded() < 1e9 ? 9 : 2));
   std::vector<std::string> parameters;
   for (const auto &[name, value] : exported.parameters)
     parameters.push_back(name + "=" + formatReal(value, shownDigits));

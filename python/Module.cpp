@@ -201,11 +201,11 @@ PYBIND11_MODULE(_core, module) {
              return unlocked(
                  inputs, [&](const qopt::Values &values) { return program.run(values, options); });
            })
-      .def("emit", [](const Program &program, const py::dict &inputs, const Options &options) {
-        return unlocked(inputs,
-                        [&](const qopt::Values &values) { return program.emit(values, options); });
+      .def("compile", [](const Program &program, const py::dict &inputs, const Options &options) {
+        return unlocked(
+            inputs, [&](const qopt::Values &values) { return program.compile(values, options); });
       });
-  for (const auto &[name, call] : {std::pair("solve", &qopt::solve), {"emit", &qopt::emit}})
+  for (const auto &[name, call] : {std::pair("solve", &qopt::solve), {"compile", &qopt::compile}})
     module.def(name,
                [call](const py::object &given, const py::dict &arguments, const Options &options) {
                  const Value problem = valueOf(given);

@@ -16,9 +16,9 @@ qopt_library(qopt_runtime
     simulators/Analytic.cpp simulators/Auto.cpp simulators/Cones.cpp simulators/Lightcone.cpp
     simulators/Moves.cpp simulators/Parts.cpp simulators/Reference.cpp simulators/Simulator.cpp
     simulators/Termwise.cpp
-    statevector/Diagonal.cpp statevector/Layout.cpp statevector/Measurements.cpp
-    statevector/Operations.cpp statevector/Schedule.cpp statevector/Sharding.cpp
-    statevector/StateVector.cpp statevector/TripRunner.cpp
+    statevector/Diagonal.cpp statevector/FactoredPhase.cpp statevector/Layout.cpp
+    statevector/Measurements.cpp statevector/Operations.cpp statevector/Schedule.cpp
+    statevector/Sharding.cpp statevector/StateVector.cpp statevector/TripRunner.cpp
     tuning/Optimisers.cpp tuning/Tape.cpp
     values/Conversion.cpp values/Object.cpp values/Sequence.cpp values/State.cpp values/Values.cpp
   PUBLIC qopt_synthesis Threads::Threads

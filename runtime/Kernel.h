@@ -28,6 +28,18 @@ enum class KernelKind : uint8_t {
   Seed,         ///< adjoint = table state
 };
 
+/// Where a diagonal kernel finds energies and phases.
+enum class TableKind : uint8_t {
+  Real,     ///< `data` has a real for each amplitude.
+  Integer,  ///< `data` has an int16_t for each amplitude.
+  Lookup,   ///< The same, and `phases` has the scaled cosine and sine for each such integer.
+  Factored, ///< Phase only: `data` has `FactorOffsets` for each offset, and the factors are scaled.
+};
+
+/// A phase as the product of two pairs and of one amplitude that all lanes share.
+inline constexpr size_t phaseFactorCount = 3;
+struct alignas(sizeof(uint64_t)) FactorOffsets : std::array<uint16_t, phaseFactorCount> {};
+
 inline constexpr unsigned mostRegisterBits = 3;
 inline constexpr unsigned mostFusedRotations = 4;
 
@@ -43,13 +55,15 @@ struct KernelShape {
   KernelKind kind = KernelKind::Fill;
   Precision precision = Precision::Double;
   uint8_t laneBits = 0;
-  uint8_t registerBits = 0;  ///< The kernel holds 2^registerBits pairs at a time.
-  bool integerTable = false; ///< The table holds int16_t, not reals.
+  uint8_t registerBits = 0; ///< The kernel holds 2^registerBits pairs at a time.
+  TableKind table = TableKind::Real;
   /// Whether k depends on the amplitude's index. If so, `data` has a vector of k per rotation,
   /// parity of `offset & signs[rotation]` and register; if not, one per rotation.
   bool isSigned = false;
   bool isReal = false; ///< Whether -iP is real; otherwise it is -i times a real matrix.
-  bool looksAhead = false;
+  uint8_t fetches =
+      0; ///< The pairs of the next tile that it asks for, each time it fills its registers.
+  bool fetchesTable = false;
   uint8_t rotationCount = 0;
   std::array<RotationShape, mostFusedRotations> rotations{};
 
@@ -61,6 +75,7 @@ struct KernelArguments {
   std::byte *state = nullptr;
   std::byte *adjoint = nullptr;
   const void *data = nullptr; ///< The rotations' k, or a table with one entry per amplitude.
+  const double *phases = nullptr;
   const uint64_t *offsets = nullptr;
   uint64_t count = 0;
   std::array<uint64_t, mostRegisterBits> masks{};
@@ -69,18 +84,17 @@ struct KernelArguments {
   double rate = 0;
 };
 
-/// What a kernel asks the memory system for while it computes: for each offset that it visits,
-/// `pairsFetchedPerVisit` pairs of its state at `base ^ offsets[i]`, and their table entries.
-struct Lookahead {
-  const uint64_t *offsets = nullptr;
-  uint64_t base = 0;
+/// What differs between the threads and blocks of one call.
+struct BlockArguments {
+  /// While it computes, a kernel asks the memory system for the pairs at `nextTile ^ upcoming[i]`.
+  const uint64_t *upcoming = nullptr;
+  uint64_t nextTile = 0;
   const std::byte *table = nullptr;
   uint64_t tableShift = 0; ///< From an offset in the state to one in the table.
+  std::array<const std::byte *, phaseFactorCount> factors{};
 };
 
-inline constexpr unsigned pairsFetchedPerVisit = 2;
-
 using Kernel = void (*)(const KernelArguments *arguments, uint64_t base, double *sums,
-                        const Lookahead *lookahead);
+                        const BlockArguments *block);
 
 } // namespace qopt

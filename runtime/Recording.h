@@ -31,6 +31,7 @@ struct Recording {
   std::vector<HamiltonianPtr> evolved; ///< Before any truncation.
   /// The first model that one of them was computed from.
   std::shared_ptr<const EncodedModel> model;
+  bool isPart = false; ///< Whether a `solve` samples it for less than its whole problem.
 
   std::vector<uint32_t> line; ///< Each qubit's position for `swap_layers`.
   std::vector<DroppedTerms> truncated;

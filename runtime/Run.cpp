@@ -1,6 +1,5 @@
 #include "runtime/Run.h"
 
-#include "core/Parallel.h"
 #include "core/Polling.h"
 
 #include <algorithm>
@@ -17,7 +16,7 @@ std::unique_ptr<Simulator> simulatorOf(Run &run, Compiler &compiler) {
   const RunSettings &settings = run.settings;
   const SimulatorSettings chosen{
       .precision = settings.precision,
-      .threads = settings.threads > 0 ? settings.threads : availableThreads(),
+      .threads = settings.threadCount(),
       .poll = [&run] { run.poll(); },
       .mps = settings.mps,
       .usage = run.usage,
@@ -146,8 +145,7 @@ SearchContext Run::beginSearch() {
     settings.onPlan("a classical search comes first, which needs no simulator");
     stop();
   }
-  return {nextStream(), settings.threads > 0 ? settings.threads : availableThreads(),
-          [this] { return isDue(); }};
+  return {nextStream(), settings.threadCount(), [this] { return isDue(); }};
 }
 
 Location Run::ownSite() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/Encoding.h"
+#include "core/Parallel.h"
 #include "core/formats/DataFile.h"
 #include "runtime/Backend.h"
 #include "runtime/Datum.h"
@@ -14,6 +15,8 @@
 namespace qopt {
 
 struct RunSettings {
+  unsigned threadCount() const { return threads > 0 ? threads : availableThreads(); }
+
   std::map<std::string, Datum> inputs;
   uint64_t seed = 0;
   unsigned threads = 0; ///< 0 for every core that the process may use.
@@ -24,6 +27,7 @@ struct RunSettings {
   Precision precision = Precision::Double;
   MpsSettings mps;
   std::optional<NoiseSettings> noise;
+  synthesis::Options synthesis; ///< For the circuits whose gates the program counts.
   ReadOptions reading;
   EncodingOptions encoding;
   bool wantsBaselines = false; ///< Each `solve` is compared with annealing and random guessing.
@@ -45,9 +49,8 @@ struct RunSettings {
   /// If set, the run ends before its first simulation or classical search, and describes it here.
   std::function<void(const std::string &)> onPlan;
   /// Sees each circuit that is about to be sampled, other than in `tune`, and says whether the run
-  /// should go on. It should call `poll` now and then, which throws to cancel.
-  std::function<bool(const Recording &, size_t shots, const std::function<void()> &poll)>
-      beforeSample;
+  /// should go on.
+  std::function<bool(const Recording &, size_t shots)> beforeSample;
   /// Whether recordings say how their angles follow from the circuit's real arguments.
   bool isSymbolic = false;
 

@@ -2,8 +2,6 @@
 
 #include "synthesis/Network.h"
 
-#include <functional>
-
 namespace qopt::synthesis {
 
 enum class Goal : uint8_t { Gates, Depth, Fidelity };
@@ -20,7 +18,6 @@ struct Options {
   double effort = 1;    ///< Scales each search's budget of work.
   std::string strategy; ///< Empty to let them compete.
   unsigned threads = 1;
-  std::function<void()> poll = [] {}; ///< Called between searches. It may throw to cancel.
 };
 
 struct Entry {

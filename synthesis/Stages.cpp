@@ -7,11 +7,6 @@
 namespace qopt::synthesis {
 namespace {
 
-Support supportOf(PauliString string) {
-  std::ranges::transform(string, string.begin(), qubitOf);
-  return string;
-}
-
 /// From the front of the steps, which is a rotation.
 Bundle bundleAt(std::span<const std::variant<Rotation, Gate>> steps) {
   Bundle bundle{supportOf(std::get<Rotation>(steps[0]).string)};

@@ -39,7 +39,6 @@ public:
   }
 
   Synthesized run() {
-    const Polling polling(&options.poll);
     for (const Step &step : steps) {
       Polling::poll();
       std::visit([&](const auto &known) { add(known); }, step);

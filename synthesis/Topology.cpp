@@ -163,11 +163,6 @@ std::vector<float> Topology::weightedDistances() const {
 /// keeps the wires and gets a new head by reversing a loop; and now and then it turns or shrinks.
 std::vector<uint32_t> Topology::findPath(uint32_t wanted, RandomStream &random) const {
   std::vector<uint32_t> path{static_cast<uint32_t>(random.below(size()))};
-  if (isComplete) {
-    path.resize(wanted);
-    std::iota(path.begin(), path.end(), 0);
-    return path;
-  }
   std::vector<bool> isUsed(size());
   isUsed[path[0]] = true;
   std::vector<uint32_t> best = path;

@@ -25,10 +25,19 @@ add_test(NAME lit
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 set(environment OMP_WAIT_POLICY=passive QOPT=$<TARGET_FILE:qopt> QOPT_DATA_DIR=${QOPT_DATA_DIR}
   PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/judges:${PROJECT_BINARY_DIR}/python)
+if(QOPT_SANITIZED)
+  list(REMOVE_ITEM scripts tools/test_package.py) # Packages are made of the plain build.
+  # Python loads the instrumented module too late for the runtime, and never frees its own objects.
+  list(APPEND environment QOPT_SANITIZED=1)
+  set(preloaded LD_PRELOAD=${QOPT_SANITIZER_RUNTIME}:libstdc++.so.6 LSAN_OPTIONS=detect_leaks=0)
+endif()
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE "(.*)/(.*).py" "\\1.\\2" name ${script})
-  add_test(NAME ${name} COMMAND ${PROJECT_BINARY_DIR}/venv/bin/python ${CMAKE_CURRENT_SOURCE_DIR}/${script})
+  add_test(NAME ${name} COMMAND ${PROJECT_SOURCE_DIR}/build/venv/bin/python ${CMAKE_CURRENT_SOURCE_DIR}/${script})
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT "${environment}" TIMEOUT 1200)
+  if(script MATCHES "^python/|test_manual")
+    set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT ${preloaded})
+  endif()
 endforeach()
 # Ranks wait for each other by spinning, so they need the cores to themselves.
 set_tests_properties(tools.test_ranks PROPERTIES RUN_SERIAL ON)

@@ -56,7 +56,7 @@ bool shareSettings(Cluster &cluster, CommandLine &line) {
   run.seed = cluster.gather(std::vector{run.seed}).front();
   run.threads = least(run.threads > 0 ? run.threads : ownCores);
   run.memoryLimit = least(run.memoryLimit.value_or(availableMemory() / cluster.neighbours));
-  line.compiler.vectorBytes = least(JitCompiler::hostVectorBytes());
+  line.compiler.vectorBytes = least(JitCompiler(line.compiler).vectorBytes());
   run.cluster = &cluster;
   return true;
 }

@@ -2,6 +2,7 @@
 
 #include "codegen/emit/Targets.h"
 #include "core/Numbers.h"
+#include "core/formats/Reading.h"
 
 #include <algorithm>
 #include <cmath>
@@ -48,10 +49,7 @@ bool isReserved(const std::string &name) {
         "store sub wait xor");
     return std::set<std::string>(std::istream_iterator<std::string>(words), {});
   }();
-  std::string lower = name;
-  std::ranges::transform(lower, lower.begin(),
-                         [](unsigned char letter) { return std::tolower(letter); });
-  return reserved.contains(lower);
+  return reserved.contains(lowered(name));
 }
 
 /// With a decimal point before any exponent, which OpenQASM 2 insists on.

@@ -24,11 +24,10 @@ double magnitudeOf(const TermSum &polynomial) {
 /// Infinite unless they are all whole.
 double wholeDivisorOf(std::span<const double> sizes) {
   double divisor = 0;
-  for (double size : sizes) {
+  for (const double size : sizes) {
     if (size != std::round(size))
       return HUGE_VAL;
-    while (size != 0 && divisor != 1)
-      divisor = std::exchange(size, std::fmod(divisor, size));
+    divisor = greatestCommonDivisor(divisor, size);
   }
   return divisor;
 }

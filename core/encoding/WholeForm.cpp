@@ -28,8 +28,7 @@ std::optional<double> decimalUnit(std::span<const double> values) {
       continue;
     double divisor = 0;
     for (const double value : values)
-      for (double other = std::round(std::abs(value) * scale); other != 0;)
-        divisor = std::exchange(other, std::fmod(divisor, other));
+      divisor = greatestCommonDivisor(divisor, std::round(std::abs(value) * scale));
     return divisor == 0 ? 1 : divisor / scale;
   }
   return std::nullopt;

@@ -63,9 +63,9 @@ Model modelIn(const SourceFile &file, const ReadOptions &options, const WarningH
   case DataFormat::Matrix:
     return readMatrix(file, warn);
   default:
-    throw Error("this is a graph in the format " + nameOf(format) +
-                    ", which does not say what to optimise",
-                "give --as mis, --as clique or --as maxcut, or declare the input as a graph");
+    throw Error(
+        "this is a graph in the format " + nameOf(format) + ", which does not say what to optimise",
+        "give --as mis, --as clique or --as maxcut; a program declares such an input as a graph");
   }
 }
 

@@ -15,6 +15,14 @@ const WarningHandler silent = [](const Diagnostic &) {};
       Diagnostic{.place = {file.name}, .message = std::move(message), .help = std::move(help)});
 }
 
+/// In lower case, and under any ".gz".
+std::string extensionOf(const SourceFile &file) {
+  std::filesystem::path path = lowered(file.name);
+  if (path.extension() == ".gz")
+    path.replace_extension();
+  return path.extension().string();
+}
+
 std::optional<DataFormat> byExtension(const SourceFile &file) {
   using enum DataFormat;
   static const std::map<std::string, DataFormat> formats{
@@ -23,10 +31,7 @@ std::optional<DataFormat> byExtension(const SourceFile &file) {
       {".dimacs", Dimacs}, {".col", Dimacs},    {".clq", Dimacs},  {".wclq", Dimacs},
       {".gph", Dimacs},    {".rudy", Rudy},     {".mc", Rudy},     {".mtx", Mtx},
       {".edges", Edges},   {".edgelist", Edges}};
-  std::filesystem::path path = lowered(file.name);
-  if (path.extension() == ".gz")
-    path.replace_extension();
-  const auto found = formats.find(path.extension().string());
+  const auto found = formats.find(extensionOf(file));
   return found == formats.end() ? std::nullopt : std::optional(found->second);
 }
 
@@ -126,7 +131,7 @@ DataFormat byShape(const SourceFile &file, bool wantsGraph) {
       outline.header.second >= outline.laterTextRows &&
       outline.header.second <= outline.laterTextRows + outline.laterComments)
     return DataFormat::Rudy;
-  const std::string extension = lowered(std::filesystem::path(file.name).extension().string());
+  const std::string extension = extensionOf(file);
   if (wantsGraph && extension != ".csv" && widths[0] == 2 && outline.count > 1 &&
       outline.header.second >= outline.count - 1 && outline.header.first >= outline.largest)
     undecided(file, "the first row may be an edge, or the numbers of nodes and edges",

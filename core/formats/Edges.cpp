@@ -13,7 +13,7 @@ namespace qopt {
 namespace {
 
 constexpr const char *chooseWeights =
-    "give --weights and the number of their column, or --weights none";
+    "give --weight-column and the number of their column, or --weight-column none";
 
 /// "007" is a name: as a number it would be the node 7.
 std::optional<int64_t> labelOf(std::string_view cell) {
@@ -56,7 +56,7 @@ public:
       if (column && row.size() <= *column)
         in.failAt(in.offsetOf(row.back()),
                   "this edge has no weight in column " + std::to_string(*column + 1),
-                  "add it, or give --weights none");
+                  "add it, or give --weight-column none");
       builder.addEdge(labels[index], labels[index + 1],
                       column ? in.real(row[*column], "an edge weight") : 1, in.offsetOf(row[0]));
       index += 2;

@@ -45,11 +45,11 @@ void GraphBuilder::addEdge(int64_t from, int64_t to, double weight, size_t offse
   const double known = graph.edges()[*earlier].weight;
   if (known == weight || std::exchange(hasConflict, true) || onConflict == Conflict::AddUp)
     return;
-  graph.weightDoubt =
-      in.errorAt(offset, "this edge came earlier with the weight " + formatReal(known),
-                 onConflict == Conflict::Fail ? "list each edge once, with its total weight"
-                                              : "give --weights none to ignore the column, or "
-                                                "--weights and its number to add repeats up");
+  graph.weightDoubt = in.errorAt(
+      offset, "this edge came earlier with the weight " + formatReal(known),
+      onConflict == Conflict::Fail ? "list each edge once, with its total weight"
+                                   : "give --weight-column none to ignore the column, or "
+                                     "--weight-column and its number to add repeats up");
   if (onConflict == Conflict::Fail)
     throw Error(*graph.weightDoubt);
 }

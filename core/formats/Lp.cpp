@@ -123,14 +123,14 @@ private:
     const size_t start = in.nextOffset();
     size_t skipped = 0;
     std::optional<Section> section = acceptSection();
-    for (; !section && skipped < 3 && in.accept(+(x3::char_ - '\n' - comparison) >> '\n');
+    for (; !section && skipped < Reading::mostTitleRows &&
+           in.accept(+(x3::char_ - '\n' - comparison) >> '\n');
          ++skipped)
       section = acceptSection();
     if (section != Section::Minimize && section != Section::Maximize)
       in.failAt(start, "expected 'Minimize' or 'Maximize'",
                 "qopt reads the LP format of CPLEX, not that of lp_solve");
-    if (skipped > 0)
-      in.warnAt(start, "skipped " + countOf(skipped, "row") + " of text before the data");
+    in.warnOfTitle(start, skipped);
     draft.model.sense = section == Section::Maximize ? Sense::Maximize : Sense::Minimize;
     draft.model.objectiveOrigin = in.nextOffset();
     in.accept(label);
@@ -265,8 +265,7 @@ private:
       in.fail("expected the end of the line after the right-hand side",
               "variables belong on the left-hand side");
     for (const auto &[relation, limit] : limits) {
-      if (MixedModel::asBound(limit) == (relation == Relation::LessEqual ? HUGE_VAL : -HUGE_VAL) &&
-          relation != Relation::Equal && std::abs(limit) >= 1e30)
+      if (relation != Relation::Equal && (relation == Relation::LessEqual ? limit : -limit) >= 1e30)
         continue;
       if (std::isinf(limit))
         in.failAt(constraint.origin, "this constraint has an infinite side that nothing can meet");

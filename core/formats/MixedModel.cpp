@@ -13,11 +13,22 @@ uint32_t MixedModel::factorOf(std::string_view name) {
   if (isNew)
     columns.push_back({name});
   if (columns.size() > qubitLimit)
-    in.failAt(in.offsetOf(name), "a problem may have at most " + countOf(qubitLimit, "variable"));
+    in.failAt(in.offsetOf(name), tooManyVariables());
   return variableFactor(VariableKind::Integer, entry->second);
 }
 
 void MixedModel::fail(const Column &column, const std::string &message, std::string help) const {
+  // A misspelt declaration makes a variable of its own, which is used nowhere.
+  std::vector<bool> isUsed(columns.size());
+  for (const uint32_t factor : supportOf(model.objective))
+    isUsed[variableOf(factor)] = true;
+  for (const Constraint &constraint : model.constraints)
+    for (const uint32_t factor : supportOf(constraint.difference))
+      isUsed[variableOf(factor)] = true;
+  for (size_t index = 0; index < columns.size(); ++index)
+    if (const std::string other(columns[index].name);
+        !isUsed[index] && other != column.name && !suggestName(column.name, {&other, 1}).empty())
+      help = quote(other) + " is declared but not used; is one of the two misspelt?";
   for (const Column &other : columns)
     if (other.name != column.name && lowered(other.name) == lowered(column.name))
       help = "names are case-sensitive, and " + quote(other.name) + " is another variable";

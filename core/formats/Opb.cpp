@@ -24,7 +24,7 @@ public:
     if (in.accept(+(x3::char_ - x3::char_("\n;:=")) >> '\n' >>
                   &(*skipper >> (x3::char_("mM") | number))) &&
         in.token().find_first_of("0123456789+-") > 0)
-      in.warnAt(in.offset(), "skipped 1 row of text before the data");
+      in.warnOfTitle(in.offset(), 1);
     else
       in.moveTo(0);
 

@@ -94,6 +94,11 @@ void Reading::warnAt(size_t offset, std::string message, std::string help) const
   warn({Severity::Warning, file.excerptAtOffset(offset), std::move(message), std::move(help)});
 }
 
+void Reading::warnOfTitle(size_t offset, size_t rows) const {
+  if (rows > 0)
+    warnAt(offset, "skipped " + countOf(rows, "row") + " of text before the data");
+}
+
 double Reading::realOf(std::string_view part, std::string_view what, bool isCommaDecimal) {
   const std::optional<double> value = parseDecimal(part);
   if (!value)

@@ -39,6 +39,10 @@ public:
   [[noreturn]] void failAt(size_t offset, std::string message, std::string help = {}) const;
   void warnAt(size_t offset, std::string message, std::string help = {}) const;
 
+  static constexpr size_t mostTitleRows = 5;
+  /// Says nothing of no rows.
+  void warnOfTitle(size_t offset, size_t rows) const;
+
   /// `what` is such as "an edge weight". A comma is decimal unless it may group thousands.
   double realOf(std::string_view part, std::string_view what, bool isCommaDecimal = false);
   int64_t integerOf(std::string_view part, std::string_view what, int64_t least,

@@ -51,6 +51,14 @@ void splitFields(std::string_view line, char separator, Rows::Row &cells) {
   } while (x3::parse(next, line.end(), x3::lit(separator)));
 }
 
+/// Returns how many cells it dropped.
+size_t dropEmptyTail(Rows::Row &cells) {
+  size_t dropped = 0;
+  for (; !cells.empty() && cells.back().empty(); ++dropped)
+    cells.pop_back();
+  return dropped;
+}
+
 /// The separator that one line seems to use.
 char separatorOf(std::string_view line) {
   std::string bare;
@@ -146,10 +154,7 @@ void Rows::split(std::string_view line) {
   if (separator == ' ' || (separator == '\t' && style == CellStyle::Words))
     return splitWords(line, ' ', row);
   splitFields(line, separator, row);
-  emptyCells =
-      std::ranges::find_if_not(row.rbegin(), row.rend(), &std::string_view::empty) - row.rbegin();
-  while (!row.empty() && row.back().empty())
-    row.pop_back();
+  emptyCells = dropEmptyTail(row);
   const auto hasBlank = [](std::string_view cell) {
     return cell.find_first_of(" \t") != std::string_view::npos;
   };
@@ -170,8 +175,7 @@ bool Rows::next() {
       return false;
     split(*line);
     // Between blanks, "" is an empty cell too. Readers rely on a row's last cell being filled.
-    for (; !row.empty() && row.back().empty(); ++emptyCells)
-      row.pop_back();
+    emptyCells += dropEmptyTail(row);
   }
   return true;
 }
@@ -182,9 +186,7 @@ void Rows::expectRow(std::string_view what) {
          "check that the file is complete");
 }
 
-void Rows::skipTitle(const std::function<bool()> &isStart, std::string_view what,
-                     std::string help) {
-  constexpr size_t mostTitleRows = 5;
+void Rows::skipTitle(const std::function<bool()> &isStart, std::string_view what) {
   expectRow(what);
   const size_t first = offset();
   size_t skipped = 0;
@@ -194,9 +196,8 @@ void Rows::skipTitle(const std::function<bool()> &isStart, std::string_view what
   };
   for (; !isStart(); ++skipped)
     if (skipped == mostTitleRows || isData() || !next())
-      failAt(first, "expected " + std::string(what), std::move(help));
-  if (skipped > 0)
-    warnAt(first, "skipped " + countOf(skipped, "row") + " of text before the data");
+      failAt(first, "expected " + std::string(what));
+  warnOfTitle(first, skipped);
 }
 
 void Rows::skipColumnNames() {
@@ -206,7 +207,7 @@ void Rows::skipColumnNames() {
       !ahead.isNumeric())
     return;
   next();
-  warnAt(offset(), "skipped 1 row of text before the data");
+  warnOfTitle(offset(), 1);
 }
 
 bool Rows::isNumeric() const { return std::ranges::all_of(row, isNumber); }

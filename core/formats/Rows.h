@@ -29,8 +29,7 @@ public:
   /// The same, for a row that must be there.
   void expectRow(std::string_view what);
   /// Moves to the first row for which `isStart` holds, and warns of the few rows that it skips.
-  void skipTitle(const std::function<bool()> &isStart, std::string_view what,
-                 std::string help = {});
+  void skipTitle(const std::function<bool()> &isStart, std::string_view what);
 
   /// Passes a row of names that follows the current row and is followed by numbers.
   void skipColumnNames();

@@ -76,7 +76,6 @@ Sheet::Sheet(const SourceFile &file, const WarningHandler &warn, bool wantsOneCo
 }
 
 void Sheet::skipTitles(size_t paddedWidth) {
-  constexpr size_t mostTitleRows = 5;
   const auto isTitle = [&](size_t index) {
     const Rows::Row &row = rows[index];
     const Rows::Row &below = rows[index + 1];
@@ -91,11 +90,10 @@ void Sheet::skipTitles(size_t paddedWidth) {
             (!fits && (row.size() == 1 || textCount(row) > textCount(rows.back()))));
   };
   size_t titles = 0;
-  while (titles < mostTitleRows && titles + 1 < rows.size() && isTitle(titles))
+  while (titles < Reading::mostTitleRows && titles + 1 < rows.size() && isTitle(titles))
     ++titles;
   if (titles > 0)
-    in.warnAt(in.offsetOf(rows[0][0]),
-              "skipped " + countOf(titles, "row") + " of text before the data");
+    in.warnOfTitle(in.offsetOf(rows[0][0]), titles);
   rows.erase(rows.begin(), rows.begin() + static_cast<ptrdiff_t>(titles));
 }
 

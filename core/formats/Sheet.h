@@ -19,7 +19,7 @@ public:
   /// The position of the first header cell that is one of `names`, in any letter case.
   std::optional<size_t> findColumn(std::initializer_list<std::string_view> names) const;
 
-  /// Whether the first column labels the rows: it holds text, or counts up under an empty header.
+  /// Whether the first column labels the rows: it holds text, or has an empty header.
   bool hasRowLabels() const;
   bool isSquareMatrix() const;
   bool hasZeroDiagonal() const;

@@ -65,7 +65,6 @@ public:
   }
 
   Values at(std::span<const double> from, std::span<const double> to, double progress) override {
-    // The coefficients do not change when A and B are scaled together, so nothing overflows.
     if (!std::ranges::equal(to, knownCost) || moments.empty())
       learn(to);
     std::vector<long double> x(termsOn.size());
@@ -105,6 +104,7 @@ private:
   /// All that is slow depends on B alone.
   void learn(std::span<const double> to) {
     knownCost.assign(to.begin(), to.end());
+    // The coefficients do not change when A and B are scaled together, so nothing overflows.
     unit = 0;
     for (const double coefficient : to)
       unit = std::max(unit, std::abs(coefficient));

@@ -48,7 +48,7 @@ Datum datumOf(const Value &value) {
         } else if constexpr (std::is_same_v<Kind, Graph>) {
           return holding(graphOf(own));
         } else if constexpr (std::is_same_v<Kind, Model>) {
-          return holding(own.parts().model);
+          return holding(Internals::of(own));
         } else if constexpr (std::is_same_v<Kind, Value::Function>) {
           return holding(HostFunction([own](const Datum::List &arguments) {
             try {

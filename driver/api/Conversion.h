@@ -17,6 +17,13 @@ struct Model::Parts {
   std::vector<uint64_t> marks;
 };
 
+struct Internals {
+  static const qopt::Model &of(const Model &model) { return model.shared->model; }
+  static const std::atomic<bool> *of(const Cancellation &cancellation) {
+    return cancellation.flag.get();
+  }
+};
+
 /// Throws an `Error` for a graph that is at fault.
 Datum datumOf(const Value &value);
 Value valueOf(const Datum &datum);

@@ -54,7 +54,7 @@ CommandLine lineFor(std::vector<std::string> words, const Options &options) {
   line.executorHandler = options.executor;
   if (const auto idle = findIdleFlag(line))
     throw Error(*idle);
-  line.run.interrupt = options.cancellation.flag.get();
+  line.run.interrupt = Internals::of(options.cancellation);
   line.run.print = line.compiler.dump = [](const std::string &text) { std::cerr << text << '\n'; };
   return line;
 }
@@ -70,6 +70,7 @@ void setSolution(Result &result, const Solution &solution) {
   result.objective = solution.objective;
   result.isFeasible = solution.isFeasible();
   result.solution = solution.values;
+  result.violated = solution.violated;
 }
 
 /// The distinct assignments that the last `solve` was given.
@@ -133,6 +134,8 @@ void perform(const qopt::Program &program, const Values &inputs, CommandLine &li
     complain(*found.error);
   else if (found.ending == Ending::TimeLimit && !found.solution)
     complain({.message = "the time limit passed before the program ended"});
+  result.method = found.method;
+  result.seed = found.seed;
   result.wasCancelled = found.ending == Ending::Interrupted;
   if (found.solution)
     setSolution(result, *found.solution);
@@ -217,7 +220,7 @@ Result Program::run(const Values &inputs, const Options &options) const {
   return checked->perform(inputs, {"run", "program.qopt"}, options);
 }
 
-Result Program::emit(const Values &inputs, const Options &options) const {
+Result Program::compile(const Values &inputs, const Options &options) const {
   return checked->perform(inputs, {"compile", "program.qopt", "--output=unused"}, options);
 }
 
@@ -225,7 +228,7 @@ Result solve(const Value &problem, const Values &arguments, const Options &optio
   return performOn(problem, arguments, {"solve", "problem.data"}, options);
 }
 
-Result emit(const Value &problem, const Values &arguments, const Options &options) {
+Result compile(const Value &problem, const Values &arguments, const Options &options) {
   return performOn(problem, arguments, {"compile", "problem.data", "--output=unused"}, options);
 }
 

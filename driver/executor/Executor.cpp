@@ -69,7 +69,7 @@ Samples samplesOf(const Backend::Order &order, const std::deque<Answer> &answers
         continue;
       Samples row(qubits, 1);
       for (uint32_t qubit = 0; qubit < qubits; ++qubit)
-        row.row(0)[qubit / 64] |= uint64_t{isSet(qubit)} << qubit % 64;
+        row.write(0, qubit, isSet(qubit));
       samples.append(row.row(0));
     }
   }
@@ -175,10 +175,8 @@ std::vector<Samples> Executor::run(std::span<const Order> orders,
     if (left == 0)
       continue;
     connect(poll);
-    ExportSettings &exporting = target.value();
-    exporting.synthesis.poll = poll;
     const auto exported =
-        std::make_shared<Exported>(exportCircuit(orders[index].recording, left, exporting));
+        std::make_shared<Exported>(exportCircuit(orders[index].recording, left, target.value()));
     while (left > 0) {
       const Piece piece{exported,
                         &answers[index].emplace_back(Answer{

@@ -163,6 +163,7 @@ private:
   std::string signatureOf(Declaration &declaration);
 
   // Expressions.cpp
+  unsigned depthInside(Location location);
   Node expression(const ast::Expression &syntax, const Type *hint = nullptr);
   /// An expression that must have a value, of any type or converted to the one given.
   Node value(const ast::Expression &syntax, const Type *hint = nullptr);

@@ -40,12 +40,16 @@ const tree::Expression *finalCall(const Node &node) {
 
 } // namespace
 
-Node Checker::expression(const ast::Expression &syntax, const Type *hint) {
+unsigned Checker::depthInside(Location location) {
   constexpr unsigned deepest = 5000;
+  if (depth >= deepest)
+    fail(location, "functions and expressions nest too deeply here");
+  return depth + 1;
+}
+
+Node Checker::expression(const ast::Expression &syntax, const Type *hint) {
   constexpr size_t largestType = 1000;
-  const Scoped deeper(depth, depth + 1);
-  if (depth > deepest)
-    fail(syntax.location, "functions and expressions nest too deeply here");
+  const Scoped deeper(depth, depthInside(syntax.location));
   Node node = std::visit([&](const auto &form) { return expression(form, syntax.location, hint); },
                          syntax.form);
   if (node->type.size() > largestType)

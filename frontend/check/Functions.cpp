@@ -54,10 +54,7 @@ Type Checker::define(Declaration &declaration, Location use) {
   if (syntax.kind == Kind::Primitive)
     return declaration.result.emplace(syntax.result ? resolve(*syntax.result, true) : types::none);
 
-  constexpr unsigned longestChain = 5000;
-  const Scoped deeper(depth, depth + 1);
-  if (depth > longestChain)
-    fail(use, "functions and expressions nest too deeply here");
+  const Scoped deeper(depth, depthInside(use));
   declaration.isAtFault = true; // Unless it gets a result.
   declaration.function =
       &program.functions.emplace_back(tree::Function{syntax.name.text, syntax.name.location});

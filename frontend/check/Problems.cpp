@@ -8,13 +8,6 @@
 namespace qopt::check {
 namespace {
 
-void listNames(const ast::Pattern &pattern, std::vector<ast::Name> &names) {
-  if (pattern.parts.empty())
-    names.push_back(pattern.name);
-  for (const ast::Pattern &part : pattern.parts)
-    listNames(part, names);
-}
-
 Type withRealLeaves(const Type &type) {
   return type.isArray() ? Type::array(withRealLeaves(type.element())) : types::real;
 }
@@ -115,8 +108,6 @@ Node Checker::statement(const ast::Objective &objective, Location location) {
 }
 
 Node Checker::statement(const ast::Require &require, Location location) {
-  static const std::map<std::string, Relation> relations{
-      {"<=", Relation::LessEqual}, {"==", Relation::Equal}, {">=", Relation::GreaterEqual}};
   const Builder at{location};
   const Node model = inside(context->model, location, "require", "problem");
   const auto *comparison = require.relation->as<ast::Comparison>();
@@ -129,7 +120,7 @@ Node Checker::statement(const ast::Require &require, Location location) {
     std::vector<ast::Name> indices;
     for (const ast::Clause &clause : require.clauses)
       if (clause.pattern)
-        listNames(*clause.pattern, indices);
+        clause.pattern->listNames(indices);
     for (const ast::Name &index : indices)
       if (const Symbol *symbol = find(index); symbol && symbol->variable->type.isOrdered())
         label.push_back(read(*symbol, index));
@@ -142,13 +133,14 @@ Node Checker::statement(const ast::Require &require, Location location) {
         keep(settings(require.settings, {{"penalty", types::real}}, location)[0], steps);
     for (size_t link = 0; link < comparison->ops.size(); ++link) {
       const ast::Name &op = comparison->ops[link];
-      if (!relations.contains(op.text))
+      const auto *relation = std::ranges::find(relationNames, op.text);
+      if (relation == relationNames.end())
         fail(op.location, "a constraint cannot use " + quote(op.text),
              "use <=, == or >=; for whole numbers, 'a < b' is 'a <= b - 1'");
-      steps.push_back(at.primitive(
-          "require", types::none,
-          {model, at.record(label), arithmetic("-", sides[link], sides[link + 1], op.location),
-           at.integer(static_cast<int64_t>(relations.at(op.text))), penalty}));
+      steps.push_back(at.primitive("require", types::none,
+                                   {model, at.record(label),
+                                    arithmetic("-", sides[link], sides[link + 1], op.location),
+                                    at.integer(relation - relationNames.begin()), penalty}));
     }
     return at.block(std::move(steps));
   });

@@ -7,12 +7,6 @@
 namespace qopt::check {
 namespace {
 
-void addNames(const ast::Pattern &pattern, std::set<std::string> &names) {
-  names.insert(pattern.name.text);
-  for (const ast::Pattern &part : pattern.parts)
-    addNames(part, names);
-}
-
 auto placeOf(const Diagnostic &error) {
   return std::tie(error.place.file, error.place.line, error.place.column);
 }
@@ -37,8 +31,12 @@ bool Checker::attempt(const std::function<void()> &work) {
 }
 
 void Checker::excuseNamesOf(const ast::Statement &statement) {
-  if (const auto *binding = statement.as<ast::Bind>())
-    addNames(binding->pattern, excusedNames);
+  if (const auto *binding = statement.as<ast::Bind>()) {
+    std::vector<ast::Name> names;
+    binding->pattern.listNames(names);
+    for (const ast::Name &name : names)
+      excusedNames.insert(name.text);
+  }
   if (const auto *variables = statement.as<ast::Variables>())
     for (const ast::Family &family : variables->families)
       excusedNames.insert(family.name.text);

@@ -21,6 +21,13 @@ struct Name {
 
 /// A name, or a tuple of patterns.
 struct Pattern {
+  void listNames(std::vector<Name> &names) const {
+    if (parts.empty())
+      names.push_back(name);
+    for (const Pattern &part : parts)
+      part.listNames(names);
+  }
+
   Name name;
   std::vector<Pattern> parts;
 };

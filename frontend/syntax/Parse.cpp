@@ -85,9 +85,7 @@ auto withTree(const syntax::Origin &origin, const std::string &text, Use use) {
 /// Replaces a line by what keeps its braces. Returns false unless it is surely a statement of its
 /// own.
 bool setAside(std::string &text, uint32_t number) {
-  size_t begin = 0;
-  for (uint32_t line = 1; line < number && begin < text.size(); ++line)
-    begin = std::min(text.find('\n', begin), text.size() - 1) + 1;
+  const size_t begin = lineStart(text, number);
   const std::string line = text.substr(begin, text.find('\n', begin) - begin);
   const auto isOpenEnded = [](std::string_view part) {
     const size_t last = part.find_last_not_of(" \t\n");

@@ -11,8 +11,8 @@ namespace qopt {
 /// array arguments.
 mlir::OwningOpRef<mlir::ModuleOp> emitCircuit(const Circuit &circuit, mlir::MLIRContext &context);
 
-/// Reads such a function back after passes have run. Throws unless each operand is an argument or a
-/// constant.
+/// Reads such a function back after passes have run. Throws unless each operand is an argument, a
+/// constant, or coefficients that `pauli` operations derive from those.
 CompiledCircuit readCircuit(mlir::func::FuncOp function);
 
 } // namespace qopt

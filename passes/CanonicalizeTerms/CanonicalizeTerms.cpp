@@ -1,7 +1,7 @@
-#include "core/Diagnostic.h"
 #include "core/Evolution.h"
 #include "core/Hamiltonian.h"
 #include "ir/pauli/PauliDialect.h"
+#include "passes/GateIr.h"
 #include "passes/Passes.h"
 
 namespace qopt {
@@ -14,12 +14,8 @@ namespace {
 struct CanonicalizeTerms : impl::CanonicalizeTermsBase<CanonicalizeTerms> {
   void runOnOperation() override {
     getOperation()->walk([&](pauli::EvolveOp op) {
-      try {
-        canonicalize(op);
-      } catch (const Error &error) {
-        op.emitError(error.what());
+      if (mlir::failed(guarded(op, [&] { canonicalize(op); })))
         signalPassFailure();
-      }
     });
   }
 

@@ -1,6 +1,6 @@
-#include "core/Diagnostic.h"
 #include "core/gauge/GaugePotential.h"
 #include "ir/pauli/PauliDialect.h"
+#include "passes/GateIr.h"
 #include "passes/Passes.h"
 
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -101,15 +101,14 @@ private:
 struct GenerateCd : impl::GenerateCdBase<GenerateCd> {
   void runOnOperation() override {
     getOperation()->walk([&](pauli::CounterdiabaticOp op) {
-      try {
+      const auto expand = [&] {
         Expansion expansion(op);
         op.replaceAllUsesWith(expansion.emit());
         stringsDerived += expansion.stringCount();
         op.erase();
-      } catch (const Error &error) {
-        op.emitError(error.what()).attachNote() << error.diagnostic.help;
+      };
+      if (mlir::failed(guarded(op, expand)))
         signalPassFailure();
-      }
     });
   }
 

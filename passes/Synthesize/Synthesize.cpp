@@ -27,9 +27,9 @@ struct Synthesize : impl::SynthesizeBase<Synthesize> {
       throw Error("cannot optimize " + quote(optimize.getValue()), "use gates, depth or fidelity");
     std::vector<std::string> parameters;
     const synthesis::Request request = readRequest(function, parameters);
-    auto [circuit, strategies, reused] = synthesis::synthesize(
-        request, readDevice(getOperation()),
-        {static_cast<synthesis::Goal>(goal), effort, strategy, threads, poll});
+    auto [circuit, strategies, reused] =
+        synthesis::synthesize(request, readDevice(getOperation()),
+                              {static_cast<synthesis::Goal>(goal), effort, strategy, threads});
     circuit.parameters = std::move(parameters);
     deriveFunction(function, ".gates", circuit)
         ->setAttr(gate::strategiesAttribute, mlir::Builder(function).getStrArrayAttr(
@@ -39,19 +39,9 @@ struct Synthesize : impl::SynthesizeBase<Synthesize> {
     networksReused += reused;
   }
 
-  std::function<void()> poll = [] {};
-
   Counter cnots{"synthesize", "cnots"};
   Counter networksReused{"synthesize", "networks-reused"};
 };
 
 } // namespace
-
-std::unique_ptr<mlir::Pass> createSynthesize(const SynthesizeOptions &options,
-                                             std::function<void()> poll) {
-  auto pass = std::make_unique<Synthesize>(options);
-  pass->poll = std::move(poll);
-  return pass;
-}
-
 } // namespace qopt

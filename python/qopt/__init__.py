@@ -8,7 +8,7 @@ except ImportError as error:
     raise ImportError(explain_missing(error)) from None
 
 from qopt._calls import Program, compile, compile_all, run, solve
-from qopt._inputs import binary, spins
+from qopt._inputs import binary, spin
 from qopt._results import Circuit, Diagnostic, Interrupted, QoptError, QoptWarning, Result, Sample
 
 __all__ = [
@@ -28,5 +28,5 @@ __all__ = [
     "compile_all",
     "run",
     "solve",
-    "spins",
+    "spin",
 ]

@@ -89,11 +89,11 @@ class Program:
         """Each circuit that it samples, or the first `circuits`. It needs a `device`."""
         call = _Call(keywords, self.inputs)
         call.flags.setdefault("circuits", "all")
-        return call.perform(self._checked.emit)[1]
+        return call.perform(self._checked.compile)[1]
 
     def compile(self, /, **keywords: Any) -> Circuit:
         """The first circuit that it samples. It needs a `device`."""
-        return _only(_Call(keywords, self.inputs).perform(self._checked.emit)[1], keywords)
+        return _only(_Call(keywords, self.inputs).perform(self._checked.compile)[1], keywords)
 
 
 def _only(circuits: list[Circuit], keywords: dict[str, Any]) -> Circuit:
@@ -122,18 +122,23 @@ def solve(problem: Any, /, method: str | None = None, **keywords: Any) -> Result
 
     Other keywords are flags of the command, or else the method's arguments.
     """
-    return _Call({"method": method, **keywords}, {}).perform_on(problem, _core.solve)[0]
+    call = _Call(keywords, {})
+    if method is not None:
+        call.flags["method"] = method
+    return call.perform_on(problem, _core.solve)[0]
 
 
 def compile(given: Any = None, /, **keywords: Any) -> Circuit:
     """The first circuit of what `run` or `solve` takes, for `device`."""
     if program := _program_in(given, keywords):
         return program.compile(**keywords)
-    return _only(_Call(keywords, {}).perform_on(given, _core.emit)[1], keywords)
+    return _only(_Call(keywords, {}).perform_on(given, _core.compile)[1], keywords)
 
 
 def compile_all(given: Any = None, /, **keywords: Any) -> list[Circuit]:
     """The same for each circuit, or the first `circuits`. The run goes on by simulation."""
     if program := _program_in(given, keywords):
         return program.compile_all(**keywords)
-    return _Call({"circuits": "all", **keywords}, {}).perform_on(given, _core.emit)[1]
+    call = _Call(keywords, {})
+    call.flags.setdefault("circuits", "all")
+    return call.perform_on(given, _core.compile)[1]

@@ -72,7 +72,7 @@ def binary(terms: Mapping[Any, float]) -> Labelled:
     return _from_terms(terms, "binary")
 
 
-def spins(terms: Mapping[Any, float]) -> Labelled:
+def spin(terms: Mapping[Any, float]) -> Labelled:
     """A cost over spins of 1 and -1, such as {(0,): 0.5, (0, 1): -1, (): 3}."""
     for key in terms:
         if isinstance(key, tuple) and len(set(key)) < len(key):
@@ -155,7 +155,7 @@ def _model(value: Any, kind: str) -> Any:
             (i, j): entry for i, row in enumerate(rows) for j, entry in enumerate(row) if entry
         }
         return _from_terms(terms, "binary", range(len(rows)))
-    return spins(value) if isinstance(value, Mapping) else value
+    return spin(value) if isinstance(value, Mapping) else value
 
 
 def _from_networkx(graph: Any) -> _core.Graph:

@@ -81,7 +81,7 @@ Samples groundState(const Hamiltonian &cost, const Memory &memory, SearchContext
     const std::vector<bool> bits =
         order ? eliminate(part.cost, *order, context) : enumerate(part.cost, context);
     for (size_t spin = 0; spin < bits.size(); ++spin)
-      ground.row(0)[part.qubits[spin] / 64] |= uint64_t{bits[spin]} << part.qubits[spin] % 64;
+      ground.write(0, part.qubits[spin], bits[spin]);
   }
   return ground;
 }

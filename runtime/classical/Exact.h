@@ -14,7 +14,7 @@ struct SpinCost {
   std::vector<Term> terms;
 };
 
-/// Takes time 2^size, for 13 to 40 spins. Gives one bit per spin.
+/// Takes time 2^size, for 13 spins or more. Gives one bit per spin.
 std::vector<bool> enumerate(const SpinCost &cost, SearchContext &context);
 
 struct EliminationOrder {

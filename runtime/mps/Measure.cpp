@@ -128,7 +128,7 @@ Samples Measure<Number>::sample(size_t shots, std::span<const uint32_t> qubitAt,
         for (size_t part = 0; part < 2 * parts; ++part)
           chances[part / parts] += sums[part / parts * height + parts * shot + part % parts];
         const uint64_t bit = own.uniform() * (chances[0] + chances[1]) >= chances[0];
-        samples.row(first + shot)[qubit / 64] |= bit << qubit % 64;
+        samples.write(first + shot, qubit, bit != 0);
         std::fill_n(&factors[bit * height + parts * shot], parts, 1 / std::sqrt(chances[bit]));
       }
       blend(reals, factors.data(), height, tensor.columns / 2,

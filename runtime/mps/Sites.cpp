@@ -32,8 +32,7 @@ std::vector<uint32_t> chooseSites(uint32_t qubits, std::span<const Move> moves) 
   std::set<synthesis::Support> distinct;
   bool isNarrow = true;
   for (const Move &move : moves) {
-    synthesis::Support support = move.string;
-    std::ranges::transform(support, support.begin(), qubitOf);
+    synthesis::Support support = supportOf(move.string);
     std::sort(support.begin(), support.end());
     isNarrow &= support.back() - support.front() < windowSites;
     if (support.size() > 1)

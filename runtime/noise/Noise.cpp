@@ -17,7 +17,6 @@ public:
       : inner(std::move(inner)), noise(std::move(given)), seed(seed),
         settings(std::move(simulation)) {
     noise.synthesis.threads = settings.threads;
-    noise.synthesis.poll = settings.poll;
     if (!noise.rates && (!noise.device || noise.device->isIdeal))
       noise.rates.emplace();
   }

@@ -16,7 +16,7 @@ std::string resolved(const Text &path) {
     return input.second == Datum{path.value} ||
            (list && std::ranges::count(*list, Datum{path.value}) > 0);
   });
-  return isGiven ? path.value : run.sources.resolve(run.site, path.value);
+  return isGiven ? path.value : run.sources.resolve(run.ownSite(), path.value);
 }
 
 template <bool AsText>

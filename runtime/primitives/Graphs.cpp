@@ -74,6 +74,13 @@ double edgeWeight(const GraphValue &graph, int64_t from, int64_t to) {
 std::vector<Primitive> graphPrimitives() {
   return {
       bind<buildGraph>("graph"),
+      bind<[](const GraphValue &graph, const Sequence &weights) {
+        Ref<GraphValue> copy =
+            buildGraph(*nodesOf(graph), *edgesOf(graph), *weightsOf<&Graph::edges>(graph), weights);
+        copy->value.names = graph.value.names;
+        copy->value.weightDoubt = graph.value.weightDoubt;
+        return copy;
+      }>("with_node_weights"),
       bind<nodesOf>("graph_nodes"),
       bind<edgesOf>("graph_edges"),
       bind<weightsOf<&Graph::nodes>>("graph_node_weights"),

@@ -1,4 +1,3 @@
-#include "core/Parallel.h"
 #include "core/formats/DeviceFile.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/State.h"
@@ -6,6 +5,7 @@
 #include "synthesis/Peephole.h"
 #include "synthesis/Synthesis.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace qopt {
@@ -17,13 +17,13 @@ synthesis::Price priceOn(const StateValue &state, const Text &name) {
     return {};
   const Device device =
       loadDevice(name.value, [&](Diagnostic warning) { run.warnOnce(std::move(warning)); });
+  std::ranges::for_each(device.files, run.settings.onRead);
   const CompiledCircuit &compiled = run.circuits.entryFor(state.recording.circuit).compiled;
   const synthesis::Request request = synthesis::requestFor(
       compiled.circuit, compiled.completed(state.recording.arguments), device.resetsQubits);
 
-  const synthesis::Options options{.threads = run.settings.threads > 0 ? run.settings.threads
-                                                                       : availableThreads(),
-                                   .poll = [&run] { run.poll(); }};
+  synthesis::Options options = run.settings.synthesis;
+  options.threads = run.settings.threadCount();
   synthesis::Gates gates = synthesis::synthesize(request, device, options).circuit.gates;
   synthesis::cancelGates(gates);
   synthesis::mergeRotations(gates);

@@ -156,16 +156,18 @@ Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
   checkedCount(shots, "the number of shots", 1);
   if (run.settings.beforeSample && run.openSearches == 0) {
     Recording recording = state.recording;
-    if (run.solving && run.solving->encoding.hamiltonian->size == recording.circuit.qubits)
+    recording.isPart =
+        run.solving && run.solving->encoding.hamiltonian->size != recording.circuit.qubits;
+    if (run.solving && !recording.isPart)
       recording.model = run.solving;
-    else if (run.solving)
+    if (recording.isPart)
       run.warn(run.site,
                "this circuit has " + std::to_string(recording.circuit.qubits) +
                    " of the problem's " +
                    countOf(run.solving->encoding.hamiltonian->size, "qubit") +
                    ", so its manifest decodes to the spins of that part, and not to a solution",
                "to run the whole method on a device, use --executor");
-    if (!run.settings.beforeSample(recording, shots, [&run] { run.poll(); }))
+    if (!run.settings.beforeSample(recording, shots))
       Run::stop();
   }
   run.memory.require((bytesPerShot + state.recording.circuit.qubits / 8.0) *

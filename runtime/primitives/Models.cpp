@@ -90,7 +90,7 @@ Ref<Object> variables(ModelValue &owner, const Text &name, int64_t kindOfAll, in
                                      ? checkedCount(dimensions.intAt(depth), "a size")
                                      : dimensions.objectAt(depth).size());
     if (count > qubitLimit)
-      throw Error("a problem may have at most " + countOf(qubitLimit, "variable"));
+      throw Error(tooManyVariables());
   }
   return declare(
       owner, {name.value, static_cast<VariableKind>(kindOfAll), lower, upper, codeNamed(encoding)},

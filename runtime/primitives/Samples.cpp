@@ -82,19 +82,20 @@ Ref<Sequence> sampledMeans(const SamplesValue &value, const HamiltonianValue &ob
   return realArray(means);
 }
 
-Ref<SamplesValue> widened(const SamplesValue &narrow, const Sequence &qubits, int64_t size) {
-  const Samples &samples = narrow.value;
-  if (checkedCount(size, "the size") > qubitLimit ||
-      (samples.size() > 0 && samples.width() != qubits.size()))
+/// `rest` is one sample, which gives the bits of the other qubits.
+Ref<SamplesValue> widened(const Samples &samples, const Sequence &qubits, const Samples &rest) {
+  if (samples.size() > 0 && samples.width() != qubits.size())
     throw Error("these samples of " + countOf(samples.width(), "bit") + " cannot become " +
-                countOf(qubits.size(), "qubit") + " of " + std::to_string(size));
-  Samples wide(size, samples.size());
+                countOf(qubits.size(), "qubit") + " of " + std::to_string(rest.width()));
+  Samples wide(rest.width());
+  for (size_t row = 0; row < samples.size(); ++row)
+    wide.append(rest.row(0));
   for (uint32_t place = 0; place < qubits.size(); ++place) {
     const auto qubit = static_cast<uint64_t>(qubits.intAt(place));
     if (qubit >= wide.width())
-      failIndex(qubits.intAt(place), size, "a sample");
+      failIndex(qubits.intAt(place), wide.width(), "a sample");
     for (size_t row = 0; row < samples.size(); ++row)
-      wide.row(row)[qubit / 64] |= uint64_t{samples.bit(row, place)} << qubit % 64;
+      wide.write(row, qubit, samples.bit(row, place));
   }
   return make<SamplesValue>(std::move(wide));
 }
@@ -104,7 +105,14 @@ Ref<SamplesValue> widened(const SamplesValue &narrow, const Sequence &qubits, in
 std::vector<Primitive> samplePrimitives() {
   return {
       bind<sampledMeans>("sampled_means"),
-      bind<widened>("widened"),
+      bind<[](const SamplesValue &narrow, const Sequence &qubits, int64_t size) {
+        if (checkedCount(size, "the size") > qubitLimit)
+          throw Error(tooManyVariables());
+        return widened(narrow.value, qubits, Samples(size, 1));
+      }>("widened"),
+      bind<[](const SamplesValue &narrow, const Sequence &qubits, const Sequence &bits) {
+        return widened(narrow.value, qubits, packedBits(bits));
+      }>("widened_among"),
       bind<[](const Sequence &bits) { return make<SamplesValue>(packedBits(bits)); }>(
           "samples_of_bits"),
       bind<fromRows>("samples_of_rows"),

@@ -70,11 +70,12 @@ public:
             polished.best() ? std::optional(polished.score()) : std::nullopt};
   }
 
+  const std::string method;
+
 private:
   const Solution &best() const { return leader().best().value(); }
 
   const RunSettings &settings = Run::current().settings;
-  const std::string method;
   const EncodedModel *watched;
   const Hamiltonian &cost;
   Scoreboard raw;
@@ -91,9 +92,9 @@ public:
     if (result.solution)
       Run::current().warn(Run::current().site, "this solution replaces that of an earlier 'solve'",
                           "a result holds one solution; call the method and 'report' to keep more");
-    result.method = method;
+    else
+      result.method = method;
     result.isPolished = Run::current().settings.wantsPolish;
-    result.comparison.clear();
     result.statistics.qubits = std::max(result.statistics.qubits, cost.size);
     earlierShots = result.statistics.shots;
   }
@@ -103,10 +104,17 @@ public:
     if (samples.size() == 0)
       return !run.isOutOfTime();
     if (samples.width() != cost.size)
-      throw Error("these samples have " + countOf(samples.width(), "bit") +
-                  ", but the problem has " + countOf(cost.size, "qubit"));
-    run.result.statistics.meanSampledEnergy =
-        entrant.add(samples, [&run](const Solution &solution) { run.result.solution = solution; });
+      throw Error(
+          "these samples have " + countOf(samples.width(), "bit") + ", but the problem has " +
+              countOf(cost.size, "qubit"),
+          samples.width() < cost.size
+              ? "widened(samples, qubits, bits) puts the samples of a part among the other bits"
+              : "");
+    run.result.statistics.meanSampledEnergy = entrant.add(samples, [&](const Solution &solution) {
+      run.result.solution = solution;
+      run.result.method = entrant.method;
+      run.result.comparison.clear();
+    });
     run.result.histograms = {entrant.histogram()};
     const auto &target = run.settings.target;
     return !(target && entrant.leader().reaches(*target)) && !run.isOutOfTime();

@@ -155,7 +155,7 @@ public:
       const Samples own = states[part]->sample(shots, random);
       for (size_t shot = 0; shot < shots; ++shot)
         for (uint32_t place = 0; const uint32_t qubit : plan->parts[part].qubits)
-          samples.row(shot)[qubit / 64] |= uint64_t{own.bit(shot, place++)} << qubit % 64;
+          samples.write(shot, qubit, own.bit(shot, place++));
     }
     return samples;
   }

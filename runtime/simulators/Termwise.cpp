@@ -11,7 +11,7 @@ double TermwiseState::expect(const HamiltonianPtr &observable) {
 }
 
 void TermwiseState::refuse() const {
-  throw Error("the simulator " + quote(simulator) + " gives only 'expect' and 'spins'",
+  throw Error("the simulator " + quote(simulator) + " gives only 'expect', 'spins' and 'means'",
               "use --simulator auto, which chooses for each measurement");
 }
 

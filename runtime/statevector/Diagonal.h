@@ -28,12 +28,12 @@ public:
   void compute(uint64_t chunk, uint64_t variant, std::span<double> energies) const;
 
   double unit = 1;
-  double bound = 0;       ///< No energy is more than this many units from 0.
-  bool isInteger = false; ///< Whether all are whole numbers of units that fit an int16_t.
+  double bound = 0;            ///< No energy is more than this many units from 0.
+  bool isInteger = false;      ///< Whether all are whole numbers of units that fit an int16_t.
+  std::vector<uint64_t> masks; ///< For each term, the index bits whose parity gives its sign.
+  std::vector<double> weights;
 
 private:
-  std::vector<uint64_t> masks;
-  std::vector<double> weights;
   unsigned indexBits;
   unsigned chunkBits;
   unsigned variantBits = 0;

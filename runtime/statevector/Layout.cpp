@@ -46,6 +46,7 @@ Layout::Layout(unsigned qubits, std::vector<uint64_t> flips, Precision precision
     if (bit >= laneBits + l2Bits)
       folded |= bitAt(laneBits + l1Bits + (bit - laneBits - l2Bits) % (l2Bits - l1Bits));
     flipsOfQubit[qubit] = bitAt(bit) | folded;
+    foldOfBit.push_back(folded);
     qubitsOfBit.push_back(withPivots(bitAt(qubit)) ^ basisAt(folded));
   }
   for (const auto &[members, pivot] : shard.ofBlock) {
@@ -56,6 +57,7 @@ Layout::Layout(unsigned qubits, std::vector<uint64_t> flips, Precision precision
   for (size_t bit = 0; bit < shard.ofRank.size(); ++bit)
     origin |= (shard.cluster->rank >> bit & 1) != 0 ? shard.ofRank[bit].pivot : 0;
   qubitsOfBit.resize(std::max(indexBits(), laneBits));
+  foldOfBit.resize(indexBits());
 
   for (const uint64_t symmetry : symmetries)
     flipsOfQubit[std::bit_width(symmetry) - 1] = flipsOf(symmetry & ~unstored);

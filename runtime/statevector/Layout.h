@@ -48,6 +48,8 @@ public:
   uint64_t flipsOf(uint64_t qubitMask) const;
   /// The same for the rank.
   unsigned rankFlipsOf(uint64_t qubitMask) const;
+  /// This index bit, with the lower ones into which it is folded.
+  uint64_t plainFlipOf(unsigned bit) const { return uint64_t{1} << bit | foldOfBit[bit]; }
   /// The index bits whose parity is that of these qubits, in the basis state that `basisAt` gives,
   /// up to the sign that they have at index 0.
   uint64_t signsOf(uint64_t qubitMask) const;
@@ -79,6 +81,7 @@ private:
   uint64_t origin = 0; ///< The basis state at index 0.
   std::vector<uint64_t> flipsOfQubit;
   std::vector<uint64_t> qubitsOfBit;
+  std::vector<uint64_t> foldOfBit;
 };
 
 /// The XOR of the vectors that the bits of `choice` select.

@@ -9,7 +9,9 @@ namespace qopt::statevector {
 namespace {
 
 /// Tiles are made of contiguous runs of at least this many bytes, for the sake of DRAM.
-constexpr size_t shortestRunBytes = 256;
+constexpr size_t shortestRunBytes = 512;
+/// A tile that is one run may outgrow L2 up to here, since the hardware then fetches it in time.
+constexpr size_t longestRunBytes = 2 << 20;
 /// How many operations may be skipped in the search for one that fits.
 constexpr size_t lookahead = 256;
 /// Bounds the memory for a trip's coefficients, and the time between polls.
@@ -63,28 +65,43 @@ class Scheduler {
 public:
   Scheduler(std::span<const Operation> operations, const Layout &layout, Blocking blocking)
       : operations(operations), layout(layout), blocking(blocking) {
-    for (unsigned bit = 0; bit < layout.pairBits(); ++bit)
-      unitOffsets.push_back(layout.pairBytes() << bit);
+    // Where it can, each flips one qubit, so that few terms of a cost change along it.
+    for (unsigned bit = layout.laneBits; bit < layout.indexBits(); ++bit)
+      directions.push_back((layout.plainFlipOf(bit) >> layout.laneBits) * layout.pairBytes());
+    // A mixer should take two trips, one on runs and one across them. Each then ends one layer and
+    // starts the next.
+    const size_t shortestRun = std::min<size_t>(bitsOf(shortestRunBytes), blocking.tileBits - 1);
+    const size_t flips = layout.pairBits() + layout.symmetries.size();
+    const size_t needed = flips - std::min(flips, blocking.tileBits - shortestRun);
+    longRunBits =
+        needed > bitsOf(longestRunBytes) ? 0 : std::min<size_t>(needed, layout.pairBits());
   }
 
   Trip nextTrip(Queue &pending) {
     Span tile;
-    for (const uint64_t unit : unitOffsets)
-      if (unit < shortestRunBytes)
-        tile.include(unit, blocking.tileBits - 1);
+    for (const uint64_t direction : directions)
+      if (direction < shortestRunBytes)
+        tile.include(direction, blocking.tileBits - 1);
     size_t count = 0;
     bool hasPhase = false;
+    const auto include = [&](uint64_t offset) {
+      const auto isInRun = [&](uint64_t place) {
+        return place < layout.pairBytes() << longRunBits;
+      };
+      const bool isRun = isInRun(offset) && std::ranges::all_of(tile.generators, isInRun);
+      return tile.include(offset, std::max(isRun ? longRunBits : 0, blocking.tileBits));
+    };
     Queue taken = takeFitting(operations, pending, [&](const Operation &operation) {
       if (count == mostOperationsPerTrip)
         return false;
-      const bool fits = isPhase(operation) ? !std::exchange(hasPhase, true)
-                                           : tile.include(offsetOf(operation), blocking.tileBits);
+      const bool fits =
+          isPhase(operation) ? !std::exchange(hasPhase, true) : include(offsetOf(operation));
       count += fits;
       return fits;
     });
-    tile.fill(unitOffsets, blocking.tileBits);
+    tile.fill(directions, blocking.tileBits);
 
-    Trip trip{tile.complement(unitOffsets), combinations(inAddressOrder(tile.generators))};
+    Trip trip{tile.complement(directions), combinations(inAddressOrder(tile.generators))};
     do
       trip.stages.push_back(nextStage(taken, tile));
     while (!taken.empty());
@@ -95,6 +112,8 @@ private:
   static bool isPhase(const Operation &operation) {
     return operation.role == Operation::Role::Phase;
   }
+
+  size_t bitsOf(size_t bytes) const { return std::countr_zero(bytes / layout.pairBytes()); }
 
   uint64_t offsetOf(const Operation &operation) const {
     return (layout.flipsOf(operation.string.x) >> layout.laneBits) * layout.pairBytes();
@@ -156,6 +175,10 @@ private:
           return true;
         });
 
+    // A loop that takes one pair at a time is mostly overhead.
+    if (!crossesPairs && !isSigned)
+      registers.fill(block.generators, mostRegisterBits);
+
     Pass pass{.operations = {taken.begin(), taken.end()},
               .shape = {.registerBits = static_cast<uint8_t>(registers.generators.size()),
                         .isSigned = isSigned,
@@ -171,6 +194,8 @@ private:
       if (crossesPairs)
         pass.masks[slot] = offsetOf(operation);
     }
+    if (!crossesPairs)
+      std::ranges::copy(registers.generators, pass.masks.begin());
     return pass;
   }
 
@@ -188,7 +213,8 @@ private:
   std::span<const Operation> operations;
   const Layout &layout;
   Blocking blocking;
-  std::vector<uint64_t> unitOffsets;
+  unsigned longRunBits = 0;
+  std::vector<uint64_t> directions;
   std::map<std::vector<uint64_t>, Offsets> tables;
 };
 

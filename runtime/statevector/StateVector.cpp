@@ -260,10 +260,13 @@ private:
           continue;
         }
         const uint32_t step = plan->operations[pass.operations.front()].step;
-        diagonal =
-            engine.diagonals.get(layout, std::get<EvolveStep>(plan->circuit.steps[step]).strings,
-                                 *binding.coefficients[step]);
-        runner.phase(*diagonal, binding.angles[pass.operations.front()], derivatives);
+        const auto &strings = std::get<EvolveStep>(plan->circuit.steps[step]).strings;
+        const std::vector<double> &coefficients = *binding.coefficients[step];
+        const Angle &time = binding.angles[pass.operations.front()];
+        if (runner.factoredPhase(*strings, coefficients, time))
+          continue;
+        diagonal = engine.diagonals.get(layout, strings, coefficients);
+        runner.phase(*diagonal, time, derivatives);
       }
     }
     return diagonal;

@@ -13,6 +13,10 @@
 namespace qopt::statevector {
 namespace {
 
+constexpr size_t mostFetches = 4;
+/// With fewer, making the table of phases costs more than it saves.
+constexpr double amplitudesPerLookedUpPhase = 64;
+
 /// What the exponents and digits of a precision allow.
 struct Limits {
   double tangent;   ///< A steeper rotation is made in two halves.
@@ -32,16 +36,18 @@ TripRunner::TripRunner(Engine &engine, const Trip &trip, Amplitudes &state, Ampl
 
 TripRunner::Call TripRunner::callOnBlock(KernelKind kind, const Diagonal *diagonal) const {
   const std::vector<uint64_t> &pairs = *stages.back().stage->pairs;
-  return {.shape = {.kind = kind,
-                    .precision = layout.precision,
-                    .laneBits = static_cast<uint8_t>(layout.laneBits),
-                    .integerTable = diagonal && diagonal->isInteger},
-          .arguments = {.state = state.data(),
-                        .adjoint = adjoint ? adjoint->data() : nullptr,
-                        .data = diagonal ? diagonal->table.data() : nullptr,
-                        .offsets = pairs.data(),
-                        .count = pairs.size()},
-          .firstSum = sums.size()};
+  return {
+      .shape = {.kind = kind,
+                .precision = layout.precision,
+                .laneBits = static_cast<uint8_t>(layout.laneBits),
+                .registerBits = static_cast<uint8_t>(pairs.size() >= 4 ? 2 : 0),
+                .table = diagonal && diagonal->isInteger ? TableKind::Integer : TableKind::Real},
+      .arguments = {.state = state.data(),
+                    .adjoint = adjoint ? adjoint->data() : nullptr,
+                    .data = diagonal ? diagonal->table.data() : nullptr,
+                    .offsets = pairs.data(),
+                    .count = pairs.size()},
+      .firstSum = sums.size()};
 }
 
 void TripRunner::addOnEachState(Call call) {
@@ -70,20 +76,64 @@ void TripRunner::measure(const Diagonal &diagonal, double *sum) {
   sums.push_back({sum, diagonal.unit * state.scale * state.scale});
 }
 
-void TripRunner::phase(const Diagonal &diagonal, const Angle &time, std::span<double> derivatives) {
-  Call call = callOnBlock(adjoint ? KernelKind::AdjointPhase : KernelKind::Phase, &diagonal);
-  call.arguments.rate = (adjoint ? 1 : -1) * time.value * diagonal.unit / std::numbers::pi;
-  const double halfTurns = std::abs(call.arguments.rate) * diagonal.bound;
+TripRunner::Call TripRunner::phaseCall(double unit, double bound, const Angle &time,
+                                       const Diagonal *diagonal) {
+  Call call = callOnBlock(adjoint ? KernelKind::AdjointPhase : KernelKind::Phase, diagonal);
+  call.arguments.rate = (adjoint ? 1 : -1) * time.value * unit / std::numbers::pi;
+  call.arguments.scale = state.scale;
+  const double halfTurns = std::abs(call.arguments.rate) * bound;
   if (halfTurns > limitsOf(layout.precision).halfTurns)
     throw Error("an evolution turns by up to " + formatReal(halfTurns * std::numbers::pi, 3) +
                     " radians, which leaves no correct digit in this precision",
                 "scale the Hamiltonian or the time down");
+  return call;
+}
+
+void TripRunner::tabulatePhases(Call &call, double bound) {
+  const auto highest = static_cast<ptrdiff_t>(bound);
+  phases.resize(2 * (2 * highest + 1));
+  double *const zero = &phases[2 * highest];
+  for (ptrdiff_t energy = 0; energy <= highest; ++energy) {
+    const double angle = std::numbers::pi * call.arguments.rate * static_cast<double>(energy);
+    zero[2 * energy] = zero[-2 * energy] = call.arguments.scale * std::cos(angle);
+    zero[2 * energy + 1] = call.arguments.scale * std::sin(angle);
+    zero[-2 * energy + 1] = -zero[2 * energy + 1];
+  }
+  call.shape.table = TableKind::Lookup;
+  call.arguments.phases = zero;
+}
+
+void TripRunner::phase(const Diagonal &diagonal, const Angle &time, std::span<double> derivatives) {
+  Call call = phaseCall(diagonal.unit, diagonal.bound, time, &diagonal);
+  // In single precision, the short polynomial is as fast.
+  if (diagonal.isInteger && layout.precision == Precision::Double &&
+      amplitudesPerLookedUpPhase * diagonal.bound <= static_cast<double>(layout.size()))
+    tabulatePhases(call, diagonal.bound);
   if (adjoint)
     addDerivative(time, diagonal.unit, derivatives);
-  call.arguments.scale = std::exchange(state.scale, 1);
+  state.scale = 1;
   add(call);
   tableAhead.table = diagonal.table.data();
   tableAhead.tableShift = diagonal.isInteger ? std::countr_zero(bytesPerReal(layout.precision)) : 1;
+}
+
+bool TripRunner::factoredPhase(const PauliList &strings, std::span<const double> coefficients,
+                               const Angle &time) {
+  // The table that all tiles share must be spread over several, and the terms over many pairs.
+  if (adjoint || trip.tileBasis.size() < 3 || strings.size() > trip.pairs->size() / 2)
+    return false;
+  const Energies energies(layout, strings, coefficients, Energies::Asymmetry::Average);
+  factored = FactoredPhase::of(energies, layout, trip, *stages.back().stage);
+  if (!factored)
+    return false;
+  Call call = factorMaker = phaseCall(energies.unit, energies.bound, time, nullptr);
+  if (trip.pairs->size() < std::max(64U, 4U << layout.laneBits))
+    factorMaker.shape.registerBits = 0;
+  call.shape.table = TableKind::Factored;
+  call.arguments.data = factored->offsets.data();
+  state.scale = 1;
+  add(call);
+  return true;
 }
 
 size_t TripRunner::appendCoefficients(const Pass &pass, std::span<const Operation> operations,
@@ -176,26 +226,35 @@ void TripRunner::rescaleIfNeeded() {
 }
 
 /// A tile is scattered over memory in short runs, which the hardware does not foresee. So the
-/// kernels with the most arithmetic per load fetch the next tile, spread evenly over their visits.
+/// kernels fetch the next tile. Only a few misses can be under way, so they are spread evenly.
 void TripRunner::planLookahead() {
   if (layout.bytes() <= 4 * static_cast<double>(engine.settings.tileBytes))
     return;
-  if (!tableAhead.table)
-    tableAhead.table = state.data();
   const std::vector<uint64_t> &pairs = *trip.pairs;
   for (const Amplitudes *fetched : {&state, adjoint}) {
-    const size_t first = upcoming.size();
-    size_t slots = 0;
+    std::vector<std::pair<Call *, size_t>> fetchers; // With the number of their blocks.
+    size_t visits = 0;
     for (auto &[stage, calls] : stages) {
       for (Call &call : calls) {
-        if (!fetched || call.arguments.state != fetched->data() || call.shape.isSigned ||
-            call.shape.kind != KernelKind::Rotate || call.shape.registerBits != mostRegisterBits ||
-            slots >= 4 * pairs.size())
+        const KernelShape &shape = call.shape;
+        if (!fetched || call.arguments.state != fetched->data() || shape.isSigned ||
+            shape.registerBits < 2 ||
+            (shape.kind != KernelKind::Rotate && shape.kind != KernelKind::Phase) ||
+            visits >= 4 * pairs.size())
           continue;
-        call.shape.looksAhead = true;
-        call.firstUpcoming = first + slots;
-        slots += stage->blocks->size() * call.arguments.count * pairsFetchedPerVisit;
+        fetchers.emplace_back(&call, stage->blocks->size());
+        visits += pairs.size() >> shape.registerBits;
       }
+    }
+    const size_t first = upcoming.size();
+    size_t slots = 0;
+    for (const auto &[call, blocks] : fetchers) {
+      call->shape.fetches = std::min(mostFetches, (pairs.size() + visits - 1) / visits);
+      call->shape.fetchesTable = tableAhead.table && fetched == &state;
+      call->firstUpcoming = first + slots;
+      call->upcomingPerBlock =
+          (pairs.size() / blocks >> call->shape.registerBits) * call->shape.fetches;
+      slots += blocks * call->upcomingPerBlock;
     }
     for (size_t slot = 0; slot < slots; ++slot)
       upcoming.push_back(pairs[slot * pairs.size() / std::max(slots, pairs.size())]);
@@ -208,12 +267,16 @@ void TripRunner::link() {
     for (const Call &call : stage.calls)
       if (!engine.kernels.contains(call.shape))
         missing.insert(call.shape);
+  if (factored && !engine.kernels.contains(factorMaker.shape))
+    missing.insert(factorMaker.shape);
   if (!missing.empty()) {
     const std::vector<KernelShape> shapes(missing.begin(), missing.end());
     const std::vector<Kernel> compiled = engine.compiler.compileKernels(shapes);
     for (size_t index = 0; index < shapes.size(); ++index)
       engine.kernels[shapes[index]] = compiled[index];
   }
+  if (factored)
+    factored->prepare(engine.kernels[factorMaker.shape], factorMaker.arguments);
   for (StageCalls &stage : stages) {
     for (Call &call : stage.calls) {
       call.kernel = engine.kernels[call.shape];
@@ -223,18 +286,20 @@ void TripRunner::link() {
   }
 }
 
-void TripRunner::runTile(uint64_t offset, uint64_t nextOffset, double *partialSums) const {
-  Lookahead lookahead = tableAhead;
-  lookahead.base = nextOffset;
+void TripRunner::runTile(uint64_t offset, uint64_t nextOffset, double *partialSums,
+                         FactoredPhase::Tables &tables) const {
+  BlockArguments own = tableAhead;
+  own.nextTile = nextOffset;
+  if (factored)
+    factored->fill(tables, offset);
   for (const auto &[stage, calls] : stages) {
     const std::vector<uint64_t> &blocks = *stage->blocks;
     for (size_t block = 0; block < blocks.size(); ++block) {
       for (const Call &call : calls) {
-        if (call.shape.looksAhead)
-          lookahead.offsets =
-              &upcoming[call.firstUpcoming + block * call.arguments.count * pairsFetchedPerVisit];
-        call.kernel(&call.arguments, offset ^ blocks[block], partialSums + call.firstSum,
-                    &lookahead);
+        own.upcoming = upcoming.data() + call.firstUpcoming + block * call.upcomingPerBlock;
+        if (factored && call.shape.table == TableKind::Factored)
+          own.factors = factored->factorsAt(tables, block);
+        call.kernel(&call.arguments, offset ^ blocks[block], partialSums + call.firstSum, &own);
       }
     }
   }
@@ -252,9 +317,10 @@ void TripRunner::run() {
   parallelFor(runCount, engine.settings.threads, [&](uint64_t run) {
     engine.settings.poll();
     std::vector<double> own(sums.size());
+    FactoredPhase::Tables tables;
     for (uint64_t tile = run * tilesPerRun; tile < (run + 1) * tilesPerRun; ++tile)
       runTile(combine(trip.tileBasis, tile),
-              combine(trip.tileBasis, std::min(tile + 1, tileCount - 1)), own.data());
+              combine(trip.tileBasis, std::min(tile + 1, tileCount - 1)), own.data(), tables);
     partial[run] = std::move(own);
   });
   std::vector<double> totals(sums.size());

@@ -2,7 +2,7 @@
 
 #include "runtime/statevector/Amplitudes.h"
 #include "runtime/statevector/Engine.h"
-#include "runtime/statevector/Schedule.h"
+#include "runtime/statevector/FactoredPhase.h"
 
 namespace qopt::statevector {
 
@@ -23,6 +23,9 @@ public:
   /// These add to `sum` or `derivative`, where one is given, once the trip has run.
   void measure(const Diagonal &diagonal, double *sum);
   void phase(const Diagonal &diagonal, const Angle &time, std::span<double> derivatives);
+  /// The same without a table of energies. Returns false if this cost or trip needs one.
+  bool factoredPhase(const PauliList &strings, std::span<const double> coefficients,
+                     const Angle &time);
   void rotate(const Pass &pass, std::span<const Operation> operations,
               std::span<const Angle> angles, std::span<double> derivatives);
 
@@ -35,6 +38,7 @@ private:
     size_t firstSum = 0;
     std::optional<size_t> coefficientsAt;
     size_t firstUpcoming = 0; ///< Of the first block.
+    size_t upcomingPerBlock = 0;
     Kernel kernel = nullptr;
   };
   struct StageCalls {
@@ -48,6 +52,8 @@ private:
   };
 
   Call callOnBlock(KernelKind kind, const Diagonal *diagonal = nullptr) const;
+  Call phaseCall(double unit, double bound, const Angle &time, const Diagonal *diagonal);
+  void tabulatePhases(Call &call, double bound);
   void add(const Call &call) { stages.back().calls.push_back(call); }
   void addOnEachState(Call call);
   void addDerivative(const Angle &angle, double weight, std::span<double> derivatives);
@@ -56,7 +62,8 @@ private:
   void rescaleIfNeeded();
   void planLookahead();
   void link();
-  void runTile(uint64_t offset, uint64_t nextOffset, double *partialSums) const;
+  void runTile(uint64_t offset, uint64_t nextOffset, double *partialSums,
+               FactoredPhase::Tables &tables) const;
 
   Engine &engine;
   const Trip &trip;
@@ -65,11 +72,11 @@ private:
   Amplitudes *adjoint;
   std::vector<StageCalls> stages;
   std::vector<Sum> sums;
-  Lookahead tableAhead;
+  BlockArguments tableAhead;
+  std::vector<double> phases; ///< For a lookup, from the lowest energy to the highest.
+  std::optional<FactoredPhase> factored;
+  Call factorMaker;
   std::vector<uint64_t> upcoming; ///< The offsets within a tile, once for each state.
-  struct alignas(64) Line {
-    std::array<std::byte, 64> bytes;
-  };
   std::vector<Line> coefficients;
 };
 

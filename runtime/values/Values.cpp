@@ -68,7 +68,7 @@ Ref<Sequence> bitsOf(const Samples &samples, size_t index) {
 Samples packedBits(const Sequence &bits) {
   Samples one(bits.size(), 1);
   for (size_t qubit = 0; qubit < bits.size(); ++qubit)
-    one.row(0)[qubit / 64] |= uint64_t{checkedBit(bits.intAt(qubit))} << qubit % 64;
+    one.write(0, qubit, checkedBit(bits.intAt(qubit)));
   return one;
 }
 

@@ -1,3 +1,4 @@
+#include "core/Polling.h"
 #include "core/Random.h"
 #include "synthesis/verify/Verify.h"
 
@@ -127,6 +128,7 @@ public:
 void compare(Reader before, Reader after, bool ignoresLastPhases) {
   std::vector<One> residuals(before.cursors.size(), unit);
   for (const Gate &gate : before.gates) {
+    Polling::poll();
     const uint32_t a = gate.a;
     const uint32_t b = gate.b;
     if (!gate.isPair() || !before.next(a) || before.next(a) > &gate)

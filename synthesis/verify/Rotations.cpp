@@ -1,3 +1,4 @@
+#include "core/Polling.h"
 #include "synthesis/verify/Verify.h"
 
 #include <algorithm>
@@ -235,6 +236,7 @@ void verifyRotations(const Request &request, const GateCircuit &circuit) {
   for (uint32_t qubit = 0; qubit < request.qubits; ++qubit)
     logical.numbers[qubit] = qubit;
   for (auto step = request.steps.rbegin(); step != request.steps.rend(); ++step) {
+    Polling::poll();
     if (const auto *gate = std::get_if<Gate>(&*step))
       logical.prepend(*gate, wanted);
     else
@@ -246,8 +248,10 @@ void verifyRotations(const Request &request, const GateCircuit &circuit) {
     physical.numbers.emplace(qubit, physical.numbers.size());
   for (uint32_t number = bits; const uint32_t qubit : helpers)
     physical.numbers[qubit] = number++;
-  for (auto gate = circuit.gates.rbegin(); gate != circuit.gates.rend(); ++gate)
+  for (auto gate = circuit.gates.rbegin(); gate != circuit.gates.rend(); ++gate) {
+    Polling::poll();
     physical.prepend(*gate, found);
+  }
 
   for (uint32_t bit = request.qubits - request.ancillas; bit < bits; ++bit)
     if (!wanted.leavesAtZero(bit))

@@ -196,7 +196,7 @@ TEST(Readers, NameTheFlagWhereAFileHasTwoReadings) {
   const char *two = "2\n1 1\n1 1 5\n1 1\n1 1 7\n";
   EXPECT_THAT(modelIn(two), HasSubstr("--instance"));
   EXPECT_EQ(modelIn(two, {.instance = 2}), "max 0 7");
-  EXPECT_THAT(graphIn("1 2 2005\n2 3 2011\n"), HasSubstr("--weights"));
+  EXPECT_THAT(graphIn("1 2 2005\n2 3 2011\n"), HasSubstr("--weight-column"));
   EXPECT_EQ(graphIn("1 2 2005\n2 3 2011\n", {.weightColumn = 0}), "1 1 1 [1 2 1][2 3 1]");
   EXPECT_THAT(graphIn("3 2\n1 2\n2 3\n"), HasSubstr("--format rudy"));
 }
@@ -319,6 +319,8 @@ TEST(Lp, SubstitutesAContinuousVariableThatIsFixedOrCarriesTheObjective) {
   EXPECT_EQ(carried("=", "z <= 2"), "max 1 2 1 -");
   EXPECT_THAT(carried("<=", "z <= 2"), HasSubstr("m:2:3: error: the variable 'z' is continuous"));
   EXPECT_THAT(carried(">=", "z free"), HasSubstr("is continuous"));
+  EXPECT_THAT(modelIn("maximize\nchairs\nbounds\nchairs <= 3\ngenerals\nchiars\nend"),
+              HasSubstr("'chiars' is declared but not used"));
   EXPECT_EQ(modelIn("maximize\na + b\nst\n2 a + 3 b + r = 4\nbounds\nr <= 2\nbinary\na b\nend"),
             "max - 1 1 -");
 }

@@ -128,12 +128,12 @@ TEST(Api, ThreadsShareAProgram) {
 
 TEST(Api, EmitsAndDecodes) {
   const qopt::Graph path{{0, 1, 2}, {{0, 1}, {1, 2}}, {}, {1, 5, 2}, {"a", "b", "c"}};
-  const qopt::Result emitted =
-      qopt::emit(path, {{"p", 1}}, {{{"as", "mis"}, {"device", "line:3"}, {"emit", "quil"}}});
-  ASSERT_EQ(emitted.circuits.size(), 1U) << errorsOf(emitted);
-  EXPECT_THAT(emitted.circuits[0].text, HasSubstr("MEASURE"));
+  const qopt::Result compiled =
+      qopt::compile(path, {{"p", 1}}, {{{"as", "mis"}, {"device", "line:3"}, {"emit", "quil"}}});
+  ASSERT_EQ(compiled.circuits.size(), 1U) << errorsOf(compiled);
+  EXPECT_THAT(compiled.circuits[0].text, HasSubstr("MEASURE"));
   const qopt::Result decoded =
-      qopt::decode(emitted.circuits[0].manifest, R"({"100": 3, "010": 1})");
+      qopt::decode(compiled.circuits[0].manifest, R"({"100": 3, "010": 1})");
   EXPECT_THAT(decoded.solution, ElementsAre(Pair("x[a]", 0), Pair("x[b]", 1), Pair("x[c]", 0)));
   EXPECT_EQ(decoded.samples.at(1).count, 3);
 }

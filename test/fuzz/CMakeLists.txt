@@ -1,11 +1,14 @@
-# Every build compiles the fuzzers, so that they keep up with the code. Only `./dev fuzz` links them.
+# Every build compiles the fuzzers, so that they keep up with the code. Only a sanitized one links them.
 function(qopt_fuzzer name)
   cmake_parse_arguments(ARG "" "" "SOURCES;PARTS" ${ARGN})
   qopt_library(fuzz_${name} SOURCES ${name}.cpp PRIVATE qopt_core ${ARG_PARTS})
   target_compile_definitions(fuzz_${name} PRIVATE QOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  if(QOPT_BUILD_FUZZERS)
+  if(QOPT_SANITIZED)
     list(TRANSFORM ARG_SOURCES PREPEND ${PROJECT_SOURCE_DIR}/)
-    add_executable(fuzz-${name} ${ARG_SOURCES})
+    add_executable(fuzz-${name} EXCLUDE_FROM_ALL ${ARG_SOURCES})
+    foreach(traced fuzz-${name} fuzz_${name} qopt_core ${ARG_PARTS})
+      target_compile_options(${traced} PRIVATE -fsanitize=fuzzer-no-link)
+    endforeach()
     target_link_libraries(fuzz-${name} PRIVATE fuzz_entry fuzz_${name} qopt_core ${ARG_PARTS})
     target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer LINKER:--gc-sections)
   endif()

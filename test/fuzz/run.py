@@ -3,13 +3,14 @@
 import argparse
 import os
 import resource
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
 from seeds import ROOT, SEEDS
 
-BUILD = ROOT / "build" / "fuzz"
+BUILD = ROOT / "build" / "sanitize"
 FUZZERS = {name: fuzzer for fuzzer, seeds in SEEDS.items() for name in seeds}
 # The system's MLIR and ANTLR are not instrumented, so they leave no marks on what they reuse.
 SANITIZER = {"ASAN_OPTIONS": "allow_user_poisoning=0", "UBSAN_OPTIONS": "print_stacktrace=1"}
@@ -21,23 +22,21 @@ def passes(name, seconds):
     for number, text in enumerate(SEEDS[FUZZERS[name]][name]):
         (folder / "corpus" / f"seed{number}").write_text(text)
     # A short file may declare 2^24 variables, which takes a while and some gigabytes.
-    flags = f"-max_total_time={seconds}", "-max_len=4096", "-timeout=120", "-rss_limit_mb=8000"
-    ended = subprocess.run(
-        [BUILD / "bin" / f"fuzz-{FUZZERS[name]}", "corpus", *flags],
-        cwd=folder,
-        env=os.environ | SANITIZER,
-        capture_output=True,
-    )
-    (folder / "log").write_bytes(ended.stderr)
-    outcome = ended.stderr.splitlines()[-1].decode() if ended.returncode == 0 else f"see {folder}"
-    print(f"{name}: {outcome}", flush=True)
-    return ended.returncode == 0
+    flags = "-max_len=4096", "-timeout=120", "-rss_limit_mb=8000"
+    # libFuzzer's own limit counts the time in which a busy machine does not run it.
+    limit = "prlimit", f"--cpu={seconds}:{seconds + 5}", "--core=0"
+    with (folder / "log").open("w") as log:
+        command = *limit, BUILD / "bin" / f"fuzz-{FUZZERS[name]}", "corpus", *flags
+        ended = subprocess.run(command, cwd=folder, env=os.environ | SANITIZER, stderr=log)
+    passed = ended.returncode == -signal.SIGXCPU
+    print(f"{name}: {'no finding' if passed else f'see {folder}'}", flush=True)
+    return passed
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="./dev fuzz", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(FUZZERS)}; all by default")
-    parser.add_argument("--seconds", type=int, default=300, help="for each")
+    parser.add_argument("--seconds", type=int, default=300, help="of processor time, for each")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(FUZZERS):
         parser.error(f"there is no fuzzer {min(unknown)}")

@@ -13,7 +13,7 @@ DEVICES = {
 CLIQUE = """import std.docking
 import std.mean_field
 import std.random
-let G = with_random_weights(erdos_renyi(252, 1 - 4257 / 31626))
+let G = with_random_weights(erdos_renyi_graph(252, 1 - 4257 / 31626))
 solve penalised_clique(G) with mean_field(blocks = 12)
 """
 PHASE_LAYER = """import std.problems

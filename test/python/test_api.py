@@ -35,6 +35,10 @@ class Api(unittest.TestCase):
         self.assertEqual(result.document, expected)
         self.assertEqual((result.objective, result.solution), (25, expected["solution"]))
 
+    def test_options_may_name_the_method(self):
+        result = qopt.solve(qopt.spin(TERMS), options={"method": "anneal"})
+        self.assertEqual(result.method, "anneal")
+
     def test_inputs_and_reports_keep_their_shapes(self):
         program = qopt.Program(
             source="""input seed: int

@@ -116,10 +116,11 @@ TEST(Classical, BranchAndBoundSeesSmallStepsAmongWideBoundsAndStopsAtTheTarget) 
                   "solve P with branch_and_bound()")
                   .solution->objective,
               -26.4, 1e-9);
-  EXPECT_GE(run(imports + "solve independent_set(erdos_renyi(300, 0.05)) with branch_and_bound()",
-                {.target = 3})
-                .solution->objective,
-            3);
+  EXPECT_GE(
+      run(imports + "solve independent_set(erdos_renyi_graph(300, 0.05)) with branch_and_bound()",
+          {.target = 3})
+          .solution->objective,
+      3);
 }
 
 TEST(Classical, ExactRefusesWhatIsWideAndLargeAndNamesAnotherMethod) {

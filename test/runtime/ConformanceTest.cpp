@@ -95,6 +95,7 @@ protected:
 class WholeState : public Conformance {};
 class DepthOne : public Conformance {};
 class Scattered : public Conformance {};
+class ManyTiles : public Conformance {};
 
 TEST_P(DepthOne, FieldsAloneMatchTheClosedForm) {
   // Spins in fields alone precess independently: <Z> = sin(2 beta) sin(2 gamma h).
@@ -121,6 +122,25 @@ TEST_P(Conformance, QaoaWithAndWithoutSymmetries) {
       drawn.evolve(drawn.mixer(), drawn.random.normal());
     }
     compare(drawn, cost);
+  }
+}
+
+/// Wide enough for phases to come from factors, and from a table of the distinct energies.
+TEST_P(ManyTiles, CostsOfEachDegreeAndSymmetry) {
+  const std::vector<std::vector<uint32_t>> degrees{{1, 2, 2}, {2}, {1, 2, 3}, {2, 2, 4}, {4, 5}};
+  for (uint32_t trial = 0; trial < 10; ++trial) {
+    SCOPED_TRACE(trial);
+    RandomCircuit drawn(300 + trial, 15, StartKind::Plus);
+    const HamiltonianPtr cost =
+        drawn.hamiltonian("Z", degrees[trial / 2], trial % 2 == 0 ? 14 : 30, trial % 3 == 0);
+    for (int layer = 0; layer < 3; ++layer) {
+      drawn.evolve(cost, drawn.random.normal());
+      drawn.evolve(drawn.mixer(), drawn.random.normal());
+    }
+    const auto expected = reference->plan(drawn.circuit)->bind(drawn.arguments);
+    EXPECT_THAT(prepare(drawn)->probabilities(),
+                Pointwise(DoubleNear(tolerance / 100), expected->probabilities()));
+    EXPECT_NEAR(prepare(drawn)->expect(cost), expected->expect(cost), 20 * tolerance);
   }
 }
 
@@ -276,6 +296,14 @@ const testing::PrintToStringParamName byName;
 INSTANTIATE_TEST_SUITE_P(Simulators, WholeState, completeAnd({}), byName);
 INSTANTIATE_TEST_SUITE_P(Simulators, Conformance, completeAnd({lightcone}), byName);
 INSTANTIATE_TEST_SUITE_P(Simulators, DepthOne, completeAnd({lightcone, analytic}), byName);
+INSTANTIATE_TEST_SUITE_P(
+    Simulators, ManyTiles,
+    testing::Values(Variant{"wide", 64, {Precision::Double, 2, 8192, 1024}},
+                    Variant{"medium", 32, {Precision::Double, 2, 4096, 512}},
+                    Variant{"narrow", 16, {Precision::Double, 1, 8192, 2048}},
+                    Variant{"wideSingle", 64, {Precision::Single, 2, 8192, 2048}},
+                    Variant{"mediumSingle", 32, {Precision::Single, 2, 4096, 1024}}),
+    byName);
 INSTANTIATE_TEST_SUITE_P(Simulators, Scattered,
                          testing::Values(complete.rbegin()[1], complete.back(), lightcone), byName);
 

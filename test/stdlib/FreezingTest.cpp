@@ -44,7 +44,7 @@ TEST(Freezing, PowerLawGraphsHaveTheReferenceGaps) {
   // error.
   const Result result = run(imports + R"(
     fn gaps(edges: int) {
-      let costs = [ising(barabasi_albert(12, edges)).hamiltonian for graph in 0..100]
+      let costs = [ising(barabasi_albert_graph(12, edges)).hamiltonian for graph in 0..100]
       let optima = [energies(exact(H), H)[0] for H in costs]
       [mean([approximation_gap(run_cases(H, m).energy, H, optimum) for (H, optimum) in zip(costs, optima)]) for m in 1..=3]
     }
@@ -71,7 +71,7 @@ TEST(Freezing, CountsEveryRunAndShot) {
 
 TEST(Landscapes, MirrorCasesAgreeAndTheBoundCoversItsCounterExample) {
   const Result result = run(imports + R"(
-    let H = ising(erdos_renyi(10, 0.4, 1)).hamiltonian
+    let H = ising(erdos_renyi_graph(10, 0.4, 1)).hamiltonian
     let cases = [part.hamiltonian for part in (decompose H by freeze(hotspots(H, 2))).parts]
     assert largest_difference(landscape(cases[1]), landscape(cases[2])) < 1e-12
     assert largest_difference(landscape(cases[0]), landscape(cases[1])) > 0.1
@@ -89,12 +89,19 @@ TEST(Landscapes, MirrorCasesAgreeAndTheBoundCoversItsCounterExample) {
 
 TEST(Baselines, RedQaoaKeepsTheDegreeAndTheAnsatzFindsAGroundState) {
   run(imports + R"(
-    let H = ising(erdos_renyi(20, 0.3, 1)).hamiltonian
+    let H = ising(erdos_renyi_graph(20, 0.3, 1)).hamiltonian
     let smaller = reduced_cost(H)
     assert smaller.size < 16 and mean(1.0 * degrees(smaller)) > 0.75 * mean(1.0 * degrees(H))
     let small = 0.5 * Z[0] - Z[1] + 0.3 * Z[0] * Z[1]
     assert abs(expect(hardware_efficient(hea_angles(small)), small) + 1.8) < 1e-3
   )");
+}
+
+TEST(Baselines, TheAnsatzIsAMethod) {
+  const Result result =
+      run(imports + R"(problem P { spin s[2]; minimize 0.5 * s[0] - s[1] + 0.3 * s[0] * s[1] }
+    solve P with hea(shots = 1))");
+  EXPECT_NEAR(result.solution->objective, -1.8, 1e-12);
 }
 
 TEST(Freezing, TheExampleRuns) {

@@ -28,10 +28,10 @@ TEST(Labs, TheTestVector) {
 
 TEST(Labs, FourierTrainingMatchesTheReference) {
   const Result result = run(imports + R"(
-    let depths = labs_training(12, 4)
+    let depths = train_labs(12, 4)
     report p_opt = [depth.value for depth in depths]
     let H = labs(12).hamiltonian
-    let for_merit = labs_training(12, 4, "merit")[-1]
+    let for_merit = train_labs(12, 4, "merit")[-1]
     let (a, b) = (layers(H, depths[-1].gamma, depths[-1].beta), layers(H, for_merit.gamma, for_merit.beta))
     assert abs(optimum_chance(a, H) - depths[-1].value) < 1e-12
     assert optimum_chance(a, H) > optimum_chance(b, H) and merit_factor(a, H) < merit_factor(b, H)
@@ -102,7 +102,7 @@ TEST_F(PublishedLabs, TheFitOfTheTimeToSolution) {
       chances.push_back({std::stod(row["p_opt"])});
   const Result result = run(imports + R"(input p_opt: real[]
     let fit = exponential_fit(28..=40, 1 / p_opt)
-    report fit = [fit.base, fit.low, fit.high, fit.r_squared])",
+    report fit = [fit.base, fit.lower, fit.upper, fit.r_squared])",
                             {.inputs = {{"p_opt", {chances}}}});
   EXPECT_THAT(realsOf(result, "fit"),
               Pointwise(DoubleNear(5e-5), {1.4613, 1.4226, 1.5011, 0.9888}));

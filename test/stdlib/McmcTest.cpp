@@ -71,11 +71,11 @@ TEST(Mcmc, MovesAreSymmetricExactlyWhenTheyClaimIt) {
 TEST(Mcmc, TemperedReplicasKeepTheirOwnBoltzmannDistributions) {
   const Result result = run(imports + R"(
     let H = three_body_chain(4, seed = 1).hamiltonian
-    let (propose, temperatures) = (flip_proposals(1, most = 2), [0.7, 2, 6])
+    let (propose, temperatures) = (flip_proposals(1, most_flips = 2), [0.7, 2, 6])
     var replicas = start_replicas(H, propose, temperatures)
     var counts = repeat([zeros(16)], 3)
     for step in 1..=40000 {
-      replicas = advance(replicas, step, H, propose, temperatures, 1, 1).replicas
+      replicas = advance_replicas(replicas, step, H, propose, temperatures, 1, 1).replicas
       for r in 0..3 { counts[r][index_of(replicas[r].bits)] += 1 / 40000 }
     }
     report distances = [total_variation(counts[r], boltzmann_weights(H, temperatures[r])) for r in 0..3]
@@ -87,7 +87,7 @@ TEST(Mcmc, TemperedReplicasKeepTheirOwnBoltzmannDistributions) {
 
 TEST(Mcmc, ATruncatedPenaltyHasTheFieldsOfTheKeptGraph) {
   run(imports + R"(
-    let G = with_random_weights(erdos_renyi(9, 0.6, seed = 2), seed = 3)
+    let G = with_random_weights(erdos_renyi_graph(9, 0.6, seed = 2), seed = 3)
     let H = independent_set_cost(G)
     let kept = kept_pairs(H, 1)
     assert 0 < len(kept) < len(G.edges)

@@ -76,8 +76,8 @@ TEST(RandomInstances, HaveTheShapeOfTheirFamily) {
       let G = regular_graph(n, degree)
       assert all(len(neighbours(G, v)) == degree for v in 0..n)
     }
-    assert abs(len(erdos_renyi(200, 0.3).edges) - 0.3 * 19900) < 5 * 65
-    let hubs = barabasi_albert(1000, 2)
+    assert abs(len(erdos_renyi_graph(200, 0.3).edges) - 0.3 * 19900) < 5 * 65
+    let hubs = barabasi_albert_graph(1000, 2)
     assert len(hubs.edges) == 2 * 998 and max([len(neighbours(hubs, v)) for v in 0..1000]) > 30
     let near = [u for (u, v) in percolation_graph(400, 1.5).edges if v == u + 1]
     assert abs(len(near) - 399 * (1 - exp(-1))) < 5 * 10
@@ -91,12 +91,23 @@ TEST(RandomInstances, HaveTheShapeOfTheirFamily) {
   )");
 }
 
+TEST(Library, SmallFunctionsMatchTheirFormulas) {
+  run(R"(import std.mcmc
+    import std.scaling
+    let H = 3 * Z[0] + 4 * Z[0] * Z[1]
+    assert max(abs(trotter_angles(H, 2, 0.25) - [0.75 * sqrt(2) / 5, 0.25])) < 1e-12
+    circuit tilted() { start ry([2 * asin(sqrt(0.4)), 2 * asin(sqrt(0.75))]) }
+    assert abs(time_to_solution(tilted(), H) - 1 / (0.4 * 0.25)) < 1e-9
+    let found = widened(samples([[0, 1], [1, 0]]), [3, 0], [1, 0, 1, 1])
+    assert str(found[0]) == str([1, 0, 1, 0]) and str(found[1]) == str([0, 0, 1, 1]))");
+}
+
 TEST(RandomInstances, FollowTheirOwnSeedOrElseTheRuns) {
   const std::string source = imports + R"(
-    report own = erdos_renyi(20, 0.5, seed = 3).edges
-    report other = erdos_renyi(20, 0.5, seed = 4).edges
-    report first = erdos_renyi(20, 0.5).edges
-    report second = erdos_renyi(20, 0.5).edges
+    report own = erdos_renyi_graph(20, 0.5, seed = 3).edges
+    report other = erdos_renyi_graph(20, 0.5, seed = 4).edges
+    report first = erdos_renyi_graph(20, 0.5).edges
+    report second = erdos_renyi_graph(20, 0.5).edges
   )";
   const Result one = run(source, {.seed = 1});
   const Result two = run(source, {.seed = 2});

@@ -8,7 +8,7 @@ import signal
 import subprocess
 import unittest
 
-from support import InFolder, qopt
+from support import EXAMPLES, InFolder, qopt
 
 CIRCUIT = "circuit c() {{ start plus(2); {} }}\nlet found = sample(c(), 1)"
 PAIRS = "sum(x[i] for i in 0..9000) * sum(x[i] for i in 9000..18000)"
@@ -40,17 +40,13 @@ FILES = [
     ("declared.qubo", "p qubo 0 99999999999 1 0\n0 0 1\n", "16777216"),
     ("index.json", '{"(99999999999,)": 1}', "1677721"),
 ]
-LOOP = """import std.qaoa
-let H = Z[0] * Z[1] - 0.3 * Z[1]
-iterate round in 0..1_000_000 {
-  track energy = energies(sample(layers(H + 0.1 * uniform() * Z[0], [0.2], [-0.3]), 1), H)[0]
-}
-"""
 
 
 def cap():
-    resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
-    resource.setrlimit(resource.RLIMIT_DATA, (4 << 30, 4 << 30))
+    # AddressSanitizer is several times slower, and reserves terabytes for its own marks.
+    seconds, memory = (600, -1) if "QOPT_SANITIZED" in os.environ else (60, 4 << 30)
+    resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+    resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
 
 
 class Limits(InFolder):
@@ -100,7 +96,8 @@ class Limits(InFolder):
         self.assertIn("could not be written", ended.stderr)
 
     def test_a_million_rounds_stay_within_a_small_memory_limit(self):
-        result = qopt("run", self.write("loop.qopt", LOOP), "--memory-limit=900K")
+        loop = EXAMPLES.parent / "bench" / "loop.qopt"
+        result = qopt("run", loop, "--set=rounds=1000000", "--memory-limit=900K")
         self.assertEqual(result["stats"]["shots"], 1_000_000)
         self.assertLessEqual(len(result["history"]["energy"]), 10_001)
 

@@ -26,6 +26,8 @@ struct Diagnostic {
   std::string text; ///< All of it, as the command prints it.
 };
 
+struct Internals;
+
 /// A polynomial in the variables of one model.
 class Expression {
 public:
@@ -83,10 +85,10 @@ public:
   void require(const Constraint &constraint, const std::string &name = {},
                std::optional<double> penalty = {});
 
-  struct Parts;
-  const Parts &parts() const { return *shared; }
-
 private:
+  friend struct Internals;
+  friend class Expression;
+  struct Parts;
   Parts &toChange();
   Expression variable(const std::string &name, int kind, int64_t lower, int64_t upper);
 
@@ -125,6 +127,7 @@ struct Value {
     return data.index() == 0 ? static_cast<double>(integer()) : std::get<double>(data);
   }
   int64_t integer() const { return std::get<int64_t>(data); }
+  bool boolean() const { return std::get<bool>(data); }
   const std::string &text() const { return std::get<std::string>(data); }
   const List &list() const { return std::get<List>(data); }
 
@@ -139,6 +142,8 @@ class Cancellation {
 public:
   void cancel() const { *flag = true; }
 
+private:
+  friend struct Internals;
   std::shared_ptr<std::atomic<bool>> flag = std::make_shared<std::atomic<bool>>(false);
 };
 
@@ -178,11 +183,14 @@ struct Result {
   std::optional<double> objective; ///< After a `solve`.
   bool isFeasible = false;
   std::vector<std::pair<std::string, double>> solution;
+  std::vector<std::string> violated; ///< The constraints that the solution breaks.
+  std::string method;
+  uint64_t seed = 0;
   Values reports;
   Values history;
   std::vector<Sample>
       samples; ///< With `keepsSamples`: all that the last `solve` was given, best first.
-  std::vector<Circuit> circuits; ///< From `emit`.
+  std::vector<Circuit> circuits; ///< From `compile`.
   std::string json;              ///< The document that `--json` prints.
 };
 
@@ -200,9 +208,11 @@ public:
 
   Result run(const Values &inputs = {}, const Options &options = {}) const;
   /// As `qopt compile` does, so the options need a "device".
-  Result emit(const Values &inputs, const Options &options) const;
+  Result compile(const Values &inputs, const Options &options) const;
 
 private:
+  Program() = default;
+
   struct Checked;
   std::shared_ptr<const Checked> checked;
 };
@@ -210,7 +220,7 @@ private:
 /// As `qopt solve` and `qopt compile` do for a data file. The problem is a model, a path, or with
 /// the flag "as" a graph. The flag "method" says which method takes the arguments.
 Result solve(const Value &problem, const Values &arguments = {}, const Options &options = {});
-Result emit(const Value &problem, const Values &arguments, const Options &options);
+Result compile(const Value &problem, const Values &arguments, const Options &options);
 
 /// As `qopt decode` does, from the two JSON texts. The result has its samples.
 Result decode(const std::string &manifest, const std::string &counts, const Options &options = {});

@@ -1,0 +1,49 @@
+"""Training deep QAOA on small states, as a whole process, beside Qiskit and PennyLane."""
+
+import json
+import math
+import sys
+
+import instances
+from harness import ROOT, Harness, run
+from instances import Instance
+
+LAYERS = 8
+SHARE_OF_CONVERGED = 0.999
+BARS = {"qiskit": 100, "lightning": 20}
+
+
+def train(harness: Harness, instance: Instance, with_peers: bool) -> None:
+    # Fields of about 1 make both angles about 1, which suits every optimiser.
+    scale = math.sqrt(sum(len(s) * c * c for s, c in instance.terms.items()) / instance.qubits)
+    terms = {spins: c / scale for spins, c in instance.terms.items()}
+    progress = [(layer + 0.5) / LAYERS for layer in range(LAYERS)]
+    gamma, beta = [0.8 * f for f in progress], [0.6 * (f - 1) for f in progress]
+    model = Instance(instance.name, instance.qubits, terms, 0).write(harness.folder)
+    inputs = {"P": model, "gamma": gamma, "beta": beta}
+
+    converged = json.loads(
+        harness.qopt("run", "bench/train.qopt", evaluations=500, **inputs).output
+    )
+    target = SHARE_OF_CONVERGED * converged["reports"]["energy"]
+    needed = 1 + [energy <= target for energy in converged["history"]["energies"]].index(True)
+    ours = harness.qopt("run", "bench/train.qopt", evaluations=needed, **inputs)
+    harness.failures += json.loads(ours.output)["reports"]["energy"] > target
+    name = f"{instance.name}, {instance.qubits} qubits"
+    harness.show(f"{name}: training in {needed} steps", ours.seconds, "s")
+    task = {
+        "qubits": instance.qubits,
+        "terms": list(terms.items()),
+        "start": gamma + beta,
+        "target": target,
+    }
+    for peer, bar in BARS.items() if with_peers else ():
+        theirs = run(sys.executable, ROOT / "bench" / "trainers.py", peer, json.dumps(task))
+        harness.show(f"  {peer} over that", theirs.seconds / ours.seconds, "times", least=bar)
+        harness.show("    its energy over the target", float(theirs.output) / target, "", least=1)
+
+
+def measure(harness: Harness, with_peers: bool) -> None:
+    for qubits in (12, 14, 16):
+        train(harness, instances.dense(qubits), with_peers)
+        train(harness, instances.sparse(qubits, 3 * qubits // 2, 2), with_peers)

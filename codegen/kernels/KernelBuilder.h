@@ -1,0 +1,191 @@
+#pragma once
+
+#include "codegen/Kernels.h"
+
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/Func/IR/FuncOps.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/Dialect/Vector/IR/VectorOps.h"
+#include "mlir/IR/ImplicitLocOpBuilder.h"
+
+namespace qopt::kernels {
+
+namespace arith = mlir::arith;
+namespace vector = mlir::vector;
+namespace LLVM = mlir::LLVM;
+using mlir::Value;
+using Values = llvm::SmallVector<Value>;
+
+void emitDiagonal(mlir::ModuleOp module, const KernelShape &shape);
+void emitRotations(mlir::ModuleOp module, const KernelShape &shape, bool hasSpareAdders);
+
+struct Pair {
+  Value real;
+  Value imaginary;
+};
+
+/// What all kernels share: their arguments, vector arithmetic, and the loop over their offsets.
+class KernelBuilder {
+protected:
+  KernelBuilder(mlir::ModuleOp module, const KernelShape &shape)
+      : shape(shape), builder(module.getLoc(), module.getContext()), word(builder.getI64Type()),
+        pointer(LLVM::LLVMPointerType::get(module.getContext())),
+        real(shape.precision == Precision::Double ? builder.getF64Type() : builder.getF32Type()),
+        lanes(mlir::VectorType::get({int64_t{1} << shape.laneBits}, real)),
+        vectorBytes(bytesPerReal(shape.precision) << shape.laneBits) {
+    builder.setInsertionPointToEnd(module.getBody());
+    function = builder.create<mlir::func::FuncOp>(
+        kernelName(shape), builder.getFunctionType({pointer, word, pointer, pointer}, {}));
+    builder.setInsertionPointToEnd(function.addEntryBlock());
+    builder.setInsertionPoint(builder.create<mlir::func::ReturnOp>());
+    state = argument(pointer, offsetof(KernelArguments, state));
+    adjoint = argument(pointer, offsetof(KernelArguments, adjoint));
+    data = argument(pointer, offsetof(KernelArguments, data));
+  }
+
+  Value integer(uint64_t value) { return builder.create<arith::ConstantIntOp>(value, word); }
+  Value splat(long double value) {
+    const mlir::Attribute element = builder.getFloatAttr(real, static_cast<double>(value));
+    return builder.create<arith::ConstantOp>(mlir::DenseElementsAttr::get(lanes, element));
+  }
+  Value address(Value base, Value offset) {
+    return builder.create<LLVM::GEPOp>(pointer, builder.getI8Type(), base, offset);
+  }
+  Value load(mlir::Type type, Value base, Value offset) {
+    return builder.create<LLVM::LoadOp>(type, address(base, offset));
+  }
+  Value argument(mlir::Type type, size_t offset) {
+    return load(type, function.getArgument(0), integer(offset));
+  }
+  Value blockArgument(mlir::Type type, size_t offset) {
+    return load(type, function.getArgument(3), integer(offset));
+  }
+  Value realArgument(size_t offset) {
+    Value value = argument(builder.getF64Type(), offset);
+    if (!real.isF64())
+      value = builder.create<arith::TruncFOp>(real, value);
+    return builder.create<vector::SplatOp>(value, lanes);
+  }
+  Pair loadPair(Value base, Value offset) {
+    const Value first = address(base, offset);
+    return {load(lanes, first, integer(0)), load(lanes, first, integer(vectorBytes))};
+  }
+  void storePair(const Pair &pair, Value base, Value offset) {
+    const Value first = address(base, offset);
+    builder.create<LLVM::StoreOp>(pair.real, first);
+    builder.create<LLVM::StoreOp>(pair.imaginary, address(first, integer(vectorBytes)));
+  }
+
+  Value add(Value a, Value b) { return builder.create<arith::AddFOp>(a, b); }
+  Value subtract(Value a, Value b) { return builder.create<arith::SubFOp>(a, b); }
+  Value times(Value a, Value b) { return builder.create<arith::MulFOp>(a, b); }
+  Value plusProduct(Value sum, Value a, Value b) {
+    return builder.create<vector::FMAOp>(a, b, sum);
+  }
+  Value minusProduct(Value sum, Value a, Value b) {
+    return plusProduct(sum, builder.create<arith::NegFOp>(a), b);
+  }
+  Pair times(const Pair &a, Value factor) {
+    return {times(a.real, factor), times(a.imaginary, factor)};
+  }
+  Pair times(const Pair &a, const Pair &b) {
+    return {minusProduct(times(a.real, b.real), a.imaginary, b.imaginary),
+            plusProduct(times(a.real, b.imaginary), a.imaginary, b.real)};
+  }
+
+  Value swapLanes(Value value, unsigned mask) {
+    if (mask == 0)
+      return value;
+    llvm::SmallVector<int64_t> order;
+    for (int64_t lane = 0; lane < lanes.getNumElements(); ++lane)
+      order.push_back(lane ^ mask);
+    return builder.create<vector::ShuffleOp>(value, value, order);
+  }
+
+  /// One turn of the loop, which takes `stride` entries of the list of offsets.
+  struct Visit {
+    Value position; ///< In bytes of that list.
+    Values offsets;
+    Values
+        sums; ///< Each result is kept as two vectors, so that additions wait less for each other.
+  };
+
+  void forEachVisit(size_t stride, size_t sumCount, llvm::function_ref<void(Visit &)> body) {
+    const Value list = argument(pointer, offsetof(KernelArguments, offsets));
+    const Value count = argument(word, offsetof(KernelArguments, count));
+    const Lookahead lookahead = loadLookahead();
+    Values initial(2 * sumCount, splat(0));
+    initial.push_back(lookahead.offsets);
+    auto loop = builder.create<mlir::scf::ForOp>(
+        integer(0), builder.create<arith::MulIOp>(count, integer(sizeof(uint64_t))),
+        integer(stride * sizeof(uint64_t)), initial,
+        [&](mlir::OpBuilder & /*same*/, mlir::Location, Value position, mlir::ValueRange carried) {
+          Visit visit{position, {}, Values(carried.drop_back())};
+          prefetch(lookahead, carried.back());
+          for (size_t entry = 0; entry < stride; ++entry)
+            visit.offsets.push_back(builder.create<arith::XOrIOp>(
+                function.getArgument(1), entryOf(address(list, position), entry)));
+          body(visit);
+          visit.sums.push_back(address(carried.back(), integer(shape.fetches * sizeof(uint64_t))));
+          builder.create<mlir::scf::YieldOp>(visit.sums);
+        });
+    for (size_t sum = 0; sum < sumCount; ++sum)
+      addToSum(sum, add(loop.getResult(2 * sum), loop.getResult(2 * sum + 1)));
+  }
+
+  const KernelShape &shape;
+  mlir::ImplicitLocOpBuilder builder;
+  mlir::Type word;
+  mlir::Type pointer;
+  mlir::FloatType real;
+  mlir::VectorType lanes;
+  size_t vectorBytes;
+  Value state;
+  Value adjoint;
+  Value data;
+
+private:
+  struct Lookahead {
+    Value offsets, base, table, tableShift;
+  };
+
+  Value entryOf(Value list, size_t entry) {
+    return load(word, list, integer(entry * sizeof(uint64_t)));
+  }
+
+  Lookahead loadLookahead() {
+    return {blockArgument(pointer, offsetof(BlockArguments, upcoming)),
+            blockArgument(word, offsetof(BlockArguments, nextTile)),
+            blockArgument(pointer, offsetof(BlockArguments, table)),
+            blockArgument(word, offsetof(BlockArguments, tableShift))};
+  }
+
+  void prefetch(const Lookahead &lookahead, Value list) {
+    constexpr size_t lineBytes = 64;
+    const auto intoL2 = [&](Value place) { builder.create<LLVM::Prefetch>(place, 0, 2, 1); };
+    for (size_t entry = 0; entry < shape.fetches; ++entry) {
+      const Value offset = builder.create<arith::XOrIOp>(lookahead.base, entryOf(list, entry));
+      for (size_t line = 0; line < 2 * vectorBytes; line += lineBytes)
+        intoL2(address(address(state, offset), integer(line)));
+      if (shape.fetchesTable)
+        intoL2(
+            address(lookahead.table, builder.create<arith::ShRUIOp>(offset, lookahead.tableShift)));
+    }
+  }
+
+  void addToSum(size_t sum, Value total) {
+    for (unsigned bit = shape.laneBits; bit-- > 0;)
+      total = add(total, swapLanes(total, 1U << bit));
+    total = builder.create<vector::ExtractOp>(total, 0);
+    if (!real.isF64())
+      total = builder.create<arith::ExtFOp>(builder.getF64Type(), total);
+    const Value target = address(function.getArgument(2), integer(sum * sizeof(double)));
+    builder.create<LLVM::StoreOp>(add(builder.create<LLVM::LoadOp>(total.getType(), target), total),
+                                  target);
+  }
+
+  mlir::func::FuncOp function;
+};
+
+} // namespace qopt::kernels
