@@ -21,8 +21,8 @@ int main(int argc, char **argv) try {
   Subspace signs;
   for (const PauliString &string : cost->strings->strings())
     signs.add(masksOf(string).z);
-  const statevector::Layout layout(cost->size, flipSymmetries(signs, cost->size), Precision::Double,
-                                   64);
+  const statevector::Layout layout(cost->size, flipSymmetries(signs, cost->size),
+                                   {Precision::Double}, 64);
   Memory memory(availableMemory());
   statevector::DiagonalCache cache(memory, std::stoi(argv[2]));
 

@@ -33,6 +33,7 @@ def main() -> int:
         )
 
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["QOPT_CACHE"] = str(Path(folder) / "cache")
         harness = Harness(options.threads, options.repeats, Path(folder))
         if options.only == "simulator":
             simulator.measure(harness, options.qubits, not options.no_peers)

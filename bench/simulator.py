@@ -74,18 +74,30 @@ class Suite:
 
         shots = 10_000
         model = instance.write(self.harness.folder)
-        ours = self.harness.qopt(
-            "run", "bench/round.qopt", "--simulator=statevector", P=model, shots=shots, cutoff=0
+        command = "run", "bench/round.qopt", "--simulator=statevector"
+        double, single = (
+            self.harness.qopt(*command, f"--precision={precision}", P=model, shots=shots, cutoff=0)
+            for precision in ("double", "single")
         )
-        reports = json.loads(ours.output)["reports"]
-        state, seconds = run_qsim_round(instance, reports["alpha"], self.harness.threads)
+        result = json.loads(single.output)
+        reports = result["reports"]
+        state, seconds = min(
+            (
+                run_qsim_round(instance, reports["alpha"], self.harness.threads)
+                for _ in range(self.harness.repeats)
+            ),
+            key=lambda outcome: outcome[1],
+        )
         chances, diagonal = abs(state) ** 2, cost_diagonal(instance)
         mean = chances @ diagonal
         error = math.sqrt(chances @ (diagonal - mean) ** 2 / shots)
-        self.harness.show(f"{instance.name}: a counterdiabatic round, whole", ours.seconds, "s")
-        self.harness.show("  qsim over that", seconds / ours.seconds, "times", least=10)
+        show = self.harness.show
+        show(f"{instance.name}: a counterdiabatic round on qsim", seconds, "s")
+        show("  over our running time", seconds / result["stats"]["seconds"]["run"], "times")
+        show("  over our whole process", seconds / single.seconds, "times", least=10)
+        show("  over our whole process in double precision", seconds / double.seconds, "times")
         distance = abs(mean - reports["mean_energy"]) / error
-        self.harness.show("  between the mean energies", distance, "errors", 5)
+        show("  between the mean energies", distance, "errors", 5)
 
     def diagonal(self, instance: Instance, bar: float) -> None:
         seconds = self.least_printed("qopt-bench-diagonal", instance.write(self.harness.folder))

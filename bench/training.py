@@ -2,7 +2,9 @@
 
 import json
 import math
+import os
 import sys
+from unittest.mock import patch
 
 import instances
 from harness import ROOT, Harness, run
@@ -31,6 +33,9 @@ def train(harness: Harness, instance: Instance, with_peers: bool) -> None:
     harness.failures += json.loads(ours.output)["reports"]["energy"] > target
     name = f"{instance.name}, {instance.qubits} qubits"
     harness.show(f"{name}: training in {needed} steps", ours.seconds, "s")
+    with patch.dict(os.environ, QOPT_CACHE=""):
+        first = harness.qopt("run", "bench/train.qopt", evaluations=needed, **inputs)
+    harness.show("  without the cache of machine code", first.seconds, "s")
     task = {
         "qubits": instance.qubits,
         "terms": list(terms.items()),

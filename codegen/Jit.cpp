@@ -1,5 +1,6 @@
 #include "codegen/Jit.h"
 
+#include "codegen/CodeCache.h"
 #include "codegen/LowerQopt.h"
 #include "core/Diagnostic.h"
 #include "runtime/primitives/Primitive.h"
@@ -11,6 +12,7 @@
 #include "mlir/Target/LLVMIR/Dialect/Builtin/BuiltinToLLVMIRTranslation.h"
 #include "mlir/Target/LLVMIR/Dialect/LLVMIR/LLVMToLLVMIRTranslation.h"
 #include "mlir/Target/LLVMIR/Export.h"
+#include "llvm/ExecutionEngine/Orc/CompileUtils.h"
 #include "llvm/ExecutionEngine/Orc/LLJIT.h"
 #include "llvm/Support/CommandLine.h"
 #include "llvm/Support/TargetSelect.h"
@@ -74,7 +76,18 @@ Jit::Jit(unsigned vectorBytes) {
   if (vectorBytes < 64 && target.getTargetTriple().isX86())
     target.getFeatures().AddFeature("avx512f", false);
   target.setCodeGenOptLevel(llvm::CodeGenOptLevel::Less);
-  engine = check(orc::LLJITBuilder().setJITTargetMachineBuilder(std::move(target)).create());
+  cache = std::make_unique<CodeCache>(target.getCPU() + target.getFeatures().getString());
+  const auto makeCompiler = [this](orc::JITTargetMachineBuilder chosen)
+      -> llvm::Expected<std::unique_ptr<orc::IRCompileLayer::IRCompiler>> {
+    auto machine = chosen.createTargetMachine();
+    if (!machine)
+      return machine.takeError();
+    return std::make_unique<orc::TMOwningSimpleCompiler>(std::move(*machine), cache.get());
+  };
+  engine = check(orc::LLJITBuilder()
+                     .setJITTargetMachineBuilder(std::move(target))
+                     .setCompileFunctionCreator(makeCompiler)
+                     .create());
 }
 
 Jit::~Jit() = default;

@@ -9,6 +9,8 @@ class LLJIT;
 
 namespace qopt {
 
+class CodeCache;
+
 /// Adds the passes that take `func`, `cf`, `scf` and `arith` to the `llvm` dialect.
 void addLoweringToLlvm(mlir::PassManager &passes);
 /// Adds the pass that does the same for `vector`. It goes first.
@@ -29,6 +31,7 @@ public:
   std::vector<void *> compile(mlir::ModuleOp module, llvm::ArrayRef<std::string> names);
 
 private:
+  std::unique_ptr<CodeCache> cache;
   std::unique_ptr<llvm::orc::LLJIT> engine;
   unsigned modulesAdded = 0;
 };

@@ -14,6 +14,7 @@ std::string kernelName(const KernelShape &shape) {
   name += std::to_string(1U << shape.laneBits);
   name += "x" + std::to_string(1U << shape.registerBits);
   name += std::array{"", "_i16", "_lookup", "_factored"}[static_cast<size_t>(shape.table)];
+  name += shape.isStateReal ? "_realstate" : "";
   name += shape.isSigned ? "_signed" : "";
   name += shape.isReal ? "_real" : "";
   name += shape.fetches > 0 ? "_ahead" + std::to_string(shape.fetches) : "";

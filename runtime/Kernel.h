@@ -7,7 +7,8 @@
 
 // The contract between the state-vector simulator and the generator of its vector code.
 //
-// A state is an array of pairs: one vector of real parts, then one of imaginary parts. A kernel
+// A state is an array of pairs: one vector of real parts, then one of imaginary parts. In a real
+// state, the second vector holds further amplitudes instead, as if it were more lanes. A kernel
 // visits the pairs at `base ^ offsets[i]`, each with the partners that the call's masks lead to.
 // Positions are arguments, so one kernel serves every qubit, layer and size.
 
@@ -54,15 +55,16 @@ struct RotationShape {
 struct KernelShape {
   KernelKind kind = KernelKind::Fill;
   Precision precision = Precision::Double;
-  uint8_t laneBits = 0;
+  bool isStateReal = false;
+  uint8_t laneBits = 0;     ///< Of one vector.
   uint8_t registerBits = 0; ///< The kernel holds 2^registerBits pairs at a time.
   TableKind table = TableKind::Real;
-  /// Whether k depends on the amplitude's index. If so, `data` has a vector of k per rotation,
+  /// Whether k depends on the amplitude's index. If so, `data` has the k of all lanes per rotation,
   /// parity of `offset & signs[rotation]` and register; if not, one per rotation.
   bool isSigned = false;
   bool isReal = false; ///< Whether -iP is real; otherwise it is -i times a real matrix.
-  uint8_t fetches =
-      0; ///< The pairs of the next tile that it asks for, each time it fills its registers.
+  /// The pairs of the next tile that it asks for, each time it fills its registers.
+  uint8_t fetches = 0;
   bool fetchesTable = false;
   uint8_t rotationCount = 0;
   std::array<RotationShape, mostFusedRotations> rotations{};

@@ -13,6 +13,6 @@ config.test_exec_root = os.path.join(build, "test", "lit")
 config.environment["PATH"] = os.pathsep.join(
     [os.path.join(build, "bin"), lit_config.params["llvm"], os.environ["PATH"]]
 )
-for name in ("ASAN_OPTIONS", "UBSAN_OPTIONS"):
+for name in ("ASAN_OPTIONS", "QOPT_CACHE", "UBSAN_OPTIONS"):
     config.environment[name] = os.environ.get(name, "")
 config.substitutions.append(("%examples", os.path.join(config.test_source_root, "..", "examples")))

@@ -68,15 +68,18 @@ private:
   void update(Value offset, const Pair &turn, Value &sum) {
     const KernelKind kind = shape.kind;
     if (kind == KernelKind::Fill)
-      return storePair({scale, splat(0)}, state, offset);
+      return storePair({scale, shape.isStateReal ? scale : splat(0)}, state, offset);
     const Pair psi = loadPair(state, offset);
     if (kind == KernelKind::Scale)
       return storePair(times(psi, scale), state, offset);
-    if (kind == KernelKind::Seed)
-      return storePair(times(psi, energyAt(offset)), adjoint, offset);
-    if (kind == KernelKind::Energy) {
-      const Value norm = plusProduct(times(psi.real, psi.real), psi.imaginary, psi.imaginary);
-      sum = plusProduct(sum, norm, energyAt(offset));
+    if (kind == KernelKind::Seed || kind == KernelKind::Energy) {
+      const Value first = energyAt(offset);
+      const Value second = shape.isStateReal ? energyAt(offset, 1) : first;
+      const Pair weighted{times(psi.real, first), times(psi.imaginary, second)};
+      if (kind == KernelKind::Seed)
+        return storePair(weighted, adjoint, offset);
+      sum =
+          add(sum, plusProduct(times(psi.real, weighted.real), psi.imaginary, weighted.imaginary));
       return;
     }
     if (kind == KernelKind::AdjointPhase) {
@@ -89,16 +92,20 @@ private:
     storePair(times(psi, turn), state, offset);
   }
 
-  Value integerPosition(Value offset) {
-    return builder.create<arith::ShRUIOp>(offset,
-                                          integer(std::countr_zero(bytesPerReal(shape.precision))));
+  /// Where a table with entries of this size has those of a pair.
+  Value entriesAt(Value offset, size_t entryBytes) {
+    const size_t amplitudeBytes = (shape.isStateReal ? 1 : 2) * bytesPerReal(shape.precision);
+    return address(data, builder.create<arith::ShRUIOp>(
+                             offset, integer(std::countr_zero(amplitudeBytes / entryBytes))));
   }
 
-  Value energyAt(Value offset) {
+  Value energyAt(Value offset, size_t vector = 0) {
     if (shape.table == TableKind::Real)
-      return load(lanes, data, builder.create<arith::ShRUIOp>(offset, integer(1)));
+      return load(lanes, entriesAt(offset, bytesPerReal(shape.precision)),
+                  integer(vector * vectorBytes));
     return builder.create<arith::SIToFPOp>(
-        lanes, load(lanes.clone(builder.getI16Type()), data, integerPosition(offset)));
+        lanes, load(lanes.clone(builder.getI16Type()), entriesAt(offset, sizeof(int16_t)),
+                    integer(vector * sizeof(int16_t) << shape.laneBits)));
   }
 
   /// Step by step for all arguments at once, since each step must wait for the last.
@@ -150,7 +157,7 @@ private:
   /// One load for each lane brings both parts, and beats a gather instruction.
   Pair lookedUpPhase(Value offset) {
     const int64_t laneCount = lanes.getNumElements();
-    const Value energies = address(data, integerPosition(offset));
+    const Value energies = entriesAt(offset, sizeof(int16_t));
     std::array<Values, 2> entries; // Of the even lanes, and of the odd.
     llvm::SmallVector<int64_t> realParts;
     llvm::SmallVector<int64_t> imaginaryParts;

@@ -30,9 +30,9 @@ public:
       for (size_t index = 1; index < registers; ++index)
         offsets.push_back(builder.create<arith::XOrIOp>(offsets[index & (index - 1)],
                                                         masks[std::countr_zero(index)]));
-      const Factors factor = [&](size_t slot, size_t index) {
+      const Factors factor = [&](size_t slot, Part part) {
         return shape.isSigned ? load(lanes, signedFactors(slot, invariants[slot], first),
-                                     integer(index * vectorBytes))
+                                     integer((shape.isStateReal ? part : part / 2) * vectorBytes))
                               : invariants[slot];
       };
       for (const std::vector<Part> &orbit : orbits())
@@ -42,12 +42,13 @@ public:
   }
 
 private:
-  /// Twice the number of a register, plus one for its imaginary vector.
+  /// Twice the number of a register, plus one for its second vector.
   using Part = unsigned;
-  using Factors = std::function<Value(size_t slot, size_t index)>;
+  using Factors = std::function<Value(size_t slot, Part part)>;
 
   Part partnerOf(Part part, size_t slot) const {
-    return part ^ (2 * shape.rotations[slot].registerMask + !shape.isReal);
+    const auto [registerMask, laneMask] = shape.rotations[slot];
+    return part ^ (2 * registerMask + (!shape.isReal || laneMask >> shape.laneBits != 0));
   }
 
   /// The sets of vectors that the rotations mix. One at a time needs half the machine's registers.
@@ -80,13 +81,22 @@ private:
     return parts;
   }
 
-  /// sum + factor (-iP state) at this part, but for the signs that `factor` brings.
-  Value plusTurned(Value sum, Value factor, const Values &parts, Part part, size_t slot,
-                   bool isFused = true) {
-    const Value other = swapLanes(parts[partnerOf(part, slot)], shape.rotations[slot].laneMask);
-    if (!shape.isReal && part % 2 == 1)
-      return isFused ? minusProduct(sum, factor, other) : subtract(sum, times(factor, other));
-    return isFused ? plusProduct(sum, factor, other) : add(sum, times(factor, other));
+  unsigned shuffleOf(size_t slot) const {
+    return shape.rotations[slot].laneMask % (1U << shape.laneBits);
+  }
+
+  /// sum + k (-iP state) at this part. With a `weight`, k is that with its sign.
+  Value plusTurned(Value sum, const Factors &factor, Value weight, const Values &parts, Part part,
+                   size_t slot, bool isFused) {
+    const Part partner = partnerOf(part, slot);
+    const Value other = swapLanes(parts[partner], shuffleOf(slot));
+    // Partners share their k, up to a sign, which spares half of its loads.
+    const bool borrows = partner < part && shuffleOf(slot) == 0;
+    const Value own = factor(slot, borrows ? partner : part);
+    const Value k = !weight ? own : shape.isSigned ? times(weight, own) : weight;
+    if (shape.isReal ? borrows : part % 2 == 1)
+      return isFused ? minusProduct(sum, k, other) : subtract(sum, times(k, other));
+    return isFused ? plusProduct(sum, k, other) : add(sum, times(k, other));
   }
 
   void rotate(const std::vector<Part> &orbit, const Values &offsets, const Factors &factor) {
@@ -97,7 +107,7 @@ private:
       for (const Part first : orbit)
         for (const Part part : {first, partnerOf(first, slot)})
           if (!turned[part])
-            turned[part] = plusTurned(parts[part], factor(slot, part / 2), parts, part, slot,
+            turned[part] = plusTurned(parts[part], factor, {}, parts, part, slot,
                                       !hasSpareAdders || part != first);
       parts = std::move(turned);
     }
@@ -112,8 +122,7 @@ private:
       const Value lambda = builder.create<LLVM::LoadOp>(lanes, addressOf(part, adjoint, offsets));
       for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
         Value &sum = sums[2 * slot + member % 2];
-        sum = plusTurned(sum, shape.isSigned ? times(lambda, factor(slot, part / 2)) : lambda,
-                         parts, part, slot);
+        sum = plusTurned(sum, factor, lambda, parts, part, slot, true);
       }
       ++member;
     }
@@ -121,7 +130,7 @@ private:
 
   /// The rotation's vectors of k for the parity that this offset has.
   Value signedFactors(size_t slot, Value signs, Value offset) {
-    const size_t rowBytes = vectorBytes << shape.registerBits;
+    const size_t rowBytes = vectorBytes << (shape.registerBits + shape.isStateReal);
     const Value ones = builder.create<LLVM::CtPopOp>(builder.create<arith::AndIOp>(offset, signs));
     const Value row = builder.create<arith::AndIOp>(ones, integer(1));
     return address(address(data, integer(2 * slot * rowBytes)),

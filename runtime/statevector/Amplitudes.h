@@ -20,11 +20,16 @@ public:
   std::byte *data() const { return buffer.data(); }
 
   std::complex<double> stored(uint64_t index) const {
+    if (layout.isReal)
+      return number(index);
     const size_t real = realPosition(index);
     return {number(real), number(real + (size_t{1} << layout.laneBits))};
   }
 
+  /// A real state drops the imaginary part, which adds nothing to its means or their slopes.
   void store(uint64_t index, std::complex<double> value) {
+    if (layout.isReal)
+      return setNumber(index, value.real());
     const size_t real = realPosition(index);
     setNumber(real, value.real());
     setNumber(real + (size_t{1} << layout.laneBits), value.imag());

@@ -14,11 +14,11 @@ uint64_t bitAt(unsigned position) { return uint64_t{1} << position; }
 
 } // namespace
 
-Layout::Layout(unsigned qubits, std::vector<uint64_t> flips, Precision precision,
-               unsigned vectorBytes, Shard spread)
-    : qubits(qubits), symmetries(std::move(flips)), precision(precision),
-      laneBits(std::countr_zero(vectorBytes / bytesPerReal(precision))), shard(std::move(spread)),
-      flipsOfQubit(qubits) {
+Layout::Layout(unsigned qubits, std::vector<uint64_t> flips, Numbers numbers, unsigned vectorBytes,
+               Shard spread)
+    : Numbers(numbers), qubits(qubits), symmetries(std::move(flips)),
+      laneBits(std::countr_zero(2 * size_t{vectorBytes} / amplitudeBytes())),
+      shard(std::move(spread)), flipsOfQubit(qubits) {
   uint64_t unstored = 0;
   for (const uint64_t symmetry : symmetries)
     unstored |= std::bit_floor(symmetry);

@@ -24,6 +24,15 @@ struct Shard {
   bool operator==(const Shard &) const = default;
 };
 
+/// How one amplitude is stored.
+struct Numbers {
+  Precision precision = Precision::Double;
+  bool isReal = false; ///< Whether it has no imaginary part.
+
+  size_t amplitudeBytes() const { return (isReal ? 1 : 2) * bytesPerReal(precision); }
+  bool operator==(const Numbers &) const = default;
+};
+
 /// Where each amplitude is stored. The map from basis states to indices is linear over GF(2), so
 /// a Pauli string stays a pair of masks. It does two things:
 ///
@@ -32,16 +41,16 @@ struct Shard {
 /// - High bits are folded into the bits that choose a cache set. Otherwise the amplitudes that a
 ///   high qubit pairs up would all compete for the same few cache lines.
 ///
-/// A state narrower than one vector is repeated over the spare lanes.
-class Layout {
+/// A state narrower than one pair is repeated over the spare lanes.
+class Layout : public Numbers {
 public:
-  Layout(unsigned qubits, std::vector<uint64_t> symmetries, Precision precision,
-         unsigned vectorBytes, Shard shard = {});
+  Layout(unsigned qubits, std::vector<uint64_t> symmetries, Numbers numbers, unsigned vectorBytes,
+         Shard shard = {});
 
   unsigned indexBits() const { return qubitsOfBit.size(); }
   unsigned pairBits() const { return indexBits() - laneBits; }
   uint64_t size() const { return uint64_t{1} << indexBits(); }
-  size_t pairBytes() const { return 2 * bytesPerReal(precision) << laneBits; }
+  size_t pairBytes() const { return amplitudeBytes() << laneBits; }
   double bytes() const;
 
   /// What flipping these qubits does to an index.
@@ -73,8 +82,7 @@ public:
 
   unsigned qubits;
   std::vector<uint64_t> symmetries;
-  Precision precision;
-  unsigned laneBits;
+  unsigned laneBits; ///< For the amplitudes of one pair.
   Shard shard;
 
 private:

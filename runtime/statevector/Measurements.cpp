@@ -18,9 +18,8 @@ using Complex = std::complex<double>;
 /// Cuts the indices of a state into equal runs.
 class Chunks {
 public:
-  Chunks(const Layout &layout, unsigned threads)
-      : size(std::min<uint64_t>(layout.size(), 1 << 12)), count(layout.size() / size),
-        threads(threads) {}
+  Chunks(const Layout &layout, unsigned threads, uint64_t longest = 1 << 12)
+      : size(std::min(layout.size(), longest)), count(layout.size() / size), threads(threads) {}
 
   /// Calls `body(chunk, first index, end index)` for each.
   template <typename Body>
@@ -196,13 +195,18 @@ void apply(const BasisWeights &observable, const Amplitudes &state, Amplitudes &
 
 } // namespace
 
+uint64_t basisOf(const Start &start, const CircuitArguments &arguments) {
+  uint64_t basis = 0;
+  for (unsigned qubit = 0; const double bit : *start.bits.in(arguments))
+    basis |= uint64_t{bit != 0} << qubit++;
+  return basis;
+}
+
 void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &arguments,
                 unsigned threads) {
   const Layout &layout = state.layout;
-  uint64_t wanted = 0;
-  if (start.kind == StartKind::Bits)
-    for (unsigned qubit = 0; qubit < layout.qubits; ++qubit)
-      wanted |= uint64_t{(*start.bits.in(arguments))[qubit] != 0} << qubit;
+  const uint64_t wanted = start.kind == StartKind::Bits ? basisOf(start, arguments) : 0;
+  const uint64_t wantedIndex = layout.flipsOf(wanted ^ layout.basisAt(0));
 
   const Chunks chunks(layout, threads);
   std::vector<uint64_t> basisInChunk(chunks.size);
@@ -210,6 +214,11 @@ void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &a
     basisInChunk[at] = layout.basisAt(at) ^ layout.basisAt(0);
   std::vector<uint64_t> counts(chunks.count);
   chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
+    if (start.kind == StartKind::Bits && chunk != wantedIndex / chunks.size) {
+      std::memset(state.data() + first * layout.amplitudeBytes(), 0,
+                  chunks.size * layout.amplitudeBytes());
+      return;
+    }
     const uint64_t firstBasis = layout.basisAt(first);
     for (uint64_t index = first; index < end; ++index) {
       const uint64_t basis = firstBasis ^ basisInChunk[index - first];
@@ -326,7 +335,8 @@ std::vector<double> probabilitiesOf(const Amplitudes &state) {
 
 Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, unsigned threads) {
   const Layout &layout = state.layout;
-  const Chunks chunks(layout, threads);
+  // Short chunks, since each that a shot falls in is read again.
+  const Chunks chunks(layout, threads, std::max<uint64_t>(256, layout.size() >> 16));
   std::vector<double> ends = chunks.sums([&](uint64_t index) { return state.probability(index); });
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
 

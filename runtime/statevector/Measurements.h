@@ -8,6 +8,9 @@
 
 namespace qopt::statevector {
 
+/// For a start from bits.
+uint64_t basisOf(const Start &start, const CircuitArguments &arguments);
+
 /// For the starts that the Fill kernel does not cover.
 void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &arguments,
                 unsigned threads);

@@ -3,6 +3,7 @@
 #include "core/Diagnostic.h"
 #include "core/Symmetry.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -115,6 +116,12 @@ std::vector<uint64_t> symmetriesOf(const Circuit &circuit, std::span<const Opera
         signs.add(masksOf(string).z);
   }
   return flipSymmetries(signs, circuit.qubits);
+}
+
+bool staysReal(std::span<const Operation> operations) {
+  return std::ranges::all_of(operations, [](const Operation &operation) {
+    return parity(operation.string.x & operation.string.z);
+  });
 }
 
 Binding::Binding(const Circuit &circuit, std::span<const Operation> operations,

@@ -30,6 +30,9 @@ std::vector<Operation> operationsOf(const Circuit &circuit);
 /// The bit flips that leave the state unchanged, whatever the circuit's arguments.
 std::vector<uint64_t> symmetriesOf(const Circuit &circuit, std::span<const Operation> operations);
 
+/// Whether the amplitudes stay real, as they do under counterdiabatic terms and RY gates.
+bool staysReal(std::span<const Operation> operations);
+
 struct Angle {
   double value = 0;
   std::optional<uint32_t> argument; ///< The scalar argument that the value is proportional to,

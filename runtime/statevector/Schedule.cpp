@@ -176,7 +176,7 @@ private:
         });
 
     // A loop that takes one pair at a time is mostly overhead.
-    if (!crossesPairs && !isSigned)
+    if (!crossesPairs)
       registers.fill(block.generators, mostRegisterBits);
 
     Pass pass{.operations = {taken.begin(), taken.end()},

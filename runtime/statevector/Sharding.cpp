@@ -25,10 +25,10 @@ Shard::Parity invariantParity(uint64_t pivot, uint64_t candidates,
 } // namespace
 
 std::vector<Layout> layoutsFor(unsigned qubits, const std::vector<uint64_t> &symmetries,
-                               Precision precision, unsigned vectorBytes, Cluster *cluster) {
+                               Numbers numbers, unsigned vectorBytes, Cluster *cluster) {
   const unsigned rankBits = cluster ? std::countr_zero(cluster->size) : 0;
   if (rankBits == 0 || qubits < symmetries.size() + size_t{2} * rankBits + fewestBlockBits)
-    return {{qubits, symmetries, precision, vectorBytes}};
+    return {{qubits, symmetries, numbers, vectorBytes}};
   uint64_t stored = (uint64_t{1} << qubits) - 1;
   for (const uint64_t symmetry : symmetries)
     stored ^= std::bit_floor(symmetry);
@@ -41,8 +41,8 @@ std::vector<Layout> layoutsFor(unsigned qubits, const std::vector<uint64_t> &sym
     first.push_back(invariantParity(pivots[bit], 0, symmetries));
     second.push_back(invariantParity(pivots[rankBits + bit], stored, symmetries));
   }
-  return {{qubits, symmetries, precision, vectorBytes, {cluster, first, second}},
-          {qubits, symmetries, precision, vectorBytes, {cluster, second, first}}};
+  return {{qubits, symmetries, numbers, vectorBytes, {cluster, first, second}},
+          {qubits, symmetries, numbers, vectorBytes, {cluster, second, first}}};
 }
 
 std::vector<Leg> legsOf(std::span<const Operation> operations, std::span<const uint32_t> order,

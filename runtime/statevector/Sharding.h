@@ -11,7 +11,7 @@ namespace qopt::statevector {
 
 /// Two if the state is large enough to spread over the cluster, and otherwise one.
 std::vector<Layout> layoutsFor(unsigned qubits, const std::vector<uint64_t> &symmetries,
-                               Precision precision, unsigned vectorBytes, Cluster *cluster);
+                               Numbers numbers, unsigned vectorBytes, Cluster *cluster);
 
 /// What happens between two exchanges.
 struct Leg {

@@ -41,9 +41,10 @@ class Plan final : public CircuitPlan, public std::enable_shared_from_this<Plan>
 public:
   Plan(StateVectorSimulator &simulator, Circuit recorded)
       : simulator(simulator), circuit(std::move(recorded)), operations(operationsOf(circuit)),
-        layouts(layoutsFor(
-            circuit.qubits, symmetriesOf(circuit, operations), simulator.engine.settings.precision,
-            simulator.engine.compiler.vectorBytes(), simulator.engine.settings.cluster)) {
+        layouts(layoutsFor(circuit.qubits, symmetriesOf(circuit, operations),
+                           {simulator.engine.settings.precision, staysReal(operations)},
+                           simulator.engine.compiler.vectorBytes(),
+                           simulator.engine.settings.cluster)) {
     requireMemory(1, "the state of ");
     std::vector<uint32_t> order(operations.size());
     std::iota(order.begin(), order.end(), 0);
@@ -70,8 +71,8 @@ public:
     const size_t symmetries = layout.symmetries.size();
     return formatBytes(layout.bytes()) + " in " +
            (layout.precision == Precision::Double ? "double" : "single") + " precision, " +
-           countOf(symmetries, "bit-flip symmetry") + ", " + countOf(tripCount, "trip") +
-           " through memory";
+           (layout.isReal ? "real amplitudes, " : "") + countOf(symmetries, "bit-flip symmetry") +
+           ", " + countOf(tripCount, "trip") + " through memory";
   }
 
   void requireMemory(int states, const std::string &what) const {
@@ -282,6 +283,12 @@ private:
     const bool isUniform = plan->circuit.start.kind == StartKind::Plus;
     if (!isUniform)
       writeStart(fresh, plan->circuit.start, binding.arguments, threads());
+    std::optional<Reach> reach;
+    if (const Layout &layout = plan->layout;
+        plan->circuit.start.kind == StartKind::Bits && layout.ranks() == 1)
+      reach = {
+          (layout.flipsOf(basisOf(plan->circuit.start, binding.arguments)) >> layout.laneBits) *
+          layout.pairBytes()};
 
     std::shared_ptr<const Diagonal> measured;
     engine.settings.show(0, plan->tripCount);
@@ -298,7 +305,7 @@ private:
               engine.diagonals.find(fresh.layout, *observable->strings, observable->coefficients);
         if (measured)
           runner.measure(*measured, mean);
-        runner.run();
+        runner.run(reach ? &*reach : nullptr);
         engine.settings.show(++done, plan->tripCount);
       }
       for (const uint32_t operation : leg.crossings)

@@ -39,7 +39,8 @@ TripRunner::Call TripRunner::callOnBlock(KernelKind kind, const Diagonal *diagon
   return {
       .shape = {.kind = kind,
                 .precision = layout.precision,
-                .laneBits = static_cast<uint8_t>(layout.laneBits),
+                .isStateReal = layout.isReal,
+                .laneBits = static_cast<uint8_t>(layout.laneBits - layout.isReal),
                 .registerBits = static_cast<uint8_t>(pairs.size() >= 4 ? 2 : 0),
                 .table = diagonal && diagonal->isInteger ? TableKind::Integer : TableKind::Real},
       .arguments = {.state = state.data(),
@@ -142,7 +143,7 @@ size_t TripRunner::appendCoefficients(const Pass &pass, std::span<const Operatio
   const unsigned registers = 1U << pass.shape.registerBits;
   const unsigned vectors = pass.shape.isSigned ? 2 * registers : 1;
   const size_t first = coefficients.size();
-  const size_t bytes = pass.operations.size() * vectors * layout.pairBytes() / 2;
+  const size_t bytes = pass.operations.size() * vectors * lanes * bytesPerReal(layout.precision);
   coefficients.resize(first + (bytes + sizeof(Line) - 1) / sizeof(Line));
 
   size_t next = 0;
@@ -171,9 +172,10 @@ size_t TripRunner::appendCoefficients(const Pass &pass, std::span<const Operatio
 void TripRunner::rotate(const Pass &pass, std::span<const Operation> operations,
                         std::span<const Angle> angles, std::span<double> derivatives) {
   Call call = callOnBlock(KernelKind::Rotate);
-  call.shape = pass.shape;
-  call.shape.precision = layout.precision;
-  call.shape.laneBits = layout.laneBits;
+  const KernelShape ofState = std::exchange(call.shape, pass.shape);
+  call.shape.precision = ofState.precision;
+  call.shape.isStateReal = ofState.isStateReal;
+  call.shape.laneBits = ofState.laneBits;
   call.arguments.offsets = pass.groups->data();
   call.arguments.count = pass.groups->size();
   call.arguments.masks = pass.masks;
@@ -237,8 +239,8 @@ void TripRunner::planLookahead() {
     for (auto &[stage, calls] : stages) {
       for (Call &call : calls) {
         const KernelShape &shape = call.shape;
-        if (!fetched || call.arguments.state != fetched->data() || shape.isSigned ||
-            shape.registerBits < 2 ||
+        if (!fetched || call.arguments.state != fetched->data() ||
+            shape.registerBits < (shape.isSigned ? mostRegisterBits : 2) ||
             (shape.kind != KernelKind::Rotate && shape.kind != KernelKind::Phase) ||
             visits >= 4 * pairs.size())
           continue;
@@ -305,7 +307,9 @@ void TripRunner::runTile(uint64_t offset, uint64_t nextOffset, double *partialSu
   }
 }
 
-void TripRunner::run() {
+void TripRunner::run(Reach *reach) {
+  for (size_t choice = 1; reach && choice < trip.pairs->size(); choice *= 2)
+    reach->directions.add((*trip.pairs)[choice]);
   engine.settings.checkpoint();
   planLookahead();
   link();
@@ -319,8 +323,10 @@ void TripRunner::run() {
     std::vector<double> own(sums.size());
     FactoredPhase::Tables tables;
     for (uint64_t tile = run * tilesPerRun; tile < (run + 1) * tilesPerRun; ++tile)
-      runTile(combine(trip.tileBasis, tile),
-              combine(trip.tileBasis, std::min(tile + 1, tileCount - 1)), own.data(), tables);
+      if (const uint64_t offset = combine(trip.tileBasis, tile);
+          !reach || reach->directions.contains(offset ^ reach->origin))
+        runTile(offset, combine(trip.tileBasis, std::min(tile + 1, tileCount - 1)), own.data(),
+                tables);
     partial[run] = std::move(own);
   });
   std::vector<double> totals(sums.size());

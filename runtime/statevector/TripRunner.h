@@ -6,6 +6,12 @@
 
 namespace qopt::statevector {
 
+/// The pairs that a state which began in one of them has spread to. All others are still 0.
+struct Reach {
+  uint64_t origin = 0;
+  Subspace directions;
+};
+
 /// Collects the kernel calls of one trip, stage by stage, and then makes them on every tile.
 ///
 /// With an adjoint, each operation is undone on both states instead of applied, and the derivative
@@ -29,7 +35,7 @@ public:
   void rotate(const Pass &pass, std::span<const Operation> operations,
               std::span<const Angle> angles, std::span<double> derivatives);
 
-  void run();
+  void run(Reach *reach = nullptr);
 
 private:
   struct Call {

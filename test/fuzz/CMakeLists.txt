@@ -10,7 +10,7 @@ function(qopt_fuzzer name)
       target_compile_options(${traced} PRIVATE -fsanitize=fuzzer-no-link)
     endforeach()
     target_link_libraries(fuzz-${name} PRIVATE fuzz_entry fuzz_${name} qopt_core ${ARG_PARTS})
-    target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer LINKER:--gc-sections)
+    target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer -static-libsan LINKER:--gc-sections)
   endif()
 endfunction()
 

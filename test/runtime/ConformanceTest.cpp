@@ -161,6 +161,29 @@ TEST_P(Conformance, AnyStartEvolutionAndGate) {
   }
 }
 
+TEST_P(Conformance, StringsWithOneYKeepTheStateReal) {
+  for (uint32_t trial = 0; trial < 26; ++trial) {
+    SCOPED_TRACE(trial);
+    RandomCircuit drawn(
+        200 + trial, 1 + trial / 2,
+        static_cast<StartKind>(trial % (kind == SimulatorChoice::Lightcone ? 2 : 3)));
+    const HamiltonianPtr cost = drawn.hamiltonian("Z", {1, 2, 3}, 12, trial % 2 == 0);
+    const auto withOneY = [&](const HamiltonianPtr &drawnStrings) {
+      TermSum sum;
+      for (PauliString string : drawnStrings->strings->strings()) {
+        uint32_t &factor = string[drawn.random.below(string.size())];
+        factor = pauliFactor(Pauli::Y, qubitOf(factor));
+        sum.add({string, drawn.random.normal()});
+      }
+      return std::make_shared<Hamiltonian>(sum, drawn.circuit.qubits);
+    };
+    drawn.evolve(withOneY(drawn.hamiltonian("Z", {1, 2, 2, 3}, 30)), 0.4, 1);
+    if (trial % 4 < 2)
+      drawn.evolve(withOneY(drawn.hamiltonian("XZ", {1, 2, 4}, 7)), -0.7, 2);
+    compare(drawn, cost);
+  }
+}
+
 TEST_P(Conformance, SymmetriesSurviveGeneralStrings) {
   for (uint32_t qubits = 2; qubits < 12; ++qubits) {
     RandomCircuit drawn(qubits, qubits, StartKind::Plus);

@@ -22,8 +22,9 @@ report energy = expect(prepared, H)
 report gates = two_qubit_gates(layers(H, [0.2], [-0.4]), "all:9")"""
 
 
-def attempt(*words):
-    return subprocess.run([os.environ["QOPT"], *words], capture_output=True, text=True)
+def attempt(*words, **variables):
+    command = os.environ["QOPT"], *words
+    return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True)
 
 
 class Programs(InFolder):
@@ -73,6 +74,38 @@ class Programs(InFolder):
             ended = attempt("run", program, "--json", *flags)
             self.assertIn(f"vector<{bits // 64}xf64>", ended.stderr)
             self.assertAlmostEqual(json.loads(ended.stdout)["reports"]["energy"], expected, 11)
+
+    def energy_with_cache(self, cache, source=ENERGY):
+        program = self.write("energy.qopt", source)
+        ended = attempt("run", program, "--json", "--simulator=statevector", QOPT_CACHE=str(cache))
+        return json.loads(ended.stdout)["reports"]["energy"]
+
+    def test_cached_code_is_reused_unless_it_is_damaged(self):
+        cache = self.folder / "cache"
+
+        def files():
+            return {path: path.stat().st_ino for path in cache.glob("llvmcache-*")}
+
+        expected = self.energy_with_cache("")
+        self.assertEqual(self.energy_with_cache(cache), expected)
+        written = files()
+        self.assertGreater(len(written), 1)
+        self.assertEqual((self.energy_with_cache(cache), files()), (expected, written))
+        whole = {path: path.read_bytes() for path in written}
+        for path, content in whole.items():
+            path.write_bytes(content[:200] + bytes(len(content) - 200))
+        self.assertEqual(self.energy_with_cache(cache), expected)
+        self.assertEqual({path: path.read_bytes() for path in written}, whole)
+        changed = ENERGY.replace("0.3 * Z", "0.7 * Z")
+        self.assertNotEqual(self.energy_with_cache(cache, changed), expected)
+
+    def test_a_cache_that_others_may_write_or_nobody_can_is_not_used(self):
+        shared = self.folder / "shared"
+        shared.mkdir()
+        shared.chmod(0o777)
+        blocked = self.write("file", "") / "cache"
+        self.assertEqual(self.energy_with_cache(shared), self.energy_with_cache(blocked))
+        self.assertEqual(list(shared.iterdir()), [])
 
     def test_counted_gates_follow_the_strategy(self):
         program = self.write("energy.qopt", ENERGY)
