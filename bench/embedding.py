@@ -1,4 +1,4 @@
-"""Memory over many runs from Python, over many rounds of a loop, and on each of several MPI ranks."""
+"""Memory over many runs from Python, over a long loop, and on each of several MPI ranks."""
 
 import sys
 from pathlib import Path

@@ -22,18 +22,20 @@ std::string hashOf(llvm::StringRef bytes) {
   return llvm::toHex(llvm::BLAKE3::hash(llvm::arrayRefFromStringRef(bytes)));
 }
 
-/// Its files are executed, so it must be this user's, and closed to writing by others.
+/// Its files are executed, so it must be this user's, and closed to all others.
 std::string privateFolder() {
   llvm::SmallString<128> folder;
   if (const char *chosen = std::getenv("QOPT_CACHE"))
     folder = chosen;
   else if (llvm::sys::path::cache_directory(folder))
     llvm::sys::path::append(folder, "qopt");
+  if (folder.empty())
+    return {};
+  llvm::sys::path::append(folder, "code");
   fs::file_status status;
-  if (folder.empty() || fs::make_absolute(folder) ||
-      fs::create_directories(folder, true, fs::owner_all) || fs::status(folder, status) ||
-      status.getUser() != geteuid() ||
-      (status.permissions() & (fs::group_write | fs::others_write)) != fs::no_perms)
+  if (fs::make_absolute(folder) || fs::create_directories(folder, true, fs::owner_all) ||
+      fs::status(folder, status) || status.getUser() != geteuid() ||
+      (status.permissions() & (fs::group_all | fs::others_all)) != fs::no_perms)
     return {};
   return folder.str().str();
 }

@@ -78,6 +78,7 @@ std::vector<Primitive> graphPrimitives() {
         Ref<GraphValue> copy =
             buildGraph(*nodesOf(graph), *edgesOf(graph), *weightsOf<&Graph::edges>(graph), weights);
         copy->value.names = graph.value.names;
+        copy->shapeOfNodes = graph.shapeOfNodes;
         copy->value.weightDoubt = graph.value.weightDoubt;
         return copy;
       }>("with_node_weights"),

@@ -58,12 +58,13 @@ TEST(Run, StatesThatDoNotFitTogetherAreSimulatedAgain) {
 }
 
 TEST(Run, RefusesAStateThatIsTooLargeWithItsSize) {
-  const auto errorAt = [](int qubits) {
-    return errorOf("circuit c(n: int) { start bits(repeat([0], n)) }\nreport s = spins(c(" +
-                       std::to_string(qubits) + "))",
+  const auto errorAt = [](int qubits, const std::string &gate = "rx") {
+    return errorOf("circuit c(n: int) { start bits(repeat([0], n)); " + gate +
+                       "(1, 0) }\nreport s = spins(c(" + std::to_string(qubits) + "))",
                    {.memoryLimit = 1 << 30, .simulator = SimulatorChoice::StateVector});
   };
   EXPECT_THAT(errorAt(40), HasSubstr("test.qopt:2:12: error: the state of 40 qubits needs 16 TiB"));
+  EXPECT_THAT(errorAt(40, "ry"), HasSubstr("needs 8 TiB"));
   for (const int qubits : {27, 62, 63, 64, 65, 5000})
     EXPECT_THAT(errorAt(qubits), HasSubstr("the limit is 1 GiB"));
 }

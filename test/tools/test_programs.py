@@ -84,7 +84,7 @@ class Programs(InFolder):
         cache = self.folder / "cache"
 
         def files():
-            return {path: path.stat().st_ino for path in cache.glob("llvmcache-*")}
+            return {path: path.stat().st_ino for path in cache.glob("code/llvmcache-*")}
 
         expected = self.energy_with_cache("")
         self.assertEqual(self.energy_with_cache(cache), expected)
@@ -99,12 +99,12 @@ class Programs(InFolder):
         changed = ENERGY.replace("0.3 * Z", "0.7 * Z")
         self.assertNotEqual(self.energy_with_cache(cache, changed), expected)
 
-    def test_a_cache_that_others_may_write_or_nobody_can_is_not_used(self):
-        shared = self.folder / "shared"
+    def test_a_cache_that_is_open_to_others_or_cannot_be_made_is_not_used(self):
+        shared = self.folder / "code"
         shared.mkdir()
-        shared.chmod(0o777)
+        shared.chmod(0o755)
         blocked = self.write("file", "") / "cache"
-        self.assertEqual(self.energy_with_cache(shared), self.energy_with_cache(blocked))
+        self.assertEqual(self.energy_with_cache(self.folder), self.energy_with_cache(blocked))
         self.assertEqual(list(shared.iterdir()), [])
 
     def test_counted_gates_follow_the_strategy(self):
