@@ -31,3 +31,6 @@ if(QOPT_WITH_MPI)
   find_package(MPI REQUIRED COMPONENTS C)
   target_link_libraries(qopt_mpi PRIVATE MPI::MPI_C)
 endif()
+if(QOPT_SANITIZED) # Instrumented loops do not vectorise.
+  set_source_files_properties(statevector/Diagonal.cpp PROPERTIES COMPILE_OPTIONS -Wno-pass-failed)
+endif()

@@ -115,7 +115,8 @@ public:
       key += std::bit_cast<uint64_t>(weight);
     const auto [first, end] = dampings.equal_range(key);
     for (auto known = first; known != end; ++known)
-      if (std::memcmp(known->second.weights.data(), weights.data(), weights.size_bytes()) == 0)
+      if (weights.empty() ||
+          std::memcmp(known->second.weights.data(), weights.data(), weights.size_bytes()) == 0)
         return known->second.products;
     Damping damping{{weights.begin(), weights.end()}, std::vector<double>(couplings.size(), 1)};
     for (size_t term = firstPair; term < coefficients.size(); ++term) {
