@@ -7,6 +7,8 @@ target_compile_options(qopt_options INTERFACE
   # libstdc++ 12 and Boost 1.74 trip this from inside their own templates.
   -Wno-deprecated-declarations
   $<$<BOOL:${QOPT_WARNINGS_AS_ERRORS}>:-Werror>)
+# The cache of machine code tells builds apart by this.
+target_link_options(qopt_options INTERFACE LINKER:--build-id)
 
 # Linked privately, so that MLIR's headers reach only the folders that ask for them.
 add_library(qopt_mlir INTERFACE)

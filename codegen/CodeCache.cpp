@@ -4,14 +4,17 @@
 #include "core/formats/Files.h"
 
 #include "llvm/ADT/StringExtras.h"
-#include "llvm/Bitcode/BitcodeWriter.h"
 #include "llvm/Support/BLAKE3.h"
 #include "llvm/Support/CachePruning.h"
 #include "llvm/Support/FileSystem.h"
-#include "llvm/Support/MemoryBuffer.h"
 #include "llvm/Support/Path.h"
 
+#include <link.h>
 #include <unistd.h>
+
+#include <algorithm>
+#include <bit>
+#include <span>
 
 namespace qopt {
 namespace {
@@ -40,30 +43,29 @@ std::string privateFolder() {
   return folder.str().str();
 }
 
-} // namespace
-
-CodeCache::CodeCache(std::string target) : target(std::move(target)), folder(privateFolder()) {}
-
-std::unique_ptr<llvm::MemoryBuffer> CodeCache::getObject(const llvm::Module *module) {
-  if (folder.empty())
-    return nullptr;
-  std::string source = target;
-  llvm::raw_string_ostream stream(source);
-  llvm::WriteBitcodeToFile(*module, stream);
-  entry = folder + "/llvmcache-" + hashOf(source); // LLVM prunes only files with this prefix.
-  const auto stored = llvm::MemoryBuffer::getFile(entry, false, false, true);
-  if (!stored)
-    return nullptr;
-  const auto [hash, object] = (*stored)->getBuffer().split('\n');
-  return hash == hashOf(object) ? llvm::MemoryBuffer::getMemBufferCopy(object) : nullptr;
+/// The notes of the loaded file that holds this code. Among them is the linker's hash of that file.
+std::string buildNotes() {
+  std::string notes;
+  const auto visit = [](dl_phdr_info *file, size_t /*size*/, void *found) -> int {
+    const std::span segments(file->dlpi_phdr, file->dlpi_phnum);
+    const uintptr_t own = reinterpret_cast<uintptr_t>(buildNotes) - file->dlpi_addr;
+    if (std::ranges::none_of(segments, [&](const auto &segment) {
+          return segment.p_type == PT_LOAD && own - segment.p_vaddr < segment.p_memsz;
+        }))
+      return 0;
+    for (const auto &segment : segments)
+      if (segment.p_type == PT_NOTE)
+        static_cast<std::string *>(found)->append(
+            std::bit_cast<const char *>(file->dlpi_addr + segment.p_vaddr), segment.p_memsz);
+    return 1;
+  };
+  dl_iterate_phdr(visit, &notes);
+  return notes;
 }
 
-void CodeCache::notifyObjectCompiled(const llvm::Module * /*module*/,
-                                     llvm::MemoryBufferRef object) {
-  if (folder.empty())
-    return;
+void store(const std::string &folder, const std::string &entry, llvm::StringRef object) {
   try {
-    writeFiles({{entry, hashOf(object.getBuffer()) + "\n" + object.getBuffer().str()}});
+    writeFiles({{entry, hashOf(object) + "\n" + object.str()}});
   } catch (const Error &) {
     return;
   }
@@ -71,6 +73,25 @@ void CodeCache::notifyObjectCompiled(const llvm::Module * /*module*/,
   policy.MaxSizePercentageOfAvailableSpace = 0;
   policy.MaxSizeBytes = 64 << 20;
   llvm::pruneCache(folder, policy);
+}
+
+} // namespace
+
+CodeCache::CodeCache(const std::string &target)
+    : maker(hashOf(buildNotes() + target)), folder(privateFolder()) {}
+
+CodeCache::Object CodeCache::get(const std::string &source,
+                                 llvm::function_ref<Object()> compile) const {
+  if (folder.empty())
+    return compile();
+  // LLVM prunes only files with this prefix.
+  const std::string entry = folder + "/llvmcache-" + hashOf(maker + source);
+  if (const auto stored = llvm::MemoryBuffer::getFile(entry, false, false, true))
+    if (const auto [hash, object] = (*stored)->getBuffer().split('\n'); hash == hashOf(object))
+      return llvm::MemoryBuffer::getMemBufferCopy(object);
+  Object object = compile();
+  store(folder, entry, object->getBuffer());
+  return object;
 }
 
 } // namespace qopt

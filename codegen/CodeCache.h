@@ -1,25 +1,26 @@
 #pragma once
 
-#include "llvm/ExecutionEngine/ObjectCache.h"
+#include "llvm/ADT/STLFunctionalExtras.h"
+#include "llvm/Support/MemoryBuffer.h"
 
 #include <string>
 
 namespace qopt {
 
-/// Keeps machine code on disk, under a hash of its IR and of the processor that it is for. The
-/// cache only saves time: whatever goes wrong with it, the code is compiled afresh.
-class CodeCache final : public llvm::ObjectCache {
+/// Keeps machine code on disk, for one processor and one build of qopt. The cache only saves time:
+/// whatever goes wrong with it, the code is compiled afresh.
+class CodeCache {
 public:
-  explicit CodeCache(std::string target);
+  using Object = std::unique_ptr<llvm::MemoryBuffer>;
 
-  std::unique_ptr<llvm::MemoryBuffer> getObject(const llvm::Module *module) override;
-  /// For the module that `getObject` was last asked for.
-  void notifyObjectCompiled(const llvm::Module *module, llvm::MemoryBufferRef object) override;
+  explicit CodeCache(const std::string &target);
+
+  /// `source` must hold all else on which the result of `compile` depends.
+  Object get(const std::string &source, llvm::function_ref<Object()> compile) const;
 
 private:
-  std::string target;
+  std::string maker;
   std::string folder; ///< Empty if there is no cache.
-  std::string entry;
 };
 
 } // namespace qopt

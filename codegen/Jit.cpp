@@ -12,6 +12,7 @@
 #include "mlir/Target/LLVMIR/Dialect/Builtin/BuiltinToLLVMIRTranslation.h"
 #include "mlir/Target/LLVMIR/Dialect/LLVMIR/LLVMToLLVMIRTranslation.h"
 #include "mlir/Target/LLVMIR/Export.h"
+#include "llvm/Bitcode/BitcodeWriter.h"
 #include "llvm/ExecutionEngine/Orc/CompileUtils.h"
 #include "llvm/ExecutionEngine/Orc/LLJIT.h"
 #include "llvm/Support/CommandLine.h"
@@ -77,42 +78,62 @@ Jit::Jit(unsigned vectorBytes) {
     target.getFeatures().AddFeature("avx512f", false);
   target.setCodeGenOptLevel(llvm::CodeGenOptLevel::Less);
   cache = std::make_unique<CodeCache>(target.getCPU() + target.getFeatures().getString());
-  const auto makeCompiler = [this](orc::JITTargetMachineBuilder chosen)
-      -> llvm::Expected<std::unique_ptr<orc::IRCompileLayer::IRCompiler>> {
-    auto machine = chosen.createTargetMachine();
-    if (!machine)
-      return machine.takeError();
-    return std::make_unique<orc::TMOwningSimpleCompiler>(std::move(*machine), cache.get());
-  };
-  engine = check(orc::LLJITBuilder()
-                     .setJITTargetMachineBuilder(std::move(target))
-                     .setCompileFunctionCreator(makeCompiler)
-                     .create());
+  machine = check(target.createTargetMachine());
+  engine = check(orc::LLJITBuilder().setJITTargetMachineBuilder(std::move(target)).create());
 }
 
 Jit::~Jit() = default;
 
 std::vector<void *> Jit::compile(mlir::ModuleOp module, llvm::ArrayRef<std::string> names) {
+  llvm::LLVMContext context;
+  const std::unique_ptr<llvm::Module> code = translate(module, context);
+  std::vector<std::string> imports;
+  for (const llvm::Function &function : *code)
+    if (function.isDeclaration())
+      imports.push_back(function.getName().str());
+  std::string bitcode;
+  llvm::raw_string_ostream stream(bitcode);
+  llvm::WriteBitcodeToFile(*code, stream);
+  return link(cache->get(bitcode, [&] { return check(orc::SimpleCompiler(*machine)(*code)); }),
+              imports, names);
+}
+
+std::vector<void *> Jit::compileByName(llvm::function_ref<mlir::ModuleOp()> makeModule,
+                                       llvm::ArrayRef<std::string> names) {
+  const auto compileAfresh = [&] {
+    llvm::LLVMContext context;
+    return check(orc::SimpleCompiler(*machine)(*translate(makeModule(), context)));
+  };
+  return link(cache->get(llvm::join(names, " "), compileAfresh), {}, names);
+}
+
+std::unique_ptr<llvm::Module> Jit::translate(mlir::ModuleOp module,
+                                             llvm::LLVMContext &context) const {
   mlir::registerBuiltinDialectTranslation(*module.getContext());
   mlir::registerLLVMDialectTranslation(*module.getContext());
-  auto context = std::make_unique<llvm::LLVMContext>();
-  std::unique_ptr<llvm::Module> code = mlir::translateModuleToLLVMIR(module, *context);
+  std::unique_ptr<llvm::Module> code = mlir::translateModuleToLLVMIR(module, context);
   if (!code)
     throw Error("machine code could not be made: the module is not in the llvm dialect");
-
-  orc::SymbolMap runtime;
-  for (llvm::Function &function : *code) {
-    // Errors unwind through compiled code.
+  code->setDataLayout(engine->getDataLayout());
+  // Errors unwind through compiled code.
+  for (llvm::Function &function : *code)
     if (!function.isDeclaration())
       function.setUWTableKind(llvm::UWTableKind::Sync);
-    else if (void *address = runtimeAddress(function.getName()))
-      runtime[engine->mangleAndIntern(function.getName())] = {orc::ExecutorAddr::fromPtr(address),
-                                                              llvm::JITSymbolFlags::Callable};
-  }
+  return code;
+}
+
+std::vector<void *> Jit::link(std::unique_ptr<llvm::MemoryBuffer> object,
+                              llvm::ArrayRef<std::string> imports,
+                              llvm::ArrayRef<std::string> names) {
+  orc::SymbolMap runtime;
+  for (const std::string &name : imports)
+    if (void *address = runtimeAddress(name))
+      runtime[engine->mangleAndIntern(name)] = {orc::ExecutorAddr::fromPtr(address),
+                                                llvm::JITSymbolFlags::Callable};
   orc::JITDylib &library = llvm::cantFail(engine->createJITDylib(std::to_string(modulesAdded++)));
   if (!runtime.empty())
     check(library.define(orc::absoluteSymbols(std::move(runtime))));
-  check(engine->addIRModule(library, {std::move(code), std::move(context)}));
+  check(engine->addObjectFile(library, std::move(object)));
   std::vector<void *> functions;
   for (const std::string &name : names)
     functions.push_back(check(engine->lookup(library, name)).toPtr<void *>());

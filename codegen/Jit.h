@@ -3,9 +3,15 @@
 #include "mlir/IR/BuiltinOps.h"
 #include "mlir/Pass/PassManager.h"
 
-namespace llvm::orc {
+namespace llvm {
+class LLVMContext;
+class MemoryBuffer;
+class Module;
+class TargetMachine;
+namespace orc {
 class LLJIT;
-} // namespace llvm::orc
+} // namespace orc
+} // namespace llvm
 
 namespace qopt {
 
@@ -29,8 +35,17 @@ public:
   /// Compiles a module of the `llvm` dialect, links it to the runtime and finds the named
   /// functions. Modules do not see each other.
   std::vector<void *> compile(mlir::ModuleOp module, llvm::ArrayRef<std::string> names);
+  /// The same for functions that call nothing, and whose names say all about them. Their module is
+  /// made only if the cache lacks their code.
+  std::vector<void *> compileByName(llvm::function_ref<mlir::ModuleOp()> makeModule,
+                                    llvm::ArrayRef<std::string> names);
 
 private:
+  std::unique_ptr<llvm::Module> translate(mlir::ModuleOp module, llvm::LLVMContext &context) const;
+  std::vector<void *> link(std::unique_ptr<llvm::MemoryBuffer> object,
+                           llvm::ArrayRef<std::string> imports, llvm::ArrayRef<std::string> names);
+
+  std::unique_ptr<llvm::TargetMachine> machine;
   std::unique_ptr<CodeCache> cache;
   std::unique_ptr<llvm::orc::LLJIT> engine;
   unsigned modulesAdded = 0;

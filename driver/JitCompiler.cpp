@@ -79,17 +79,27 @@ std::vector<Kernel> JitCompiler::compileKernels(std::span<const KernelShape> sha
         return isDumped || !shared.kernels.contains(shape);
       }));
   if (!missing.empty()) {
-    Job job(*this);
-    job.module = emitKernels(missing, job.context);
-    job.reach(Stage::Kernels);
-    job.run([](mlir::PassManager &passes) {
-      addVectorLowering(passes);
-      addLoweringToLlvm(passes);
-    });
+    const Stopwatch stopwatch;
+    std::optional<Pipeline> pipeline;
+    const auto lowered = [&] {
+      if (!pipeline) {
+        pipeline.emplace(settings);
+        pipeline->module = emitKernels(missing, pipeline->context);
+        pipeline->reach(Stage::Kernels);
+        pipeline->run([](mlir::PassManager &passes) {
+          addVectorLowering(passes);
+          addLoweringToLlvm(passes);
+        });
+      }
+      return *pipeline->module;
+    };
+    if (isDumped)
+      lowered();
     Jit &forWidth = shared.jitOfWidth.try_emplace(vectorBytes(), vectorBytes()).first->second;
     for (size_t index = 0;
-         void *address : forWidth.compile(*job.module, llvm::map_to_vector(missing, kernelName)))
+         void *address : forWidth.compileByName(lowered, llvm::map_to_vector(missing, kernelName)))
       shared.kernels.emplace(missing[index++], reinterpret_cast<Kernel>(address));
+    seconds += stopwatch.seconds();
   }
   std::vector<Kernel> kernels;
   for (const KernelShape &shape : shapes)

@@ -41,8 +41,10 @@ enum class TableKind : uint8_t {
 inline constexpr size_t phaseFactorCount = 3;
 struct alignas(sizeof(uint64_t)) FactorOffsets : std::array<uint16_t, phaseFactorCount> {};
 
-inline constexpr unsigned mostRegisterBits = 3;
-inline constexpr unsigned mostFusedRotations = 4;
+/// A kernel holds up to 2^this pairs: the usual number, or the most where there are 32 registers.
+inline constexpr unsigned usualRegisterBits = 3;
+inline constexpr unsigned mostRegisterBits = 4;
+inline constexpr unsigned mostFusedRotations = 7;
 
 /// Where a rotation finds an amplitude's partner: XOR masks on the register and on the lane.
 struct RotationShape {

@@ -9,6 +9,9 @@
 namespace qopt::kernels {
 namespace {
 
+/// A lookup is too long for the processor to reach the next one's energies in time by itself.
+constexpr size_t lookupLead = 8;
+
 /// The polynomial in u that meets `function` at the Chebyshev nodes of [0, 1/4], constant first.
 std::vector<long double> fit(long double (*function)(long double), size_t terms) {
   std::vector<long double> nodes(terms);
@@ -48,6 +51,8 @@ public:
     const bool hasPhase = shape.kind == KernelKind::Phase || shape.kind == KernelKind::AdjointPhase;
     const bool hasSum = shape.kind == KernelKind::Energy || shape.kind == KernelKind::AdjointPhase;
     forEachVisit(size_t{1} << shape.registerBits, hasSum, [&](Visit &visit) {
+      if (shape.table == TableKind::Lookup)
+        prefetchIntoL1(entriesAt(offsetAhead(visit, lookupLead), sizeof(int16_t)));
       const std::vector<Pair> turns = hasPhase && shape.table <= TableKind::Integer
                                           ? computedPhases(visit.offsets)
                                           : std::vector<Pair>();

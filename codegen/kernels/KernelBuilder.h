@@ -42,6 +42,9 @@ protected:
     state = argument(pointer, offsetof(KernelArguments, state));
     adjoint = argument(pointer, offsetof(KernelArguments, adjoint));
     data = argument(pointer, offsetof(KernelArguments, data));
+    offsetList = argument(pointer, offsetof(KernelArguments, offsets));
+    offsetListBytes = builder.create<arith::MulIOp>(
+        argument(word, offsetof(KernelArguments, count)), integer(sizeof(uint64_t)));
   }
 
   Value integer(uint64_t value) { return builder.create<arith::ConstantIntOp>(value, word); }
@@ -112,20 +115,17 @@ protected:
   };
 
   void forEachVisit(size_t stride, size_t sumCount, llvm::function_ref<void(Visit &)> body) {
-    const Value list = argument(pointer, offsetof(KernelArguments, offsets));
-    const Value count = argument(word, offsetof(KernelArguments, count));
     const Lookahead lookahead = loadLookahead();
     Values initial(2 * sumCount, splat(0));
     initial.push_back(lookahead.offsets);
     auto loop = builder.create<mlir::scf::ForOp>(
-        integer(0), builder.create<arith::MulIOp>(count, integer(sizeof(uint64_t))),
-        integer(stride * sizeof(uint64_t)), initial,
+        integer(0), offsetListBytes, integer(stride * sizeof(uint64_t)), initial,
         [&](mlir::OpBuilder & /*same*/, mlir::Location, Value position, mlir::ValueRange carried) {
           Visit visit{position, {}, Values(carried.drop_back())};
           prefetch(lookahead, carried.back());
           for (size_t entry = 0; entry < stride; ++entry)
             visit.offsets.push_back(builder.create<arith::XOrIOp>(
-                function.getArgument(1), entryOf(address(list, position), entry)));
+                function.getArgument(1), entryOf(address(offsetList, position), entry)));
           body(visit);
           visit.sums.push_back(address(carried.back(), integer(shape.fetches * sizeof(uint64_t))));
           builder.create<mlir::scf::YieldOp>(visit.sums);
@@ -133,6 +133,16 @@ protected:
     for (size_t sum = 0; sum < sumCount; ++sum)
       addToSum(sum, add(loop.getResult(2 * sum), loop.getResult(2 * sum + 1)));
   }
+
+  /// The offset so many entries on, around the list, whose length is a power of two.
+  Value offsetAhead(const Visit &visit, size_t entries) {
+    const Value position = builder.create<arith::AndIOp>(
+        builder.create<arith::AddIOp>(visit.position, integer(entries * sizeof(uint64_t))),
+        builder.create<arith::SubIOp>(offsetListBytes, integer(1)));
+    return builder.create<arith::XOrIOp>(function.getArgument(1), load(word, offsetList, position));
+  }
+
+  void prefetchIntoL1(Value place) { builder.create<LLVM::Prefetch>(place, 0, 3, 1); }
 
   const KernelShape &shape;
   mlir::ImplicitLocOpBuilder builder;
@@ -186,6 +196,8 @@ private:
   }
 
   mlir::func::FuncOp function;
+  Value offsetList;
+  Value offsetListBytes;
 };
 
 } // namespace qopt::kernels

@@ -48,6 +48,26 @@ private:
   unsigned threads;
 };
 
+template <typename Real>
+double sumOfSquares(std::span<const std::byte> bytes) {
+  const auto *numbers = reinterpret_cast<const Real *>(bytes.data());
+  const size_t count = bytes.size() / sizeof(Real);
+  double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(8)
+  for (size_t at = 0; at < count; ++at)
+    sum += double{numbers[at]} * numbers[at];
+  return sum;
+}
+
+/// For a range of indices that holds whole pairs.
+double probabilityOfPairs(const Amplitudes &state, uint64_t first, uint64_t end) {
+  const size_t each = state.layout.amplitudeBytes();
+  const std::span bytes(state.data() + first * each, (end - first) * each);
+  const bool isDouble = state.layout.precision == Precision::Double;
+  return state.scale * state.scale *
+         (isDouble ? sumOfSquares<double>(bytes) : sumOfSquares<float>(bytes));
+}
+
 /// c P, acting on stored amplitudes.
 struct StoredTerm {
   StoredTerm(const Layout &layout, PauliMasks string, Complex coefficient)
@@ -337,7 +357,10 @@ Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, 
   const Layout &layout = state.layout;
   // Short chunks, since each that a shot falls in is read again.
   const Chunks chunks(layout, threads, std::max<uint64_t>(256, layout.size() >> 16));
-  std::vector<double> ends = chunks.sums([&](uint64_t index) { return state.probability(index); });
+  std::vector<double> ends(chunks.count);
+  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
+    ends[chunk] = probabilityOfPairs(state, first, end);
+  });
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
 
   std::vector<double> rankEnds = layout.fromAllRanks(std::vector{ends.back()});

@@ -16,6 +16,8 @@ constexpr size_t longestRunBytes = 2 << 20;
 constexpr size_t lookahead = 256;
 /// Bounds the memory for a trip's coefficients, and the time between polls.
 constexpr size_t mostOperationsPerTrip = 2048;
+/// Each has its own factors to keep track of.
+constexpr size_t mostSignedRotations = 4;
 
 using Queue = std::deque<uint32_t>;
 
@@ -113,6 +115,11 @@ private:
     return operation.role == Operation::Role::Phase;
   }
 
+  static bool isSigned(const Operation &rotation) { return rotation.string.z != 0; }
+  static bool isReal(const Operation &rotation) {
+    return parity(rotation.string.x & rotation.string.z);
+  }
+
   size_t bitsOf(size_t bytes) const { return std::countr_zero(bytes / layout.pairBytes()); }
 
   uint64_t offsetOf(const Operation &operation) const {
@@ -123,11 +130,22 @@ private:
     return layout.flipsOf(operation.string.x) & ((1U << layout.laneBits) - 1);
   }
 
+  /// A pass mixes two to the power of this many vectors, in half of the processor's registers.
+  /// Where its factors vary, they need room too.
+  unsigned mixedBitsFor(const Operation &operation) const {
+    constexpr size_t pairBytesWith32Registers = 128;
+    const bool isWide = layout.pairBytes() >= pairBytesWith32Registers;
+    return isWide && (isPhase(operation) || !isSigned(operation)) ? mostRegisterBits
+                                                                  : usualRegisterBits;
+  }
+
   Stage nextStage(Queue &pending, const Span &tile) {
-    // Whole passes only: a stray fourth or seventh qubit would cost a pass of its own.
-    const unsigned capacity = blocking.blockBits > mostRegisterBits
-                                  ? blocking.blockBits / mostRegisterBits * mostRegisterBits
-                                  : blocking.blockBits;
+    // A stray direction would cost a pass of its own.
+    unsigned capacity = blocking.blockBits;
+    if (const unsigned perPass =
+            pending.empty() ? usualRegisterBits : mixedBitsFor(operations[pending.front()]);
+        capacity > perPass && capacity % perPass == 1)
+      --capacity;
     Span block;
     Queue taken = takeFitting(operations, pending, [&](const Operation &operation) {
       return block.include(offsetOf(operation), capacity);
@@ -143,59 +161,72 @@ private:
 
   /// Only rotations of one sort are fused, which keeps the number of distinct kernels small.
   auto sortOf(const Operation &operation) const {
-    const bool isSigned = operation.string.z != 0;
-    const bool isReal = parity(operation.string.x & operation.string.z);
-    return std::tuple(isSigned, isReal, laneMaskOf(operation) != 0, offsetOf(operation) != 0);
+    return isSigned(operation)
+               ? std::optional(std::tuple(isReal(operation), laneMaskOf(operation) != 0,
+                                          offsetOf(operation) != 0))
+               : std::nullopt;
   }
 
   Pass nextPass(Queue &pending, const Span &block) {
+    if (!isPhase(operations[pending.front()]))
+      return passOf(takeFusable(pending), block);
+    Pass pass{.isPhase = true, .operations = {pending.front()}};
+    pending.pop_front();
+    return pass;
+  }
+
+  Queue takeFusable(Queue &pending) const {
     const Operation &first = operations[pending.front()];
-    if (isPhase(first)) {
-      Pass pass{.isPhase = true, .operations = {pending.front()}};
-      pending.pop_front();
-      return pass;
-    }
-
-    const auto [isSigned, isReal, crossesLanes, crossesPairs] = sortOf(first);
-    const size_t most = isSigned && crossesLanes ? 1 : mostFusedRotations;
+    const size_t most = !isSigned(first)         ? mostFusedRotations
+                        : laneMaskOf(first) != 0 ? 1
+                                                 : mostSignedRotations;
+    const unsigned mixedBits = mixedBitsFor(first);
     Span registers;
+    bool mixesWithinPairs = false; // That doubles the vectors, as one more direction does.
     std::vector<PauliMasks> fused;
-    const Queue taken =
-        takeFitting(operations, pending, [&, needsRegister = crossesPairs](const Operation &next) {
-          const auto anticommutes = [&](PauliMasks other) {
-            return parity((next.string.x & other.z) ^ (next.string.z & other.x));
-          };
-          if (isPhase(next) || fused.size() == most || sortOf(next) != sortOf(first) ||
-              std::ranges::any_of(fused, anticommutes))
-            return false;
-          if (needsRegister && (registers.space.contains(offsetOf(next)) ||
-                                !registers.include(offsetOf(next), mostRegisterBits)))
-            return false;
-          fused.push_back(next.string);
-          return true;
-        });
+    return takeFitting(operations, pending, [&](const Operation &next) {
+      const auto anticommutes = [&](PauliMasks other) {
+        return parity((next.string.x & other.z) ^ (next.string.z & other.x));
+      };
+      if (isPhase(next) || fused.size() == most || sortOf(next) != sortOf(first) ||
+          std::ranges::any_of(fused, anticommutes))
+        return false;
+      if (const uint64_t offset = offsetOf(next); offset == 0) {
+        if (registers.generators.size() == mixedBits)
+          return false;
+        mixesWithinPairs = true;
+      } else if (registers.space.contains(offset) ||
+                 !registers.include(offset, mixedBits - mixesWithinPairs)) {
+        return false;
+      }
+      fused.push_back(next.string);
+      return true;
+    });
+  }
 
-    // A loop that takes one pair at a time is mostly overhead.
-    if (!crossesPairs)
-      registers.fill(block.generators, mostRegisterBits);
-
+  Pass passOf(const Queue &taken, const Span &block) {
+    const Operation &first = operations[taken.front()];
     Pass pass{.operations = {taken.begin(), taken.end()},
-              .shape = {.registerBits = static_cast<uint8_t>(registers.generators.size()),
-                        .isSigned = isSigned,
-                        .isReal = isReal,
-                        .rotationCount = static_cast<uint8_t>(taken.size())},
-              .groups = combinations(registers.complement(block.generators))};
+              .shape = {.isSigned = isSigned(first),
+                        .isReal = isReal(first),
+                        .rotationCount = static_cast<uint8_t>(taken.size())}};
     std::ranges::stable_sort(pass.operations, {},
                              [&](uint32_t index) { return laneMaskOf(operations[index]); });
+    Span held;
     for (size_t slot = 0; slot < pass.operations.size(); ++slot) {
       const Operation &operation = operations[pass.operations[slot]];
-      pass.shape.rotations[slot] = {static_cast<uint8_t>(crossesPairs << slot),
-                                    laneMaskOf(operation)};
-      if (crossesPairs)
-        pass.masks[slot] = offsetOf(operation);
+      const uint64_t offset = offsetOf(operation);
+      pass.shape.rotations[slot] = {
+          static_cast<uint8_t>(unsigned{offset != 0} << held.generators.size()),
+          laneMaskOf(operation)};
+      held.include(offset, mostRegisterBits);
     }
-    if (!crossesPairs)
-      std::ranges::copy(registers.generators, pass.masks.begin());
+    // A loop that takes one pair at a time is mostly overhead.
+    if (!isSigned(first) || held.generators.empty())
+      held.fill(block.generators, usualRegisterBits);
+    pass.shape.registerBits = held.generators.size();
+    pass.groups = combinations(held.complement(block.generators));
+    std::ranges::copy(held.generators, pass.masks.begin());
     return pass;
   }
 

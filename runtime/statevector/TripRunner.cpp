@@ -194,7 +194,8 @@ void TripRunner::rotate(const Pass &pass, std::span<const Operation> operations,
   }
 
   if (adjoint && isTuned) {
-    constexpr std::array<double, mostFusedRotations> ones{1, 1, 1, 1};
+    std::array<double, mostFusedRotations> ones{};
+    ones.fill(1);
     call.shape.kind = KernelKind::Bracket;
     call.coefficientsAt = appendCoefficients(pass, operations, ones);
     add(call);
@@ -240,7 +241,7 @@ void TripRunner::planLookahead() {
       for (Call &call : calls) {
         const KernelShape &shape = call.shape;
         if (!fetched || call.arguments.state != fetched->data() ||
-            shape.registerBits < (shape.isSigned ? mostRegisterBits : 2) ||
+            shape.registerBits < (shape.isSigned ? usualRegisterBits : 2) ||
             (shape.kind != KernelKind::Rotate && shape.kind != KernelKind::Phase) ||
             visits >= 4 * pairs.size())
           continue;
