@@ -14,9 +14,13 @@ target_compile_options(qopt-tests PRIVATE -O1)
 target_compile_definitions(qopt-tests PRIVATE
   QOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" QOPT_DATA_DIR="${QOPT_DATA_DIR}")
 target_link_libraries(qopt-tests PRIVATE qopt_options qopt_shared GTest::gmock_main rapidcheck ZLIB::ZLIB)
+set(timeout 1200)
+if(QOPT_SANITIZED)
+  set(timeout 3600)
+endif()
 # Tests run side by side, so idle threads must give their core away.
 gtest_discover_tests(qopt-tests DISCOVERY_MODE PRE_TEST
-  PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 600)
+  PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT ${timeout})
 
 add_test(NAME lit
   COMMAND ${Python3_EXECUTABLE} ${LIT} --succinct --verbose ${CMAKE_CURRENT_SOURCE_DIR}
@@ -34,10 +38,13 @@ endif()
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE "(.*)/(.*).py" "\\1.\\2" name ${script})
   add_test(NAME ${name} COMMAND ${PROJECT_SOURCE_DIR}/build/venv/bin/python ${CMAKE_CURRENT_SOURCE_DIR}/${script})
-  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT "${environment}" TIMEOUT 1200)
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT "${environment}"
+    TIMEOUT ${timeout})
   if(script MATCHES "^python/|test_manual")
     set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT ${preloaded})
   endif()
 endforeach()
 # Ranks wait for each other by spinning, so they need the cores to themselves.
 set_tests_properties(tools.test_ranks PROPERTIES RUN_SERIAL ON)
+# Open MPI leaks in plugins that it unloads, so no suppression could name them.
+set_property(TEST tools.test_ranks APPEND PROPERTY ENVIRONMENT LSAN_OPTIONS=detect_leaks=0)

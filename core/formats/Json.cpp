@@ -145,11 +145,16 @@ double JsonValue::real(double least, double most) const {
 }
 
 int64_t JsonValue::integer(int64_t least, int64_t most) const {
+  // A real has too few digits for the largest integers.
   const double number = real();
-  require(number == std::round(number) && number >= static_cast<double>(least) &&
-              number <= static_cast<double>(most),
+  const bool fits = value->is_number_unsigned()
+                        ? value->get<uint64_t>() <= INT64_MAX
+                        : value->is_number_integer() ||
+                              (number == std::round(number) && std::abs(number) < 0x1p63);
+  const int64_t whole = fits ? value->get<int64_t>() : 0;
+  require(fits && whole >= least && whole <= most,
           "a whole number from " + std::to_string(least) + " to " + std::to_string(most));
-  return static_cast<int64_t>(number);
+  return whole;
 }
 
 } // namespace qopt
