@@ -133,6 +133,9 @@ private:
     in.warnOfTitle(start, skipped);
     draft.model.sense = section == Section::Maximize ? Sense::Maximize : Sense::Minimize;
     draft.model.objectiveOrigin = in.nextOffset();
+    if (in.accept(x3::lit("multi-objectives") >> *blank >> '\n'))
+      in.failAt(draft.model.objectiveOrigin, "qopt does not read several objectives",
+                "add them up, each times its weight");
     in.accept(label);
     if (!isAtSection())
       draft.model.objective = readSum();

@@ -1,4 +1,5 @@
 #include "core/Numbers.h"
+#include "core/formats/Json.h"
 #include "core/formats/Sheet.h"
 #include "core/formats/Text.h"
 #include "core/formats/Writers.h"
@@ -304,6 +305,17 @@ TEST(HuboJson, PointsAtWhatIsWrong) {
   EXPECT_THAT(modelIn(R"j({"(0, 1)": 1} {})j"), HasSubstr("the end of the file"));
 }
 
+TEST(Json, ReadsEveryIntegerExactlyOrNotAtAll) {
+  const auto integerIn = [](const std::string &text) {
+    return JsonValue::parse({"j", text}).integer(INT64_MIN, INT64_MAX);
+  };
+  EXPECT_EQ(integerIn("9223372036854775807"), INT64_MAX);
+  EXPECT_EQ(integerIn("-9007199254740993"), -9007199254740993);
+  EXPECT_EQ(integerIn("1e3"), 1000);
+  for (const char *text : {"9223372036854775808", "-9223372036854775809", "9.3e18", "1.5"})
+    EXPECT_THROW(integerIn(text), Error) << text;
+}
+
 TEST(Lp, HalvesABracketOnlyWhereTheFileSaysSo) {
   EXPECT_EQ(modelIn("minimize\n[ 6 a*b + 2 a^2 ] / 2\nst\nbinary\na b\nend"), "min 0 1 0 4");
   EXPECT_EQ(modelIn("minimize\na + b\nst\n[ 2 a*b ] <= 1\nbinary\na b\nend"), "min 0 1 1 -");
@@ -323,6 +335,11 @@ TEST(Lp, SubstitutesAContinuousVariableThatIsFixedOrCarriesTheObjective) {
               HasSubstr("'chiars' is declared but not used"));
   EXPECT_EQ(modelIn("maximize\na + b\nst\n2 a + 3 b + r = 4\nbounds\nr <= 2\nbinary\na b\nend"),
             "max - 1 1 -");
+}
+
+TEST(Lp, RefusesSeveralObjectives) {
+  EXPECT_THAT(modelIn("Minimize multi-objectives\n first: Priority=2\n  a\nBinary\n a\nEnd"),
+              HasSubstr("m:1:10: error: qopt does not read several objectives"));
 }
 
 TEST(Lp, RefusesAnIntegerThatNothingBounds) {

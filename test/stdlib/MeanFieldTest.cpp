@@ -105,6 +105,21 @@ TEST(MeanField, SaysWhenItDoesNotConverge) {
   EXPECT_LT(result.solution->objective, 0);
 }
 
+TEST(MeanField, TriesOneStartOnceTheTimeIsUp) {
+  const std::string prepared = imports + R"(
+    let H = three_body_chain(6, seed = 1).hamiltonian
+    let split = decompose H by random_blocks(2)
+  )";
+  const Result one = run(prepared + "let rest = self_consistent(split, [0.5], [-0.4], [[0, 1]])");
+  const std::string late = R"(
+    iterate tick in 0..2^62 { }
+    let trained = train_mean_field(H, split, sweeps = 1)
+  )";
+  const Result limited = Program({"test.qopt", prepared + late}).run({.timeLimit = 0.01});
+  // One start, the optimiser's first value, and the final loop.
+  EXPECT_LT(limited.statistics.circuitRuns, 4 * one.statistics.circuitRuns);
+}
+
 TEST(Docking, TheGraphJoinsPairsWhoseDistancesAgree) {
   run(imports + R"(
     let ligand = [{kind: "donor", position: [0.0, 0, 0]}, {kind: "aromatic", position: [3.0, 0, 0]},
