@@ -96,7 +96,7 @@ MANIFEST = {
 }
 COUNTS = {"011": 2, "0x1": 1}, [[1, 0, 0]], {"measuredQubits": [3, 5, 7], "counts": {"001": 2}}
 PROGRAMS = [
-    "".join(line for line in path.open() if not line.startswith(("import", "#")))
+    "".join(line for line in path.open() if not line.startswith("#"))
     for folder in ("examples", "stdlib")
     for path in sorted((ROOT / folder).glob("*.qopt"))
 ]
