@@ -32,5 +32,5 @@ if(QOPT_WITH_MPI)
   target_link_libraries(qopt_mpi PRIVATE MPI::MPI_C)
 endif()
 if(QOPT_SANITIZED) # Instrumented loops do not vectorise.
-  set_source_files_properties(statevector/Diagonal.cpp PROPERTIES COMPILE_OPTIONS -Wno-pass-failed)
+  target_compile_options(qopt_runtime PRIVATE -Wno-pass-failed)
 endif()
