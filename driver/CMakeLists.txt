@@ -5,6 +5,7 @@ add_custom_command(OUTPUT ${embedded}
           -P ${PROJECT_SOURCE_DIR}/cmake/EmbedLibrary.cmake
   DEPENDS ${modules} ${PROJECT_SOURCE_DIR}/cmake/EmbedLibrary.cmake
   VERBATIM)
+qopt_library(qopt_stdlib SOURCES ${embedded} PUBLIC qopt_frontend qopt_runtime)
 
 qopt_library(qopt_driver
   SOURCES
@@ -20,8 +21,8 @@ set_source_files_properties(CommandLine.cpp PROPERTIES
   COMPILE_DEFINITIONS QOPT_VERSION="${PROJECT_VERSION}")
 
 # All of qopt in one library, so that the tools, embeddings and plugins share one copy of it.
-add_library(qopt_shared SHARED ${embedded})
-set(parts codegen core driver frontend ir passes runtime synthesis)
+add_library(qopt_shared SHARED)
+set(parts codegen core driver frontend ir passes runtime stdlib synthesis)
 list(TRANSFORM parts PREPEND qopt_)
 target_link_libraries(qopt_shared PRIVATE ${parts})
 target_link_options(qopt_shared PRIVATE LINKER:-Bsymbolic-functions LINKER:--no-undefined)

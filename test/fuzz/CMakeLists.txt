@@ -2,7 +2,6 @@
 function(qopt_fuzzer name)
   cmake_parse_arguments(ARG "" "" "SOURCES;PARTS" ${ARGN})
   qopt_library(fuzz_${name} SOURCES ${name}.cpp PRIVATE qopt_core ${ARG_PARTS})
-  target_compile_definitions(fuzz_${name} PRIVATE QOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   if(QOPT_SANITIZED)
     list(TRANSFORM ARG_SOURCES PREPEND ${PROJECT_SOURCE_DIR}/)
     add_executable(fuzz-${name} EXCLUDE_FROM_ALL ${ARG_SOURCES})
@@ -20,4 +19,4 @@ qopt_fuzzer(Readers)
 qopt_fuzzer(Devices)
 qopt_fuzzer(Manifests
   SOURCES driver/Decode.cpp driver/Manifest.cpp runtime/Result.cpp synthesis/Placement.cpp)
-qopt_fuzzer(Programs PARTS qopt_frontend qopt_ir)
+qopt_fuzzer(Programs PARTS qopt_frontend qopt_ir qopt_stdlib)
