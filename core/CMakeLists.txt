@@ -3,9 +3,9 @@ find_library(METIS metis REQUIRED)
 qopt_library(qopt_core
   SOURCES
     Angle.cpp Circuit.cpp Decomposition.cpp Device.cpp Diagnostic.cpp Encoding.cpp Evolution.cpp
-    Gates.cpp Graph.cpp Hamiltonian.cpp MinCut.cpp Model.cpp Numbers.cpp Parallel.cpp
-    ParityChecks.cpp Pauli.cpp Polling.cpp Polynomial.cpp Random.cpp Samples.cpp Source.cpp
-    Symmetry.cpp TermSum.cpp
+    Gates.cpp Graph.cpp Hamiltonian.cpp MinCut.cpp Model.cpp Numbers.cpp OpenMpGuard.cpp
+    Parallel.cpp ParityChecks.cpp Pauli.cpp Polling.cpp Polynomial.cpp Random.cpp Samples.cpp
+    Source.cpp Symmetry.cpp TermSum.cpp
     encoding/Encoder.cpp encoding/FeasiblePoint.cpp encoding/Interval.cpp encoding/Penalty.cpp
     encoding/Presolve.cpp encoding/Qubits.cpp encoding/Weights.cpp encoding/WholeForm.cpp
     formats/BqmJson.cpp formats/Clauses.cpp formats/DataFile.cpp formats/Detect.cpp

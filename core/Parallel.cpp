@@ -1,5 +1,6 @@
 #include "core/Parallel.h"
 
+#include "core/OpenMpGuard.h"
 #include "core/Polling.h"
 
 #include <omp.h>
@@ -8,17 +9,11 @@
 #include <exception>
 
 namespace qopt {
+namespace {
 
-unsigned availableThreads() { return omp_get_max_threads(); }
-
-void parallelFor(uint64_t count, unsigned threads, const std::function<void(uint64_t)> &body,
-                 Chunking chunking) {
-  const auto team = static_cast<unsigned>(std::min<uint64_t>(threads, count));
-  if (team <= 1) {
-    for (uint64_t index = 0; index < count; ++index)
-      body(index);
-    return;
-  }
+/// Never inlined: the compiler starts the OpenMP runtime on entry to a function that uses it.
+[[gnu::noinline]] void runOnTeam(uint64_t count, unsigned team,
+                                 const std::function<void(uint64_t)> &body, Chunking chunking) {
   omp_set_schedule(chunking == Chunking::Runs ? omp_sched_guided : omp_sched_dynamic, 1);
   std::exception_ptr failure;
   const Polling::Function *const poll = Polling::current();
@@ -34,6 +29,21 @@ void parallelFor(uint64_t count, unsigned threads, const std::function<void(uint
   }
   if (failure)
     std::rethrow_exception(failure);
+}
+
+} // namespace
+
+unsigned availableThreads() { return canUseOpenMp() ? omp_get_max_threads() : 1; }
+
+void parallelFor(uint64_t count, unsigned threads, const std::function<void(uint64_t)> &body,
+                 Chunking chunking) {
+  const auto team = static_cast<unsigned>(std::min<uint64_t>(threads, count));
+  if (team > 1 && canUseOpenMp()) {
+    runOnTeam(count, team, body, chunking);
+    return;
+  }
+  for (uint64_t index = 0; index < count; ++index)
+    body(index);
 }
 
 } // namespace qopt

@@ -1,5 +1,6 @@
 #include "runtime/Run.h"
 
+#include "core/OpenMpGuard.h"
 #include "core/Polling.h"
 
 #include <algorithm>
@@ -44,6 +45,11 @@ Run::~Run() = default;
 
 Result Run::execute(void (*program)()) {
   stackStart = stackPosition();
+  if (settings.threads != 1 && !canUseOpenMp())
+    settings.warn(
+        {.severity = Severity::Warning,
+         .message = "this runs on one thread, since OpenMP has no room for its 1 KiB file",
+         .help = "make room in /dev/shm, or raise 'ulimit -f'"});
   std::jthread timer;
   if (settings.timeLimit)
     timer = std::jthread([this](const std::stop_token &stop) { watchClock(stop); });
