@@ -11,6 +11,8 @@ namespace qopt {
 
 Hamiltonian::Hamiltonian(const TermSum &sum, uint32_t leastSize) : constant(sum.constant()) {
   std::vector<PauliString> list;
+  list.reserve(sum.terms().size());
+  coefficients.reserve(sum.terms().size());
   for (const Term &term : sum.terms()) {
     if (term.factors.empty())
       continue;

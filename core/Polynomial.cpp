@@ -48,6 +48,7 @@ TermSum Literal::indicator() const {
 TermSum substitute(const TermSum &polynomial,
                    const std::function<Replacement(uint32_t factor, unsigned power)> &replace) {
   TermSum result;
+  result.reserve(polynomial.terms().size());
   for (const Term &term : polynomial.terms()) {
     Term plain{{}, term.coefficient};
     std::optional<TermSum> rest;

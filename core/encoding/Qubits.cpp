@@ -98,6 +98,7 @@ TermSum toPaulis(const TermSum &polynomial) {
   Accumulator constant;
   std::vector<Accumulator> fields;
   TermSum couplings;
+  couplings.reserve(polynomial.terms().size());
   for (const Term &term : polynomial.terms()) {
     requireExpandable(term, VariableKind::Binary);
     const auto binaries =

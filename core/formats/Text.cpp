@@ -155,6 +155,9 @@ SourceFile readTextFile(const std::string &path) {
   if (!stream)
     throw Error("cannot read " + quote(path) + ": " + std::generic_category().message(errno));
   std::string bytes;
+  // A pipe has no size.
+  if (const uintmax_t size = std::filesystem::file_size(path, ignored); size <= fileSizeLimit)
+    bytes.reserve(size);
   std::array<char, 1 << 16> chunk{};
   while (stream.read(chunk.data(), chunk.size()) || stream.gcount() > 0) {
     bytes.append(chunk.data(), stream.gcount());

@@ -121,8 +121,8 @@ Word fromDatum(const Datum &datum, std::string_view type) {
     return make<GraphValue>(std::move(graph)).leak();
   }
   Ref<ModelValue> model =
-      make<ModelValue>(datum.object ? std::get<Model>(*datum.object)
-                                    : readModel(file(), settings.reading, settings.warn));
+      datum.object ? make<ModelValue>(std::get<Model>(*datum.object))
+                   : make<ModelValue>(readModel(file(), settings.reading, settings.warn));
   model->announce(false);
   return type == "model" ? model.leak() : make<HamiltonianValue>(model->encoded()).leak();
 }
