@@ -20,8 +20,13 @@ target_link_libraries(qopt_mlir INTERFACE MLIR LLVM)
 # The reference pages of the dialects and passes go here.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/reference)
 
+# Without SOURCES, the library has each .cpp file in and below its folder, but those after EXCEPT.
 function(qopt_library name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "SOURCES;EXCEPT;PUBLIC;PRIVATE" ${ARGN})
+  if(NOT ARG_SOURCES)
+    file(GLOB_RECURSE ARG_SOURCES CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+    list(REMOVE_ITEM ARG_SOURCES "" ${ARG_EXCEPT})
+  endif()
   add_library(${name} OBJECT ${ARG_SOURCES})
   target_link_libraries(${name} PUBLIC qopt_options ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
 endfunction()

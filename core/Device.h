@@ -44,6 +44,7 @@ struct Device {
   std::map<uint32_t, Qubit> qubits; ///< By physical id.
   std::map<Pair, Coupler> couplers; ///< One entry per pair. An ECR runs in its entry's direction.
   std::optional<Coupler> everyPair; ///< Instead of `couplers`, if all pairs are coupled.
+  std::optional<double> shotPrice;  ///< In US dollars.
 };
 
 /// Throws unless the device has them.

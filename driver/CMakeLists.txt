@@ -8,12 +8,6 @@ add_custom_command(OUTPUT ${embedded}
 qopt_library(qopt_stdlib SOURCES ${embedded} PUBLIC qopt_frontend qopt_runtime)
 
 qopt_library(qopt_driver
-  SOURCES
-    CommandLine.cpp DataProgram.cpp Decode.cpp Explain.cpp Export.cpp JitCompiler.cpp Launch.cpp
-    Manifest.cpp OptMain.cpp Pipeline.cpp Plugins.cpp Program.cpp ResultJson.cpp ResultText.cpp
-    api/Conversion.cpp api/Model.cpp api/Program.cpp
-    editor/Analysis.cpp editor/LanguageServer.cpp report/Charts.cpp report/Report.cpp
-    executor/ChildProcess.cpp executor/Executor.cpp executor/Journal.cpp
   PUBLIC qopt_frontend qopt_runtime
   PRIVATE qopt_codegen qopt_passes qopt_mlir CLI11::CLI11 Eigen3::Eigen)
 target_include_directories(qopt_driver PUBLIC include)

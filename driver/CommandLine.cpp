@@ -146,6 +146,18 @@ void addModelOptions(CLI::App &command, CommandLine &line) {
                      "Of an edge list: every number up to the largest, or those listed",
                      {{"range", NodeSet::Range}, {"listed", NodeSet::Listed}},
                      [&reading](NodeSet nodes) { reading.nodes = nodes; });
+  addChoice<VariableKind>(command, "--variables",
+                          "Of a file that does not say: 0 and 1, or -1 and 1",
+                          {{"binary", VariableKind::Binary}, {"spin", VariableKind::Spin}},
+                          [&reading](VariableKind kind) { reading.variables = kind; });
+  addChoice<Sense>(command, "--sense", "Whether the file's objective is minimised or maximised",
+                   {{"min", Sense::Minimize}, {"max", Sense::Maximize}},
+                   [&reading](Sense sense) { reading.sense = sense; });
+  addOption(command, "--integer-bound", "N", "Keeps integers that nothing bounds within -N to N",
+            "a whole number from 0 to 2^52", [&reading](const std::string &text) {
+              reading.integerBound = parseInt(text);
+              return reading.integerBound >= 0 && reading.integerBound <= Variable::largestBound;
+            });
   addChoice<IntegerCode>(command, "--encoding", "Of integers that name none; the default is binary",
                          numbered<IntegerCode>(integerCodeNames),
                          [&line](IntegerCode code) { line.run.encoding.code = code; });

@@ -21,8 +21,9 @@ std::string nameOf(DataFormat format) {
   return std::string(dataFormatNames[static_cast<size_t>(format)]);
 }
 
-Graph graphIn(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn) {
-  switch (const DataFormat format = options.format ? *options.format : detectFormat(file, true)) {
+Graph graphIn(const SourceFile &file, DataFormat format, const ReadOptions &options,
+              const WarningHandler &warn) {
+  switch (format) {
   case DataFormat::Dimacs:
     return readDimacs(file, warn);
   case DataFormat::Rudy:
@@ -39,14 +40,17 @@ Graph graphIn(const SourceFile &file, const ReadOptions &options, const WarningH
   }
 }
 
-Model modelIn(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn) {
-  switch (const DataFormat format = options.format ? *options.format : detectFormat(file, false)) {
+Model modelIn(const SourceFile &file, DataFormat format, const ReadOptions &options,
+              const WarningHandler &warn) {
+  switch (format) {
   case DataFormat::HuboJson:
     return readHuboJson(file, warn);
   case DataFormat::Lp:
-    return readLp(file, warn);
+    return readLp(file, options, warn);
   case DataFormat::Mps:
-    return readMps(file, warn);
+    return readMps(file, options, warn);
+  case DataFormat::Qplib:
+    return readQplib(file, options, warn);
   case DataFormat::Opb:
     return readOpb(file, warn);
   case DataFormat::Cnf:
@@ -71,13 +75,23 @@ Model modelIn(const SourceFile &file, const ReadOptions &options, const WarningH
 
 } // namespace
 
-Graph readGraph(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn) {
-  return within(file, [&] { return graphIn(file, options, warn); });
+Graph readGraph(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn,
+                DataFormat *chosen) {
+  return within(file, [&] {
+    const DataFormat format = options.format ? *options.format : detectFormat(file, true);
+    if (chosen)
+      *chosen = format;
+    return graphIn(file, format, options, warn);
+  });
 }
 
-Model readModel(SourceFile file, const ReadOptions &options, const WarningHandler &warn) {
+Model readModel(SourceFile file, const ReadOptions &options, const WarningHandler &warn,
+                DataFormat *chosen) {
   Model model = within(file, [&] {
-    Model read = modelIn(file, options, warn);
+    const DataFormat format = options.format ? *options.format : detectFormat(file, false);
+    if (chosen)
+      *chosen = format;
+    Model read = modelIn(file, format, options, warn);
     read.objective.removeZeros();
     return read;
   });

@@ -19,15 +19,16 @@ enum class DataFormat : uint8_t {
   Biqmac,
   Orlib,
   BqmJson,
+  Qplib,
   Matrix,
   Dimacs,
   Rudy,
   Mtx,
   Edges,
 };
-inline constexpr std::array<std::string_view, 16> dataFormatNames{
-    "hubo-json", "lp",    "mps",      "opb",    "cnf",    "wcnf", "qs",  "qbsolv",
-    "biqmac",    "orlib", "bqm-json", "matrix", "dimacs", "rudy", "mtx", "edges"};
+inline constexpr std::array<std::string_view, 17> dataFormatNames{
+    "hubo-json", "lp",       "mps",   "opb",    "cnf",    "wcnf", "qs",  "qbsolv", "biqmac",
+    "orlib",     "bqm-json", "qplib", "matrix", "dimacs", "rudy", "mtx", "edges"};
 
 /// Which numbers are the nodes of an edge list.
 enum class NodeSet : uint8_t { Range, Listed };
@@ -38,11 +39,17 @@ struct ReadOptions {
   std::optional<size_t> instance;     ///< Of an OR-Library file, from 1.
   std::optional<size_t> weightColumn; ///< Of an edge list, from 1. 0 for no weights.
   std::optional<NodeSet> nodes;
+  std::optional<VariableKind> variables; ///< Binary or spin.
+  std::optional<Sense> sense;
+  /// An integer that nothing else bounds lies within this of 0.
+  std::optional<int64_t> integerBound;
 };
 
 /// These choose the reader from the content and the extension, and throw an error that points into
-/// the file.
-Graph readGraph(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
-Model readModel(SourceFile file, const ReadOptions &options, const WarningHandler &warn);
+/// the file. `chosen` is set to the format that was read.
+Graph readGraph(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn,
+                DataFormat *chosen = nullptr);
+Model readModel(SourceFile file, const ReadOptions &options, const WarningHandler &warn,
+                DataFormat *chosen = nullptr);
 
 } // namespace qopt

@@ -26,11 +26,11 @@ std::string extensionOf(const SourceFile &file) {
 std::optional<DataFormat> byExtension(const SourceFile &file) {
   using enum DataFormat;
   static const std::map<std::string, DataFormat> formats{
-      {".lp", Lp},         {".mps", Mps},       {".opb", Opb},     {".cnf", Cnf},
-      {".wcnf", Wcnf},     {".qs", Qs},         {".qubo", Qbsolv}, {".sparse", Biqmac},
-      {".dimacs", Dimacs}, {".col", Dimacs},    {".clq", Dimacs},  {".wclq", Dimacs},
-      {".gph", Dimacs},    {".rudy", Rudy},     {".mc", Rudy},     {".mtx", Mtx},
-      {".edges", Edges},   {".edgelist", Edges}};
+      {".lp", Lp},         {".mps", Mps},        {".opb", Opb},     {".cnf", Cnf},
+      {".wcnf", Wcnf},     {".qs", Qs},          {".qubo", Qbsolv}, {".sparse", Biqmac},
+      {".dimacs", Dimacs}, {".col", Dimacs},     {".clq", Dimacs},  {".wclq", Dimacs},
+      {".gph", Dimacs},    {".rudy", Rudy},      {".mc", Rudy},     {".mtx", Mtx},
+      {".edges", Edges},   {".edgelist", Edges}, {".qplib", Qplib}};
   const auto found = formats.find(extensionOf(file));
   return found == formats.end() ? std::nullopt : std::optional(found->second);
 }

@@ -198,6 +198,15 @@ Device readIonq(const JsonValue &root, const std::filesystem::path &path) {
   return device;
 }
 
+/// With the price that its Braket document gives.
+Device priced(Device device, const JsonValue &root) {
+  const auto service = root.find("service");
+  if (const auto cost = service ? service->find("deviceCost") : std::nullopt;
+      cost && (*cost)["unit"].text() == "shot")
+    device.shotPrice = (*cost)["price"].real(0, 1e6);
+  return device;
+}
+
 } // namespace
 
 Device readDevice(const std::string &path, const WarningHandler &warn) {
@@ -208,9 +217,9 @@ Device readDevice(const std::string &path, const WarningHandler &warn) {
   if (root.find("architecture"))
     return readQcs(root);
   if (provider && provider->find("specs"))
-    return readQcs((*provider)["specs"]);
+    return priced(readQcs((*provider)["specs"]), root);
   if (provider && provider->find("fidelity"))
-    return readIonq(root, path);
+    return priced(readIonq(root, path), root);
   if (root.find("gates") && root.find("qubits"))
     root.fail("this is a calibration, not a device", "give the conf_*.json beside it");
   root.fail("this is not a device document that qopt reads",

@@ -306,7 +306,7 @@ private:
 
 } // namespace
 
-Model readLp(const SourceFile &file, const WarningHandler &warn) {
+Model readLp(const SourceFile &file, const ReadOptions &, const WarningHandler &warn) {
   return LpReader(file, warn).read();
 }
 

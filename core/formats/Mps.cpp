@@ -240,7 +240,7 @@ private:
 
 } // namespace
 
-Model readMps(const SourceFile &file, const WarningHandler &warn) {
+Model readMps(const SourceFile &file, const ReadOptions &, const WarningHandler &warn) {
   return MpsReader(file, warn).read();
 }
 

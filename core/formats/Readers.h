@@ -7,8 +7,9 @@
 namespace qopt {
 
 Model readHuboJson(const SourceFile &file, const WarningHandler &warn);
-Model readLp(const SourceFile &file, const WarningHandler &warn);
-Model readMps(const SourceFile &file, const WarningHandler &warn);
+Model readLp(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
+Model readMps(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
+Model readQplib(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
 Model readOpb(const SourceFile &file, const WarningHandler &warn);
 Model readClauses(const SourceFile &file, bool isWeighted, const WarningHandler &warn);
 /// `.qs`, Biq Mac or OR-Library.

@@ -156,7 +156,7 @@ TEST(Encoding, BitZeroIsSpinUpAndUnusedVariablesKeepTheirQubit) {
 Encoding under(const std::string &constraint, const WarningHandler &warn = ignore) {
   const SourceFile file{"m.lp", "max 3 a + 5 b + 4 c + 7 d + 2 e\nst\n" + constraint +
                                     "\nbinary a b c d e\nend\n"};
-  const Model model = readLp(file, warn);
+  const Model model = readLp(file, {}, warn);
   const Encoding encoding = encode(model, {}, warn);
   if (const auto optima = optimaOf(model).first; !optima.empty())
     EXPECT_EQ(minimaOf(encoding).first, optima) << constraint;
