@@ -8,7 +8,7 @@ except ImportError as error:
     raise ImportError(explain_missing(error)) from None
 
 from qopt._calls import Program, compile, compile_all, run, solve
-from qopt._inputs import binary, spin
+from qopt._models import binary, spin
 from qopt._results import Circuit, Diagnostic, Interrupted, QoptError, QoptWarning, Result, Sample
 
 __all__ = [

@@ -3,60 +3,103 @@
 import json
 import os
 from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from qopt import _core, _threads
-from qopt._inputs import Converter
+from qopt._devices import is_device, saved_device
+from qopt._inputs import MODEL_TYPES, READINGS, Converter, is_path
+from qopt._objects import warn
 from qopt._results import Circuit, Interrupted, Result, check, result_of
 
 Work = Callable[[dict[str, Any], _core.Options], _core.Result]
+FILE_FLAGS = ("format", "instance", "nodes", "weight-column")
 
 
 def _flag(name: str) -> str:
     return name.rstrip("_").replace("_", "-")
 
 
+def is_option(name: str) -> bool:
+    return name == "samples" or _core.Options.knows(_flag(name))
+
+
+@dataclass(frozen=True)
+class _CircuitWithSwitches(Circuit):
+    """Its results leave out the helper variables of soft constraints."""
+
+    restored: Callable[[Result], Result] = field(kw_only=True, repr=False)
+
+    def decode(self, counts: Any, bit_order: str | None = None) -> Result:
+        return self.restored(super().decode(counts, bit_order))
+
+
 class _Call:
     """Sorts keywords into inputs and options. A declared input wins over an option of its name."""
 
     def __init__(self, keywords: dict[str, Any], declared: dict[str, str]) -> None:
-        self.converter = Converter()
-        self.inputs: dict[str, Any] = {}
         given = {} if "options" in declared else dict(keywords.pop("options", {}))
-        for name, value in keywords.items():
-            if name not in declared and (name == "samples" or _core.Options.knows(_flag(name))):
-                given[name] = value
-            else:
-                self.inputs[name] = self.converter.convert(value, declared.get(name, ""))
+        given |= {k: v for k, v in keywords.items() if k not in declared and is_option(k)}
+        inputs = {k: v for k, v in keywords.items() if k in declared or not is_option(k)}
         self._keeps_samples = bool(given.pop("samples", False))
+        flags = {_flag(name): value for name, value in given.items() if value is not None}
+        self.converter = Converter(flags)
+        self.inputs = {k: self.converter.convert(v, declared.get(k, "")) for k, v in inputs.items()}
         self._executor = None
-        if hasattr(given.get("executor"), "answer"):
-            answer = _threads.with_status_lines(given.pop("executor").answer)
+        if hasattr(flags.get("executor"), "answer"):
+            answer = _threads.with_status_lines(flags.pop("executor").answer)
             self._executor = self.converter.convert(answer, "fn -> string")
-        self.flags = {
-            _flag(k): self.converter.convert(v) for k, v in given.items() if v is not None
-        }
+        self._device = flags.pop("device") if is_device(flags.get("device")) else None
+        self.flags = {name: self.converter.convert(value) for name, value in flags.items()}
+        self._settle_readings(declared, self.inputs)
+
+    def _settle_readings(self, declared: dict[str, str], inputs: dict[str, Any]) -> None:
+        """The options `variables` and `sense` go on to the compiler only if it may read a file."""
+        models = [name for name, kind in declared.items() if any(t in kind for t in MODEL_TYPES)]
+        if not models and any(isinstance(each, _core.Graph) for each in inputs.values()):
+            self.converter.refuse_readings("a graph, whose problem has its own")
+        if models and all(isinstance(inputs.get(name), _core.Model) for name in models):
+            for name in READINGS:
+                self.flags.pop(name, None)
 
     def perform(self, work: Work) -> tuple[Result, list[Circuit]]:
-        options = _core.Options(self.flags, self._executor, self._keeps_samples)
+        with ExitStack() as files:
+            if self._device is not None:
+                self.flags["device"] = files.enter_context(saved_device(self._device))
+            found = self._outcome(work)
+        result = self._result_of(found)
+        check(found.diagnostics, result, self.converter.failure)
+        make: Callable[..., Circuit] = Circuit
+        if self.converter.with_switches:
+            make = partial(_CircuitWithSwitches, restored=self.converter.restored)
         labels = self.converter.labels
+        return result, [make(c.text, json.loads(c.manifest), labels) for c in found.circuits]
+
+    def _outcome(self, work: Work) -> _core.Result:
+        options = _core.Options(self.flags, self._executor, self._keeps_samples)
         future = _threads.start(partial(work, self.inputs, options), options.cancel)
         try:
-            found = _threads.outcome(future)
+            return _threads.outcome(future)
         except KeyboardInterrupt:
             options.cancel()
-            raise Interrupted(result_of(_threads.outcome(future), labels)) from None
+            raise Interrupted(self._result_of(_threads.outcome(future))) from None
         finally:
             options.cancel()
-        result = result_of(found, labels)
-        check(found.diagnostics, result, self.converter.failure)
-        return result, [Circuit(c.text, json.loads(c.manifest), labels) for c in found.circuits]
+
+    def _result_of(self, found: _core.Result) -> Result:
+        return self.converter.restored(result_of(found, self.converter.labels))
 
     def perform_on(
         self, problem: Any, work: Callable[..., _core.Result]
     ) -> tuple[Result, list[Circuit]]:
-        converted = self.converter.convert(problem, "graph" if "as" in self.flags else "model")
+        kind = "graph" if "as" in self.flags else "model"
+        converted = self.converter.convert(problem, kind)
+        self._settle_readings({"problem": kind}, {"problem": converted})
+        for name in FILE_FLAGS:
+            if name in self.flags and not is_path(problem):
+                warn(f"the option {name.replace('-', '_')} is for files, and has no effect here")
         return self.perform(partial(work, converted))
 
 

@@ -203,7 +203,8 @@ started.wait()"""
     def test_other_packages_stay_optional(self):
         script = (
             "import sys, qopt, qopt.executors; qopt.solve({(0, 1): 1});"
-            "assert not {'numpy', 'networkx', 'dimod', 'qiskit', 'braket'} & set(sys.modules)"
+            "assert not {'numpy', 'scipy', 'pandas', 'networkx', 'rustworkx', 'dimod', 'qiskit',"
+            "'braket'} & set(sys.modules)"
         )
         self.assertEqual(subprocess.run([sys.executable, "-c", script]).returncode, 0)
 
