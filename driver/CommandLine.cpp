@@ -273,18 +273,36 @@ void addOutputOptions(CLI::App &command, CommandLine &line) {
       ->allow_extra_args(false);
 }
 
-void addExecutorOptions(CLI::App &command, CommandLine &line) {
-  command
-      .add_option("--executor", line.executor, "A child process that takes the shots on hardware")
-      ->type_name("COMMAND")
-      ->excludes("--noise");
-  addOption(command, "--executor-timeout", "SECONDS", "That it may be silent; the default is 600",
-            "a positive number", [&line](const std::string &text) {
-              line.executorTimeout = parseReal(text).value_or(0);
-              return line.executorTimeout > 0;
+/// Returns the option `--executor`.
+CLI::Option *addConnectionOptions(CLI::App &command, ConnectionSettings &executor) {
+  CLI::Option *option = command
+                            .add_option("--executor", executor.command,
+                                        "A child process that takes the shots on hardware")
+                            ->type_name("COMMAND");
+  addOption(command, "--executor-timeout", "SECONDS",
+            "That it may be silent (600 by default), or its service out of reach (30)",
+            "a positive number", [&executor](const std::string &text) {
+              executor.timeout = parseReal(text);
+              return executor.timeout > 0.0;
             });
+  return option;
+}
+
+void addCancelCommand(CLI::App &app, CommandLine &line) {
+  CLI::App &command =
+      *app.add_subcommand("cancel", "Cancel the jobs that a journal has left in a vendor's queue");
+  command.add_option("journal", line.journal, "Of the run that submitted them")
+      ->required()
+      ->type_name("FILE");
+  addConnectionOptions(command, line.executor)->required();
+  command.callback([&line] { line.command = CommandLine::Command::Cancel; });
+}
+
+void addExecutorOptions(CLI::App &command, CommandLine &line) {
+  addConnectionOptions(command, line.executor)->excludes("--noise");
   command
-      .add_option("--journal", line.journal, "Keeps its answers; the default is qopt-SEED.journal")
+      .add_option("--journal", line.journal,
+                  "Keeps its jobs and answers; the default is qopt-SEED.journal")
       ->type_name("FILE");
   addOption(command, "--resume", "[FILE]", "Replays a journal, and goes on from its end", "a file",
             [&line](const std::string &text) {
@@ -296,7 +314,7 @@ void addExecutorOptions(CLI::App &command, CommandLine &line) {
       ->expected(0, 1)
       ->excludes("--noise");
   addOption(command, "--shot-budget", "N",
-            "Stop before passing it; with an executor the default is 10 million",
+            "Stop before more are sent; with an executor the default is 10 million",
             "a whole number from 1", [&line](const std::string &text) {
               line.run.shotBudget = parseInt(text).value_or(0);
               return parseInt(text) >= 1;
@@ -406,6 +424,7 @@ struct Parser {
     CLI::App &compile =
         addCommand(app, "compile", "Write a circuit for a device", either, Compile, line);
     addDecodeCommand(app, line);
+    addCancelCommand(app, line);
     addFileCommands(app, line);
     addDeviceOptions(compile, line);
     addExportOptions(exporting, line, exportFormat);

@@ -3,6 +3,7 @@
 #include "driver/DataProgram.h"
 #include "driver/Decode.h"
 #include "driver/Program.h"
+#include "driver/executor/Connection.h"
 
 namespace qopt {
 
@@ -19,7 +20,8 @@ struct CommandLine {
     Decode,
     Format,
     Lsp,
-    Report
+    Report,
+    Cancel
   };
 
   Command command = Command::Run;
@@ -47,10 +49,7 @@ struct CommandLine {
   std::vector<std::string> plugins;
   std::vector<std::string> placedPasses;
 
-  std::string executor;
-  /// Instead of that command: answers one line of the protocol.
-  std::function<std::string(const std::string &)> executorHandler;
-  double executorTimeout = 600;
+  ConnectionSettings executor;
   std::string journal;
   bool resumes = false;
 

@@ -28,11 +28,13 @@ public:
         break;
       }
     }
+    if (const auto shots = root.find("shots"); shots && shots->isArray() && data.find("shots"))
+      data = *shots;
     if (data.isArray())
       for (const JsonValue &shot : data.items())
-        ++weights[fromRow(shot)];
+        ++weights[fromRow(outsideRegisters(shot))];
     else
-      for (const auto &[key, count] : data.members())
+      for (const auto &[key, count] : outsideRegisters(data).members())
         weights[fromKey(key, count)] += count.real(0, 1e18);
     std::erase_if(weights, [](const auto &entry) { return entry.second == 0; });
     if (weights.empty())
@@ -41,6 +43,17 @@ public:
   }
 
 private:
+  /// IonQ's second format nests its data by register, and has qubit 0 leftmost.
+  JsonValue outsideRegisters(const JsonValue &data) {
+    const auto registers = data.find("registers");
+    if (!registers)
+      return data;
+    if (!chosenOrder || chosenOrder == BitOrder::Ionq)
+      chosenOrder = BitOrder::Braket;
+    // The register c holds the circuit's own bits, wherever its qubits lie.
+    return registers->find("c") ? (*registers)["c"] : (*registers)["output_all"];
+  }
+
   /// Braket says which physical qubit each column holds.
   void readColumns(const JsonValue &qubits) {
     bitAt.clear();
@@ -142,22 +155,24 @@ Decoded decode(const Manifest &manifest, const SourceFile &counts, std::optional
   postselection.requireKept("take more shots, and make sure that --bit-order suits these counts");
   std::vector<Outcome> outcomes;
   outcomes.reserve(assignments.size());
-  for (const auto &[values, weight] : assignments)
-    outcomes.push_back({Solution::of(model, values), weight});
+  while (!assignments.empty()) {
+    auto entry = assignments.extract(assignments.begin());
+    const double objective = evaluate(model.objective, entry.key());
+    const size_t violations = violationsOf(model, entry.key()).size();
+    outcomes.push_back({std::move(entry.key()), objective, violations, entry.mapped()});
+  }
   std::ranges::stable_sort(outcomes, {}, [&](const Outcome &outcome) {
-    const Solution &solution = outcome.solution;
-    return std::tuple(solution.violated.size(), model.asMinimum(solution.objective),
-                      -outcome.weight);
+    return std::tuple(outcome.violations, model.asMinimum(outcome.objective), -outcome.weight);
   });
-  return {std::move(outcomes), std::move(postselection), manifest.isPart};
+  return {std::move(outcomes), std::move(postselection), manifest};
 }
 
 double Decoded::feasibleFraction() const {
   double feasible = 0;
   double total = 0;
-  for (const auto &[solution, weight] : outcomes) {
-    feasible += solution.isFeasible() ? weight : 0;
-    total += weight;
+  for (const Outcome &outcome : outcomes) {
+    feasible += outcome.violations == 0 ? outcome.weight : 0;
+    total += outcome.weight;
   }
   return feasible / total;
 }

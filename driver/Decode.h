@@ -12,18 +12,25 @@ enum class BitOrder : uint8_t {
 };
 
 struct Outcome {
-  Solution solution;
+  std::vector<int64_t> values;
+  double objective = 0;
+  size_t violations = 0;
   double weight = 0; ///< A count or a probability, as the vendor gave it.
 };
 
+/// It refers to its manifest.
 struct Decoded {
+  /// With names, which are too large to keep for each outcome.
+  Solution solutionOf(const Outcome &outcome) const {
+    return Solution::of(manifest.model, outcome.values);
+  }
   /// By weight, among the shots that were kept.
   double feasibleFraction() const;
 
   /// The distinct solutions: feasible ones first, each kind by objective.
   std::vector<Outcome> outcomes;
   Postselection postselection;
-  bool isPart = false;
+  const Manifest &manifest;
 };
 
 /// Leaves out the shots that fail a parity check. The default order is that of the vendor whose

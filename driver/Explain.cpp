@@ -2,6 +2,7 @@
 
 #include "core/Numbers.h"
 #include "driver/JsonOutput.h"
+#include "driver/ResultText.h"
 #include "driver/Table.h"
 
 namespace qopt {
@@ -184,6 +185,8 @@ Json jsonOf(const EncodedModel &encoded) {
 
 std::string toText(const Explanation &explanation) {
   std::vector<std::string> parts;
+  for (const FileReading &reading : explanation.readings)
+    parts.push_back(tableOf({{"read", toText(reading)}}));
   for (const EncodedModel &encoded : explanation.models)
     parts.push_back(textOf(encoded));
   parts.push_back("plan  " +
@@ -195,8 +198,10 @@ std::string toJson(const Explanation &explanation) {
   Json models = Json::array();
   for (const EncodedModel &encoded : explanation.models)
     models.push_back(jsonOf(encoded));
-  return dump(
-      {{"format", explanationFormat}, {"models", std::move(models)}, {"plan", explanation.plan}});
+  Json document{
+      {"format", explanationFormat}, {"models", std::move(models)}, {"plan", explanation.plan}};
+  addReadings(document, explanation.readings);
+  return dump(document);
 }
 
 } // namespace qopt

@@ -1,11 +1,13 @@
 #pragma once
 
 #include "core/Encoding.h"
+#include "runtime/Result.h"
 
 namespace qopt {
 
 /// What a program or a data file comes to, before anything is solved.
 struct Explanation {
+  std::vector<FileReading> readings;
   std::vector<EncodedModel> models;
   std::string plan; ///< Of the first simulation or search, if there is one.
 };

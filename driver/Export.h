@@ -32,7 +32,9 @@ struct Exported {
   bool isVerified = false;
   bool isSymbolic = false;
   bool isPart = false;
-  size_t shots = 0; ///< As the program asked.
+  std::string doubt;         ///< Why the model is only a guess at what the bits mean, if it is.
+  uint32_t deviceQubits = 0; ///< One more than a real device's highest id.
+  size_t shots = 0;          ///< As the program asked.
   std::vector<DroppedTerms> dropped;
   std::vector<std::pair<std::string, double>> parameters;
   std::vector<uint32_t> measured; ///< By classical bit: the circuit's qubits, and then the checks.

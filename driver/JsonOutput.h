@@ -27,6 +27,7 @@ inline void addSolution(Json &document, const Solution &solution) {
   document["objective"] = wholeIfExact(solution.objective);
   document["feasible"] = solution.isFeasible();
   Json values = Json::object();
+  values.get_ref<Json::object_t &>().reserve(solution.values.size());
   for (const auto &[name, value] : solution.values)
     addUnique(values, name, wholeIfExact(value));
   document["solution"] = std::move(values);
@@ -41,6 +42,20 @@ inline void addDropped(Json &document, const std::vector<DroppedTerms> &drops) {
       list.push_back({{"step", dropped.step}, {"term", term}});
   document["dropped_terms"] = std::move(list);
   document["dropped_error_bound"] = errorBoundOf(drops);
+}
+
+inline void addReadings(Json &document, std::span<const FileReading> readings) {
+  for (const FileReading &reading : readings) {
+    Json &entry =
+        document["read"].emplace_back(Json{{"file", reading.path}, {"format", reading.format}});
+    if (const auto &size = reading.nodesAndEdges)
+      entry.update({{"nodes", size->first}, {"edges", size->second}});
+    if (!reading.sense)
+      continue;
+    for (size_t kind = 0; kind < reading.variables.size(); ++kind)
+      entry["variables"][std::string(variableKindNames[kind])] = reading.variables[kind];
+    entry["sense"] = senseNames[static_cast<size_t>(*reading.sense)];
+  }
 }
 
 inline std::string dump(const Json &document) {

@@ -1,10 +1,12 @@
 #include "driver/Launch.h"
 
+#include "core/Polling.h"
+#include "driver/ModelGuess.h"
 #include "driver/Plugins.h"
-#include "driver/Stopwatch.h"
 #include "driver/executor/Executor.h"
 
 #include <algorithm>
+#include <set>
 
 namespace qopt {
 namespace {
@@ -12,10 +14,6 @@ namespace {
 struct Stop {
   Ending ending;
 };
-
-bool hasExecutor(const CommandLine &line) {
-  return !line.executor.empty() || line.executorHandler || line.resumes;
-}
 
 void setUpPasses(CommandLine &line) {
   for (const std::string &path : line.plugins)
@@ -25,56 +23,114 @@ void setUpPasses(CommandLine &line) {
   line.synthesis.threads = line.run.threadCount();
 }
 
+/// For a shell, as one word.
+std::string shellWord(const std::string &text) {
+  std::string word = "'";
+  for (const char letter : text)
+    word += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
+  return word + "'";
+}
+
+/// The vendor will run and bill these jobs whether or not anyone collects them.
+void warnOfOpenJobs(const Journal &journal, std::span<const std::string> ids,
+                    const CommandLine &line) {
+  if (ids.empty() && !journal.isSubmitting)
+    return;
+  const std::string &command = line.executor.command;
+  std::string message = ids.empty() ? ""
+                                    : "the vendor still has " + countOf(ids.size(), "queued job") +
+                                          ": " + join(ids, ", ");
+  if (journal.isSubmitting)
+    message += ids.empty() ? "a job was being submitted, and may be queued"
+                           : "; one more was being submitted";
+  line.run.warn({.severity = Severity::Warning,
+                 .place = {journal.path},
+                 .message = std::move(message),
+                 .help = "give this journal to --resume to collect, or cancel with: qopt cancel " +
+                         shellWord(journal.path) + " --executor " +
+                         (command.empty() ? "COMMAND" : shellWord(command))});
+}
+
 Result withExecutor(const Program &program, CommandLine &line) {
   constexpr uint64_t defaultBudget = 10'000'000;
   if (line.run.cluster || line.isNoisy)
     throw Error("an executor cannot be used with --noise, or on several ranks");
   setUpPasses(line);
-  Journal journal = line.resumes ? Journal(line.journal) : Journal(line.journal, line.run.seed);
+  const Stopwatch waited;
+  std::optional<Journal> opened;
+  const Ending opening = heedingLimits(line.run, waited, [&] {
+    if (line.resumes)
+      opened.emplace(line.journal, line.run.warn);
+    else
+      opened.emplace(line.journal, line.run.seed);
+  });
+  if (!opened)
+    return {.seed = line.run.seed, .ending = opening};
+  Journal &journal = *opened;
+  line.run.onRead(journal.path);
   if (line.hasSeed && line.run.seed != journal.seed)
     throw Error("the journal is of a run with the seed " + std::to_string(journal.seed),
                 "leave --seed out");
-  Executor executor({line.executor, line.executorHandler, line.executorTimeout, line.device,
-                     line.format, line.isFractional, line.synthesis, line.compiler, line.run.warn},
+  line.executor.isFractional = line.isFractional;
+  Executor executor({line.executor, line.device, line.format,
+                     line.run.shotBudget.value_or(defaultBudget), line.synthesis, line.compiler,
+                     line.run.warn, line.run.onRead},
                     journal);
   RunSettings settings = line.run;
   settings.seed = journal.seed;
   settings.backend = &executor;
-  settings.shotBudget = settings.shotBudget.value_or(defaultBudget);
-  if (journal.wasCutOff)
-    settings.warn({.severity = Severity::Warning,
-                   .place = {journal.path},
-                   .message = "its last answer was cut off, and is left out"});
-  const Stopwatch waited;
-  try {
-    // A fault of the executor should show before hours of training.
-    if (journal.unplayed.empty())
-      executor.connect([&] {
-        if (settings.interrupt && *settings.interrupt)
-          throw Stop{Ending::Interrupted};
-        if (settings.timeLimit && waited.seconds() > *settings.timeLimit)
-          throw Stop{Ending::TimeLimit};
-      });
-  } catch (const Stop &stop) {
-    return {.seed = journal.seed, .ending = stop.ending};
-  }
+
+  Result result{.seed = journal.seed};
+  // A fault of the executor should show before hours of training.
+  if (journal.answersLeft() == 0)
+    result.ending = heedingLimits(settings, waited, [&] { executor.connect(Polling::poll); });
   if (settings.timeLimit)
     *settings.timeLimit -= waited.seconds();
-  Result result = program.run(std::move(settings), line.compiler);
-  if (result.ending == Ending::Finished && !journal.unplayed.empty())
+  if (result.ending == Ending::Finished)
+    result = program.run(std::move(settings), line.compiler);
+  if (result.ending == Ending::Interrupted || result.ending == Ending::TimeLimit)
+    executor.hurry();
+
+  result.statistics.executedShots = executor.sentShots();
+  result.statistics.cost = executor.cost();
+  for (const OpenJob &job : journal.openJobs)
+    result.openJobs.push_back(job.id);
+  warnOfOpenJobs(journal, result.openJobs, line);
+  if (result.ending == Ending::Finished && journal.answersLeft() > 0)
     line.run.warn({.severity = Severity::Warning,
                    .place = {journal.path},
                    .message = "the run has ended without " +
-                              countOf(journal.unplayed.size(), "answer") + " of this journal"});
-  if (!journal.isEmpty)
+                              countOf(journal.answersLeft(), "answer") + " of this journal"});
+  if (!journal.isEmpty || journal.isSubmitting)
     result.journal = journal.path;
-  if (!journal.isEmpty && result.error && journal.unplayed.empty())
+  if (!journal.isEmpty && result.error && journal.answersLeft() == 0)
     result.error->notes.push_back(
         {{journal.path}, "the answers so far are kept here; give it to --resume"});
   return result;
 }
 
 } // namespace
+
+bool hasExecutor(const CommandLine &line) {
+  return !line.executor.command.empty() || line.executor.handler || line.resumes;
+}
+
+Ending heedingLimits(const RunSettings &settings, const Stopwatch &clock,
+                     const std::function<void()> &work) {
+  const Polling::Function poll = [&] {
+    if (settings.interrupt && *settings.interrupt)
+      throw Stop{Ending::Interrupted};
+    if (settings.timeLimit && clock.seconds() > *settings.timeLimit)
+      throw Stop{Ending::TimeLimit};
+  };
+  try {
+    const Polling polling(&poll);
+    work();
+  } catch (const Stop &stop) {
+    return stop.ending;
+  }
+  return Ending::Finished;
+}
 
 std::optional<Diagnostic> bindInputs(const Program &program,
                                      std::vector<std::pair<std::string, Datum>> values,
@@ -119,10 +175,12 @@ Result launch(const Program &program, CommandLine &line) {
     return withExecutor(program, line);
   if (line.isNoisy) {
     line.noise.synthesis = line.synthesis;
-    if (!line.device.empty())
+    if (!line.device.empty()) {
       line.noise.device = loadDevice(line.device, line.command == CommandLine::Command::Compile
                                                       ? [](const Diagnostic &) {}
                                                       : line.run.warn);
+      std::ranges::for_each(line.noise.device->files, line.run.onRead);
+    }
     line.run.noise = line.noise;
   }
   return program.run(line.run, line.compiler);
@@ -136,14 +194,21 @@ Result exportCircuits(const Program &program, CommandLine &line,
   adaptDevice(settings.device, settings.format, line.run.isSymbolic, line.isFractional);
   std::ranges::for_each(settings.device.files, line.run.onRead);
   uint64_t count = 0;
-  line.run.beforeSample = [&](const Recording &recording, size_t shots) {
+  std::set<std::string> doubts;
+  line.run.beforeSample = [&](const Recording &recording, size_t shots, bool isForSolve) {
     const auto show = [&](double done) {
       if (line.run.onProgress)
         line.run.onProgress({Progress::Work::Compilation, 0, done, 1});
     };
     show(0);
-    const Exported exported = exportCircuit(recording, shots, settings);
+    Exported exported = exportCircuit(recording, shots, settings);
     show(1);
+    exported.doubt = doubtAboutModel(program.checkedTree(), program.files(), recording, isForSolve);
+    if (const auto warning = warningOfGuess(exported.doubt, line.file);
+        warning && doubts.insert(exported.doubt).second)
+      line.run.warn(*warning);
+    if (!settings.device.isIdeal)
+      exported.deviceQubits = settings.device.qubits.rbegin()->first + 1;
     receive(exported);
     return ++count < line.circuits;
   };

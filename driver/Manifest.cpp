@@ -97,6 +97,10 @@ std::string manifestOf(const Exported &exported) {
                 {"parameters", parameters}};
   if (exported.isPart)
     document["part"] = true;
+  if (!exported.doubt.empty())
+    document["guess"] = exported.doubt;
+  if (exported.deviceQubits > 0)
+    document["device_qubits"] = exported.deviceQubits;
   addDropped(document, exported.dropped);
   document["bits"] = std::move(bits);
   for (const auto &[bit, split, symmetry] : exported.checks)
@@ -111,6 +115,16 @@ std::string manifestOf(const Exported &exported) {
     document["couplers"].push_back({pair.first, pair.second, gates});
   document["model"] = jsonOf(*exported.model);
   return dump(document);
+}
+
+std::optional<Diagnostic> warningOfGuess(const std::string &doubt, const std::string &file) {
+  if (doubt.empty())
+    return std::nullopt;
+  return Diagnostic{.severity = Severity::Warning,
+                    .place = {file},
+                    .message = "the manifest's model is only a guess, since " + doubt,
+                    .help = "'qopt decode' scores the bits as they were measured; to run the whole "
+                            "program on a device, use --executor"};
 }
 
 Manifest readManifest(const SourceFile &file) {
@@ -158,6 +172,8 @@ Manifest readManifest(const SourceFile &file) {
           {entry["name"].text(), polynomialIn(entry["terms"], manifest.model)});
   if (const auto part = root.find("part"))
     manifest.isPart = part->boolean();
+  if (const auto doubt = root.find("guess"))
+    manifest.doubt = doubt->text();
   if (const auto checks = root.find("checks"))
     addChecks(manifest, checks->items());
   return manifest;

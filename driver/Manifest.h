@@ -16,7 +16,10 @@ struct Manifest {
   Model model;
   std::vector<Encoding::Code> codes; ///< One per variable.
   bool isPart = false; ///< Whether the model is only a part of the problem that was solved.
+  std::string doubt;   ///< Why the model is only a guess at what the bits mean, if it is.
 };
+
+std::optional<Diagnostic> warningOfGuess(const std::string &doubt, const std::string &file);
 
 Manifest readManifest(const SourceFile &file);
 

@@ -23,6 +23,7 @@ public:
   explicit Program(SourceFile source);
 
   const std::vector<tree::Input> &inputs() const { return checked.inputs; }
+  const tree::Program &checkedTree() const { return checked; }
   const Sources &files() const { return sources; }
   /// The value as that input takes it. Throws if it is not of the input's type.
   Datum valueFor(const tree::Input &input, Datum value) const;

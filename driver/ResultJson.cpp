@@ -3,6 +3,7 @@
 #include "driver/ResultText.h"
 
 #include <cmath>
+#include <ostream>
 
 namespace qopt {
 namespace {
@@ -42,14 +43,17 @@ Json jsonOf(const Statistics &statistics) {
              {"circuit_runs", statistics.circuitRuns},
              {"circuits_compiled", statistics.circuitsCompiled},
              {"shots", statistics.shots}};
+  stats["circuit_qubits"] = statistics.circuitQubits;
   if (statistics.discardedShots > 0)
     stats["discarded_shots"] = statistics.discardedShots;
   if (statistics.meanSampledEnergy)
     stats["mean_sampled_energy"] = *statistics.meanSampledEnergy;
   stats["simulators"] = usage.simulators;
   stats["simulations"] = usage.simulations;
-  if (statistics.executedShots > 0)
+  if (statistics.executedShots > 0 || std::ranges::count(usage.simulators, "executor") > 0)
     stats["executed_shots"] = statistics.executedShots;
+  if (statistics.cost)
+    stats["cost"] = *statistics.cost;
   if (statistics.ranks > 1) {
     stats["ranks"] = statistics.ranks;
     stats["exchanges"] = usage.exchanges;
@@ -136,28 +140,39 @@ std::string toJson(const Result &result) {
     document["stopped"] = "time-limit";
   if (!result.journal.empty())
     document["journal"] = result.journal;
+  if (!result.openJobs.empty())
+    document["queued_jobs"] = result.openJobs;
+  addReadings(document, result.readings);
   document["stats"] = jsonOf(result.statistics);
   return dump(document);
 }
 
-std::string toJson(const Decoded &decoded) {
-  const auto &[outcomes, postselection, isPart] = decoded;
+void writeJson(std::ostream &out, const Decoded &decoded) {
+  const auto &[outcomes, postselection, manifest] = decoded;
   Json document{{"format", resultFormat}};
-  addSolution(document, outcomes.front().solution);
-  if (isPart)
+  addSolution(document, decoded.solutionOf(outcomes.front()));
+  if (manifest.isPart)
     document["part"] = true;
+  if (!manifest.doubt.empty())
+    document["guess"] = manifest.doubt;
   document["feasible_fraction"] = decoded.feasibleFraction();
   if (const std::vector<double> chances = postselection.passChances(); !chances.empty())
     document["postselection"] = {{"kept_fraction", postselection.keptShare()},
                                  {"pass_chances", chances},
                                  {"time_per_kept_shot", timePerKeptShot(chances, false)},
                                  {"time_with_early_abort", timePerKeptShot(chances, true)}};
-  for (const auto &[solution, weight] : outcomes) {
-    Json entry{{"count", wholeIfExact(weight)}};
-    addSolution(entry, solution);
-    document["solutions"].push_back(std::move(entry));
+  const auto withoutEnd = [](const Json &json, size_t characters) {
+    std::string text = dump(json);
+    text.resize(text.size() - characters);
+    return text;
+  };
+  out << withoutEnd(document, 2) << R"(,"solutions":[)";
+  for (const Outcome &outcome : outcomes) {
+    Json entry{{"count", wholeIfExact(outcome.weight)}};
+    addSolution(entry, decoded.solutionOf(outcome));
+    out << (&outcome == outcomes.data() ? "" : ",") << withoutEnd(entry, 1);
   }
-  return dump(document);
+  out << "]}\n";
 }
 
 } // namespace qopt

@@ -1,6 +1,7 @@
 #include "driver/ResultText.h"
 
 #include "core/Numbers.h"
+#include "driver/Dollars.h"
 #include "driver/Table.h"
 
 #include <algorithm>
@@ -89,6 +90,14 @@ void addDropped(Rows &rows, const std::vector<DroppedTerms> &drops) {
                             shortened(dropped.terms, ", ", 12));
 }
 
+void addReadings(Rows &rows, std::span<const FileReading> readings) {
+  constexpr size_t mostShown = 5;
+  for (const FileReading &reading : readings.first(std::min(readings.size(), mostShown)))
+    rows.add("read", toText(reading));
+  if (readings.size() > mostShown)
+    rows.add("read", "and more files (see --json)");
+}
+
 std::string comparisonOf(const Result &result) {
   std::vector<std::vector<std::string>> rows{
       {"method", "polish", "samples", "best objective", "feasible", "mean energy"}};
@@ -114,9 +123,12 @@ std::string comparisonOf(const Result &result) {
 
 std::string summaryOf(const Statistics &statistics) {
   std::string text;
-  if (statistics.usage.simulations > 0)
-    text = countOf(statistics.qubits, "qubit") + " on " +
-           join(statistics.usage.simulators, " and ") + ", " +
+  if (statistics.circuitRuns > 0)
+    text = countOf(statistics.qubits, "qubit") +
+           (statistics.circuitQubits < statistics.qubits
+                ? ", in circuits of at most " + std::to_string(statistics.circuitQubits) + ","
+                : "") +
+           " on " + join(statistics.usage.simulators, " and ") + ", " +
            countOf(statistics.circuitRuns, "circuit run") + ", " +
            (statistics.shots > 0 ? countOf(statistics.shots, "shot") + ", " : "");
   if (statistics.ranks > 1)
@@ -128,6 +140,19 @@ std::string summaryOf(const Statistics &statistics) {
 
 } // namespace
 
+std::string toText(const FileReading &reading) {
+  std::vector<std::string> parts;
+  if (const auto &size = reading.nodesAndEdges)
+    parts.push_back(countOf(size->first, "node") + " and " + countOf(size->second, "edge"));
+  for (size_t kind = 0; kind < reading.variables.size(); ++kind)
+    if (reading.variables[kind] > 0)
+      parts.push_back(
+          countOf(reading.variables[kind], std::string(variableKindNames[kind]) + " variable"));
+  if (reading.sense)
+    parts.emplace_back(reading.sense == Sense::Maximize ? "maximised" : "minimised");
+  return reading.path + " as " + reading.format + ": " + join(parts, ", ");
+}
+
 std::string toText(const Result &result) {
   Rows rows;
   if (result.solution) {
@@ -138,9 +163,11 @@ std::string toText(const Result &result) {
   for (const auto &[name, value] : result.reports)
     rows.add(name, toString(value, shownDigits));
   for (const History &history : result.histories)
-    rows.add(history.name, "from " + toString(history.values().front(), shownDigits) + " to " +
-                               toString(history.values().back(), shownDigits) + " over " +
-                               countOf(history.count, "value"));
+    rows.add(history.name, history.count == 1
+                               ? toString(history.values().front(), shownDigits)
+                               : "from " + toString(history.values().front(), shownDigits) +
+                                     " to " + toString(history.values().back(), shownDigits) +
+                                     " over " + countOf(history.count, "value"));
   addDropped(rows, result.dropped);
   if (const std::optional<MpsQuality> &mps = result.statistics.usage.mps)
     rows.add("mps",
@@ -155,18 +182,25 @@ std::string toText(const Result &result) {
     rows.add("stopped", "by the time limit");
   if (result.statistics.discardedShots > 0)
     rows.add("checks", "discarded " + countOf(result.statistics.discardedShots, "shot"));
+  if (const Statistics &statistics = result.statistics; statistics.executedShots > 0)
+    rows.add("sent", countOf(statistics.executedShots, "shot") +
+                         (statistics.cost ? ", for " + formatDollars(*statistics.cost) : ""));
+  if (!result.openJobs.empty())
+    rows.add("queued", shortened(result.openJobs, ", "));
   if (!result.journal.empty())
     rows.add("journal", result.journal);
+  addReadings(rows, result.readings);
   rows.add("seed", std::to_string(result.seed));
   rows.add("work", summaryOf(result.statistics));
   return rows.render() + comparisonOf(result);
 }
 
 std::string toText(const Decoded &decoded) {
-  const auto &[outcomes, postselection, isPart] = decoded;
+  const auto &[outcomes, postselection, manifest] = decoded;
   constexpr size_t mostRanked = 10;
+  const bool isPart = manifest.isPart;
   Rows rows;
-  const Solution &best = outcomes.front().solution;
+  const Solution best = decoded.solutionOf(outcomes.front());
   if (isPart) {
     rows.add("part", "this circuit covers only a part of its problem, so these are not solutions");
     rows.add("energy", formatReal(best.objective, 15));
@@ -183,7 +217,8 @@ std::string toText(const Decoded &decoded) {
                            formatReal(timePerKeptShot(chances, false), 3) + ", or of " +
                            formatReal(timePerKeptShot(chances, true), 3) + " with early aborts");
   for (size_t rank = 0; rank < std::min(outcomes.size(), mostRanked); ++rank) {
-    const auto &[solution, weight] = outcomes[rank];
+    const Solution solution = decoded.solutionOf(outcomes[rank]);
+    const double weight = outcomes[rank].weight;
     rows.add("rank " + std::to_string(rank + 1),
              (isPart ? "energy " : "objective ") + formatReal(solution.objective, shownDigits) +
                  ", count " + formatReal(weight, shownDigits) +
@@ -193,7 +228,8 @@ std::string toText(const Decoded &decoded) {
   return rows.render();
 }
 
-std::string toText(const Exported &exported, const std::string &path, uint64_t seed) {
+std::string toText(const Exported &exported, const std::string &path, uint64_t seed,
+                   std::span<const FileReading> readings) {
   Rows rows;
   rows.add("circuit", path + ", " +
                           countOf(exported.measured.size() - exported.checks.size(), "qubit") +
@@ -222,6 +258,7 @@ std::string toText(const Exported &exported, const std::string &path, uint64_t s
                            countOf(model.variables.size(), "variable") + ", " +
                            countOf(model.objective.terms().size(), "objective term") + " and " +
                            countOf(model.constraints.size(), "constraint"));
+  addReadings(rows, readings);
   rows.add("seed", std::to_string(seed));
   return rows.render();
 }

@@ -15,10 +15,16 @@ public:
     RandomStream random; ///< For the order of the shots, which counts do not have.
   };
 
+  /// A device may give more or fewer shots than were ordered.
+  struct Delivery {
+    Samples samples;
+    size_t discarded = 0; ///< Further shots, which failed a parity check.
+  };
+
   virtual ~Backend() = default;
   /// The circuits do not depend on each other. `poll` throws to cancel.
-  virtual std::vector<Samples> run(std::span<const Order> orders,
-                                   const std::function<void()> &poll) = 0;
+  virtual std::vector<Delivery> run(std::span<const Order> orders,
+                                    const std::function<void()> &poll) = 0;
 };
 
 } // namespace qopt

@@ -18,10 +18,13 @@ void Orders::settle() {
   if (orders.empty())
     return;
   Run &run = Run::current();
-  std::vector<Samples> answers = run.settings.backend->run(orders, [&run] { run.poll(); });
+  std::vector<Backend::Delivery> deliveries =
+      run.settings.backend->run(orders, [&run] { run.poll(); });
   for (size_t index = 0; index < orders.size(); ++index) {
-    run.result.statistics.discardedShots += orders[index].shots - answers[index].size();
-    awaited[index]->value = std::move(answers[index]);
+    auto &[samples, discarded] = deliveries[index];
+    run.result.statistics.shots += samples.size() + discarded;
+    run.result.statistics.discardedShots += discarded;
+    awaited[index]->value = std::move(samples);
     awaited[index]->release();
   }
   orders.clear();

@@ -31,6 +31,13 @@ double errorBoundOf(std::span<const DroppedTerms> drops) {
   return std::min(bound, 2.0);
 }
 
+void FileReading::describe(const Model &model) {
+  variables = {};
+  for (const Variable &variable : model.variables)
+    ++variables[static_cast<size_t>(variable.kind)];
+  sense = model.sense;
+}
+
 void History::add(Datum value) {
   constexpr size_t mostValues = 10'000;
   const bool lastWasOffStride = count > 0 && (count - 1) % stride != 0;

@@ -67,17 +67,34 @@ struct DroppedTerms {
 double errorBoundOf(std::span<const DroppedTerms> drops);
 
 struct Statistics {
-  uint32_t qubits = 0; ///< Of the widest circuit or solved problem.
+  uint32_t qubits = 0;        ///< Of the widest circuit or solved problem.
+  uint32_t circuitQubits = 0; ///< Of the widest circuit.
   Usage usage;
   uint64_t circuitRuns = 0; ///< The states that were measured.
   uint64_t circuitsCompiled = 0;
   uint64_t shots = 0;
   uint64_t discardedShots = 0; ///< Those of them that failed a parity check.
-  uint64_t executedShots = 0;  ///< Those of them that a backend was asked for.
+  uint64_t executedShots = 0;  ///< What was sent to a device, with any padding.
+  std::optional<double> cost;  ///< Of those, in US dollars.
   unsigned ranks = 1;
   std::optional<double> meanSampledEnergy;
   double compileSeconds = 0;
   double runSeconds = 0;
+};
+
+/// By `VariableKind`.
+inline constexpr std::array<std::string_view, 3> variableKindNames{"binary", "spin", "integer"};
+
+/// How a data file was understood, so that the user can check it.
+struct FileReading {
+  /// Notes the variables and the sense of the file's model, or of the problem on its graph.
+  void describe(const Model &model);
+
+  std::string path;
+  std::string format;
+  std::optional<std::pair<size_t, size_t>> nodesAndEdges;
+  std::array<size_t, 3> variables{}; ///< By `VariableKind`.
+  std::optional<Sense> sense;
 };
 
 enum class Ending : uint8_t { Finished, TimeLimit, Interrupted, Failed };
@@ -99,6 +116,8 @@ struct Result {
   std::vector<History> histories;
   std::vector<DroppedTerms> dropped; ///< By the last circuit that was simulated.
   std::string journal;               ///< The file with the answers of an executor.
+  std::vector<std::string> openJobs; ///< The ids of those that the vendor still has.
+  std::vector<FileReading> readings;
   Statistics statistics;
 };
 

@@ -43,6 +43,8 @@ struct RunSettings {
 
   /// Hears of each data file that the program reads.
   std::function<void(const std::string &)> onRead = [](const std::string &) {};
+  /// Sees how the files so far were read, whenever that changes.
+  std::function<void(const std::vector<FileReading> &)> onReadings = [](const auto &) {};
   /// Sees each model when it is complete, and again when it is solved. It says whether the run
   /// should go on.
   std::function<bool(const Model &, EncodingOptions, bool isSolved)> onModel;
@@ -50,7 +52,7 @@ struct RunSettings {
   std::function<void(const std::string &)> onPlan;
   /// Sees each circuit that is about to be sampled, other than in `tune`, and says whether the run
   /// should go on.
-  std::function<bool(const Recording &, size_t shots)> beforeSample;
+  std::function<bool(const Recording &, size_t shots, bool isForSolve)> beforeSample;
   /// Whether recordings say how their angles follow from the circuit's real arguments.
   bool isSymbolic = false;
 

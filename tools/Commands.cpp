@@ -6,7 +6,9 @@
 #include "driver/Explain.h"
 #include "driver/ResultText.h"
 #include "driver/editor/Analysis.h"
+#include "driver/executor/JobQueue.h"
 #include "driver/report/Report.h"
+#include "tools/Outputs.h"
 #include "tools/ProgressLine.h"
 
 #include <filesystem>
@@ -15,28 +17,6 @@
 
 namespace qopt {
 namespace {
-
-/// The files that a run reads, so that none is written over.
-class Inputs {
-public:
-  Inputs(const Program &program, CommandLine &line) {
-    for (size_t file = 0; file < program.files().size(); ++file)
-      paths.push_back(program.files()[file].name);
-    for (const auto &[name, text] : line.assignments)
-      paths.push_back(text);
-    line.run.onRead = [this](const std::string &path) { paths.push_back(path); };
-  }
-
-  void protect(const std::string &output) const {
-    for (const std::string &input : paths)
-      if (std::error_code ignored; std::filesystem::equivalent(input, output, ignored))
-        throw Error("writing " + quote(output) + " would destroy an input",
-                    "choose another name for the output");
-  }
-
-private:
-  std::vector<std::string> paths;
-};
 
 /// On a terminal, shows the work's progress, with the run's messages above it.
 Result watched(CommandLine &line, const std::function<Result()> &work) {
@@ -52,11 +32,13 @@ Result watched(CommandLine &line, const std::function<Result()> &work) {
   return work();
 }
 
-void writeReport(const CommandLine &line, const Inputs &inputs, const std::string &document) {
-  if (line.report.empty() || (line.run.cluster && line.run.cluster->rank > 0))
-    return;
-  inputs.protect(line.report);
-  writeFiles({{line.report, reportOn({line.file, document})}});
+bool wantsReport(const CommandLine &line) {
+  return !line.report.empty() && !(line.run.cluster && line.run.cluster->rank > 0);
+}
+
+void writeReport(const CommandLine &line, const std::string &document) {
+  if (wantsReport(line))
+    writeFiles({{line.report, reportOn({line.file, document})}});
 }
 
 /// For a run that should have come to its end, or been stopped by the command.
@@ -75,6 +57,23 @@ std::string pathOfCircuit(std::filesystem::path first, uint64_t number) {
   return first.string();
 }
 
+/// Files of an earlier compile with more circuits would pass for this one's.
+void warnOfStaleCircuits(const CommandLine &line, uint64_t written) {
+  std::vector<std::string> stale;
+  for (std::error_code ignored;;) {
+    const std::string path = pathOfCircuit(line.output, written + stale.size() + 1);
+    if (!std::filesystem::exists(path, ignored))
+      break;
+    stale.push_back(path);
+  }
+  if (!stale.empty())
+    complain(line, {.severity = Severity::Warning,
+                    .message = quote(stale.front()) +
+                               (stale.size() == 1 ? " is" : " to " + quote(stale.back()) + " are") +
+                               " stale, as this run wrote only " + countOf(written, "circuit"),
+                    .help = "delete what an earlier run left, so that it is not sent by mistake"});
+}
+
 } // namespace
 
 ExitStatus complain(const CommandLine &line, Diagnostic diagnostic, ExitStatus status) {
@@ -84,16 +83,53 @@ ExitStatus complain(const CommandLine &line, Diagnostic diagnostic, ExitStatus s
 }
 
 ExitStatus run(const Program &program, CommandLine &line) {
-  Inputs inputs(program, line);
+  Outputs outputs(program, line);
+  if (wantsReport(line))
+    outputs.claim(line.report);
   const Result result = watched(line, [&] { return launch(program, line); });
-  const bool hasFindings = result.solution || !result.reports.empty() || !result.histories.empty();
-  if (hasFindings || !result.error)
+  // After an executor, even a bare result tells what was sent and what is still queued.
+  const bool isWorthShowing = !result.error || result.solution || !result.reports.empty() ||
+                              !result.histories.empty() || hasExecutor(line);
+  if (isWorthShowing)
     std::cout << (line.wantsJson ? toJson(result) : toText(result)) << std::flush;
   const ExitStatus status =
       result.ending == Ending::TimeLimit && result.solution ? Done : statusOf(result, line);
-  if (!line.report.empty() && (hasFindings || !result.error))
-    writeReport(line, inputs, toJson(result));
+  if (isWorthShowing && wantsReport(line) && !outputs.isInput(line.report))
+    writeReport(line, toJson(result));
   return status;
+}
+
+ExitStatus decodeCounts(const CommandLine &line) {
+  const Manifest manifest = readManifest(readTextFile(line.manifest));
+  const Decoded decoded = decode(manifest, readTextFile(line.counts), line.bitOrder);
+  if (const auto warning = warningOfGuess(manifest.doubt, line.manifest))
+    complain(line, *warning);
+  if (line.wantsJson)
+    writeJson(std::cout, decoded);
+  else
+    std::cout << toText(decoded);
+  return Done;
+}
+
+ExitStatus cancelJobs(const CommandLine &line) {
+  const WarningHandler warn = [&](const Diagnostic &warning) { complain(line, warning); };
+  Journal journal(line.journal, warn);
+  if (journal.openJobs.empty()) {
+    std::cout << "no job is queued\n";
+    return Done;
+  }
+  const Connection::Poll poll = [] {};
+  Connection connection(line.executor);
+  connection.greet(poll);
+  const auto [finished, cancelled, refused] = JobQueue(connection, journal, warn).cancelAll(poll);
+  if (finished > 0)
+    std::cout << "kept the answers of " << countOf(finished, "finished job") << '\n';
+  for (const std::string &id : cancelled)
+    std::cout << "asked the vendor to cancel " << printable(id) << '\n';
+  for (const std::string &reason : refused)
+    complain(line, {.message = "cannot cancel " + reason,
+                    .help = "a job that is running will finish; --resume collects it"});
+  return refused.empty() ? Done : Fault;
 }
 
 ExitStatus formatFiles(const CommandLine &line) {
@@ -122,28 +158,40 @@ ExitStatus drawReport(CommandLine &line) {
   if (std::error_code ignored; std::filesystem::equivalent(line.file, line.report, ignored))
     throw Error("writing " + quote(line.report) + " would destroy the input",
                 "give another name after -o");
+  requireWritable(line.report);
   writeFiles({{line.report, page}});
   std::cout << printable(line.report) << '\n';
   return Done;
 }
 
 ExitStatus compile(const Program &program, CommandLine &line) {
-  Inputs inputs(program, line);
+  Outputs outputs(program, line);
+  const auto claimCircuit = [&](const std::string &path) {
+    outputs.claim(path);
+    outputs.claim(path + ".json");
+  };
+  claimCircuit(line.output);
+  if (wantsReport(line))
+    outputs.claim(line.report);
+  std::vector<FileReading> readings;
+  line.run.onReadings = [&](const std::vector<FileReading> &sofar) { readings = sofar; };
   std::vector<std::string> manifests;
   const auto write = [&](const Exported &exported) {
     const std::string path = pathOfCircuit(line.output, manifests.size() + 1);
-    inputs.protect(path);
-    inputs.protect(path + ".json");
+    if (!manifests.empty())
+      claimCircuit(path);
     const std::string manifest = manifestOf(exported);
     writeFiles({{path, exported.text}, {path + ".json", manifest}});
     if (!line.wantsJson)
-      std::cout << (manifests.empty() ? "" : "\n") << toText(exported, path, line.run.seed)
-                << std::flush;
+      std::cout << (manifests.empty() ? "" : "\n")
+                << toText(exported, path, line.run.seed, readings) << std::flush;
     if (manifests.empty())
-      writeReport(line, inputs, manifest);
+      writeReport(line, manifest);
     manifests.push_back(line.wantsJson ? manifest : "");
   };
   const Result result = watched(line, [&] { return exportCircuits(program, line, write); });
+  if (!manifests.empty())
+    warnOfStaleCircuits(line, manifests.size());
   if (line.wantsJson && !manifests.empty())
     std::cout << (line.circuits == 1 ? manifests.front() : "[" + join(manifests, ",") + "]\n");
   return statusOf(result, line);
@@ -168,6 +216,7 @@ ExitStatus explain(const Program &program, CommandLine &line) {
   };
   line.run.onPlan = [&](const std::string &plan) { explanation.plan = plan; };
   const Result result = launch(program, line);
+  explanation.readings = result.readings;
   if (!result.method.empty() && !explanation.plan.empty())
     explanation.plan = "with " + result.method + ", " + explanation.plan;
   if (!result.error || !explanation.models.empty())
@@ -176,7 +225,10 @@ ExitStatus explain(const Program &program, CommandLine &line) {
 }
 
 ExitStatus exportModel(const Program &program, CommandLine &line) {
-  Inputs inputs(program, line);
+  const Stopwatch clock;
+  Outputs outputs(program, line);
+  if (!line.output.empty())
+    outputs.claim(line.output);
   std::optional<std::pair<Model, EncodingOptions>> chosen;
   line.run.onModel = [&](const Model &model, EncodingOptions options, bool isSolved) {
     chosen.emplace(model, options);
@@ -189,14 +241,16 @@ ExitStatus exportModel(const Program &program, CommandLine &line) {
     return complain(line, {.place = {line.file},
                            .message = "the program has no problem before its first circuit or "
                                       "search, so there is nothing to write"});
-  const std::string text =
-      writeModel(chosen->first, line.exportFormat, chosen->second, line.run.warn);
-  if (line.output.empty()) {
+  std::string text;
+  const Ending ending = heedingLimits(line.run, clock, [&] {
+    text = writeModel(chosen->first, line.exportFormat, chosen->second, line.run.warn);
+  });
+  if (ending != Ending::Finished)
+    return statusOf({.ending = ending}, line);
+  if (line.output.empty())
     std::cout << text;
-  } else {
-    inputs.protect(line.output);
+  else
     writeFiles({{line.output, text}});
-  }
   return Done;
 }
 

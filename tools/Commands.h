@@ -2,7 +2,7 @@
 
 #include "driver/Launch.h"
 
-// The commands that run a program and do more than print its result.
+// The commands of the `qopt` tool.
 
 namespace qopt {
 
@@ -15,6 +15,8 @@ ExitStatus exportModel(const Program &program, CommandLine &line);
 
 ExitStatus run(const Program &program, CommandLine &line);
 
+ExitStatus decodeCounts(const CommandLine &line);
+ExitStatus cancelJobs(const CommandLine &line);
 ExitStatus formatFiles(const CommandLine &line);
 ExitStatus drawReport(CommandLine &line);
 

@@ -40,12 +40,10 @@ std::variant<Program, ExitStatus> programOf(CommandLine &line) {
 }
 
 ExitStatus perform(CommandLine &line) {
-  if (line.command == CommandLine::Command::Decode) {
-    const Manifest manifest = readManifest(readTextFile(line.manifest));
-    const Decoded decoded = decode(manifest, readTextFile(line.counts), line.bitOrder);
-    std::cout << (line.wantsJson ? toJson(decoded) : toText(decoded));
-    return Done;
-  }
+  if (line.command == CommandLine::Command::Decode)
+    return decodeCounts(line);
+  if (line.command == CommandLine::Command::Cancel)
+    return cancelJobs(line);
   if (line.command == CommandLine::Command::Format)
     return formatFiles(line);
   if (line.command == CommandLine::Command::Lsp)

@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <deque>
 #include <filesystem>
+#include <fstream>
 #include <system_error>
 
 namespace qopt {
@@ -55,6 +56,16 @@ private:
 };
 
 } // namespace
+
+void requireWritable(const std::string &path) {
+  const Draft trial({path, "\n"});
+  // A journal holds shots that were paid for, and no command has a reason to replace one.
+  std::string start(100, ' ');
+  std::ifstream(path).read(start.data(), std::ssize(start));
+  if (start.find("\"journal_of_seed\"") != std::string::npos)
+    throw Error("writing " + quote(path) + " would destroy a journal",
+                "choose another name for the output");
+}
 
 void writeFiles(const std::vector<OutputFile> &files) {
   std::deque<Draft> drafts;

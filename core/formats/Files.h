@@ -10,6 +10,10 @@ struct OutputFile {
   std::string text;
 };
 
+/// Throws unless `writeFiles` could write it now, or if that would replace a journal. It changes
+/// nothing.
+void requireWritable(const std::string &path);
+
 /// Writes all of the files beside their places, and only then moves them there. If that fails, it
 /// throws, and no file is left half written.
 void writeFiles(const std::vector<OutputFile> &files);

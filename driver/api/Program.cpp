@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <iostream>
+#include <sstream>
 
 namespace qopt::v1 {
 namespace {
@@ -51,7 +52,7 @@ CommandLine lineFor(std::vector<std::string> words, const Options &options) {
   if (const auto *reply = std::get_if<Reply>(&parsed))
     throw Error(reply->error.value());
   CommandLine line = std::get<CommandLine>(std::move(parsed));
-  line.executorHandler = options.executor;
+  line.executor.handler = options.executor;
   if (const auto idle = findIdleFlag(line))
     throw Error(*idle);
   line.run.interrupt = Internals::of(options.cancellation);
@@ -236,12 +237,16 @@ Result decode(const std::string &manifest, const std::string &counts, const Opti
   Result result;
   guarded(result.diagnostics, [&] {
     const CommandLine line = lineFor({"decode", "manifest", "counts"}, options);
-    const Decoded decoded =
-        qopt::decode(readManifest({"<manifest>", manifest}), {"<counts>", counts}, line.bitOrder);
-    setSolution(result, decoded.outcomes.front().solution);
-    for (const auto &[solution, weight] : decoded.outcomes)
-      result.samples.push_back(sampleOf(solution, weight));
-    result.json = toJson(decoded);
+    const Manifest read = readManifest({"<manifest>", manifest});
+    if (const auto warning = warningOfGuess(read.doubt, "<manifest>"))
+      result.diagnostics.push_back(publicly(*warning));
+    const Decoded decoded = qopt::decode(read, {"<counts>", counts}, line.bitOrder);
+    setSolution(result, decoded.solutionOf(decoded.outcomes.front()));
+    for (const Outcome &outcome : decoded.outcomes)
+      result.samples.push_back(sampleOf(decoded.solutionOf(outcome), outcome.weight));
+    std::ostringstream json;
+    writeJson(json, decoded);
+    result.json = std::move(json).str();
   });
   return result;
 }

@@ -72,10 +72,14 @@ int ChildProcess::end() {
   using namespace std::chrono_literals;
   shutdown(channel, SHUT_RDWR);
   siginfo_t ended{};
-  for (const Stopwatch waited; waited.seconds() < 1 &&
+  for (const Stopwatch waited; waited.seconds() < grace &&
                                waitid(P_PID, child, &ended, WEXITED | WNOHANG | WNOWAIT) == 0 &&
                                ended.si_pid == 0;)
     std::this_thread::sleep_for(2ms);
+  if (mayOutliveUs && ended.si_pid == 0) {
+    std::thread([orphan = std::exchange(child, 0)] { waitpid(orphan, nullptr, 0); }).detach();
+    return 0;
+  }
   kill(-child, SIGKILL);
   int status = 0;
   waitpid(std::exchange(child, 0), &status, 0);
@@ -83,6 +87,7 @@ int ChildProcess::end() {
 }
 
 void ChildProcess::failEnded() {
+  mayOutliveUs = false;
   const int status = end();
   throw Error(WIFEXITED(status)
                   ? "the executor has ended with status " + std::to_string(WEXITSTATUS(status))

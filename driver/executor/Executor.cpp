@@ -1,203 +1,234 @@
 #include "driver/executor/Executor.h"
 
 #include "core/Numbers.h"
-#include "driver/JsonOutput.h"
+#include "driver/Dollars.h"
+#include "driver/executor/Fingerprint.h"
 
-#include "llvm/ADT/StringExtras.h"
-#include "llvm/Support/SHA256.h"
+#include "llvm/ADT/ScopeExit.h"
+
+#include <algorithm>
 
 namespace qopt {
 namespace {
 
-constexpr int protocolVersion = 1;
-
-/// Of the circuit as the program wrote it, so that a new calibration does not change it. Nine
-/// digits leave room for another processor's rounding.
-std::string fingerprintOf(const Recording &recording) {
-  llvm::SHA256 hash;
-  const auto add = [&](const std::string &text) { hash.update(text + ";"); };
-  const auto addNumbers = [&](std::span<const double> numbers) {
-    for (const double number : numbers)
-      add(formatReal(std::abs(number) < 1e-12 ? 0 : number, 9));
-  };
-  const auto addStrings = [&](const PauliList &strings) {
-    for (const PauliString &string : strings.strings())
-      add(toString(string));
-  };
-  const Circuit &circuit = recording.circuit;
-  addNumbers(std::array{1.0 * circuit.qubits, static_cast<double>(circuit.start.kind),
-                        1.0 * circuit.start.weight});
-  for (const CircuitStep &step : circuit.steps) {
-    if (const auto *evolve = std::get_if<EvolveStep>(&step)) {
-      addStrings(*evolve->strings);
-      addNumbers(std::array{1.0 * evolve->steps, 1.0 * evolve->checks});
-    } else if (const auto *drive = std::get_if<CounterdiabaticStep>(&step)) {
-      addStrings(*drive->from);
-      addStrings(*drive->to);
-      addNumbers(std::array{1.0 * drive->order, 1.0 * drive->steps});
-    } else {
-      const auto &gate = std::get<GateStep>(step);
-      add(std::string(infoOf(gate.gate).name));
-      addNumbers(std::vector<double>(gate.qubits.begin(), gate.qubits.end()));
-    }
-  }
-  addNumbers(recording.arguments.scalars);
-  for (const auto &array : recording.arguments.arrays)
-    addNumbers(*array);
-  return llvm::toHex(hash.final(), true).substr(0, 32);
-}
-
 /// In a random order, without those that fail a parity check.
-Samples samplesOf(const Backend::Order &order, const std::deque<Answer> &answers) {
+Backend::Delivery deliveryOf(const Backend::Order &order, std::vector<Answer> answers,
+                             const Executor::Poll &poll) {
   const uint32_t qubits = order.recording.circuit.qubits;
   RandomStream random = order.random;
-  Samples samples(qubits);
-  for (const Answer &answer : answers) {
-    if (answer.bits != qubits + answer.checks.size())
-      throw Error("the journal has " + countOf(answer.bits, "bit") + " for a circuit of " +
+  Backend::Delivery delivery{Samples(qubits)};
+  Samples row(qubits, 1);
+  std::ranges::sort(answers, {}, [](const Answer &answer) { return answer.piece.firstShot; });
+  for (const auto &[piece, counts] : answers) {
+    if (piece.bits != qubits + piece.checks.size())
+      throw Error("the journal has " + countOf(piece.bits, "bit") + " for a circuit of " +
                   countOf(qubits, "qubit"));
     std::vector<const std::string *> shots;
-    for (const auto &[key, count] : answer.counts)
+    for (const auto &[key, count] : counts)
       shots.insert(shots.end(), count, &key);
-    Postselection own(answer.checks);
-    for (size_t shot = 0; shot < answer.shots; ++shot) {
+    const size_t used = piece.isPadded ? std::min(piece.shots, shots.size()) : shots.size();
+    Postselection own(piece.checks);
+    for (size_t shot = 0; shot < used; ++shot) {
+      poll();
       std::swap(shots[shot], shots[shot + random.below(shots.size() - shot)]);
       const auto isSet = [&key = *shots[shot]](uint32_t bit) {
         return key[key.size() - 1 - bit] == '1';
       };
-      if (!own.add(isSet))
+      if (!own.add(isSet)) {
+        ++delivery.discarded;
         continue;
-      Samples row(qubits, 1);
+      }
       for (uint32_t qubit = 0; qubit < qubits; ++qubit)
         row.write(0, qubit, isSet(qubit));
-      samples.append(row.row(0));
+      delivery.samples.append(row.row(0));
     }
   }
-  if (samples.size() == 0)
+  if (delivery.samples.size() == 0)
     Postselection().requireKept("take more shots, or use a shorter circuit");
-  return samples;
+  return delivery;
 }
 
 } // namespace
 
-JsonValue Executor::ask(const std::string &request, const std::function<void()> &poll) {
-  std::string bare = request.substr(0, request.size() - 1);
-  if (child)
-    child->writeLine(bare, poll);
-  for (;;) {
-    std::string line;
-    try {
-      line = child ? child->readLine(poll) : settings.handler(std::exchange(bare, {}));
-    } catch (const Error &) {
-      throw;
-    } catch (const std::exception &error) {
-      poll();
-      throw Error(std::string("the executor failed: ") + error.what());
-    }
-    const JsonValue answer = JsonValue::parse({"<the executor's answer>", line});
-    if (const auto error = answer.find("error"))
-      throw Error("the executor failed: " + error->text());
-    if (!answer.find("status") || answer.find("counts") || answer.find("protocol"))
-      return answer;
-    poll();
-  }
-}
-
-void Executor::connect(const std::function<void()> &poll) {
+void Executor::connect(const Poll &poll) {
   if (target)
     return;
-  if (!settings.handler && settings.command.empty())
+  if (!settings.connection.handler && settings.connection.command.empty())
     throw Error("the journal has no answer for this circuit", "give --executor to go on");
-  if (!settings.handler)
-    child.emplace(settings.command, settings.timeout);
-  const JsonValue hello = ask(dump({{"type", "hello"}, {"protocol", protocolVersion}}), poll);
-  hello["protocol"].integer(protocolVersion, protocolVersion);
-  const auto limit = [&](const char *key, int64_t least, int64_t most) -> std::optional<uint64_t> {
-    const auto value = hello.find(key);
-    return value ? std::optional<uint64_t>(value->integer(least, most)) : std::nullopt;
-  };
-  fewestShots = limit("min_shots", 1, 1'000'000).value_or(1);
-  const auto least = static_cast<int64_t>(fewestShots);
-  mostBatchShots = limit("max_batch_shots", least, INT64_MAX).value_or(INT64_MAX);
-  mostShots = std::min(limit("max_shots", least, INT64_MAX).value_or(INT64_MAX), mostBatchShots);
-  mostCircuits = limit("max_circuits", 1, INT64_MAX).value_or(INT64_MAX);
-
-  if (settings.device.empty() && !hello.find("device"))
+  connection.emplace(settings.connection).greet(poll);
+  const Capabilities &capabilities = connection->capabilities;
+  queue.emplace(*connection, journal, settings.warn);
+  if (settings.device.empty() && !capabilities.device)
     throw Error("the executor names no device", "give --device");
-  if (const auto emit = hello.find("emit"); emit && !settings.format)
-    settings.format = emit->choice<Format>(formatNames);
   ExportSettings chosen{
-      loadDevice(settings.device.empty() ? hello["device"].text() : settings.device, settings.warn),
-      settings.format.value_or(Format::Qasm3), settings.synthesis, settings.compiler};
-  adaptDevice(chosen.device, chosen.format, false, settings.isFractional);
+      loadDevice(settings.device.empty() ? *capabilities.device : settings.device, settings.warn),
+      settings.format.value_or(capabilities.format.value_or(Format::Qasm3)), settings.synthesis,
+      settings.compiler};
+  std::ranges::for_each(chosen.device.files, settings.onRead);
+  adaptDevice(chosen.device, chosen.format, false, settings.connection.isFractional);
   target = std::move(chosen);
+  queue->catchUp(poll);
 }
 
-void Executor::send(std::span<const Piece> batch, const std::function<void()> &poll) {
-  Json circuits = Json::array();
-  for (const Piece &piece : batch)
-    circuits.push_back({{"text", piece.exported->text},
-                        {"shots", shotsFor(piece)},
-                        {"qubits", piece.exported->measured}});
-  const JsonValue reply =
-      ask(dump({{"type", "run"}, {"id", ++requests}, {"circuits", std::move(circuits)}}), poll);
-  if (reply["id"].real() != static_cast<double>(requests))
-    reply["id"].fail("this answers another request than number " + std::to_string(requests));
-  const std::vector<JsonValue> counts = reply["counts"].items();
-  if (counts.size() != batch.size())
-    reply["counts"].fail("there are counts for " + countOf(counts.size(), "circuit") +
-                         ", but the batch has " + std::to_string(batch.size()));
-  for (size_t index = 0; index < batch.size(); ++index) {
-    Answer &answer = *batch[index].answer;
-    if (const uint64_t total = answer.readCounts(counts[index]); total != shotsFor(batch[index]))
-      counts[index].fail("these counts add up to " + std::to_string(total) + ", but " +
-                         countOf(shotsFor(batch[index]), "shot") + " were asked for");
-    journal.add(answer);
+uint64_t Executor::sentShots() const {
+  uint64_t shots = answeredShots;
+  for (const OpenJob &job : journal.openJobs)
+    for (size_t index = 0; index < job.pieces.size(); ++index)
+      shots += job.isAnswered[index] ? 0 : job.pieces[index].sent;
+  return shots;
+}
+
+std::optional<double> Executor::cost() const {
+  if (!target || !target->device.shotPrice)
+    return std::nullopt;
+  return *target->device.shotPrice * static_cast<double>(sentShots());
+}
+
+void Executor::requireBudget(uint64_t shots) const {
+  if (sentShots() + shots > settings.shotBudget)
+    throw Error("these shots would pass the budget of " + countOf(settings.shotBudget, "shot") +
+                    ": the device would run " + std::to_string(shots) + " more, after " +
+                    std::to_string(sentShots()) + " so far",
+                "raise --shot-budget");
+}
+
+void Executor::showCost(uint64_t shots) {
+  const std::optional<double> price = target->device.shotPrice;
+  if (!price || std::exchange(hasShownCost, true))
+    return;
+  settings.warn({.severity = Severity::Warning,
+                 .message = "a shot on " + target->device.name + " costs $" + formatReal(*price) +
+                            ", so the next " + countOf(shots, "shot") + " cost " +
+                            formatDollars(*price * static_cast<double>(shots)) +
+                            ", and the budget of " + countOf(settings.shotBudget, "shot") +
+                            " allows " +
+                            formatDollars(*price * static_cast<double>(settings.shotBudget)),
+                 .help = "--shot-budget sets the limit; any fee per job comes on top"});
+}
+
+void Executor::findGaps(const Order &order, uint64_t call, std::span<const Answer> answers,
+                        std::vector<Gap> &gaps) const {
+  std::vector<const Piece *> known;
+  for (const Answer &answer : answers)
+    known.push_back(&answer.piece);
+  for (const OpenJob &job : journal.openJobs)
+    for (size_t index = 0; index < job.pieces.size(); ++index)
+      if (job.pieces[index].call == call && !job.isAnswered[index])
+        known.push_back(&job.pieces[index]);
+  std::ranges::sort(known, {}, &Piece::firstShot);
+
+  const std::string fingerprint = fingerprintOf(order.recording);
+  uint64_t covered = 0;
+  const auto addGapUpTo = [&](uint64_t end) {
+    if (end > covered)
+      gaps.push_back({&order, {fingerprint, call, covered, end - covered}});
+  };
+  for (const Piece *piece : known) {
+    if (piece->circuit != fingerprint || piece->firstShot < covered ||
+        piece->firstShot + piece->shots > order.shots)
+      throw Error("the journal " + quote(journal.path) +
+                      " has another circuit, or other shots, at this point",
+                  "resume with the same program, inputs and flags");
+    addGapUpTo(piece->firstShot);
+    covered = piece->firstShot + piece->shots;
   }
+  addGapUpTo(order.shots);
 }
 
-std::vector<Samples> Executor::run(std::span<const Order> orders,
-                                   const std::function<void()> &poll) {
-  std::vector<std::deque<Answer>> answers(orders.size());
-  std::vector<Piece> batch;
+/// Within the limits that the executor has stated.
+std::vector<Batch> Executor::batchesFor(std::span<const Gap> gaps, const Poll &poll) const {
+  const Capabilities &limits = connection->capabilities;
+  std::vector<Batch> batches;
   uint64_t batchShots = 0;
-  for (size_t index = 0; index < orders.size(); ++index) {
-    const std::string fingerprint = fingerprintOf(orders[index].recording);
-    uint64_t left = orders[index].shots;
-    for (; left > 0 && !journal.unplayed.empty(); journal.unplayed.pop_front()) {
-      Answer &known = journal.unplayed.front();
-      if (known.circuit != fingerprint || known.shots > left)
-        throw Error("the journal " + quote(journal.path) +
-                        " has another circuit, or other shots, at this point",
-                    "resume with the same program, inputs and flags");
-      left -= answers[index].emplace_back(std::move(known)).shots;
+  const Order *compiled = nullptr;
+  Exported exported;
+  std::shared_ptr<const std::string> text;
+  for (const auto &[order, whole] : gaps) {
+    if (std::exchange(compiled, order) != order) {
+      exported = exportCircuit(order->recording, order->shots, *target);
+      text = std::make_shared<const std::string>(std::move(exported.text));
     }
-    if (left == 0)
-      continue;
-    connect(poll);
-    const auto exported =
-        std::make_shared<Exported>(exportCircuit(orders[index].recording, left, target.value()));
-    while (left > 0) {
-      const Piece piece{exported,
-                        &answers[index].emplace_back(Answer{
-                            fingerprint, std::min(left, mostShots),
-                            static_cast<uint32_t>(exported->measured.size()), exported->checks})};
-      if (batch.size() == mostCircuits || batchShots + shotsFor(piece) > mostBatchShots) {
-        send(std::exchange(batch, {}), poll);
+    Piece piece = whole;
+    piece.bits = exported.measured.size();
+    piece.checks = exported.checks;
+    piece.qubits = exported.measured;
+    for (uint64_t left = whole.shots; left > 0; left -= piece.shots) {
+      poll();
+      piece.firstShot = whole.firstShot + whole.shots - left;
+      // A resumed run cuts its shots at the same places as an unbroken one.
+      piece.shots = std::min(left, limits.mostShots - piece.firstShot % limits.mostShots);
+      piece.sent = std::max(piece.shots, limits.fewestShots);
+      piece.isPadded = piece.sent > piece.shots;
+      if (batches.empty() || batches.back().size() == limits.mostCircuits ||
+          batchShots + piece.sent > limits.mostBatchShots) {
+        batches.emplace_back();
         batchShots = 0;
       }
-      batch.push_back(piece);
-      batchShots += shotsFor(piece);
-      left -= piece.answer->shots;
+      batches.back().push_back({piece, text});
+      batchShots += piece.sent;
     }
   }
-  if (!batch.empty())
-    send(batch, poll);
-  std::vector<Samples> samples;
-  samples.reserve(orders.size());
+  return batches;
+}
+
+/// The program cannot go on with a part of these shots, so the budget must allow all or none.
+void Executor::send(std::span<const Gap> gaps, const Poll &poll) {
+  uint64_t shots = 0;
+  for (const Gap &gap : gaps)
+    shots += gap.piece.shots;
+  requireBudget(shots);
+  connect(poll);
+
+  std::vector<std::vector<Batch>> plans;
+  shots = 0;
+  for (Batch &batch : batchesFor(gaps, poll))
+    for (const Batch &job : plans.emplace_back(connection->plan(std::move(batch), poll)))
+      for (const Outgoing &outgoing : job)
+        shots += outgoing.piece.sent;
+  requireBudget(shots);
+  showCost(shots);
+  for (const std::vector<Batch> &jobs : plans) {
+    for (const Batch &job : jobs)
+      queue->send(job, poll);
+    queue->drain(poll);
+  }
+}
+
+std::vector<Backend::Delivery> Executor::run(std::span<const Order> orders, const Poll &poll) {
+  const uint64_t firstCall = std::exchange(calls, calls + orders.size());
+  std::vector<std::vector<Answer>> answers(orders.size());
   for (size_t index = 0; index < orders.size(); ++index)
-    samples.push_back(samplesOf(orders[index], answers[index]));
-  return samples;
+    journal.number(firstCall + index, orders[index].shots);
+  const auto takeAnswers = [&] {
+    for (size_t index = 0; index < orders.size(); ++index)
+      for (Answer &answer : journal.take(firstCall + index)) {
+        answeredShots += std::max(answer.piece.sent, totalOf(answer.counts));
+        answers[index].push_back(std::move(answer));
+      }
+  };
+  // What came in counts as sent, however this ends.
+  const auto takeAtEnd = llvm::make_scope_exit(takeAnswers);
+
+  const bool hasOpenJobs = std::ranges::any_of(journal.openJobs, [&](const OpenJob &job) {
+    return std::ranges::any_of(job.pieces, [&](const Piece &piece) { return piece.call < calls; });
+  });
+  if (hasOpenJobs)
+    connect(poll);
+  takeAnswers();
+  std::vector<Gap> gaps;
+  for (size_t index = 0; index < orders.size(); ++index)
+    findGaps(orders[index], firstCall + index, answers[index], gaps);
+  if (!gaps.empty())
+    send(gaps, poll);
+  else if (hasOpenJobs)
+    queue->drain(poll);
+  takeAnswers();
+
+  std::vector<Delivery> deliveries;
+  deliveries.reserve(orders.size());
+  for (size_t index = 0; index < orders.size(); ++index)
+    deliveries.push_back(deliveryOf(orders[index], std::move(answers[index]), poll));
+  return deliveries;
 }
 
 } // namespace qopt

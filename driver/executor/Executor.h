@@ -1,58 +1,68 @@
 #pragma once
 
 #include "driver/Export.h"
-#include "driver/executor/ChildProcess.h"
-#include "driver/executor/Journal.h"
+#include "driver/executor/JobQueue.h"
 #include "runtime/Backend.h"
 
 namespace qopt {
 
 struct ExecutorSettings {
-  std::string command;
-  /// Instead of a command: answers one line of the protocol.
-  std::function<std::string(const std::string &)> handler;
-  double timeout = 600;
-
+  ConnectionSettings connection;
   std::string device; ///< These two take the place of the executor's own.
   std::optional<Format> format;
-  bool isFractional = false;
+  uint64_t shotBudget = 0;
   synthesis::Options synthesis;
   CompilerSettings compiler;
   WarningHandler warn;
+  std::function<void(const std::string &)> onRead;
 };
 
-/// Compiles circuits, sends them out in batches, and journals the answers. Those that the journal
-/// already has are replayed. docs/hardware.md describes the protocol.
+/// Gives a run its shots: from the journal where that has them, and otherwise by compiling the
+/// circuits and sending them to a device within the budget.
 class Executor final : public Backend {
 public:
+  using Poll = Connection::Poll;
+
   Executor(ExecutorSettings settings, Journal &journal)
       : settings(std::move(settings)), journal(journal) {}
 
   /// Starts the executor and learns its device, if that has not been done.
-  void connect(const std::function<void()> &poll);
-  std::vector<Samples> run(std::span<const Order> orders,
-                           const std::function<void()> &poll) override;
+  void connect(const Poll &poll);
+  std::vector<Delivery> run(std::span<const Order> orders, const Poll &poll) override;
+
+  /// The user waits for the run to end, so the executor gets less time to tidy up.
+  void hurry() {
+    if (connection)
+      connection->hurry();
+  }
+
+  /// All that the device has run or still has in its queue, replayed shots included.
+  uint64_t sentShots() const;
+  /// Of those shots, if the device file has a price.
+  std::optional<double> cost() const;
 
 private:
-  struct Piece {
-    std::shared_ptr<const Exported> exported;
-    Answer *answer;
+  /// Consecutive shots of one call that neither an answer nor an open job covers.
+  struct Gap {
+    const Order *order;
+    Piece piece;
   };
 
-  JsonValue ask(const std::string &request, const std::function<void()> &poll);
-  void send(std::span<const Piece> batch, const std::function<void()> &poll);
-  uint64_t shotsFor(const Piece &piece) const { return std::max(piece.answer->shots, fewestShots); }
+  void findGaps(const Order &order, uint64_t call, std::span<const Answer> answers,
+                std::vector<Gap> &gaps) const;
+  std::vector<Batch> batchesFor(std::span<const Gap> gaps, const Poll &poll) const;
+  void send(std::span<const Gap> gaps, const Poll &poll);
+  void requireBudget(uint64_t shots) const;
+  void showCost(uint64_t shots);
 
   ExecutorSettings settings;
   Journal &journal;
-  std::optional<ChildProcess> child;
+  std::optional<Connection> connection;
+  std::optional<JobQueue> queue;
   std::optional<ExportSettings> target;
-  uint64_t requests = 0;
-
-  uint64_t fewestShots = 1;
-  uint64_t mostShots = 0;
-  uint64_t mostCircuits = 0;
-  uint64_t mostBatchShots = 0;
+  uint64_t calls = 0;
+  uint64_t answeredShots = 0; ///< Sent for the answers that were taken from the journal.
+  bool hasShownCost = false;
 };
 
 } // namespace qopt

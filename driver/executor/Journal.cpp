@@ -1,18 +1,16 @@
 #include "driver/executor/Journal.h"
 
 #include "driver/JsonOutput.h"
+#include "driver/executor/JournalReader.h"
 
 #include <sys/file.h>
 #include <unistd.h>
 
-#include <charconv>
 #include <filesystem>
-#include <fstream>
+#include <random>
 
 namespace qopt {
 namespace {
-
-constexpr int64_t mostShots = int64_t{1} << 40;
 
 [[noreturn]] void failFile(const std::string &doing, const std::string &path) {
   throw Error("cannot " + doing + " the journal " + quote(path) + ": " +
@@ -20,49 +18,27 @@ constexpr int64_t mostShots = int64_t{1} << 40;
               errno == EEXIST ? "give it to --resume, or choose another name" : "");
 }
 
-uint64_t seedIn(const JsonValue &header) {
-  if (!header.find("journal_of_seed"))
-    header.fail("this is not a journal");
-  if (header["format"].integer(1, INT32_MAX) > journalFormat)
-    header["format"].fail("this journal is from a newer qopt");
-  const std::string digits = header["journal_of_seed"].text();
-  uint64_t seed = 0;
-  std::from_chars(digits.data(), digits.data() + digits.size(), seed);
-  if (std::to_string(seed) != digits)
-    header["journal_of_seed"].fail("this is not a seed");
-  return seed;
+Json jsonOf(const Piece &piece) {
+  Json entry{{"circuit", piece.circuit}, {"shots", piece.shots}, {"bits", piece.bits},
+             {"checks", Json::array()},  {"call", piece.call},   {"first_shot", piece.firstShot},
+             {"sent", piece.sent}};
+  for (const ParityCheck &check : piece.checks)
+    entry["checks"].push_back({{"bit", check.bit}, {"split", check.split}});
+  if (piece.isPadded)
+    entry["padded"] = true;
+  return entry;
 }
 
-Answer answerIn(const JsonValue &entry) {
-  Answer answer{entry["circuit"].text(),
-                static_cast<uint64_t>(entry["shots"].integer(1, mostShots)),
-                static_cast<uint32_t>(entry["bits"].integer(1, qubitLimit))};
-  for (const JsonValue &check : entry["checks"].items()) {
-    const int64_t last = answer.checks.empty() ? -1 : int64_t{answer.checks.back().split};
-    answer.checks.push_back(
-        {static_cast<uint32_t>(check["bit"].integer(0, answer.bits - 1)),
-         static_cast<uint32_t>(check["split"].integer(std::max<int64_t>(last, 0), last + 1))});
-  }
-  if (answer.readCounts(entry["counts"]) > answer.shots + 1'000'000)
-    entry["counts"].fail("these are far more counts than shots");
-  return answer;
+/// Not from the run's seed, since two journals in one folder may share that.
+std::string freshName() {
+  std::random_device random;
+  std::string name(16, '0');
+  for (char &digit : name)
+    digit = "0123456789abcdef"[random() % 16];
+  return name;
 }
 
 } // namespace
-
-uint64_t Answer::readCounts(const JsonValue &object) {
-  uint64_t total = 0;
-  for (const auto &[key, count] : object.members()) {
-    if (key.size() != bits || key.find_first_not_of("01") != std::string::npos)
-      count.fail("the key is not a string of " + countOf(bits, "bit"));
-    total += counts.emplace_back(key, count.integer(0, mostShots)).second;
-  }
-  if (total < shots)
-    object.fail("these counts add up to " + std::to_string(total) + ", but " +
-                countOf(shots, "shot") + " were asked for");
-  std::ranges::sort(counts);
-  return total;
-}
 
 Journal::Journal(std::string given, uint64_t seed)
     : path(std::move(given)), seed(seed), isNew(true) {
@@ -77,46 +53,19 @@ Journal::Journal(std::string given, uint64_t seed)
   }
   lock();
   // As a text, since not every reader of JSON keeps 64 bits.
-  write(dump({{"format", journalFormat}, {"journal_of_seed", std::to_string(seed)}}));
+  append(dump({{"format", journalFormat}, {"journal_of_seed", std::to_string(seed)}}));
 }
 
-Journal::Journal(std::string given) : path(std::move(given)) {
+Journal::Journal(std::string given, const WarningHandler &warn) : path(std::move(given)) {
   file.reset(std::fopen(path.c_str(), "r+e"));
   if (!file)
     failFile("open", path);
   lock();
-  std::ifstream stream(path);
-  const std::string text{std::istreambuf_iterator<char>(stream), {}};
-  bool hasHeader = false;
-  for (size_t begin = 0, end = 0; begin < text.size(); begin = end + 1) {
-    end = std::min(text.find_first_of("\r\n", begin), text.size());
-    const SourceFile line{path, text.substr(begin, end - begin)};
-    if (line.text.find_first_not_of(" \t") == std::string::npos)
-      continue;
-    try {
-      if (hasHeader)
-        unplayed.push_back(answerIn(JsonValue::parse(line)));
-      else
-        seed = seedIn(JsonValue::parse(line));
-      hasHeader = true;
-      resumeAt = static_cast<off_t>(end);
-    } catch (Error &error) {
-      // A crash may have cut the last line off.
-      wasCutOff = hasHeader && end == text.size();
-      error.diagnostic.place = {
-          path, static_cast<uint32_t>(1 + std::ranges::count(text.substr(0, begin), '\n')), 1};
-      error.diagnostic.help = "a journal has one JSON object on each line";
-      if (!wasCutOff)
-        throw;
-    }
-  }
-  if (!hasHeader)
-    throw Error(Diagnostic{.place = {path}, .message = "this is not a journal"});
-  isEmpty = unplayed.empty();
+  JournalReader(*this, warn).read();
 }
 
 Journal::~Journal() {
-  if (isNew && isEmpty)
+  if (isNew && isEmpty && !isSubmitting)
     std::remove(path.c_str());
 }
 
@@ -125,30 +74,92 @@ void Journal::lock() {
     throw Error("another run is using the journal " + quote(path));
 }
 
-void Journal::write(const std::string &text) {
+void Journal::append(const std::string &line) {
+  const int descriptor = fileno(file.get());
+  // Each line of an older format is also one of this format, so only the number changes.
+  if (const char digit = '0' + journalFormat;
+      olderFormatAt > 0 && pwrite(descriptor, &digit, 1, std::exchange(olderFormatAt, 0)) != 1)
+    failFile("write", path);
+  std::string text = line;
+  if (resumeAt > 0) {
+    if (ftruncate(descriptor, std::exchange(resumeAt, 0)) != 0 ||
+        std::fseek(file.get(), 0, SEEK_END) != 0)
+      failFile("write", path);
+    text.insert(0, "\n");
+  }
   if (std::fwrite(text.data(), 1, text.size(), file.get()) != text.size() ||
-      std::fflush(file.get()) != 0 || fsync(fileno(file.get())) != 0)
+      std::fflush(file.get()) != 0 || fsync(descriptor) != 0)
     failFile("write", path);
 }
 
-void Journal::add(const Answer &answer) {
-  Json entry{{"circuit", answer.circuit},
-             {"shots", answer.shots},
-             {"bits", answer.bits},
-             {"checks", Json::array()},
-             {"counts", Json::object()}};
-  for (const ParityCheck &check : answer.checks)
-    entry["checks"].push_back({{"bit", check.bit}, {"split", check.split}});
+std::string Journal::receiptOf(const std::string &submission) const {
+  return std::filesystem::weakly_canonical(std::filesystem::absolute(path)).string() + "." +
+         submission + ".receipt";
+}
+
+OpenJob Journal::announce(std::vector<Piece> pieces) {
+  OpenJob job{freshName(), "", std::move(pieces)};
+  Json entry{{"submission", job.submission}};
+  for (const Piece &piece : job.pieces)
+    entry["pieces"].emplace_back(jsonOf(piece))["qubits"] = piece.qubits;
+  append(dump(entry));
+  isSubmitting = true;
+  return job;
+}
+
+void Journal::addJob(OpenJob job) {
+  isEmpty = isSubmitting = false;
+  const OpenJob &kept = openJobs.emplace_back(std::move(job));
+  append(dump({{"submission", kept.submission}, {"job", kept.id}}));
+  std::remove(receiptOf(kept.submission).c_str());
+}
+
+void Journal::addFailure(const std::string &submission, const std::string &reason) {
+  append(dump({{"submission", submission}, {"failed", reason}}));
+  isSubmitting = false;
+  std::remove(receiptOf(submission).c_str());
+  std::erase_if(openJobs,
+                [name = submission](const OpenJob &job) { return job.submission == name; });
+}
+
+void Journal::addAnswer(Answer answer) {
+  Json entry = jsonOf(answer.piece);
+  entry["returned"] = totalOf(answer.counts);
+  Json &counts = entry["counts"] = Json::object();
   for (const auto &[key, count] : answer.counts)
-    addUnique(entry["counts"], key, count);
+    addUnique(counts, key, count);
   isEmpty = false;
-  if (resumeAt > 0) {
-    if (ftruncate(fileno(file.get()), std::exchange(resumeAt, 0)) != 0 ||
-        std::fseek(file.get(), 0, SEEK_END) != 0)
-      failFile("write", path);
-    write("\n");
+  append(dump(entry));
+  keep(std::move(answer));
+}
+
+void Journal::keep(Answer answer) {
+  const std::pair place(answer.piece.call, answer.piece.firstShot);
+  for (OpenJob &job : openJobs)
+    for (size_t index = 0; index < job.pieces.size(); ++index)
+      if (std::pair(job.pieces[index].call, job.pieces[index].firstShot) == place)
+        job.isAnswered[index] = true;
+  std::erase_if(openJobs, [](const OpenJob &job) {
+    return std::find(job.isAnswered.begin(), job.isAnswered.end(), false) == job.isAnswered.end();
+  });
+  answers.emplace(place, std::move(answer));
+}
+
+void Journal::number(uint64_t call, uint64_t shots) {
+  for (uint64_t first = 0; first < shots && !unnumbered.empty(); unnumbered.pop_front()) {
+    Piece &piece = unnumbered.front().piece;
+    piece.call = call;
+    piece.firstShot = std::exchange(first, first + piece.shots);
+    keep(std::move(unnumbered.front()));
   }
-  write(dump(entry));
+}
+
+std::vector<Answer> Journal::take(uint64_t call) {
+  std::vector<Answer> taken;
+  for (auto next = answers.lower_bound({call, 0});
+       next != answers.end() && next->first.first == call; next = answers.erase(next))
+    taken.push_back(std::move(next->second));
+  return taken;
 }
 
 } // namespace qopt

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qopt import _core
+from qopt._qiskit_circuits import transpiled
 
 
 @dataclass(frozen=True)
@@ -120,14 +121,14 @@ class Circuit:
     labels: Mapping[str, Hashable] = field(default_factory=dict, repr=False)
 
     def to_qiskit(self) -> Any:
-        """A `QuantumCircuit` on the device's own qubits. Do not transpile it again."""
+        """A `QuantumCircuit` as Qiskit's transpiler would give it. Do not transpile it again.
+
+        Its `layout` says where each logical qubit is when it is measured.
+        """
         if self.manifest["emit"] not in ("qasm3", "qasm2"):
             raise ValueError(f"Qiskit cannot load the format {self.manifest['emit']}; use qasm3")
-        from qiskit import qasm2, qasm3
-
-        if self.manifest["emit"] == "qasm2":
-            return qasm2.loads(self.text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
-        return qasm3.loads(self.text)
+        physical = [bit["physical"] for bit in self.manifest["bits"]]
+        return transpiled(self.text, physical, self.manifest.get("device_qubits", 0))
 
     def decode(self, counts: Any, bit_order: str | None = None) -> Result:
         """Ranks a vendor's counts, in any form that `qopt decode` reads."""

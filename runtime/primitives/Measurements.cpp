@@ -10,12 +10,18 @@
 namespace qopt {
 namespace {
 
+void noteWidth(const StateValue &state) {
+  uint32_t &widest = Run::current().result.statistics.circuitQubits;
+  widest = std::max(widest, state.recording.circuit.qubits);
+}
+
 /// Measures the state, and warns if truncation has spoilt the result.
 template <typename Take>
 auto taken(const StateValue &state, const Measurement &measurement, Take take) {
   Run &run = Run::current();
   const auto discarded = [&] { return run.usage->mps.value_or(MpsQuality()).discardedWeight; };
   const double before = discarded();
+  noteWidth(state);
   auto result = take(*state.simulated(measurement));
   if (discarded() > std::max(before, MpsQuality::mostTrusted))
     run.warn(run.site,
@@ -145,8 +151,7 @@ Ref<SamplesValue> ordered(const StateValue &state, size_t shots, RandomStream ra
   const CompiledCircuit &compiled = run.circuits.entryFor(state.recording.circuit).compiled;
   state.noteRun(compiled, compiled.completed(state.recording.arguments));
   run.usage->note("executor");
-  run.result.statistics.shots += shots;
-  run.result.statistics.executedShots += shots;
+  noteWidth(state);
   return run.orders.place({state.recording, shots, random});
 }
 
@@ -167,7 +172,7 @@ Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
                    countOf(run.solving->encoding.hamiltonian->size, "qubit") +
                    ", so its manifest decodes to the spins of that part, and not to a solution",
                "to run the whole method on a device, use --executor");
-    if (!run.settings.beforeSample(recording, shots))
+    if (!run.settings.beforeSample(recording, shots, run.solving != nullptr))
       Run::stop();
   }
   run.memory.require((bytesPerShot + state.recording.circuit.qubits / 8.0) *
@@ -177,9 +182,9 @@ Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
     run.loseDerivative();
   Statistics &statistics = run.result.statistics;
   const bool isSent = run.settings.backend && !state.recording.isIdeal;
+  // A backend keeps the budget itself, since only it knows what is really sent.
   if (const auto budget = run.settings.shotBudget;
-      budget && (isSent || !run.settings.backend) &&
-      (isSent ? statistics.executedShots : statistics.shots) + shots > *budget)
+      budget && !run.settings.backend && statistics.shots + shots > *budget)
     throw Error("these shots would pass the budget of " + countOf(*budget, "shot"),
                 "raise --shot-budget");
   RandomStream random = run.nextStream();

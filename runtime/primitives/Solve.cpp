@@ -147,6 +147,7 @@ private:
   void addBaselines() const {
     Run &run = Run::current();
     Result &result = run.result;
+    run.orders.settle();
     // Shots that the method took and did not yield count as well.
     const size_t count =
         std::max(result.comparison[0].samples, result.statistics.shots - earlierShots);
@@ -171,8 +172,24 @@ private:
 };
 
 Ref<Solver> solve(const ModelValue &model, const Text &method) {
+  Run &run = Run::current();
+  // A graph's file has no variables and no sense until a problem is stated on it.
+  if (auto &readings = run.result.readings; readings.size() == 1 && readings[0].nodesAndEdges) {
+    readings[0].describe(model.get());
+    run.settings.onReadings(readings);
+  }
   model.announce(true);
   return make<Solver>(model, method.value);
+}
+
+/// The last qubits of a problem's Hamiltonian, which stand for no variable.
+int64_t auxiliaryQubits(const HamiltonianValue &value) {
+  if (!value.origin || value.origin->encoding.hamiltonian->size != value.size)
+    return 0;
+  int64_t count = value.size;
+  for (const Encoding::Code &code : value.origin->encoding.codes)
+    count -= std::ssize(code.weights);
+  return count;
 }
 
 } // namespace
@@ -180,6 +197,7 @@ Ref<Solver> solve(const ModelValue &model, const Text &method) {
 std::vector<Primitive> solvePrimitives() {
   return {
       bind<solve>("solve"),
+      bind<auxiliaryQubits>("auxiliary_qubits"),
       bind<[](const Solver &solver) { solver.finish(); }>("solved"),
       bind<[] { return make<Collector>(); }>("collect"),
       bind<[](Collector &sink) { return make<SamplesValue>(std::move(sink.distinct)); }>(

@@ -55,6 +55,36 @@ Ref<HamiltonianValue> hamiltonianOf(const Datum::List &terms) {
   return make<HamiltonianValue>(std::move(sum), size);
 }
 
+void noteReading(FileReading reading, DataFormat format) {
+  constexpr size_t mostNoted = 100;
+  Run &run = Run::current();
+  std::vector<FileReading> &readings = run.result.readings;
+  if (readings.size() == mostNoted ||
+      std::ranges::count(readings, reading.path, &FileReading::path) > 0)
+    return;
+  reading.format = dataFormatNames[static_cast<size_t>(format)];
+  readings.push_back(std::move(reading));
+  run.settings.onReadings(readings);
+}
+
+Graph graphAt(const std::string &path) {
+  const RunSettings &settings = Run::current().settings;
+  DataFormat format{};
+  Graph graph = readGraph(readDataFile(path), settings.reading, settings.warn, &format);
+  noteReading({path, "", std::pair(graph.nodes().size(), graph.edges().size())}, format);
+  return graph;
+}
+
+Model modelAt(const std::string &path) {
+  const RunSettings &settings = Run::current().settings;
+  DataFormat format{};
+  Model model = readModel(readDataFile(path), settings.reading, settings.warn, &format);
+  FileReading reading{path};
+  reading.describe(model);
+  noteReading(std::move(reading), format);
+  return model;
+}
+
 } // namespace
 
 Datum toDatum(const Sequence &sequence, size_t index) {
@@ -86,7 +116,6 @@ SourceFile readDataFile(const std::string &path) {
 }
 
 Word fromDatum(const Datum &datum, std::string_view type) {
-  const RunSettings &settings = Run::current().settings;
   if (const auto *path = std::get_if<std::string>(&datum.value); path && type.ends_with("[]"))
     return fromDatum(tableIn(readDataFile(*path), type), type);
   if (type.ends_with("[]")) {
@@ -110,19 +139,18 @@ Word fromDatum(const Datum &datum, std::string_view type) {
     return make<Text>(std::get<std::string>(datum.value)).leak();
   if (const auto *terms = std::get_if<Datum::List>(&datum.value))
     return hamiltonianOf(*terms).leak();
-  const auto file = [&] { return readDataFile(std::get<std::string>(datum.value)); };
   if (type == "graph") {
     constexpr size_t mostDrawnNodes = 300;
     constexpr size_t mostDrawnEdges = 3000;
-    Graph graph = datum.object ? std::get<Graph>(*datum.object)
-                               : readGraph(file(), settings.reading, settings.warn);
+    Graph graph =
+        datum.object ? std::get<Graph>(*datum.object) : graphAt(std::get<std::string>(datum.value));
     if (graph.nodes().size() <= mostDrawnNodes && graph.edges().size() <= mostDrawnEdges)
       Run::current().result.graph = graph;
     return make<GraphValue>(std::move(graph)).leak();
   }
-  Ref<ModelValue> model =
-      datum.object ? make<ModelValue>(std::get<Model>(*datum.object))
-                   : make<ModelValue>(readModel(file(), settings.reading, settings.warn));
+  Ref<ModelValue> model = datum.object
+                              ? make<ModelValue>(std::get<Model>(*datum.object))
+                              : make<ModelValue>(modelAt(std::get<std::string>(datum.value)));
   model->announce(false);
   return type == "model" ? model.leak() : make<HamiltonianValue>(model->encoded()).leak();
 }

@@ -21,12 +21,10 @@ std::string decoded(const std::string &emit, const std::string &counts,
                     std::optional<BitOrder> order = {}) {
   try {
     std::string text;
-    for (const auto &[solution, weight] :
-         decode(readManifest({"m", manifestFor(emit)}), {"c", counts}, order).outcomes)
-      text += toString({Datum::List{{solution.values[0].second},
-                                    {solution.values[1].second},
-                                    {solution.objective},
-                                    {weight}}});
+    const Manifest manifest = readManifest({"m", manifestFor(emit)});
+    const Decoded found = decode(manifest, {"c", counts}, order);
+    for (const auto &[values, objective, violations, weight] : found.outcomes)
+      text += toString({Datum::List{{values[0]}, {values[1]}, {objective}, {weight}}});
     return text;
   } catch (const Error &error) {
     return error.diagnostic.render();
@@ -47,6 +45,16 @@ TEST(Decode, ReadsEachVendorsBitOrder) {
   EXPECT_EQ(decoded("quil", "[[0, 1, 1], [0, 1, 1]]", BitOrder::Ibm), expected);
   EXPECT_EQ(decoded("ionq", R"({"3": 2})"), expected);
   EXPECT_EQ(decoded("qasm3", R"({"3": 2})", BitOrder::Ionq), expected);
+}
+
+TEST(Decode, ReadsIonqsRegisters) {
+  const std::string expected = "[-1, 3, 1, 2]";
+  const std::string registers = R"({"registers": {"output_all": {"110": 2}}})";
+  EXPECT_EQ(decoded("ionq", R"({"probabilities": )" + registers + "}"), expected);
+  EXPECT_EQ(decoded("ionq", R"({"histogram": )" + registers + "}", BitOrder::Ionq), expected);
+  const std::string shot = R"({"registers": {"output_all": [0, 0, 1, 1], "c": [1, 1, 0]}})";
+  EXPECT_EQ(decoded("qasm3", R"({"shots": [)" + shot + ", " + shot + "]}"), expected);
+  EXPECT_EQ(decoded("ionq", R"({"shots": ["3", "3"]})"), expected);
 }
 
 TEST(Decode, RanksFeasibleSolutionsFirst) {

@@ -191,6 +191,12 @@ class Protocol(InFolder):
         self.assertEqual((ended.returncode, len(batches), result["feasible"]), (1, 2, True))
         self.assertIn("budget of 50 shots", ended.stderr)
 
+    def test_more_or_fewer_shots_are_used_with_a_warning(self):
+        for fault, change in (("short", -1), ("long", 1)):
+            ended, result, _ = self.launch(fault=fault, when=2)
+            self.assertEqual((ended.returncode, result["stats"]["shots"]), (0, 84 + 3 * change))
+            self.assertIn(f"asked for 7 shots of a circuit and gave {7 + change}", ended.stderr)
+
     def test_each_fault_is_named_and_keeps_the_best_so_far(self):
         for fault, message in {
             "die": "the executor has ended with status 3",
@@ -200,8 +206,6 @@ class Protocol(InFolder):
             "id": "another request",
             "few": "counts for 0 circuits, but the batch has 3",
             "narrow": "not a string of 6 bits",
-            "short": "add up to 6, but 7 shots",
-            "long": "add up to 8, but 7 shots",
         }.items():
             ended, result, _ = self.launch("--executor-timeout=2", fault=fault, when=2)
             self.assertEqual((ended.returncode, result["feasible"]), (1, True), fault)

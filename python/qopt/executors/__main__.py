@@ -40,6 +40,9 @@ def main() -> None:
         "fake_fez. For braket: an ARN, or a device file to simulate without noise.",
     )
     parser.add_argument("--save-device", metavar="FOLDER", type=Path, help="write its file and end")
+    parser.add_argument(
+        "--fractional", action="store_true", help="with IBM's rx and rzz in that file"
+    )
     arguments = parser.parse_args()
     try:
         executor = (_qiskit if arguments.vendor == "qiskit" else _braket)(arguments.device)
@@ -47,6 +50,8 @@ def main() -> None:
         sys.exit(f"cannot open the device {arguments.device!r}: {error!r}")
     if arguments.save_device:
         arguments.save_device.mkdir(parents=True, exist_ok=True)
+        if arguments.fractional:
+            executor.use_fractional_gates()
         print(executor.save_device(arguments.save_device))
     else:
         executor.serve()

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "frontend/Tree.h"
+#include "runtime/Recording.h"
+
+namespace qopt {
+
+/// Why the model in a circuit's manifest may not be what its bits mean. Empty if it surely is.
+/// `isForSolve` says whether the circuit is sampled inside a `solve`.
+std::string doubtAboutModel(const tree::Program &program, const Sources &sources,
+                            const Recording &recording, bool isForSolve);
+
+} // namespace qopt

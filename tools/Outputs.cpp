@@ -1,0 +1,72 @@
+#include "tools/Outputs.h"
+
+#include "core/formats/Files.h"
+
+#include <algorithm>
+#include <filesystem>
+
+namespace qopt {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Neither need exist yet.
+bool isSameFile(const std::string &first, const std::string &second) {
+  std::error_code failed;
+  if (fs::equivalent(first, second, failed))
+    return true;
+  const auto resolved = [&](const std::string &path) {
+    return fs::weakly_canonical(fs::absolute(path, failed), failed);
+  };
+  const fs::path place = resolved(first);
+  return !place.empty() && place == resolved(second);
+}
+
+bool isAmong(const std::string &path, const std::vector<std::string> &paths) {
+  return std::ranges::any_of(paths, [&](const auto &other) { return isSameFile(path, other); });
+}
+
+[[noreturn]] void failOnInput(const std::string &path) {
+  throw Error("writing " + quote(path) + " would destroy an input",
+              "choose another name for the output");
+}
+
+} // namespace
+
+Outputs::Outputs(const Program &program, CommandLine &line) {
+  std::vector<std::string> named{line.file};
+  for (size_t file = 0; file < program.files().size(); ++file)
+    named.push_back(program.files()[file].name);
+  for (const auto &[name, text] : line.assignments)
+    named.push_back(text);
+  named.insert(named.end(), line.plugins.begin(), line.plugins.end());
+  std::ranges::copy_if(named, std::back_inserter(inputs), [](const std::string &path) {
+    std::error_code ignored;
+    return fs::exists(path, ignored);
+  });
+  line.run.onRead = [this](const std::string &path) { addInput(path); };
+}
+
+void Outputs::addInput(const std::string &path) {
+  if (std::ranges::count(inputs, path) == 0)
+    inputs.push_back(path);
+  if (isAmong(path, outputs))
+    failOnInput(path);
+}
+
+bool Outputs::isInput(const std::string &path) const { return isAmong(path, inputs); }
+
+void Outputs::claim(const std::string &path) {
+  if (isInput(path))
+    failOnInput(path);
+  // Later circuits have names of their own, so only the first few can clash with each other.
+  constexpr size_t namedByUser = 3;
+  if (isAmong(path, outputs))
+    throw Error("two outputs would both be written to " + quote(path),
+                "choose another name for one of them");
+  requireWritable(path);
+  if (outputs.size() < namedByUser)
+    outputs.push_back(path);
+}
+
+} // namespace qopt
