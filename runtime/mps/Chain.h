@@ -35,17 +35,44 @@ void applyLocal(const Local &matrix, std::vector<Number> &values, size_t stride)
   }
 }
 
+/// The overlap of two states left of a site, carried over that site, on which `matrix` may act. It
+/// holds the bra in its rows.
+template <typename Number>
+Matrix<Number> carried(const Matrix<Number> &bond, Matrix<Number> bra, const Matrix<Number> &ket,
+                       const Local *matrix = nullptr) {
+  Matrix<Number> product = bond * ket;
+  if (matrix)
+    applyLocal(*matrix, product.values, product.rows);
+  return bra.reshape(2 * bra.rows).adjoint() * product;
+}
+
+/// On how many of the first sites two strings agree, short of the last site of `string`.
+size_t sharedSites(const PauliString &string, const PauliString &previous);
+
 struct Truncation {
+  /// Adds the work of a product or a factorisation that passes `depth` times over `entries`.
+  template <typename Number>
+  void spend(size_t entries, size_t depth) {
+    work += 500 + (std::is_same_v<Number, double> ? 0.5 : 2) * static_cast<double>(entries) *
+                      static_cast<double>(depth);
+    afterCut();
+  }
+
   double threshold = 0;
   size_t cap = 1;
-  std::function<void()> afterCut; ///< It may throw to cancel.
+  std::function<void()> afterCut; ///< It follows other work too, and may throw to cancel.
   MpsQuality quality;
+  double work = 0; ///< Roughly in nanoseconds.
 };
 
 /// Applies the operations. Before and after, each tensor's rows are orthonormal.
 template <typename Number>
 void evolve(Tensors<Number> &tensors, std::span<const Operation> operations,
             Truncation &truncation);
+
+/// Cuts each bond of tensors whose columns are orthonormal. Afterwards their rows are.
+template <typename Number>
+void compress(Tensors<Number> &tensors, Truncation &truncation);
 
 /// Measures tensors whose rows are orthonormal. All but `sample` number the qubits by their sites.
 template <typename Number>

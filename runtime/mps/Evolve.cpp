@@ -1,3 +1,4 @@
+#include "core/Polling.h"
 #include "runtime/mps/Chain.h"
 
 #include <algorithm>
@@ -14,6 +15,7 @@ public:
   Agenda(size_t sites, std::span<const Operation> operations)
       : operations(operations), queues(sites), blockers(operations.size()) {
     for (size_t index = operations.size(); index-- > 0;) {
+      Polling::poll();
       blockers[index] = operations[index].factors.size();
       for (const Operation::Factor &factor : operations[index].factors)
         queues[factor.site].push_back(index);
@@ -63,6 +65,7 @@ public:
   void run(std::span<const Operation> operations) {
     Agenda agenda(tensors.size(), operations);
     while (const Operation *next = agenda.takeWithin(0, UINT32_MAX)) {
+      Polling::poll();
       Tensor &first = tensors[next->first()];
       if (next->factors.size() == 1)
         applyLocal(next->factors[0].branches[0], first.values, first.rows);
@@ -74,15 +77,29 @@ public:
     moveCentre(0);
   }
 
+  void compress() {
+    centre = tensors.size() - 1;
+    moveCentre(0);
+    while (centre + 1 < tensors.size()) {
+      Tensor block = std::move(tensors[centre]);
+      block.reshape(2 * block.rows);
+      const Tensor rest = cut(block, block.timesAdjoint(block));
+      tensors[centre] = rest * tensors[centre];
+    }
+    moveCentre(0);
+  }
+
 private:
   void moveCentre(uint32_t site) {
     for (; centre < site; ++centre) {
       const size_t left = tensors[centre].rows;
+      truncation.spend<Number>(tensors[centre].values.size(), left);
       auto [basis, rest] = tensors[centre].reshape(2 * left).factorised();
       tensors[centre] = std::move(basis.reshape(left));
       tensors[centre + 1] = rest * tensors[centre + 1];
     }
     for (; centre > site; --centre) {
+      truncation.spend<Number>(tensors[centre].values.size(), tensors[centre].rows);
       const auto [basis, rest] = tensors[centre].adjoint().factorised();
       tensors[centre] = basis.adjoint();
       const size_t left = tensors[centre - 1].rows;
@@ -104,7 +121,7 @@ private:
            (kept > 1 && lost + weights[kept - 1] <= truncation.threshold * total))
       lost += weights[--kept];
     truncation.quality.note(kept, lost / total);
-    truncation.afterCut();
+    truncation.spend<Number>(density.values.size(), block.rows + block.columns);
 
     basis.values.resize(basis.rows * (basis.columns = kept));
     Tensor rest = basis.adjoint() * block;
@@ -122,6 +139,7 @@ private:
     for (uint32_t site = first + 1; site <= last; ++site)
       block = block.reshape(left << (site - first)) * tensors[site];
     for (; operation; operation = agenda.takeWithin(first, last)) {
+      Polling::poll();
       std::vector<Number> other = block.values;
       for (const auto &[site, branches] : operation->factors) {
         applyLocal(branches[0], block.values, left << (site - first));
@@ -164,6 +182,7 @@ private:
     std::vector<Tensor> overlaps{Tensor::identity(tensors[last].columns / 2)};
     for (uint32_t site = last; site > first; --site) {
       Tensor tensor = doubled(site, operation);
+      truncation.spend<Number>(tensor.values.size(), tensor.rows / 2);
       const size_t left = tensor.rows;
       overlaps.push_back(
           (tensor.reshape(2 * left) * overlaps.back()).reshape(left).timesAdjoint(tensor));
@@ -191,6 +210,13 @@ void evolve(Tensors<Number> &tensors, std::span<const Operation> operations,
   Sweeper<Number>(tensors, truncation).run(operations);
 }
 
+template <typename Number>
+void compress(Tensors<Number> &tensors, Truncation &truncation) {
+  Sweeper<Number>(tensors, truncation).compress();
+}
+
+template void compress(Tensors<double> &, Truncation &);
+template void compress(Tensors<Complex> &, Truncation &);
 template void evolve(Tensors<double> &, std::span<const Operation>, Truncation &);
 template void evolve(Tensors<Complex> &, std::span<const Operation>, Truncation &);
 

@@ -1,3 +1,4 @@
+#include "core/Polling.h"
 #include "runtime/mps/Operations.h"
 
 #include <algorithm>
@@ -18,6 +19,7 @@ Forecast::Forecast(const Circuit &circuit, std::span<const Operation> operations
   const Operation *previous = nullptr;
   size_t run = 0;
   for (const Operation &operation : operations) {
+    Polling::poll();
     isReal &= operation.isReal();
     const auto &factors = operation.factors;
     const auto site = &Operation::Factor::site;

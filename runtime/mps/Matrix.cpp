@@ -1,9 +1,13 @@
 #include "runtime/mps/Matrix.h"
 
 #include "core/Diagnostic.h"
+#include "core/Polling.h"
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/QR>
+
+#include <future>
+#include <thread>
 
 namespace qopt::mps {
 namespace {
@@ -21,6 +25,22 @@ Matrix<Number> fromDense(const Dense<Number> &dense) {
   Matrix<Number> matrix(dense.rows(), dense.cols());
   std::copy_n(dense.data(), dense.size(), matrix.values.begin());
   return matrix;
+}
+
+/// Eigen cannot be stopped, and takes seconds on a large matrix. So that goes to a thread of its
+/// own, which a cancelled run leaves to finish.
+template <typename Number, typename Decompose>
+auto cancellably(const Matrix<Number> &matrix, Decompose decompose) {
+  constexpr size_t mostQuickWork = size_t{256} * 256 * 256;
+  if (matrix.values.size() * std::min(matrix.rows, matrix.columns) <= mostQuickWork)
+    return decompose(toDense(matrix));
+  std::packaged_task<std::invoke_result_t<Decompose, Dense<Number>>()> task(
+      [dense = toDense(matrix), decompose] { return decompose(dense); });
+  auto result = task.get_future();
+  std::thread(std::move(task)).detach();
+  while (result.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready)
+    Polling::poll();
+  return result.get();
 }
 
 } // namespace
@@ -68,17 +88,22 @@ void Matrix<Number>::normalise() {
 
 template <typename Number>
 std::pair<Matrix<Number>, Matrix<Number>> Matrix<Number>::factorised() const {
-  const auto rank = static_cast<Eigen::Index>(std::min(rows, columns));
-  const Eigen::HouseholderQR<Dense<Number>> factors(toDense(*this));
-  return {
-      fromDense<Number>(factors.householderQ() * Dense<Number>::Identity(rows, rank)),
-      fromDense<Number>(factors.matrixQR().topRows(rank).template triangularView<Eigen::Upper>())};
+  return cancellably(*this, [](const Dense<Number> &dense) {
+    const Eigen::Index rank = std::min(dense.rows(), dense.cols());
+    const Eigen::HouseholderQR<Dense<Number>> factors(dense);
+    return std::pair(
+        fromDense<Number>(factors.householderQ() * Dense<Number>::Identity(dense.rows(), rank)),
+        fromDense<Number>(
+            factors.matrixQR().topRows(rank).template triangularView<Eigen::Upper>()));
+  });
 }
 
 template <typename Number>
 std::vector<double> Matrix<Number>::eigenvalues(Matrix *vectors) const {
-  const Eigen::SelfAdjointEigenSolver<Dense<Number>> solver(
-      toDense(*this), vectors ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly);
+  const int wanted = vectors ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly;
+  const auto solver = cancellably(*this, [wanted](const Dense<Number> &dense) {
+    return Eigen::SelfAdjointEigenSolver<Dense<Number>>(dense, wanted);
+  });
   if (solver.info() != Eigen::Success)
     throw Error("the Schmidt values of this state do not converge", "use another --simulator");
   if (vectors)

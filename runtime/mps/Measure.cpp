@@ -11,16 +11,6 @@ namespace {
 /// The shots that pass along the chain together.
 constexpr size_t batchShots = 64;
 
-/// The state of the bond left of a site, carried over that site. It holds the bra in its rows.
-template <typename Number>
-Matrix<Number> carried(const Matrix<Number> &bond, Matrix<Number> tensor,
-                       const Local *matrix = nullptr) {
-  Matrix<Number> ket = bond * tensor;
-  if (matrix)
-    applyLocal(*matrix, ket.values, ket.rows);
-  return tensor.reshape(2 * tensor.rows).adjoint() * ket;
-}
-
 /// `both` has a column of `height` reals for each bit and bond value. Adds up their squares by bit.
 QOPT_VECTORISED void addSquares(const double *both, size_t height, size_t bond,
                                 double *__restrict sums) {
@@ -38,6 +28,12 @@ QOPT_VECTORISED void blend(const double *both, const double *factors, size_t hei
 
 } // namespace
 
+size_t sharedSites(const PauliString &string, const PauliString &previous) {
+  const auto [own, other] = std::ranges::mismatch(string, previous);
+  const size_t shared = qubitOf(own == string.end() ? string.back() : *own);
+  return other == previous.end() ? shared : std::min<size_t>(shared, qubitOf(*other));
+}
+
 template <typename Number>
 std::vector<double> Measure<Number>::means(std::span<const PauliString> strings) const {
   std::vector<size_t> order(strings.size());
@@ -51,12 +47,7 @@ std::vector<double> Measure<Number>::means(std::span<const PauliString> strings)
   for (const size_t term : order) {
     settings.poll();
     const PauliString &string = strings[term];
-    const auto [own, other] = std::ranges::mismatch(string, previous);
-    size_t shared =
-        std::min<size_t>(qubitOf(own == string.end() ? string.back() : *own), bonds.size() - 1);
-    if (other != previous.end())
-      shared = std::min<size_t>(shared, qubitOf(*other));
-    bonds.resize(shared + 1);
+    bonds.resize(std::min(sharedSites(string, previous) + 1, bonds.size()));
     Complex phase = 1;
     for (const uint32_t factor : string) {
       // Y is i times a real matrix.
@@ -64,8 +55,8 @@ std::vector<double> Measure<Number>::means(std::span<const PauliString> strings)
       const Local matrix = isY ? Local{0, -1, 1, 0} : matrixOf(letterOf(factor));
       phase *= isY ? Complex(0, 1) : 1;
       for (size_t site = bonds.size() - 1; site <= qubitOf(factor); ++site)
-        bonds.push_back(
-            carried(bonds.back(), tensors[site], site == qubitOf(factor) ? &matrix : nullptr));
+        bonds.push_back(carried(bonds.back(), tensors[site], tensors[site],
+                                site == qubitOf(factor) ? &matrix : nullptr));
     }
     for (size_t index = 0; index < bonds.back().rows; ++index)
       values[term] += (phase * bonds.back()(index, index)).real();
@@ -80,7 +71,7 @@ std::vector<double> Measure<Number>::entropies() const {
   auto bond = Matrix<Number>::identity(1);
   for (size_t site = 0; site + 1 < tensors.size(); ++site) {
     settings.poll();
-    bond = carried(bond, tensors[site]);
+    bond = carried(bond, tensors[site], tensors[site]);
     bits.push_back(entropyOf(bond.eigenvalues()));
   }
   return bits;

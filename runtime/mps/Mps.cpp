@@ -1,11 +1,14 @@
 #include "core/Numbers.h"
-#include "runtime/mps/Chain.h"
+#include "runtime/mps/Adjoint.h"
+#include "runtime/mps/Observables.h"
 #include "runtime/simulators/Termwise.h"
 #include "synthesis/Placement.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
+#include <set>
 
 namespace qopt::mps {
 namespace {
@@ -34,13 +37,18 @@ class Plan final : public CircuitPlan, public std::enable_shared_from_this<Plan>
 public:
   Plan(Circuit given, Memory &memory, const SimulatorSettings &settings)
       : circuit(std::move(given)), moves(movesOf(circuit)),
-        sites(chooseSites(circuit.qubits, moves)), memory(memory), settings(settings) {}
+        sites(chooseSites(circuit.qubits, moves)), memory(memory), settings(settings) {
+    constexpr double bytesPerRotation = 400;
+    memory.require(bytesPerRotation * static_cast<double>(moves.size()),
+                   "an MPS simulation of " + countOf(moves.size(), "rotation"),
+                   "use fewer Trotter steps or layers");
+  }
 
   std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) override;
 
   Estimate estimate(const Measurement &measurement, const CircuitArguments &arguments,
                     double /*budget*/) override {
-    // Without an adjoint, a gradient takes two simulations per parameter.
+    // A gradient may follow, which takes many times the work of the state.
     const double handicap = measurement.kind == Measurement::Means ? 20 : 1;
     if (measurement.kind == Measurement::Probabilities && settings.mps.isLastResort)
       return {HUGE_VAL, "gains nothing when all probabilities are listed"};
@@ -83,6 +91,8 @@ public:
   const std::vector<uint32_t> sites;
   Memory &memory;
   const SimulatorSettings &settings;
+  /// By how much the gradients of this circuit may together pass the work of finite differences.
+  double spareWork = 1e8;
 };
 
 class State final : public TermwiseState {
@@ -126,17 +136,84 @@ public:
   }
 
   std::vector<double> means(const PauliList &strings) override {
-    std::vector<PauliString> onSites(strings.strings().begin(), strings.strings().end());
-    for (PauliString &string : onSites) {
-      for (uint32_t &factor : string)
-        factor = pauliFactor(letterOf(factor), plan->sites[qubitOf(factor)]);
-      std::sort(string.begin(), string.end());
-    }
+    std::vector<PauliString> placed;
+    for (const PauliString &string : strings.strings())
+      placed.push_back(onSites(string, plan->sites));
     return measured<std::vector<double>>(
-        plan->sites, [&](const auto &measure) { return measure.means(onSites); });
+        plan->sites, [&](const auto &measure) { return measure.means(placed); });
+  }
+
+  std::optional<std::vector<double>> gradient(const Observable &observable) override {
+    // The adjoint method follows the exact circuit. Past this loss, the values that a search sees
+    // are those of another function, whose slope only differences give.
+    constexpr double mostDiscarded = 1e-4;
+    const double expectation = expectationOf(observable);
+    if (quality.discardedWeight > mostDiscarded)
+      return std::nullopt;
+    double budget = plan->spareWork + workOfDifferences();
+    if (expectedAdjointWork() > budget)
+      return std::nullopt;
+    auto derivatives = byAdjoint({plan->circuit, plan->moves, plan->sites, arguments, plan->memory,
+                                  plan->settings, quality.discardedWeight, budget},
+                                 observable, expectation);
+    plan->spareWork = std::clamp(budget, 0.0, plan->spareWork);
+    return derivatives;
   }
 
 private:
+  std::optional<std::vector<double>> byAdjoint(const Adjoint &adjoint, const Observable &observable,
+                                               double expectation) const {
+    const auto *real = std::get_if<Tensors<double>>(&tensors);
+    if (!real)
+      return adjoint.gradient(std::get<Tensors<Complex>>(tensors), observable, expectation);
+    if (isReal(observable))
+      return adjoint.gradient(*real, observable, expectation);
+    Tensors<Complex> widened;
+    for (const Matrix<double> &tensor : *real)
+      std::ranges::copy(tensor.values,
+                        widened.emplace_back(tensor.rows, tensor.columns).values.begin());
+    return adjoint.gradient(std::move(widened), observable, expectation);
+  }
+
+  /// Without a Hamiltonian's constant.
+  double expectationOf(const Observable &observable) {
+    const auto dot = [](const std::vector<double> &left, const std::vector<double> &right) {
+      return std::inner_product(left.begin(), left.end(), right.begin(), 0.0);
+    };
+    if (const auto *sum = std::get_if<HamiltonianPtr>(&observable))
+      return dot((*sum)->coefficients, means(*(*sum)->strings));
+    if (const auto *listed = std::get_if<BasisWeights>(&observable))
+      return dot(listed->weights, probabilities());
+    const auto &levels = std::get<LevelWeights>(observable);
+    double total = 0;
+    for (size_t index = 0; const Level &level : distribution(levels.cost))
+      total += levels.weights[index++] * level.probability;
+    return total;
+  }
+
+  /// A sum of local terms about triples the bonds, unless the chain is too short for that. The way
+  /// back then meets its largest bonds in about twice as many cuts.
+  double expectedAdjointWork() const {
+    const double room =
+        std::exp2(std::floor(qubits / 2.0)) / static_cast<double>(quality.bondDimension);
+    return 2 * std::pow(std::clamp(room, 1.0, 3.0), 3) * work;
+  }
+
+  /// Equal angles are taken to come from one parameter, unless they are 0. A step away from 0
+  /// raises the bonds, which the forecast allows for. A low cap would cut that step off, so it is
+  /// passed.
+  double workOfDifferences() const {
+    constexpr double fixedWork = 3e6;
+    constexpr size_t lowCap = 16;
+    const size_t bondNearZero = plan->settings.mps.maxBond.value_or(lowCap) < lowCap ? lowCap : 4;
+    const std::vector<double> &scalars = arguments.scalars;
+    const auto parameters = static_cast<double>(std::set(scalars.begin(), scalars.end()).size() +
+                                                std::ranges::count(scalars, 0.0));
+    const Forecast forecast(plan->circuit,
+                            operationsOf(plan->circuit, plan->moves, plan->sites, arguments, true));
+    return fixedWork + 2 * parameters * std::max(work, forecast.work(bondNearZero));
+  }
+
   template <typename Value, typename Use>
   Value measured(const std::vector<uint32_t> &sites, Use use) {
     if (simulatedSites != sites) {
@@ -198,7 +275,9 @@ private:
     if (!plan->memory.charge(static_cast<double>(bytes)))
       plan->memory.refuse(static_cast<double>(bytes), "this MPS", "keep fewer states at a time");
     charged = bytes;
-    settings.usage->note(truncation.quality);
+    quality = truncation.quality;
+    work = truncation.work;
+    settings.usage->note(quality);
     return chain;
   }
 
@@ -215,6 +294,8 @@ private:
   CircuitArguments arguments;
   std::optional<std::vector<uint32_t>> simulatedSites;
   std::variant<Tensors<double>, Tensors<Complex>> tensors;
+  MpsQuality quality;
+  double work = 0;
   size_t charged = 0;
 };
 

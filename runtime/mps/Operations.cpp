@@ -1,5 +1,7 @@
 #include "runtime/mps/Operations.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -39,6 +41,7 @@ public:
     std::map<uint32_t, std::vector<Operation::Factor>> fans;
     const size_t start = operations.size();
     for (const Move &move : moves) {
+      Polling::poll();
       const double angle = time * (*coefficients)[move.term];
       const auto [low, high] =
           std::minmax(sites[qubitOf(move.string.front())], sites[qubitOf(move.string.back())]);
@@ -144,6 +147,7 @@ std::vector<Operation> operationsOf(const Circuit &circuit, std::span<const Move
                                     const CircuitArguments &arguments, bool keepsZeros) {
   Builder builder(sites, arguments, keepsZeros);
   while (!moves.empty()) {
+    Polling::poll();
     const uint32_t step = moves.front().step;
     const size_t count = std::ranges::upper_bound(moves, step, {}, &Move::step) - moves.begin();
     visitPlain(circuit.steps[step],

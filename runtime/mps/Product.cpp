@@ -1,5 +1,6 @@
 #include "runtime/mps/Product.h"
 
+#include "core/Polling.h"
 #include "core/Vectorised.h"
 
 #include <algorithm>
@@ -43,8 +44,18 @@ QOPT_VECTORISED void multiplyInBlocks(const double *left, Strided<double> right,
 
 void multiply(const double *left, Strided<double> right, double *result, size_t rows, size_t inner,
               size_t columns) {
-  if (rows >= lanes)
-    return multiplyInBlocks(left, right, result, rows, inner, columns);
+  if (rows >= lanes) {
+    constexpr size_t workPerPoll = 200'000'000;
+    const size_t width = blockColumns * (1 + workPerPoll / (blockColumns * rows * inner + 1));
+    for (size_t first = 0; first < columns; first += width) {
+      if (first > 0)
+        Polling::poll();
+      multiplyInBlocks(
+          left, {right.data + first * right.columnStride, right.rowStride, right.columnStride},
+          result + first * rows, rows, inner, std::min(width, columns - first));
+    }
+    return;
+  }
   for (size_t column = 0; column < columns; ++column) {
     for (size_t row = 0; row < rows; ++row) {
       double sum = 0;

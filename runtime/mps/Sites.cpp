@@ -1,3 +1,4 @@
+#include "core/Polling.h"
 #include "runtime/mps/Operations.h"
 #include "synthesis/Placement.h"
 
@@ -32,6 +33,7 @@ std::vector<uint32_t> chooseSites(uint32_t qubits, std::span<const Move> moves) 
   std::set<synthesis::Support> distinct;
   bool isNarrow = true;
   for (const Move &move : moves) {
+    Polling::poll();
     synthesis::Support support = supportOf(move.string);
     std::sort(support.begin(), support.end());
     isNarrow &= support.back() - support.front() < windowSites;

@@ -227,6 +227,16 @@ void warnOfMissingSymmetries(const PauliList &strings) {
                  : "these terms have no symmetry of Z, so the checks see only phase flips");
 }
 
+/// `prune` makes the state constant around a time of 0, where a search by gradients cannot leave.
+void warnOfFlatPruning(const Recording &recording, const EvolveStep &step) {
+  Run &run = Run::current();
+  const auto kept = step.keptCoefficients(recording.arguments);
+  if (*kept != *step.coefficients.in(recording.arguments) &&
+      std::ranges::all_of(*kept, std::logical_not()))
+    run.warn(run.site, "'prune' drops every term at this time, so the gradient by that time is 0",
+             "start from a larger angle, or tune without 'prune'");
+}
+
 void evolve(Recorder &recorder, const HamiltonianValue &value, Real time, const Sequence &steps,
             const Sequence &prune, const Sequence &swapLayers, const Sequence &layout,
             const Sequence &checks) {
@@ -250,6 +260,8 @@ void evolve(Recorder &recorder, const HamiltonianValue &value, Real time, const 
     warnOfMissingSymmetries(*step.strings);
   }
   step.prune = pruneOption(recording, prune);
+  if (step.prune && time.isTaped() && !recording.parameters)
+    warnOfFlatPruning(recording, step);
   recording.circuit.steps.emplace_back(std::move(step));
 }
 

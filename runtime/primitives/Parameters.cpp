@@ -1,4 +1,5 @@
 #include "runtime/primitives/Binding.h"
+#include "runtime/simulators/Differences.h"
 #include "runtime/values/State.h"
 
 // In a symbolic run, a circuit's real arguments are put on the tape while it is recorded. The tape
@@ -51,11 +52,15 @@ void resolveParameters(Recording &recording, Parameters &parameters) {
   };
   if (const auto breach = std::exchange(run.tape.breach, std::nullopt))
     refuse(*breach, "here the gates depend on the value of a real argument");
+  const auto isParameter = [&](const std::optional<ScalarOperand> &time) {
+    return time && time->argument && recording.angles[*time->argument].isTaped();
+  };
   for (const CircuitStep &step : recording.circuit.steps) {
-    if (const auto *evolve = std::get_if<EvolveStep>(&step); evolve && evolve->prune)
+    const auto *evolve = std::get_if<EvolveStep>(&step);
+    const auto *drive = std::get_if<CounterdiabaticStep>(&step);
+    if ((evolve && evolve->prune && isParameter(evolve->time)) ||
+        (drive && drive->prune && isParameter(drive->time)))
       refuse(run.site, "with 'prune', the gates depend on the angles");
-    if (std::holds_alternative<CounterdiabaticStep>(step))
-      refuse(run.site, "the angles of 'counterdiabatic' are not affine in the fields");
   }
   const std::vector<std::optional<Angle>> forms = run.tape.affineForms(parameters.values.size());
   for (Real &angle : recording.angles) {
@@ -74,6 +79,7 @@ Ref<StateValue> closeCircuit(Recorder &recorder) {
   Recording &recording = started(recorder);
   if (recording.parameters && Run::current().tracedCircuit == &recording)
     resolveParameters(recording, *recording.parameters);
+  Differences::note(recording.circuit, recording.arguments);
   return make<StateValue>(std::move(recording));
 }
 

@@ -61,8 +61,9 @@ protected:
   void compareGradient(RandomCircuit &drawn, CircuitPlan &plan,
                        const std::optional<std::vector<double>> &gradient,
                        const HamiltonianPtr &observable) const {
-    ASSERT_EQ(gradient.has_value(),
-              kind != SimulatorChoice::Reference && kind != SimulatorChoice::Mps);
+    // An MPS leaves a wide state to differences, where those are faster.
+    if (kind != SimulatorChoice::Mps || drawn.circuit.qubits <= 11)
+      ASSERT_EQ(gradient.has_value(), kind != SimulatorChoice::Reference);
     if (!gradient)
       return;
     constexpr double step = 1e-6;
