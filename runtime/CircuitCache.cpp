@@ -1,5 +1,7 @@
 #include "runtime/CircuitCache.h"
 
+#include "core/RotationLimit.h"
+
 #include <algorithm>
 
 namespace qopt {
@@ -15,6 +17,7 @@ const CircuitCache::Entry &CircuitCache::entryFor(const Circuit &recorded) {
     return *found;
   }
   const CompiledCircuit compiled = compiler.compileCircuit(recorded);
+  requireRotations(compiled.circuit);
   entries.push_front({hash, recorded, compiled, simulator.plan(compiled.circuit)});
   ++compiledCount;
   if (entries.size() > mostEntries)

@@ -1,6 +1,7 @@
 #include "runtime/statevector/Operations.h"
 
-#include "core/Diagnostic.h"
+#include "core/Polling.h"
+#include "core/RotationLimit.h"
 #include "core/Symmetry.h"
 
 #include <algorithm>
@@ -14,7 +15,6 @@ using Role = Operation::Role;
 
 /// Up to here, one rotation per term is cheaper than building and reading a table of energies.
 constexpr size_t mostTermsWithoutTable = 8;
-constexpr uint64_t operationLimit = 5'000'000;
 
 /// exp(-i t r n.sigma) is a Z rotation between the turns that take the axis n to Z and back.
 void appendOneQubit(std::vector<Operation> &operations, const PauliList &strings, uint32_t step) {
@@ -52,14 +52,14 @@ void append(std::vector<Operation> &operations, const EvolveStep &evolve, uint32
     return operations.push_back(phase);
   }
   const uint64_t rounds = evolve.kind == EvolutionKind::Trotter ? evolve.steps : 1;
-  if (operations.size() + rounds * strings.size() > operationLimit)
-    throw Error("this circuit has more than the limit of " + countOf(operationLimit, "rotation"),
-                "use fewer Trotter steps or layers");
+  requireRotations(operations.size() + rounds * strings.size());
   const std::vector<size_t> order = trotterOrder(strings);
-  for (uint64_t round = 0; round < rounds; ++round)
+  for (uint64_t round = 0; round < rounds; ++round) {
+    Polling::poll();
     for (const uint32_t term : order)
       operations.push_back(
           {Role::Term, masksOf(strings[term]), step, term, 1 / static_cast<double>(rounds)});
+  }
 }
 
 void append(std::vector<Operation> &operations, const GateStep &gate, uint32_t step) {
@@ -106,6 +106,7 @@ std::vector<uint64_t> symmetriesOf(const Circuit &circuit, std::span<const Opera
   Subspace signs;
   const PauliList *seen = nullptr;
   for (const Operation &operation : operations) {
+    Polling::poll();
     if (operation.role != Role::Phase) {
       signs.add(operation.string.z);
       continue;
