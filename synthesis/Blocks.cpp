@@ -1,5 +1,7 @@
 #include "synthesis/Blocks.h"
 
+#include "core/Polling.h"
+
 #include <cmath>
 
 namespace qopt::synthesis {
@@ -32,6 +34,7 @@ std::vector<std::variant<Gate, Block>> blocksOf(const Gates &gates) {
   std::vector<std::variant<Gate, Block>> items;
   std::vector<size_t> open(widthOf(gates), none);
   for (const Gate &gate : gates) {
+    Polling::poll();
     if (gate.isPair() && gate.kind != GateKind::Cx)
       throw Error("expected only cx among the two-qubit gates, but found " +
                   std::string(gate.name()));
@@ -58,6 +61,7 @@ Price priceOf(const Gates &gates, const Device &device) {
   Price price;
   std::vector<size_t> depths(widthOf(gates));
   for (const auto &item : blocksOf(gates)) {
+    Polling::poll();
     const auto *block = std::get_if<Block>(&item);
     const unsigned count = block ? block->nativeGates(device) : 0;
     if (count == 0)

@@ -1,5 +1,7 @@
 #include "synthesis/Frames.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <bit>
 #include <set>
@@ -70,6 +72,7 @@ std::optional<std::vector<Entangler>> search(const Strings &strings,
   for (size_t left = strings.size() * prices[supportOf(strings[0])]; left > 0; --left) {
     std::vector<Node> next;
     for (const Node &node : beam) {
+      Polling::poll();
       for (const Entangler move : moves) {
         Node child;
         for (const uint16_t string : node.open) {

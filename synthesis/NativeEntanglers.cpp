@@ -1,3 +1,4 @@
+#include "core/Polling.h"
 #include "synthesis/Blocks.h"
 #include "synthesis/Native.h"
 
@@ -15,6 +16,7 @@ public:
   void add(const Gate &gate) { gates.push_back(gate); }
 
   void add(const Block &block) {
+    Polling::poll();
     const auto [a, b, outputs, rotations] = block;
     const Angle &zz = rotations[Block::both];
     rotate(Rz, a, rotations[1]);

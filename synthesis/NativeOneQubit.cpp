@@ -1,3 +1,4 @@
+#include "core/Polling.h"
 #include "synthesis/Native.h"
 
 #include <cmath>
@@ -54,9 +55,10 @@ struct Turn {
 class Resynthesis {
 public:
   Resynthesis(const Device &device, uint32_t width)
-      : device(device), pending(width), lastOn(width) {}
+      : device(device), phases(width), pending(width), lastOn(width) {}
 
   void add(const Gate &gate) {
+    Polling::poll();
     if (gate.isPair()) {
       for (const uint32_t qubit : {gate.a, gate.b}) {
         pulse(qubit);
@@ -108,20 +110,39 @@ private:
 
   /// Emits the Z rotation that `pulse` has left.
   void settle(uint32_t qubit, const Angle &extra = 0) {
-    emitRz(qubit, extra + -2 * std::arg(pending[qubit].top));
-    pending[qubit] = {};
+    emitRz(qubit, extra + std::exchange(phases[qubit], 0));
   }
 
   /// Emits all of the pending turn but a last Z rotation.
   void pulse(uint32_t qubit) {
-    const auto [top, bottom] = pending[qubit];
+    const auto [top, bottom] = std::exchange(pending[qubit], {});
     const double tilt = snapped(2 * std::atan2(std::abs(bottom), std::abs(top)));
     // The turn is Rz(before), Rx(tilt), Rz(after), in time order.
     const double sum = tilt == pi ? 2 * std::arg(bottom) + pi : -2 * std::arg(top);
     const double difference = tilt == 0 ? sum : 2 * std::arg(bottom) + pi;
     double before = (sum - difference) / 2;
     double after = (sum + difference) / 2;
+    // Near a tilt of 0 or pi, the matrix fixes the sum or the difference of the two far better than
+    // each. If it allows a quarter turn, that is taken, or rounding would turn Clifford gates into
+    // general rotations.
+    const auto slackOf = [&](double angle) {
+      const double excess = std::remainder(angle, pi / 2);
+      return std::abs(excess * std::sin(tilt)) < 1e-14 ? std::optional(excess) : std::nullopt;
+    };
+    const double sign = tilt < pi / 2 ? 1 : -1;
+    if (const auto excess = slackOf(before)) {
+      before -= *excess;
+      after += sign * *excess;
+    } else if (const auto other = slackOf(after)) {
+      before += sign * *other;
+      after -= *other;
+    }
     const bool isIon = device.gateSet == GateSet::Ionq || device.gateSet == GateSet::Quantinuum;
+    // The earlier Z rotation may pass through a half turn, which saves a gate where it is one.
+    if (tilt == pi && !isIon)
+      after -= phases[qubit];
+    else
+      before += phases[qubit];
     const auto turnAboutX = [&](double angle) {
       if (isIon) {
         emit({R, qubit, 0, angle, snapped(-before)});
@@ -143,10 +164,11 @@ private:
       turnAboutX(pi / 2);
       after += pi / 2;
     }
-    pending[qubit] = Turn::aboutZ(snapped(before + after));
+    phases[qubit] = snapped(before + after);
   }
 
   const Device &device;
+  std::vector<double> phases; ///< A Z rotation that is still to come, before the pending turn.
   std::vector<Turn> pending;
   std::vector<std::optional<size_t>> lastOn;
   Gates gates;

@@ -1,5 +1,7 @@
 #include "synthesis/Network.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <unordered_map>
 
@@ -44,6 +46,7 @@ Unfolded unfold(const Network &network, const ParityProblem &problem,
 
   Unfolded result{{}, network.placement};
   for (const auto [control, target] : network.cnots) {
+    Polling::poll();
     result.gates.push_back({GateKind::Cx, control, target});
     if (const auto found = waiting.find(wires[target] ^= wires[control]); found != waiting.end()) {
       result.gates.push_back(turn(GateKind::Rz, target, angles[found->second]));

@@ -1,6 +1,8 @@
 #include "synthesis/Request.h"
 
 #include "core/Diagnostic.h"
+#include "core/Polling.h"
+#include "core/RotationLimit.h"
 
 #include <algorithm>
 #include <cmath>
@@ -16,6 +18,7 @@ class Expander {
 public:
   Expander(const Circuit &circuit, std::span<const Angle> scalars, bool resets)
       : request{circuit.qubits}, scalars(scalars), resets(resets) {
+    requireRotations(leastRotationsOf(circuit));
     for (uint32_t qubit = 0; qubit < circuit.qubits; ++qubit) {
       if (circuit.start.kind == StartKind::Plus)
         clifford(H, qubit);
@@ -43,6 +46,20 @@ private:
     return *array.constant;
   }
 
+  /// So that a circuit past the limit is refused before it is spelled out.
+  static size_t leastRotationsOf(const Circuit &circuit) {
+    size_t count = 0;
+    for (const CircuitStep &step : circuit.steps) {
+      const auto *evolve = std::get_if<EvolveStep>(&step);
+      if (!evolve || evolve->kind == EvolutionKind::OneQubit)
+        continue;
+      const std::vector<double> &coefficients = valuesOf(evolve->coefficients);
+      count += (coefficients.size() - std::ranges::count(coefficients, 0.0)) *
+               (evolve->kind == EvolutionKind::Trotter ? evolve->steps : 1);
+    }
+    return count;
+  }
+
   Angle valueOf(const ScalarOperand &scalar) const {
     return scalar.argument ? scalars[*scalar.argument] : scalar.constant;
   }
@@ -52,10 +69,9 @@ private:
   }
 
   void rotate(PauliString string, Angle angle) {
-    constexpr size_t mostSteps = 5'000'000;
     constexpr double largestAngle = 1e6;
-    if (request.steps.size() > mostSteps)
-      throw Error("this circuit has more than the limit of " + countOf(mostSteps, "rotation"));
+    Polling::poll();
+    requireRotations(request.steps.size());
     if (!(std::abs(angle.constant) <= largestAngle))
       throw Error("a rotation turns by more than 1e6 radians, which leaves too few digits",
                   "scale the Hamiltonian or the time down");
@@ -164,6 +180,12 @@ private:
 
   void turnAbout(uint32_t qubit, const std::array<double, 4> &axis, const Angle &time) {
     const auto [unused, x, z, y] = axis;
+    // The turns to Z and back would not commute with a parity check on this qubit.
+    if ((x != 0) + (y != 0) + (z != 0) == 1)
+      return rotate(x != 0   ? Pauli::X
+                    : y != 0 ? Pauli::Y
+                             : Pauli::Z,
+                    qubit, 2 * (x + y + z) * time);
     const double azimuth = std::atan2(y, x);
     const double polar = std::atan2(std::hypot(x, y), z);
     rotate(Pauli::Z, qubit, -azimuth);

@@ -1,5 +1,6 @@
 #include "synthesis/Stages.h"
 
+#include "core/Polling.h"
 #include "synthesis/Frames.h"
 
 #include <algorithm>
@@ -51,6 +52,7 @@ std::vector<Step> stagesOf(const Request &request) {
   std::vector<Step> steps;
   std::vector<size_t> lastOn(request.qubits);
   for (auto rest = std::span(request.steps); !rest.empty(); rest = rest.subspan(1)) {
+    Polling::poll();
     if (const auto *gate = std::get_if<Gate>(&rest.front())) {
       lastOn[gate->a] = lastOn[gate->isPair() ? gate->b : gate->a] = steps.size();
       steps.emplace_back(*gate);

@@ -20,6 +20,7 @@ public:
         steps(stagesOf(request)), affinities(request.qubits) {
     std::vector<Support> everything;
     for (const Step &step : steps) {
+      Polling::poll();
       if (const auto *gate = std::get_if<Gate>(&step)) {
         if (gate->kind == Cx)
           everything.push_back({std::min(gate->a, gate->b), std::max(gate->a, gate->b)});

@@ -1,5 +1,7 @@
 #include "synthesis/Topology.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -115,6 +117,7 @@ void Topology::measureDistances() {
   hops.assign(size_t{size()} * size(), UINT16_MAX);
   for (uint32_t source = 0; source < size(); ++source) {
     uint16_t *row = &hops[size_t{source} * size()];
+    Polling::poll();
     row[source] = 0;
     std::vector reached{source};
     for (size_t next = 0; next < reached.size(); ++next) {
@@ -145,6 +148,7 @@ std::vector<float> Topology::weightedDistances() const {
   std::vector<float> all(size_t{size()} * size(), HUGE_VALF);
   for (uint32_t source = 0; source < size(); ++source) {
     float *row = &all[size_t{source} * size()];
+    Polling::poll();
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
     for (queue.emplace(0, source); !queue.empty();) {
       const auto [reach, wire] = queue.top();

@@ -70,6 +70,7 @@ Network labsGreedy(const ParityProblem &problem, const Placement &placement) {
     std::erase_if(open, [&](Pair cnot) { return isInTheWay(cnot) && (add(cnot), true); });
   };
   for (const Support &term : greedyOrder(problem.terms)) {
+    Polling::poll();
     Pair rotated{term[0], term[1]};
     if (term.size() == 4) {
       rotated = {term[1], term[2]};

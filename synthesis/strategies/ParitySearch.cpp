@@ -179,6 +179,7 @@ private:
       Polling::poll();
       children.clear();
       for (uint32_t parent = 0; parent < states.size(); ++parent) {
+        Polling::poll();
         const State &state = states[parent];
         const size_t first = children.size();
         for (const Cnot cnot :

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/Polling.h"
 #include "synthesis/Network.h"
 #include "synthesis/strategies/WireSet.h"
 
@@ -52,6 +53,7 @@ private:
   }
 
   bool improve() {
+    Polling::poll();
     std::map<std::pair<uint32_t, uint32_t>, int> changes;
     for (const Qubit &qubit : qubits) {
       for (const bool isParity : {true, false}) {
@@ -65,6 +67,7 @@ private:
       }
     }
     for (auto &[cnot, change] : changes) {
+      Polling::poll();
       const auto [control, target] = cnot;
       for (const auto &[parity, holders] : qubits) {
         if (parity.has(target))

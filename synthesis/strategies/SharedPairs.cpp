@@ -45,6 +45,7 @@ public:
       return found->second;
     };
     for (uint32_t term = 0; term < problem.terms.size(); ++term) {
+      Polling::poll();
       Support nodes = problem.terms[term];
       if (nodes.size() != 3 && nodes.size() != 4)
         continue;
@@ -118,6 +119,7 @@ private:
     std::unordered_map<uint32_t, uint32_t> places;
     std::map<uint32_t, uint32_t> gains;
     for (double gain = HUGE_VAL; gain >= leastGain;) {
+      Polling::poll();
       std::ranges::replace(treeOf, +treeOf[edges[edge].first], +treeOf[edges[edge].second]);
       const uint32_t place = places[edge] = forest.edges.size();
       forest.edges.push_back(edge);

@@ -1,4 +1,5 @@
 #include "core/Numbers.h"
+#include "core/Polling.h"
 #include "synthesis/verify/Verify.h"
 
 #include <cmath>
@@ -48,12 +49,14 @@ bool takesTwoQubitGate(const Device &device, const Gate &gate) {
 } // namespace
 
 void verifyLegal(const GateCircuit &circuit, const Device &device) {
-  for (const Gate &gate : circuit.gates)
+  for (const Gate &gate : circuit.gates) {
+    Polling::poll();
     if (!device.qubits.contains(gate.a) || !std::isfinite(gate.angle.constant + gate.axis) ||
         !(gate.isPair() ? takesTwoQubitGate : takesOneQubitGate)(device, gate))
       throw Error(quote(device.name) + " does not take " + std::string(gate.name()) +
                   (gate.hasAngle() ? "(" + formatReal(gate.angle.constant) + ")" : "") + " on " +
                   std::to_string(gate.a) + (gate.isPair() ? ", " + std::to_string(gate.b) : ""));
+  }
   std::set<uint32_t> seen;
   for (const uint32_t qubit : circuit.measured)
     if (!device.qubits.contains(qubit) || !seen.insert(qubit).second)

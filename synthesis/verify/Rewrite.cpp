@@ -5,6 +5,7 @@
 #include <Eigen/Core>
 
 #include <complex>
+#include <deque>
 
 namespace qopt::synthesis {
 namespace {
@@ -14,6 +15,9 @@ using One = Eigen::Matrix2cd;
 using Two = Eigen::Matrix4cd;
 
 constexpr double tolerance = 1e-9;
+/// Far from both the tolerance and the rounding of a long run. It is no round number, so that no
+/// angle that somebody types falls on either side of it by rounding.
+constexpr double negligible = std::numbers::e * 1e-11;
 constexpr Complex i(0, 1);
 const One unit = One::Identity();
 const One x{{0, 1}, {1, 0}};
@@ -59,18 +63,28 @@ Two matrixOfTwo(const Gate &gate, double angle, bool isFirstHigh) {
 }
 // clang-format on
 
-/// The two one-qubit gates that a matrix consists of, if it does.
-std::optional<std::pair<One, One>> factor(const Two &matrix) {
+/// The two one-qubit gates that a matrix consists of, if it is within `distance` of such a pair.
+std::optional<std::pair<One, One>> factor(const Two &matrix, double distance) {
+  const auto blockAt = [&](Eigen::Index entry) -> One {
+    return matrix.block<2, 2>(entry & 2, entry % 2 * 2);
+  };
   Eigen::Index row = 0;
   Eigen::Index column = 0;
   matrix.cwiseAbs2().maxCoeff(&row, &column);
   One low = matrix.block<2, 2>(row & 2, column & 2);
-  low *= std::sqrt(2) / low.norm();
   One high;
-  for (Eigen::Index entry = 0; entry < 4; ++entry)
-    high(entry / 2, entry % 2) =
-        (low.adjoint() * matrix.block<2, 2>(entry & 2, entry % 2 * 2)).trace() / 2.0;
-  if (!((kron(high, low) - matrix).norm() < tolerance))
+  // The second round finds the nearest pair, whose distance no one-qubit gate can change.
+  for (int round = 0; round < 2; ++round) {
+    if (round > 0) {
+      low = One::Zero();
+      for (Eigen::Index entry = 0; entry < 4; ++entry)
+        low += std::conj(high(entry / 2, entry % 2)) * blockAt(entry);
+    }
+    low *= std::sqrt(2) / low.norm();
+    for (Eigen::Index entry = 0; entry < 4; ++entry)
+      high(entry / 2, entry % 2) = (low.adjoint() * blockAt(entry)).trace() / 2.0;
+  }
+  if (!((kron(high, low) - matrix).norm() < distance))
     return std::nullopt;
   // Rounding would otherwise compound from block to block.
   const auto unitary = [](const One &near) -> One {
@@ -79,84 +93,108 @@ std::optional<std::pair<One, One>> factor(const Two &matrix) {
   return std::pair(unitary(high), unitary(low));
 }
 
-/// A circuit that is read one qubit at a time.
-class Reader {
+/// A circuit as the products of its runs of gates on one pair of qubits. A run that does not
+/// entangle counts as one-qubit gates, and so does not part the runs around it. Two circuits then
+/// have the same runs, whichever of them has left such a run out.
+class Runs {
 public:
-  Reader(const Gates &gates, uint32_t width, std::span<const double> parameters)
-      : gates(gates), parameters(parameters), onQubit(width), cursors(width) {
-    for (size_t index = 0; index < gates.size(); ++index) {
-      onQubit[gates[index].a].push_back(index);
-      if (gates[index].isPair())
-        onQubit[gates[index].b].push_back(index);
+  struct Run {
+    uint32_t high = 0;
+    uint32_t low = 0;
+    Two matrix = Two::Identity();
+    bool isChecked = false; ///< It is known to entangle, or it is gone.
+    bool isGone = false;
+  };
+
+  Runs(const Gates &gates, uint32_t width, std::span<const double> parameters)
+      : onQubit(width), trailing(width, unit) {
+    for (const Gate &gate : gates) {
+      Polling::poll();
+      const double angle = gate.angle.at(parameters);
+      if (gate.isPair())
+        addPair(gate, angle);
+      else
+        trailing[gate.a] = matrixOfOne(gate, angle) * trailing[gate.a];
     }
+    for (uint32_t qubit = 0; qubit < width; ++qubit)
+      closeRunOn(qubit);
   }
 
-  const Gate *next(uint32_t qubit) const {
-    return cursors[qubit] < onQubit[qubit].size() ? &gates[onQubit[qubit][cursors[qubit]]]
-                                                  : nullptr;
+  std::deque<Run> runs;
+  std::vector<std::vector<Run *>> onQubit; ///< First to last, without those that are gone.
+  std::vector<One> trailing;               ///< The gates after each qubit's last run.
+
+private:
+  Run *lastOn(uint32_t qubit) const {
+    return onQubit[qubit].empty() ? nullptr : onQubit[qubit].back();
   }
 
-  One takeOneQubitGates(uint32_t qubit) {
-    One product = unit;
-    for (const Gate *gate = nullptr; (gate = next(qubit)) && !gate->isPair(); ++cursors[qubit])
-      product = matrixOfOne(*gate, gate->angle.at(parameters)) * product;
-    return product;
-  }
-
-  /// The next gate on this pair, with the one-qubit gates before it, if nothing else comes first.
-  std::optional<Two> takeStep(uint32_t high, uint32_t low) {
-    const std::pair mark(cursors[high], cursors[low]);
-    const Two lead = kron(takeOneQubitGates(high), takeOneQubitGates(low));
-    const Gate *gate = next(high);
-    if (!gate || gate != next(low)) {
-      std::tie(cursors[high], cursors[low]) = mark;
-      return std::nullopt;
+  void addPair(const Gate &gate, double angle) {
+    const auto [low, high] = std::minmax(gate.a, gate.b);
+    const auto isOpen = [&] { return lastOn(high) && lastOn(high) == lastOn(low); };
+    if (!isOpen()) {
+      closeRunOn(high);
+      closeRunOn(low);
     }
-    ++cursors[high];
-    ++cursors[low];
-    return matrixOfTwo(*gate, gate->angle.at(parameters), gate->a == high) * lead;
+    if (!isOpen()) {
+      onQubit[high].push_back(&runs.emplace_back(Run{high, low}));
+      onQubit[low].push_back(&runs.back());
+    }
+    Run &run = *lastOn(high);
+    run.matrix = matrixOfTwo(gate, angle, gate.a == high) *
+                 kron(std::exchange(trailing[high], unit), std::exchange(trailing[low], unit)) *
+                 run.matrix;
+    run.isChecked = false;
   }
 
-  const Gates &gates;
-  std::span<const double> parameters;
-  std::vector<std::vector<size_t>> onQubit;
-  std::vector<size_t> cursors;
+  /// A run that is not checked yet is the last on both of its qubits.
+  void closeRunOn(uint32_t qubit) {
+    Run *run = lastOn(qubit);
+    if (!run || std::exchange(run->isChecked, true))
+      return;
+    const auto factors = factor(run->matrix, negligible);
+    if (!factors)
+      return;
+    run->isGone = true;
+    trailing[run->high] *= factors->first;
+    trailing[run->low] *= factors->second;
+    onQubit[run->high].pop_back();
+    onQubit[run->low].pop_back();
+  }
 };
 
 /// What has been read of `after` always equals what has been read of `before`, followed by one
 /// residual gate per qubit.
-void compare(Reader before, Reader after, bool ignoresLastPhases) {
-  std::vector<One> residuals(before.cursors.size(), unit);
-  for (const Gate &gate : before.gates) {
+void compare(const Runs &before, const Runs &after, bool ignoresLastPhases) {
+  std::vector<One> residuals(before.trailing.size(), unit);
+  std::vector<size_t> cursors(residuals.size());
+  const auto next = [&](uint32_t qubit) -> const Runs::Run * {
+    const std::vector<Runs::Run *> &own = after.onQubit[qubit];
+    return cursors[qubit] < own.size() ? own[cursors[qubit]] : nullptr;
+  };
+  for (const auto &[high, low, matrix, isChecked, isGone] : before.runs) {
     Polling::poll();
-    const uint32_t a = gate.a;
-    const uint32_t b = gate.b;
-    if (!gate.isPair() || !before.next(a) || before.next(a) > &gate)
+    if (isGone)
       continue;
-    Two difference = kron(residuals[a], residuals[b]);
-    while (const auto step = before.takeStep(a, b))
-      difference *= step->adjoint();
-    auto factors = factor(difference);
-    std::pair mark(after.cursors[a], after.cursors[b]);
-    while (const auto step = after.takeStep(a, b)) {
-      difference = *step * difference;
-      if (const auto found = factor(difference)) {
-        factors = found;
-        mark = {after.cursors[a], after.cursors[b]};
-      }
+    const Two undone = kron(residuals[high], residuals[low]) * matrix.adjoint();
+    const Runs::Run *same = next(high) == next(low) ? next(high) : nullptr;
+    auto factors = same ? factor(same->matrix * undone, tolerance) : std::nullopt;
+    if (factors) {
+      ++cursors[high];
+      ++cursors[low];
+    } else {
+      factors = factor(undone, tolerance);
     }
     if (!factors)
-      throw Error("the gates on qubits " + std::to_string(a) + " and " + std::to_string(b) +
+      throw Error("the gates on qubits " + std::to_string(low) + " and " + std::to_string(high) +
                   " have changed their meaning");
-    std::tie(after.cursors[a], after.cursors[b]) = mark;
-    std::tie(residuals[a], residuals[b]) = *factors;
+    std::tie(residuals[high], residuals[low]) = *factors;
   }
   for (uint32_t qubit = 0; qubit < residuals.size(); ++qubit) {
-    const One rest = after.takeOneQubitGates(qubit) * residuals[qubit] *
-                     before.takeOneQubitGates(qubit).adjoint();
+    const One rest = after.trailing[qubit] * residuals[qubit] * before.trailing[qubit].adjoint();
     const double error =
         std::abs(rest(0, 1)) + (ignoresLastPhases ? 0 : std::abs(rest(0, 0) - rest(1, 1)));
-    if (after.next(qubit) || !(error < tolerance))
+    if (next(qubit) || !(error < tolerance))
       throw Error("the gates on qubit " + std::to_string(qubit) + " have changed their meaning");
   }
 }
@@ -167,6 +205,7 @@ GateCircuit deferred(const GateCircuit &circuit) {
   std::map<uint32_t, uint32_t> renamed;
   const auto nameOf = [&](uint32_t qubit) { return renamed.emplace(qubit, qubit).first->second; };
   for (Gate gate : circuit.gates) {
+    Polling::poll();
     if (gate.kind == GateKind::MeasureReset) {
       plain.measured.push_back(nameOf(gate.a));
       renamed[gate.a] = Device::mostQubits + plain.measured.size();

@@ -111,6 +111,7 @@ public:
 
   /// Whether the Clifford gates take |0...0> to a state that this leaves as it is.
   bool isStabilisedBy(const Row &row) const {
+    Polling::poll();
     const PauliString string = row.spelled().first;
     Row product(ofX.size());
     for (size_t qubit = 0; qubit < ofX.size(); ++qubit)
@@ -155,8 +156,11 @@ class Product {
 public:
   explicit Product(size_t qubits) : withFactor(4 * qubits) {}
 
-  void prepend(const PauliString &string, const Angle &angle) {
-    std::vector<size_t> &same = withString[string];
+  /// What `undoes` the earlier rotations gets a wider margin than they had. So an angle that was
+  /// taken for rounding in one circuit is in the other too, however near the margin it lies.
+  void prepend(const PauliString &string, const Angle &angle, bool undoes) {
+    Polling::poll();
+    auto &[same, dropped] = withString[string];
     if (same.empty() || isBlocked(string, same.back())) {
       same.push_back(entries.size());
       for (const uint32_t factor : string)
@@ -169,15 +173,16 @@ public:
     for (const auto &[parameter, slope] : angle.slopes)
       entry.scale += std::abs(slope);
     const Angle &rest = entry.rotation.angle;
-    const double rounding = 1e-12 + 1e-14 * entry.scale;
-    entry.isGone = std::abs(std::remainder(rest.constant, 2 * pi)) < rounding &&
-                   std::ranges::all_of(
-                       rest.slopes,
-                       [&](const Angle::Slope &slope) {
-                         return std::abs(slope.second) <= 1e-14 * entry.scale;
-                       });
-    if (entry.isGone)
-      same.pop_back();
+    const double rounding = (undoes ? 1e-11 : 1e-12) + 1e-14 * entry.scale;
+    const double left = std::remainder(rest.constant, 2 * pi);
+    entry.isGone = (std::abs(left) < rounding || (undoes && std::abs(left + dropped) < rounding)) &&
+                   std::ranges::all_of(rest.slopes, [&](const Angle::Slope &slope) {
+                     return std::abs(slope.second) <= 1e-14 * entry.scale;
+                   });
+    if (!entry.isGone)
+      return;
+    same.pop_back();
+    dropped += left;
   }
 
   const Rotation *anyLeft() const {
@@ -190,6 +195,12 @@ private:
     Rotation rotation;
     double scale = 0;
     bool isGone = false;
+  };
+
+  struct Axis {
+    std::vector<size_t> entries; ///< Those that are not gone.
+    /// The sum of the angles that were taken for rounding. The other circuit may still have them.
+    double dropped = 0;
   };
 
   /// Whether something that does not commute with the string comes before the entry.
@@ -213,7 +224,7 @@ private:
   }
 
   std::vector<Entry> entries; ///< The last in time first.
-  std::map<PauliString, std::vector<size_t>> withString;
+  std::map<PauliString, Axis> withString;
   std::vector<std::vector<size_t>> withFactor;
 };
 
@@ -262,9 +273,9 @@ void verifyRotations(const Request &request, const GateCircuit &circuit) {
                   toString(wanted.ofZ[qubit].spelled().first));
   Product difference(width);
   for (const Rotation &rotation : wanted.rotations)
-    difference.prepend(rotation.string, rotation.angle);
+    difference.prepend(rotation.string, rotation.angle, false);
   for (auto rotation = found.rotations.rbegin(); rotation != found.rotations.rend(); ++rotation)
-    difference.prepend(rotation->string, -1 * rotation->angle);
+    difference.prepend(rotation->string, -1 * rotation->angle, true);
   if (const Rotation *left = difference.anyLeft())
     throw Error("the rotation about " + toString(left->string) +
                 " is not the one that was asked for");
