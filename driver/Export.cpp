@@ -73,6 +73,7 @@ void measure(Exported &exported, const synthesis::GateCircuit &circuit, const De
   for (const auto &[pair, coupler] : device.couplers)
     exported.couplers[std::minmax(pair.first, pair.second)];
   for (const synthesis::Gate &each : circuit.gates) {
+    Polling::poll();
     if (each.isPair()) {
       const Device::Coupler &coupler = *device.findCoupler(each.a, each.b);
       const bool isFractional = each.kind == synthesis::GateKind::Rzz && coupler.rzzError;
@@ -166,7 +167,8 @@ Exported exportCircuit(const Recording &recording, size_t shots, const ExportSet
   pipeline.context.loadDialect<gate::GateDialect>();
   pipeline.module = emitCircuit(recording.circuit, pipeline.context);
   const std::vector<std::string> names =
-      safeNames(recording.parameters ? recording.parameters->names : std::vector<std::string>());
+      safeNames(recording.parameters ? recording.parameters->names : std::vector<std::string>(),
+                settings.format);
   annotate(*pipeline.module->getOps<FuncOp>().begin(), recording, names);
   pipeline.run(
       [](mlir::PassManager &passes) {

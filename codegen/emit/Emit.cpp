@@ -52,6 +52,16 @@ bool isReserved(const std::string &name) {
   return reserved.contains(lowered(name));
 }
 
+/// What one format's parser refuses besides, in just this spelling.
+bool isReservedIn(Format format, const std::string &name) {
+  static const std::set<std::string> braket{"b", "dim", "frame", "port", "waveform"};
+  static const std::set<std::string> quil{"CALL",        "CONTROLLED", "DEFCIRCUIT",
+                                          "DEFFRAME",    "DEFGATE",    "DEFWAVEFORM",
+                                          "NONBLOCKING", "SEQUENCE",   "mut"};
+  return (format == Format::Braket && braket.contains(name)) ||
+         (format == Format::Quil && quil.contains(name));
+}
+
 /// With a decimal point before any exponent, which OpenQASM 2 insists on.
 std::string number(double value) {
   std::string text = formatReal(value);
@@ -96,7 +106,7 @@ void adaptDevice(Device &device, Format format, bool isSymbolic, bool isFraction
                 "leave it out, and compile once for each set of angles");
 }
 
-std::vector<std::string> safeNames(std::span<const std::string> names) {
+std::vector<std::string> safeNames(std::span<const std::string> names, Format format) {
   std::vector<std::string> safe;
   std::set<std::string> taken;
   // A changed name must not take one that the user gave to something else.
@@ -108,8 +118,8 @@ std::vector<std::string> safeNames(std::span<const std::string> names) {
     });
     if (name.empty() || !std::isalpha(name.front()))
       name.insert(0, "theta");
-    while (isReserved(name) || (name != original && given.contains(name)) ||
-           !taken.insert(name).second)
+    while (isReserved(name) || isReservedIn(format, name) ||
+           (name != original && given.contains(name)) || !taken.insert(name).second)
       name += '_';
     safe.push_back(name);
   }

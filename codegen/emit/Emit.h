@@ -14,8 +14,8 @@ inline constexpr std::array<std::string_view, 6> formatNames{"qasm3",  "qasm2", 
 /// the two cannot take parameters that are asked for.
 void adaptDevice(Device &device, Format format, bool isSymbolic, bool isFractional);
 
-/// Distinct identifiers that every format takes, as close to the names as may be.
-std::vector<std::string> safeNames(std::span<const std::string> names);
+/// Distinct identifiers that the format takes, as close to the names as may be.
+std::vector<std::string> safeNames(std::span<const std::string> names, Format format);
 
 /// The circuit must be native, and its parameters' names safe.
 std::string emit(const synthesis::GateCircuit &circuit, Format format);

@@ -1,5 +1,6 @@
 #include "codegen/emit/Targets.h"
 #include "core/Numbers.h"
+#include "core/Polling.h"
 
 namespace qopt::emitters {
 
@@ -9,6 +10,7 @@ std::string ionq(const synthesis::GateCircuit &circuit) {
   std::string text = R"({"gateset": "native", "qubits": )" +
                      std::to_string(circuit.measured.size()) + R"(, "circuit": [)";
   for (const synthesis::Gate &gate : circuit.gates) {
+    Polling::poll();
     text += &gate == circuit.gates.data() ? "\n " : ",\n ";
     if (gate.isPair())
       text += R"({"gate": "zz", "targets": [)" + std::to_string(gate.a) + ", " +

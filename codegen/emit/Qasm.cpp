@@ -1,5 +1,6 @@
 #include "codegen/emit/Targets.h"
 #include "core/Diagnostic.h"
+#include "core/Polling.h"
 
 #include <algorithm>
 #include <map>
@@ -35,6 +36,7 @@ std::string body(const GateCircuit &circuit, std::string (*qubit)(uint32_t),
                  Operation operationOf) {
   std::string text;
   for (size_t bit = circuit.measured.size(); const Gate &gate : circuit.gates) {
+    Polling::poll();
     if (gate.kind == GateKind::MeasureReset)
       text += measurement(bit++, qubit(gate.a)) + "reset " + qubit(gate.a) + ";\n";
     else

@@ -1,4 +1,5 @@
 #include "codegen/emit/Targets.h"
+#include "core/Polling.h"
 
 #include <algorithm>
 
@@ -12,6 +13,7 @@ std::string quil(const synthesis::GateCircuit &circuit) {
   text +=
       "DECLARE ro BIT[" + std::to_string(circuit.measured.size()) + "]\nPRAGMA PRESERVE_BLOCK\n";
   for (const synthesis::Gate &gate : circuit.gates) {
+    Polling::poll();
     std::ranges::transform(gate.name(), std::back_inserter(text),
                            [](char letter) { return letter - 'a' + 'A'; });
     if (gate.hasAngle())

@@ -98,6 +98,18 @@ void calibrateIbm(Device &device, const JsonValue &properties) {
   }
 }
 
+/// The pairs that run the entangler, in its direction. On a chip that mixes two-qubit gates, they
+/// are only a part of the coupling map.
+std::vector<JsonValue> entanglerPairs(const JsonValue &root, const std::string &entangler) {
+  if (const auto gates = root.find("gates"))
+    for (const JsonValue &gate : gates->items())
+      if (const auto name = gate.find("name"); name && name->text() == entangler)
+        if (const auto pairs = gate.find("coupling_map"))
+          return pairs->items();
+  root["basis_gates"].fail(
+      "this device mixes two-qubit gates, and does not say which couplers have " + entangler);
+}
+
 Device readIbm(const JsonValue &root, const std::filesystem::path &path,
                const WarningHandler &warn) {
   Device device{.name = root["backend_name"].text()};
@@ -113,9 +125,17 @@ Device readIbm(const JsonValue &root, const std::filesystem::path &path,
       device.resetsQubits |= instruction.text() == "reset";
   for (uint32_t id = root["n_qubits"].integer(1, Device::mostQubits); id-- > 0;)
     device.qubits[id];
-  for (const JsonValue &entry : root["coupling_map"].items())
+  const std::string entangler = device.entangler == Entangler::Cz ? "cz" : "ecr";
+  const bool isMixed = gates.contains("cx") || (gates.contains("cz") && gates.contains("ecr"));
+  for (const JsonValue &entry :
+       isMixed ? entanglerPairs(root, entangler) : root["coupling_map"].items())
     if (const Device::Pair pair = pairOf(entry, device); !couplerOf(device, pair))
       device.couplers[pair].error = -1;
+  if (isMixed)
+    warn({.severity = Severity::Warning,
+          .place = {path.string()},
+          .message = quote(device.name) + " mixes two-qubit gates, and qopt uses only the " +
+                     countOf(device.couplers.size(), "coupler") + " with " + entangler});
 
   std::string name = path.filename().string();
   const size_t word = name.find("conf");
