@@ -1,6 +1,7 @@
 #include "core/Evolution.h"
 
 #include "core/Diagnostic.h"
+#include "core/Polling.h"
 
 #include <algorithm>
 #include <cmath>
@@ -26,6 +27,7 @@ EvolutionKind classifyEvolution(const PauliList &strings, uint32_t steps) {
 std::vector<size_t> trotterOrder(const PauliList &strings) {
   std::map<Factors, std::vector<size_t>, decltype(&precedes)> bySupport(&precedes);
   for (size_t index = 0; index < strings.size(); ++index) {
+    Polling::poll();
     std::vector<size_t> &members = bySupport[supportOf(strings[index])];
     const auto string = [&](size_t member) -> const PauliString & { return strings[member]; };
     members.insert(std::ranges::upper_bound(members, strings[index], precedes, string), index);
@@ -39,6 +41,7 @@ std::vector<size_t> trotterOrder(const PauliList &strings) {
   size_t firstOfSize = 0;
   size_t size = 0;
   for (const auto &[support, members] : bySupport) {
+    Polling::poll();
     if (support.size() != size) {
       size = support.size();
       firstOfSize = layers.size();
@@ -71,7 +74,7 @@ Pruning pruneTerms(std::span<const double> coefficients, double time, EvolutionK
   const double rounds = kind == EvolutionKind::Trotter ? steps : 1;
   Pruning pruning;
   for (size_t term = 0; term < coefficients.size(); ++term) {
-    const double angle = 2 * coefficients[term] * time / rounds;
+    const double angle = checkedAngle(2 * (coefficients[term] * time / rounds));
     const double reduced = std::abs(std::remainder(angle, 2 * std::numbers::pi));
     if (reduced >= threshold)
       continue;

@@ -1,5 +1,6 @@
 #include "passes/GateIr.h"
 
+#include "core/Polling.h"
 #include "ir/gate/GateDialect.h"
 #include "ir/pauli/CircuitIr.h"
 #include "ir/pauli/PauliDialect.h"
@@ -81,6 +82,7 @@ synthesis::GateCircuit readGates(FuncOp function) {
     return ids[qubit];
   };
   for (mlir::Operation &op : function.front()) {
+    Polling::poll();
     if (auto qubit = llvm::dyn_cast<gate::QubitOp>(op)) {
       if (!taken.insert(ids[qubit] = qubit.getId()).second)
         throw Error("qubit " + std::to_string(qubit.getId()) + " is taken twice");
@@ -130,6 +132,7 @@ void writeGates(FuncOp function, const synthesis::GateCircuit &circuit) {
     return value ? value : value = builder.create<gate::QubitOp>(here, type, id);
   };
   for (const synthesis::Gate &each : circuit.gates) {
+    Polling::poll();
     const auto qubits =
         each.isPair() ? llvm::SmallVector{each.a, each.b} : llvm::SmallVector{each.a};
     mlir::OperationState state(here, names[static_cast<size_t>(each.kind)]);

@@ -2,6 +2,7 @@
 #include "core/Evolution.h"
 #include "core/Numbers.h"
 #include "ir/pauli/PauliDialect.h"
+#include "passes/GateIr.h"
 #include "passes/Passes.h"
 
 #include "mlir/IR/Builders.h"
@@ -24,7 +25,10 @@ struct PruneTerms : impl::PruneTermsBase<PruneTerms> {
   using Base::Base;
 
   void runOnOperation() override {
-    getOperation()->walk([&](pauli::EvolveOp op) { prune(op); });
+    getOperation()->walk([&](pauli::EvolveOp op) {
+      if (mlir::failed(guarded(op, [&] { prune(op); })))
+        signalPassFailure();
+    });
   }
 
   void prune(pauli::EvolveOp op) {

@@ -34,6 +34,11 @@ public:
     // A program runs on a thread of its own.
     int granted = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &granted);
+    if (granted < MPI_THREAD_SERIALIZED) {
+      MPI_Finalize();
+      throw Error("this MPI library does not grant MPI_THREAD_SERIALIZED, which qopt needs",
+                  "use an MPI that was built with thread support, or run without a launcher");
+    }
     MPI_Comm_dup(MPI_COMM_WORLD, &forEnding);
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);

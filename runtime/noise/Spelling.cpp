@@ -1,5 +1,7 @@
 #include "runtime/noise/Spelling.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -58,6 +60,7 @@ Spelling::Spelling(const synthesis::GateCircuit &native) : qubits(native.sources
       stepsFromLast.push_back({.rotations = {{{pauliFactor(Pauli::Z, qubit)}, angle / 2}}});
   };
   for (auto gate = native.gates.rbegin(); gate != native.gates.rend(); ++gate) {
+    Polling::poll();
     std::vector on{numberOf(gate->a)};
     if (gate->isPair())
       on.push_back(numberOf(gate->b));

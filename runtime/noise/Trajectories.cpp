@@ -1,5 +1,6 @@
 #include "runtime/noise/Trajectories.h"
 
+#include "core/Polling.h"
 #include "runtime/noise/Spelling.h"
 
 #include <algorithm>
@@ -38,6 +39,7 @@ public:
   }
 
   void prepend(const GateRotation &rotation) {
+    Polling::poll();
     Generator axis{{}, Bits(generators[0].effect.size())};
     std::vector<Generator *> clashing;
     for (const uint32_t factor : rotation.string) {
@@ -81,6 +83,7 @@ std::pair<std::vector<double>, std::vector<GateRotation>> prepare(std::vector<Pa
   std::vector<uint32_t> signedQubit(rows.size());
   for (const uint32_t part : {0, 1}) {
     for (size_t row = 0; row < rows.size(); ++row) {
+      Polling::poll();
       const auto hasPart = [&](uint32_t factor) { return (factor >> part & 1) != 0; };
       const auto pivot = std::ranges::find_if(rows[row].string, hasPart);
       if (flipped[row] || pivot == rows[row].string.end())
@@ -161,6 +164,7 @@ void Trajectories::setCircuit(std::vector<double> bits, std::span<const GateRota
   arguments.arrays = {std::make_shared<std::vector<double>>(std::move(bits)),
                       std::make_shared<std::vector<double>>(1, 1.0)};
   for (const auto &[string, time] : rotations) {
+    Polling::poll();
     PauliString kept;
     for (const uint32_t factor : string) {
       if (const uint32_t qubit = qubitOf(factor); qubit < first || qubit >= end)
@@ -183,6 +187,7 @@ Trajectories::Draw Trajectories::draw(size_t shots, RandomStream &random) const 
   const size_t measured = readoutErrors.size();
   Draw drawn{.postselection = Postselection(checks)};
   for (size_t shot = 0; shot < shots; ++shot) {
+    Polling::poll();
     Bits effect(sites.empty() ? measured : sites[0].effects[0].size());
     for (double hazard = 0;;) {
       hazard -= std::log1p(-random.uniform());

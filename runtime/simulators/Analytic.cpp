@@ -1,4 +1,5 @@
 #include "core/Parallel.h"
+#include "core/Polling.h"
 #include "runtime/simulators/Termwise.h"
 
 #include <algorithm>
@@ -185,6 +186,7 @@ public:
     const auto costs = plan.cost.keptCoefficients(arguments);
     std::vector<Turn<Number>> turns;
     for (const PauliString &string : plan.cost.strings->strings()) {
+      Polling::poll();
       turns.emplace_back((*costs)[turns.size()], plan.cost.time.in(arguments), true);
       if (string.size() == 1)
         fields[qubitOf(string[0])] = turns.back();

@@ -1,5 +1,7 @@
 #include "runtime/simulators/Cones.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <numeric>
 
@@ -113,6 +115,7 @@ std::optional<Cone> ConeFinder::coneOf(const PauliString &string, size_t widest)
     uint32_t layer = 0;
     for (const Wire &wire : wires)
       layer = std::max(layer, wire.ahead.empty() ? 0 : wire.ahead.back()->layer);
+    Polling::poll();
     std::vector<const Move *> met;
     for (size_t place = 0; place < wires.size(); ++place) {
       Wire &wire = wires[place];

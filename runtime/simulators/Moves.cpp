@@ -1,5 +1,7 @@
 #include "runtime/simulators/Moves.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <numeric>
 #include <unordered_map>
@@ -20,10 +22,12 @@ void append(std::vector<Move> &moves, const EvolveStep &evolve, uint32_t step) {
   if (!strings.isDiagonal() && !strings.isOneQubit())
     order = trotterOrder(strings);
   uint32_t layer = moves.empty() ? 0 : moves.back().layer + 1;
-  for (size_t round = 0; round < rounds; ++round)
+  for (size_t round = 0; round < rounds; ++round) {
+    Polling::poll();
     for (const uint32_t term : order)
       if (!strings[term].empty())
         moves.push_back({strings[term], step, term, isTrotter ? layer++ : layer});
+  }
 }
 
 void append(std::vector<Move> &moves, const GateStep &gate, uint32_t step) {
@@ -50,6 +54,7 @@ public:
   }
 
   void addLayer(std::span<const Move *const> moves) {
+    Polling::poll();
     visitPlain(whole.steps[moves.front()->step], [&](const auto &step) { add(step, moves); });
   }
 

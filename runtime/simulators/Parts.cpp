@@ -1,5 +1,6 @@
 #include "runtime/simulators/Parts.h"
 
+#include "core/Polling.h"
 #include "runtime/simulators/Moves.h"
 
 #include <boost/pending/disjoint_sets.hpp>
@@ -153,6 +154,7 @@ public:
     Samples samples(plan->homes.size(), shots);
     for (size_t part = 0; part < states.size(); ++part) {
       const Samples own = states[part]->sample(shots, random);
+      Polling::poll();
       for (size_t shot = 0; shot < shots; ++shot)
         for (uint32_t place = 0; const uint32_t qubit : plan->parts[part].qubits)
           samples.write(shot, qubit, own.bit(shot, place++));

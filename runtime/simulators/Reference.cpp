@@ -1,4 +1,5 @@
 #include "core/Diagnostic.h"
+#include "core/Polling.h"
 #include "runtime/simulators/Simulator.h"
 
 #include <algorithm>
@@ -24,6 +25,7 @@ constexpr Matrix pauliZ{1, 0, 0, -1};
 
 /// Acts on `target` wherever all of `controls` are 1.
 void applyMatrix(Amplitudes &state, const Matrix &matrix, uint32_t target, uint64_t controls = 0) {
+  Polling::poll();
   const uint64_t bit = uint64_t{1} << target;
   for (uint64_t index = 0; index < state.size(); ++index) {
     if ((index & bit) != 0 || (index & controls) != controls)
@@ -110,8 +112,10 @@ void apply(Amplitudes &state, const EvolveStep &step, const CircuitArguments &ar
     Hamiltonian cost;
     cost.strings = step.strings;
     cost.coefficients = *coefficients;
-    for (uint64_t index = 0; index < state.size(); ++index)
+    for (uint64_t index = 0; index < state.size(); ++index) {
+      Polling::poll();
       state[index] *= std::polar(1.0, -time * cost.energy({&index, 1}));
+    }
   } else if (step.kind == EvolutionKind::OneQubit) {
     std::vector<std::array<double, 4>> axes(strings.width());
     for (size_t term = 0; term < strings.size(); ++term)

@@ -1,5 +1,6 @@
 #include "runtime/simulators/Simulator.h"
 
+#include "core/Polling.h"
 #include "runtime/mps/Matrix.h"
 
 #include <algorithm>
@@ -24,7 +25,12 @@ void mergeLevels(std::vector<Level> &levels, const Hamiltonian &cost) {
   double tolerance = 1e-15 * std::abs(cost.constant);
   for (const double coefficient : cost.coefficients)
     tolerance += 4e-15 * std::abs(coefficient);
-  std::ranges::sort(levels, {}, &Level::energy);
+  uint16_t comparisons = 0;
+  std::ranges::sort(levels, [&](const Level &left, const Level &right) {
+    if (++comparisons == 0)
+      Polling::poll();
+    return left.energy < right.energy;
+  });
   size_t kept = 0;
   for (const Level level : levels) {
     if (kept > 0 && level.energy - levels[kept - 1].energy <= tolerance)
@@ -37,8 +43,10 @@ void mergeLevels(std::vector<Level> &levels, const Hamiltonian &cost) {
 
 std::vector<Level> levelsOf(std::span<const double> probabilities, const Hamiltonian &cost) {
   std::vector<Level> levels(probabilities.size());
-  for (uint64_t index = 0; index < levels.size(); ++index)
+  for (uint64_t index = 0; index < levels.size(); ++index) {
+    Polling::poll();
     levels[index] = {cost.energy({&index, 1}), probabilities[index]};
+  }
   mergeLevels(levels, cost);
   return levels;
 }

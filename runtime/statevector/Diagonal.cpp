@@ -3,6 +3,7 @@
 #include "core/Diagnostic.h"
 #include "core/Numbers.h"
 #include "core/Parallel.h"
+#include "core/Polling.h"
 
 #include <algorithm>
 #include <cmath>
@@ -96,6 +97,7 @@ Energies::Energies(const Layout &layout, const PauliList &strings,
 }
 
 void Energies::compute(uint64_t chunk, uint64_t variant, std::span<double> energies) const {
+  Polling::poll();
   const uint64_t first = variant << indexBits | chunk << chunkBits;
   std::ranges::fill(energies, 0);
   for (size_t term = 0; term < masks.size(); ++term)

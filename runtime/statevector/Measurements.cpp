@@ -2,6 +2,7 @@
 
 #include "core/Diagnostic.h"
 #include "core/Parallel.h"
+#include "core/Polling.h"
 #include "runtime/statevector/Diagonal.h"
 
 #include <algorithm>
@@ -24,8 +25,10 @@ public:
   /// Calls `body(chunk, first index, end index)` for each.
   template <typename Body>
   void forEach(Body body) const {
-    parallelFor(count, threads,
-                [&](uint64_t chunk) { body(chunk, chunk * size, (chunk + 1) * size); });
+    parallelFor(count, threads, [&](uint64_t chunk) {
+      Polling::poll();
+      body(chunk, chunk * size, (chunk + 1) * size);
+    });
   }
 
   /// The sum of `term(index)` over each chunk.
@@ -345,10 +348,13 @@ std::vector<double> probabilitiesOf(const Amplitudes &state) {
   const Layout &layout = state.layout;
   const uint64_t orbit = uint64_t{1} << layout.symmetries.size();
   std::vector<double> probabilities(uint64_t{1} << layout.qubits);
-  for (uint64_t index = 0; index < layout.size(); ++index)
+  for (uint64_t index = 0; index < layout.size(); ++index) {
+    if (index % 4096 == 0)
+      Polling::poll();
     for (uint64_t choice = 0; choice < orbit; ++choice)
       probabilities[layout.basisAt(index) ^ combine(layout.symmetries, choice)] +=
           state.probability(index) / static_cast<double>(orbit);
+  }
   layout.sumOverRanks(probabilities);
   return probabilities;
 }
@@ -377,6 +383,7 @@ Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, 
   std::vector<Hit> hits;
   std::vector<std::vector<std::pair<size_t, double>>> points(chunks.count);
   for (size_t shot = 0; shot < shots; ++shot) {
+    Polling::poll();
     double point = (1 - random.uniform()) * rankEnds.back();
     for (const uint64_t symmetry : layout.symmetries)
       samples.row(shot)[0] ^= random.bits() & 1 ? symmetry : 0;

@@ -1,5 +1,7 @@
 #include "runtime/statevector/Schedule.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <deque>
 #include <map>
@@ -80,6 +82,7 @@ public:
   }
 
   Trip nextTrip(Queue &pending) {
+    Polling::poll();
     Span tile;
     for (const uint64_t direction : directions)
       if (direction < shortestRunBytes)

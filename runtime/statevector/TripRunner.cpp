@@ -320,14 +320,15 @@ void TripRunner::run(Reach *reach) {
   const uint64_t tilesPerRun = tileCount / runCount;
   std::vector<std::vector<double>> partial(runCount);
   parallelFor(runCount, engine.settings.threads, [&](uint64_t run) {
-    engine.settings.poll();
     std::vector<double> own(sums.size());
     FactoredPhase::Tables tables;
-    for (uint64_t tile = run * tilesPerRun; tile < (run + 1) * tilesPerRun; ++tile)
+    for (uint64_t tile = run * tilesPerRun; tile < (run + 1) * tilesPerRun; ++tile) {
+      engine.settings.poll();
       if (const uint64_t offset = combine(trip.tileBasis, tile);
           !reach || reach->directions.contains(offset ^ reach->origin))
         runTile(offset, combine(trip.tileBasis, std::min(tile + 1, tileCount - 1)), own.data(),
                 tables);
+    }
     partial[run] = std::move(own);
   });
   std::vector<double> totals(sums.size());
