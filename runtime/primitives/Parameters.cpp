@@ -52,14 +52,10 @@ void resolveParameters(Recording &recording, Parameters &parameters) {
   };
   if (const auto breach = std::exchange(run.tape.breach, std::nullopt))
     refuse(*breach, "here the gates depend on the value of a real argument");
-  const auto isParameter = [&](const std::optional<ScalarOperand> &time) {
-    return time && time->argument && recording.angles[*time->argument].isTaped();
-  };
   for (const CircuitStep &step : recording.circuit.steps) {
     const auto *evolve = std::get_if<EvolveStep>(&step);
     const auto *drive = std::get_if<CounterdiabaticStep>(&step);
-    if ((evolve && evolve->prune && isParameter(evolve->time)) ||
-        (drive && drive->prune && isParameter(drive->time)))
+    if ((evolve && evolve->prune) || (drive && drive->prune))
       refuse(run.site, "with 'prune', the gates depend on the angles");
   }
   const std::vector<std::optional<Angle>> forms = run.tape.affineForms(parameters.values.size());

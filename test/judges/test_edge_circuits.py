@@ -70,7 +70,7 @@ class EdgeCircuits(InFolder):
         program = """circuit c(g: real, time: real) {
               start plus(2)
               counterdiabatic -X[0] - X[1] -> Z[0] * Z[1] + 0.6 * Z[0] with steps = 3, time = time
-              evolve Z[0] + 0.01 * Z[1] by 0.4 with prune = 0.1
+              evolve Z[0] + 0.01 * Z[1] by 0.4
               rx(g, 0)
             }
             report chances = probabilities(c(0.9, 1.7))
