@@ -1,5 +1,6 @@
 #include "core/Numbers.h"
 #include "runtime/primitives/Binding.h"
+#include "runtime/simulators/Differences.h"
 #include "runtime/tuning/Optimisers.h"
 
 #include <algorithm>
@@ -38,14 +39,21 @@ public:
     const double centre = isExact ? tapedValue(point, gradient) : value(point);
     if (isExact)
       return centre;
+    // Each probe of an MPS is costly, and half a gradient is of no use.
+    if (run.usage->mps && evaluations + 2 * std::ssize(point) > budget)
+      budget = evaluations;
     const double relativeStep = run.settings.precision == Precision::Double ? 6e-6 : 5e-3;
     std::vector<double> moved(point.begin(), point.end());
     for (size_t index = 0; index < point.size(); ++index) {
-      const double step = relativeStep * std::max(0.1, std::abs(point[index]));
-      const double high = moved[index] = std::min(point[index] + step, bounds.upper[index]);
-      const double above = probe(moved);
-      const double low = moved[index] = std::max(point[index] - step, bounds.lower[index]);
-      gradient[index] = high > low ? (above - probe(moved)) / (high - low) : 0;
+      const auto quotient = [&](double step) {
+        const double high = moved[index] = std::min(point[index] + step, bounds.upper[index]);
+        const double above = probe(moved);
+        const double low = moved[index] = std::max(point[index] - step, bounds.lower[index]);
+        return high > low ? (above - probe(moved)) / (high - low) : 0;
+      };
+      gradient[index] = differences.slope(
+          index, relativeStep * std::max(0.1, std::abs(point[index])),
+          run.usage->mps ? std::optional(run.settings.mps.truncation) : std::nullopt, quotient);
       moved[index] = point[index];
     }
     return centre;
@@ -105,7 +113,8 @@ private:
       run.warn(
           *breach, "this step has no exact derivative, so finite differences are used",
           "exact gradients go through arithmetic, gate angles and 'evolve ... by' into the "
-          "exact measurements of any simulator but mps and reference; bobyqa needs no gradient");
+          "exact measurements, but not on the reference simulator, nor on an MPS that truncates "
+          "much or on which differences are faster; bobyqa needs no gradient");
     }
     return number;
   }
@@ -115,6 +124,7 @@ private:
   const Sequence &pattern;
   size_t count;
   bool isExact = true;
+  Differences differences;
 };
 
 template <Algorithm Chosen>
@@ -157,7 +167,7 @@ Ref<Sequence> tune(const Sequence &start, const OptimiserValue &chosen, const Se
       bestPoint.assign(point.begin(), point.end());
     }
     show(function.evaluations, bestValue);
-    if (function.evaluations >= optimiser.evaluations || run.isOutOfTime())
+    if (function.evaluations >= function.budget || run.isOutOfTime())
       throw BudgetSpent();
     return value;
   };
