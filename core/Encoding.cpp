@@ -1,5 +1,7 @@
 #include "core/Encoding.h"
 
+#include "core/Polling.h"
+
 #include <numeric>
 
 namespace qopt {
@@ -40,6 +42,7 @@ std::vector<bool> Encoding::bitsOf(std::span<const int64_t> values) const {
 std::vector<std::string> EncodedModel::qubitNames() const {
   std::vector<std::string> names;
   for (size_t index = 0; index < encoding.codes.size(); ++index) {
+    Polling::poll();
     const Variable &variable = model.variables[index];
     for (size_t bit = 0; bit < encoding.codes[index].weights.size(); ++bit)
       names.push_back(variable.name +

@@ -1,5 +1,6 @@
 #include "core/Encoding.h"
 #include "core/Numbers.h"
+#include "core/Polling.h"
 #include "core/encoding/Presolve.h"
 
 #include <algorithm>
@@ -97,6 +98,7 @@ public:
     const std::vector<Verdict> verdicts = presolve(model.constraints, result.bounds);
     for (size_t index = 0; index < model.variables.size(); ++index)
       result.codes.push_back(codeFor(model.variables[index], result.bounds[index]));
+    result.treatments.reserve(verdicts.size());
     for (size_t index = 0; index < verdicts.size(); ++index)
       at(model.constraints[index].origin,
          [&] { treat(model.constraints[index], verdicts[index]); });
@@ -120,7 +122,7 @@ public:
         result.helpers = makeQuadratic(cost, qubits);
       take(result.helpers.size());
       checkDigits(std::move(sizes), unpenalised, magnitudeOf(cost));
-      cost = toPaulis(cost);
+      cost = toPaulis(std::move(cost));
     });
     result.hamiltonian = std::make_shared<Hamiltonian>(cost, qubits);
     reportDoubts();
@@ -129,6 +131,7 @@ public:
 
 private:
   void at(uint64_t origin, const std::function<void()> &work) const {
+    Polling::poll();
     try {
       work();
     } catch (Error &error) {
@@ -151,9 +154,11 @@ private:
     if (std::ranges::count(model.variables, VariableKind::Integer, &Variable::kind) == 0 ||
         check(model.objective, model.objectiveOrigin))
       return;
-    for (const Constraint &constraint : model.constraints)
+    for (const Constraint &constraint : model.constraints) {
+      Polling::poll();
       if (check(constraint.difference, constraint.origin))
         return;
+    }
   }
 
   uint32_t take(size_t count) {
@@ -175,6 +180,7 @@ private:
 
   Code codeFor(const Variable &variable, Interval range) {
     constexpr int64_t longestUnary = 4096;
+    Polling::poll();
     const int64_t lower = std::llround(range.lower);
     const int64_t span = std::llround(range.upper) - lower;
     const IntegerCode scheme = variable.code.value_or(options.code);
@@ -197,6 +203,7 @@ private:
 
   TermSum withoutFixed(const TermSum &polynomial) const {
     return substitute(polynomial, [&](uint32_t factor, unsigned power) -> Replacement {
+      Polling::poll();
       const Interval range = result.bounds[variableOf(factor)];
       return range.isPoint() ? Replacement(TermSum({{}, std::pow(range.lower, power)})) : factor;
     });
@@ -204,6 +211,7 @@ private:
 
   TermSum onQubits(const TermSum &polynomial) const {
     return substitute(polynomial, [&](uint32_t factor, unsigned power) -> Replacement {
+      Polling::poll();
       const Code &code = result.codes[variableOf(factor)];
       if (kindOf(factor) == VariableKind::Integer || code.weights.empty())
         return powerOf(code, power);
@@ -256,6 +264,7 @@ private:
   }
 
   void add(std::string name, Penalty penalty) {
+    Polling::poll();
     if (penalty.slackRange > Variable::largestBound)
       throw Error("the coefficients of " + quote(name) + " span more digits than a double holds",
                   "round or rescale them");
@@ -300,6 +309,7 @@ private:
       at(constraint ? constraint->origin : model.objectiveOrigin, [&] {
         cost.add(penalties[index].polynomial(powerOf(treatment.slack, 1)), treatment.weight);
       });
+      penalties[index].constraint = {};
     }
     cost.removeZeros();
   }

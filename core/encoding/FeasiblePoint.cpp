@@ -1,5 +1,7 @@
 #include "core/encoding/FeasiblePoint.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -41,6 +43,7 @@ private:
 
   void add(const TermSum &polynomial) {
     for (const Term &term : polynomial.terms()) {
+      Polling::poll();
       for (const uint32_t factor : term.factors) {
         isSpin[variableOf(factor)] = kindOf(factor) == VariableKind::Spin;
         values[variableOf(factor)] = isSpin[variableOf(factor)] ? 1 : 0;
@@ -62,6 +65,7 @@ private:
   }
 
   bool tryFlip(uint32_t qubit) {
+    Polling::poll();
     const int64_t before = values[qubit];
     const int64_t after = isSpin[qubit] ? -before : 1 - before;
     changes.clear();

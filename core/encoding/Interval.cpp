@@ -1,5 +1,7 @@
 #include "core/encoding/Interval.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -58,6 +60,7 @@ void forEachAssignment(std::span<const uint32_t> support, std::span<const Interv
                        std::span<int64_t> values, const std::function<void()> &visit) {
   if (support.empty())
     return visit();
+  Polling::poll();
   const uint32_t factor = support.back();
   const Interval range = rangeOfFactor(factor, bounds);
   int64_t &value = values[variableOf(factor)];

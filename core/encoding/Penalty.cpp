@@ -1,5 +1,7 @@
 #include "core/encoding/Penalty.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -69,12 +71,31 @@ bool isPairwise(const Packing &packing) {
 TermSum pairsOf(const Packing &packing) {
   TermSum pairs;
   for (size_t first = 0; first < packing.items.size(); ++first) {
+    Polling::poll();
+    const size_t end = firstCompanion(packing, first);
+    // Smaller items have no more rivals than this one.
+    if (end == first + 1)
+      break;
     TermSum rivals;
-    for (size_t second = first + 1, end = firstCompanion(packing, first); second < end; ++second)
+    for (size_t second = first + 1; second < end; ++second)
       rivals.add(packing.items[second].literal.indicator());
     pairs.add(multiplyPolynomials(packing.items[first].literal.indicator(), rivals));
   }
   return pairs;
+}
+
+/// Row by row, since the square of a long constraint takes seconds.
+TermSum productOf(const TermSum &left, const TermSum &right) {
+  constexpr size_t mostAtOnce = 1 << 18;
+  if (left.terms().size() * right.terms().size() <= mostAtOnce)
+    return multiplyPolynomials(left, right);
+  checkExpansion(left, right);
+  TermSum product;
+  for (const Term &term : left.terms()) {
+    Polling::poll();
+    product.add(multiplyPolynomials(TermSum(term), right));
+  }
+  return product;
 }
 
 TermSum violationsOf(const TermSum &excess) {
@@ -174,13 +195,13 @@ TermSum Penalty::polynomial(const TermSum &slack) const {
   case PenaltyForm::TwoValues:
     excess.add({{}, 1});
     excess.scale(0.5);
-    return multiplyPolynomials(excess, constraint.excess);
+    return productOf(excess, constraint.excess);
   case PenaltyForm::Slack:
   case PenaltyForm::Square:
     break;
   }
   excess.add(slack);
-  return multiplyPolynomials(excess, excess);
+  return productOf(excess, excess);
 }
 
 } // namespace qopt

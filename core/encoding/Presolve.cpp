@@ -1,5 +1,8 @@
 #include "core/encoding/Presolve.h"
 
+#include "core/Polling.h"
+#include "core/encoding/Indicator.h"
+
 #include <algorithm>
 #include <cmath>
 #include <deque>
@@ -50,6 +53,7 @@ public:
   void narrow(const std::function<void(uint32_t variable)> &onChange) {
     LowerBound before;
     for (size_t index = 0; index < terms.size(); ++index) {
+      Polling::poll();
       const Term &term = terms[index];
       const LowerBound others = before + after[index + 1];
       before = before + leastOf(term);
@@ -110,9 +114,7 @@ private:
 Verdict examine(const Constraint &constraint, std::span<Interval> bounds,
                 const std::function<void(uint32_t)> &onChange) {
   Verdict verdict = Verdict::AlwaysHolds;
-  for (const int sign : {1, -1}) {
-    if (constraint.relation == (sign > 0 ? Relation::GreaterEqual : Relation::LessEqual))
-      continue;
+  for (const int sign : sidesOf(constraint)) {
     Side side(constraint, sign, bounds);
     if (side.neverHolds())
       return Verdict::NeverHolds;
@@ -126,12 +128,14 @@ Verdict examine(const Constraint &constraint, std::span<Interval> bounds,
 
 } // namespace
 
-std::vector<Verdict> presolve(std::span<const Constraint> constraints, std::span<Interval> bounds) {
+std::vector<Verdict> presolve(std::span<const Constraint> constraints, std::span<Interval> bounds,
+                              double spareWork) {
   std::vector<Verdict> verdicts(constraints.size(), Verdict::Open);
   std::vector<std::vector<uint32_t>> users(constraints.empty() ? 0 : bounds.size());
   std::deque<uint32_t> queue;
   double size = 0;
   for (uint32_t index = 0; index < constraints.size(); ++index) {
+    Polling::poll();
     for (const uint32_t factor : supportOf(constraints[index].difference))
       users[variableOf(factor)].push_back(index);
     queue.push_back(index);
@@ -139,7 +143,7 @@ std::vector<Verdict> presolve(std::span<const Constraint> constraints, std::span
   }
   std::vector<bool> isQueued(constraints.size(), true);
   // Bounds can creep by one per round, so the work is limited.
-  double budget = 1e6 + 20 * size;
+  double budget = spareWork + 20 * size;
   const std::function<void(uint32_t)> revisit = [&](uint32_t variable) {
     for (const uint32_t user : users[variable]) {
       if (budget > 0 && !isQueued[user] && verdicts[user] == Verdict::Open) {
@@ -149,6 +153,7 @@ std::vector<Verdict> presolve(std::span<const Constraint> constraints, std::span
     }
   };
   for (; !queue.empty(); queue.pop_front()) {
+    Polling::poll();
     const uint32_t index = queue.front();
     isQueued[index] = false;
     if (verdicts[index] == Verdict::Open)

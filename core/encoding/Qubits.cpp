@@ -1,10 +1,10 @@
 #include "core/encoding/Qubits.h"
 
 #include "core/Diagnostic.h"
+#include "core/Polling.h"
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <queue>
 
 namespace qopt {
@@ -13,6 +13,7 @@ namespace {
 uint32_t binary(uint32_t qubit) { return variableFactor(VariableKind::Binary, qubit); }
 
 void requireExpandable(const Term &term, VariableKind kind) {
+  Polling::poll();
   const auto count = std::ranges::count(term.factors, kind, kindOf);
   if (count >= static_cast<ptrdiff_t>(std::bit_width(termLimit)))
     throw Error("a product of " +
@@ -28,39 +29,62 @@ class PairIndex {
 public:
   using Pair = std::pair<uint32_t, uint32_t>;
 
+  /// All terms that hold a pair must be added before the next pair is taken.
   void add(Pair pair, uint32_t term) {
-    std::vector<uint32_t> &terms = holders[pair];
-    if (terms.empty())
-      fresh.push_back(pair);
-    terms.push_back(term);
+    Polling::poll();
+    fresh.emplace_back(pair, term);
   }
 
   /// Counts only ever fall, so one that is still right at the top of the queue is the highest.
-  std::optional<std::pair<Pair, std::vector<uint32_t>>>
+  std::optional<std::pair<Pair, std::span<const uint32_t>>>
   takeMostShared(std::span<const Term> terms) {
-    for (const Pair &pair : std::exchange(fresh, {}))
-      queue.emplace(holders[pair].size(), pair);
+    enqueueFresh();
     while (!queue.empty()) {
-      const auto [count, pair] = queue.top();
+      Polling::poll();
+      const Entry entry = queue.top();
       queue.pop();
-      std::vector<uint32_t> &holding = holders[pair];
-      std::erase_if(holding, [&](uint32_t term) {
+      const std::span holding = std::span(holders).subspan(entry.firstHolder, entry.count);
+      const auto gone = std::ranges::remove_if(holding, [&](uint32_t term) {
         const Factors &factors = terms[term].factors;
-        return factors.size() < 3 || !std::ranges::binary_search(factors, pair.first) ||
-               !std::ranges::binary_search(factors, pair.second);
+        return factors.size() < 3 || !std::ranges::binary_search(factors, entry.pair.first) ||
+               !std::ranges::binary_search(factors, entry.pair.second);
       });
-      if (holding.size() == count)
-        return std::pair(pair, std::move(holding));
-      if (!holding.empty())
-        queue.emplace(holding.size(), pair);
+      if (gone.empty())
+        return std::pair(entry.pair, holding);
+      if (gone.size() < entry.count)
+        queue.push({entry.count - gone.size(), entry.pair, entry.firstHolder});
     }
     return std::nullopt;
   }
 
 private:
-  std::map<Pair, std::vector<uint32_t>> holders;
-  std::vector<Pair> fresh;
-  std::priority_queue<std::pair<size_t, Pair>> queue;
+  struct Entry {
+    size_t count = 0;
+    Pair pair;
+    size_t firstHolder = 0;
+
+    auto operator<=>(const Entry &) const = default;
+  };
+
+  void enqueueFresh() {
+    size_t comparisons = 0;
+    std::ranges::sort(fresh, [&](const auto &a, const auto &b) {
+      if (++comparisons % 65536 == 0)
+        Polling::poll();
+      return a < b;
+    });
+    for (size_t first = 0, next = 0; first < fresh.size(); first = next) {
+      Polling::poll();
+      for (; next < fresh.size() && fresh[next].first == fresh[first].first; ++next)
+        holders.push_back(fresh[next].second);
+      queue.push({next - first, fresh[first].first, holders.size() - (next - first)});
+    }
+    fresh.clear();
+  }
+
+  std::vector<std::pair<Pair, uint32_t>> fresh;
+  std::vector<uint32_t> holders; ///< Those of one pair lie together.
+  std::priority_queue<Entry> queue;
 };
 
 /// Turns one binary of each long product into a spin at a time, and merges in between. A clause of
@@ -74,6 +98,7 @@ std::optional<TermSum> withShorterProducts(const TermSum &polynomial) {
     return std::nullopt;
   TermSum shorter;
   for (Term term : polynomial.terms()) {
+    Polling::poll();
     if (isLong(term)) {
       requireExpandable(term, VariableKind::Binary);
       const auto factor = std::ranges::find(term.factors, VariableKind::Binary, kindOf);
@@ -86,13 +111,12 @@ std::optional<TermSum> withShorterProducts(const TermSum &polynomial) {
   return shorter;
 }
 
-} // namespace
-
-TermSum toPaulis(const TermSum &polynomial) {
+/// Calls `release` when it has read the polynomial.
+TermSum paulisOf(const TermSum &polynomial, const std::function<void()> &release) {
   if (std::optional<TermSum> shorter = withShorterProducts(polynomial)) {
     while (auto next = withShorterProducts(*shorter))
       shorter = std::move(next);
-    return toPaulis(*shorter);
+    return paulisOf(*shorter, release);
   }
   // Most products land on the constant and the fields, which need no sorting.
   Accumulator constant;
@@ -120,19 +144,35 @@ TermSum toPaulis(const TermSum &polynomial) {
       }
     }
   }
+  release();
   TermSum sum({{}, constant.withoutRounding()});
   for (uint32_t qubit = 0; qubit < fields.size(); ++qubit)
     sum.add({{pauliFactor(Pauli::Z, qubit)}, fields[qubit].withoutRounding()});
   sum.reserve(1 + fields.size() + couplings.terms().size());
-  sum.add(couplings);
+  for (const Term &term : couplings.terms()) {
+    Polling::poll();
+    sum.add(term);
+  }
   sum.removeZeros();
   return sum;
+}
+
+} // namespace
+
+TermSum toPaulis(const TermSum &polynomial) {
+  return paulisOf(polynomial, [] {});
+}
+
+TermSum toPaulis(TermSum &&polynomial) {
+  TermSum own = std::move(polynomial);
+  return paulisOf(own, [&] { own = {}; });
 }
 
 TermSum toBinaries(const TermSum &polynomial) {
   for (const Term &term : polynomial.terms())
     requireExpandable(term, VariableKind::Spin);
   return substitute(polynomial, [](uint32_t factor, unsigned /*power*/) -> Replacement {
+    Polling::poll();
     if (kindOf(factor) != VariableKind::Spin)
       return factor;
     TermSum spin({{}, 1});
@@ -144,6 +184,7 @@ TermSum toBinaries(const TermSum &polynomial) {
 TermSum toSpins(const Hamiltonian &hamiltonian) {
   TermSum sum({{}, hamiltonian.constant});
   for (size_t index = 0; index < hamiltonian.coefficients.size(); ++index) {
+    Polling::poll();
     Term term{(*hamiltonian.strings)[index], hamiltonian.coefficients[index]};
     for (uint32_t &factor : term.factors)
       factor = variableFactor(VariableKind::Spin, qubitOf(factor));
@@ -186,8 +227,10 @@ std::vector<Helper> makeQuadratic(TermSum &polynomial, uint32_t firstHelper) {
     polynomial.add({{helper}, 3 * weight});
     helpers.push_back({variableOf(helper), variableOf(first), variableOf(second), weight});
   }
-  for (Term &term : terms)
+  for (Term &term : terms) {
+    Polling::poll();
     polynomial.add(std::move(term));
+  }
   return helpers;
 }
 

@@ -9,6 +9,8 @@ namespace qopt {
 
 /// A binary is (1 - Z) / 2, and a spin is Z.
 TermSum toPaulis(const TermSum &polynomial);
+/// The same, but it frees the polynomial before it needs the most memory.
+TermSum toPaulis(TermSum &&polynomial);
 /// The same function of the bits, with a binary for each spin.
 TermSum toBinaries(const TermSum &polynomial);
 /// A diagonal Hamiltonian, in spins.

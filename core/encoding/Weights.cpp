@@ -1,5 +1,6 @@
 #include "core/encoding/Weights.h"
 
+#include "core/Polling.h"
 #include "core/encoding/FeasiblePoint.h"
 
 #include <algorithm>
@@ -12,6 +13,7 @@ size_t indexOf(Literal literal) { return 2 * variableOf(literal.factor) + litera
 
 /// The literals that might raise a penalty by turning false, each once.
 std::vector<size_t> literalsRelied(const Penalty &penalty) {
+  Polling::poll();
   std::vector<size_t> relied;
   for (const Term &term : penalty.constraint.excess.terms()) {
     const auto isBinary = [](uint32_t factor) { return kindOf(factor) == VariableKind::Binary; };
@@ -32,6 +34,7 @@ public:
   Repairs(const TermSum &cost, std::span<const Penalty> penalties, uint32_t qubits)
       : losses(size_t{2} * qubits), reliers(losses.size()) {
     for (const Term &term : cost.terms()) {
+      Polling::poll();
       for (const uint32_t factor : term.factors) {
         // What the term rises by when this variable goes from its low value to its high one.
         Term rest = term;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/Polling.h"
 #include "core/formats/Reading.h"
 
 #include <boost/spirit/home/x3.hpp>
@@ -19,6 +20,8 @@ public:
 
   template <typename Parser>
   bool accept(const Parser &parser) {
+    if (++attempts % 1024 == 0)
+      Polling::poll();
     x3::parse(next, end, *skipper);
     tokenStart = next;
     if (x3::parse(next, end, x3::as_parser(parser)))
@@ -79,6 +82,7 @@ private:
   const char *next;
   const char *end;
   const char *tokenStart = next;
+  size_t attempts = 0;
 };
 
 } // namespace qopt

@@ -1,11 +1,11 @@
 #include "core/formats/Cursor.h"
+#include "core/formats/LpSections.h"
 #include "core/formats/MixedModel.h"
 #include "core/formats/Readers.h"
 
 #include <algorithm>
-#include <map>
 
-// The CPLEX LP format, as CPLEX, DOcplex, Gurobi, SCIP, HiGHS, Zimpl and dimod write it.
+// The CPLEX LP format, as solvers and modelling libraries write it.
 
 namespace qopt {
 namespace {
@@ -24,17 +24,18 @@ const auto nameLetter =
 const auto subscript = '[' >> *(x3::char_ - blank - '\n' - ']') >> ']';
 const auto identifier = (nameLetter - digit - '/' - ';') >> *(nameLetter | subscript);
 const auto label = +(x3::char_ - blank - '\n' - ':' - comparison - '\\') >> *blank >> ':';
+const auto lineEnd = *blank >> (x3::lit('\n') | '\\' | x3::eoi);
+const auto sosType = x3::char_("sS") >> digit;
+const auto sosMark = sosType >> *blank >> "::";
+const auto letter = x3::char_("a-zA-Z");
+/// What the name of a section looks like.
+const auto heading = letter >> x3::repeat(2, x3::inf)[letter | '-' | '.'];
 
-enum class Section : uint8_t {
-  Minimize,
-  Maximize,
-  Constraints,
-  Bounds,
-  Generals,
-  Binaries,
-  Unsupported,
-  End
-};
+using Section = LpSection;
+
+std::string_view nameIn(std::string_view label) {
+  return label.substr(0, label.find_first_of(" \t:"));
+}
 
 bool isInfinity(std::string_view word) {
   return equalsIgnoringCase(word, "inf") || equalsIgnoringCase(word, "infinity");
@@ -42,8 +43,8 @@ bool isInfinity(std::string_view word) {
 
 class LpReader {
 public:
-  LpReader(const SourceFile &file, const WarningHandler &warn)
-      : in(file, warn, skipper), draft(in) {}
+  LpReader(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn)
+      : in(file, warn, skipper), draft(in, options) {}
 
   Model read() {
     readObjective();
@@ -51,14 +52,7 @@ public:
       const size_t start = in.nextOffset();
       if (const auto next = acceptSection()) {
         section = next;
-        if (const std::string_view word =
-                std::string_view(in.file.text)
-                    .substr(start, in.file.text.find_first_of(" \t\n", start) - start);
-            draft.has(word))
-          in.warnAt(start, quote(word) + " is read as a keyword here, but is also a variable",
-                    "rename the variable");
-        if (section == Section::Minimize || section == Section::Maximize)
-          in.failAt(start, "this is a second objective", "a model has one");
+        enter(*next, start);
       } else if (!section || in.accept(x3::eoi)) {
         in.failExpecting(section ? "'End'" : "'+', '-' or a section such as 'Subject To'");
       } else {
@@ -66,57 +60,72 @@ public:
       }
     }
     in.expect(x3::eoi, "nothing after 'End'");
+    draft.warnOfCuts(cuts);
+    if (constants.count > 0)
+      in.warnAt(constants.firstOffset, "moved the constant on the left to the right-hand side",
+                "solvers differ: HiGHS drops it, and Gurobi takes it for a variable");
+    if (unusedWords.count > 0)
+      in.warnAt(unusedWords.firstOffset, "took this word for a variable, which nothing uses",
+                "if it starts a section, write 'Binaries', 'Generals' or 'Bounds'");
     return draft.finish();
   }
 
 private:
   /// A keyword starts its line, and is not used as a name there.
   std::optional<Section> acceptSection() {
-    using enum Section;
-    static const std::map<std::string, Section, std::less<>> keywords{
-        {"minimize", Minimize},      {"minimise", Minimize},
-        {"minimum", Minimize},       {"min", Minimize},
-        {"maximize", Maximize},      {"maximise", Maximize},
-        {"maximum", Maximize},       {"max", Maximize},
-        {"subject to", Constraints}, {"such that", Constraints},
-        {"st", Constraints},         {"s.t.", Constraints},
-        {"st.", Constraints},        {"lazy constraints", Constraints},
-        {"user cuts", Constraints},  {"bounds", Bounds},
-        {"bound", Bounds},           {"generals", Generals},
-        {"general", Generals},       {"gen", Generals},
-        {"integers", Generals},      {"integer", Generals},
-        {"binaries", Binaries},      {"binary", Binaries},
-        {"bin", Binaries},           {"semi-continuous", Unsupported},
-        {"semis", Unsupported},      {"semi", Unsupported},
-        {"sos", Unsupported},        {"general constraints", Unsupported},
-        {"pwlobj", Unsupported},     {"end", End}};
     if (!in.isAtLineStart())
       return std::nullopt;
     const size_t start = in.offset();
     const auto word = +(x3::char_ - blank - '\n' - '\\' - ':');
-    std::string first = in.accept(word) ? lowered(in.token()) : "";
-    const size_t afterFirst = start + first.size();
-    auto found = keywords.end();
-    if (!in.isAtLineStart() && in.accept(word))
-      found = keywords.find(first + " " + lowered(in.token()));
-    if (found == keywords.end()) {
-      in.moveTo(afterFirst);
-      found = keywords.find(first);
-    }
-    if (found != keywords.end()) {
-      const bool mayStartTerms =
-          found->second <= Constraints &&
-          !draft.has(std::string_view(in.file.text).substr(start, first.size()));
+    const std::string_view written = in.accept(word) ? in.token() : "";
+    std::optional<LpKeyword> found;
+    if (const std::string first = lowered(written); startsLpKeyword(first)) {
+      if (!in.isAtLineStart() && in.accept(word))
+        found = findLpKeyword(first + " " + lowered(in.token()));
+      if (found && found->mayBeName && draft.has(in.token()))
+        found.reset();
+      const bool isOneWord = !found;
+      if (isOneWord) {
+        in.moveTo(start + first.size());
+        found = findLpKeyword(first);
+      }
+      if (found && isOneWord && found->mayBeName && draft.has(written))
+        found.reset();
       // Some writers put a colon after a keyword that stands alone.
-      if (found->first.size() > 3 && found->second <= Constraints &&
+      if (found && found->section <= Section::Cuts &&
+          (!isOneWord || (first.size() > 3 && !found->mayBeName)) &&
           in.accept(':' >> *blank >> '\n'))
-        return found->second;
+        return found->section;
+    }
+    if (found) {
+      const bool mayStartTerms = found->section <= Section::Cuts && !draft.has(written);
       if (in.isAtLineStart() || !(in.accept(x3::lit(':') | comparison | '*' | '^') ||
                                   (!mayStartTerms && in.accept(sign))))
-        return found->second;
+        return found->section;
     }
     in.moveTo(start);
     return std::nullopt;
+  }
+
+  /// `start` is where its keyword begins.
+  void enter(Section section, size_t start) {
+    const std::string_view word =
+        std::string_view(in.file.text)
+            .substr(start, in.file.text.find_first_of(" \t\n", start) - start);
+    if (draft.has(word))
+      in.warnAt(start, quote(word) + " is read as a keyword here, but is also a variable",
+                "rename the variable");
+    if (section == Section::Minimize || section == Section::Maximize)
+      in.failAt(start, "this is a second objective", "a model has one");
+    // Gurobi says how lazy they are.
+    if (section == Section::LazyConstraints && !in.isAtLineStart())
+      in.accept(+digit >> &lineEnd);
+    if (section == Section::Scenario) {
+      draft.warnOfScenarios(start);
+      while (!in.accept(&(x3::no_case["end"] >> *skipper >> x3::eoi)) && !in.accept(x3::eoi))
+        in.accept(restOfLine);
+    }
+    wasIndented = false;
   }
 
   void readObjective() {
@@ -133,12 +142,11 @@ private:
     in.warnOfTitle(start, skipped);
     draft.model.sense = section == Section::Maximize ? Sense::Maximize : Sense::Minimize;
     draft.model.objectiveOrigin = in.nextOffset();
-    if (in.accept(x3::lit("multi-objectives") >> *blank >> '\n'))
-      in.failAt(draft.model.objectiveOrigin, "qopt does not read several objectives",
-                "add them up, each times its weight");
+    if (in.accept(x3::no_case["multi-objective"] >> -x3::char_("sS") >> lineEnd))
+      draft.refuseSeveralObjectives(draft.model.objectiveOrigin);
     in.accept(label);
     if (!isAtSection())
-      draft.model.objective = readSum();
+      draft.model.objective = readSum(true);
   }
 
   bool isAtSection() {
@@ -149,16 +157,62 @@ private:
   }
 
   void readItem(Section section) {
-    if (section == Section::Constraints)
-      return readConstraint();
+    const size_t start = in.nextOffset();
+    if (section == Section::SemiContinuous)
+      draft.refuseSemiContinuous(start);
+    if (section == Section::PiecewiseLinear)
+      draft.refuse(start, "piecewise-linear functions");
+    if (section == Section::Generals || section == Section::Binaries)
+      return readDeclaration(section == Section::Binaries);
+    if (in.isAtLineStart() && in.accept(heading >> *(+blank >> heading) >> &lineEnd)) {
+      const std::string_view words = in.token();
+      if (!draft.has(nameIn(words)) && !lowered(words).ends_with("free") &&
+          !in.accept(sign | comparison | ':' | '*' | '^'))
+        failAsSection(words);
+      in.moveTo(start);
+    }
     if (section == Section::Bounds)
       return readBound();
-    if (section == Section::Unsupported)
-      in.failAt(in.nextOffset(),
-                "qopt does not read semi-continuous variables, SOS sets or general constraints",
-                "state them with binary variables and linear or quadratic constraints");
+    const std::string_view name =
+        !in.accept(&sosMark) && in.accept(label) ? nameIn(in.token()) : "";
+    if (in.accept(sosMark))
+      return readSos(in.token().substr(0, 2), name);
+    if (section == Section::Sos)
+      in.failExpecting("a set such as 'name: S1:: x:1 y:2'");
+    ++constraintCount;
+    readConstraint(
+        {.name = name.empty() ? "c" + std::to_string(constraintCount) : std::string(name),
+         .origin = start},
+        section);
+  }
+
+  [[noreturn]] void failAsSection(std::string_view words) const {
+    in.failAt(in.offsetOf(words), quote(words) + " is no variable, and no section that qopt knows",
+              "sections are such as 'Subject To', 'Bounds', 'Binaries', 'Generals' and 'SOS'");
+  }
+
+  /// In a list of names, only its look tells an unknown section from a variable that is not used.
+  void readDeclaration(bool isBinary) {
+    const bool startsLine = in.isAtLineStart();
+    const size_t start = in.offset();
+    const bool isIndented = start > 0 && in.file.text[start - 1] != '\n';
+    if (startsLine && in.accept(heading >> &(blank | lineEnd)) && !draft.has(in.token())) {
+      if (wasIndented && !isIndented)
+        failAsSection(in.token());
+      unusedWords.note(start);
+    }
+    in.moveTo(start);
+    wasIndented = startsLine ? isIndented : wasIndented;
     MixedModel::Column &column = draft.columnOf(in.expect(identifier, "a variable"));
-    (section == Section::Binaries ? column.isBinary : column.isInteger) = true;
+    (isBinary ? column.isBinary : column.isInteger) = true;
+  }
+
+  /// The weights only order the members, which does not matter where one may be chosen.
+  void readSos(std::string_view type, std::string_view name) {
+    MixedModel::Sos1 &set = draft.addSos(type, name);
+    while (in.accept(identifier >> *blank >> ':' >> *blank >> -sign >> numeral >>
+                     &(lineEnd | (+blank >> label))))
+      set.members.push_back(draft.factorOf(nameIn(in.token())));
   }
 
   double readSigns() {
@@ -168,7 +222,7 @@ private:
     return factor;
   }
 
-  TermSum readSum() {
+  TermSum readSum(bool isObjective) {
     TermSum sum;
     do {
       const double factor = readSigns();
@@ -176,15 +230,20 @@ private:
         sum.add(readTerm(factor));
         continue;
       }
+      const size_t bracket = in.offset();
       TermSum inner;
       while (!in.accept(']')) {
         inner.add(readTerm(readSigns()));
         if (!in.accept(&(sign | ']')))
           in.failExpecting("'+', '-' or ']'");
       }
-      if (in.accept('/') && in.expectReal(numeral, "2") != 2)
+      const bool isHalved = in.accept('/');
+      if (isHalved && in.expectReal(numeral, "2") != 2)
         in.fail("expected '/ 2'");
-      sum.add(inner, in.token().empty() ? factor : factor / 2);
+      if (isObjective && !isHalved && !std::exchange(hasWarnedOfBracket, true))
+        in.warnAt(bracket, "this bracket has no '/ 2', and counts in full, as in Gurobi",
+                  "CPLEX halves it; write '[ ... ] / 2' for one reading in every solver");
+      sum.add(inner, isHalved ? factor / 2 : factor);
     } while (in.accept(&sign));
     return sum;
   }
@@ -247,34 +306,62 @@ private:
     return std::nullopt;
   }
 
-  void readConstraint() {
-    Constraint constraint{.name = "c" + std::to_string(++constraintCount),
-                          .origin = in.nextOffset()};
-    if (in.accept(label))
-      constraint.name = in.token().substr(0, in.token().find_first_of(" \t:"));
+  using Condition = std::pair<Literal, MixedModel::Implication>;
+
+  /// The `b = 1 ->` that opens an indicator constraint. CPLEX also has `<-` and `<->`.
+  std::optional<Condition> acceptCondition() {
+    using enum MixedModel::Implication;
+    const auto arrow = x3::lit("->") | "<->" | "<-";
+    if (!in.accept(&(-('+' >> *skipper) >> -('1' >> +blank) >> identifier >> *skipper >>
+                     +x3::lit('=') >> *skipper >> -sign >> numeral >> *skipper >> arrow)))
+      return std::nullopt;
+    in.accept('+');
+    in.accept('1');
+    const uint32_t factor = draft.factorOf(in.expect(identifier, "a variable"));
+    in.accept(+x3::lit('='));
+    const bool value = in.expectInt(-sign >> numeral, "the indicator's value", 0, 1) == 1;
+    const std::string_view written = in.expect(arrow, "'->'");
+    return Condition{{factor, value}, written == "->" ? If : written == "<-" ? OnlyIf : Both};
+  }
+
+  void readConstraint(Constraint row, Section section) {
+    const std::optional<Condition> condition = acceptCondition();
+    if (section == Section::GeneralConstraints && !condition)
+      draft.refuse(row.origin, "general constraints such as MAX, AND or PWL");
     std::vector<std::pair<Relation, double>> limits;
     if (const auto opening = acceptOpening())
       limits.push_back(*opening);
     if (!in.accept(&comparison))
-      constraint.difference = readSum();
-    if (const auto relation = acceptRelation())
+      row.difference = readSum(false);
+    if (row.difference.constant() != 0)
+      constants.note(row.origin);
+    if (const auto relation = acceptRelation()) {
+      const size_t rightSide = in.nextOffset();
+      // Xpress writes a set as a row.
+      if (relation == Relation::Equal && !condition && in.accept(sosType >> &lineEnd) &&
+          !draft.has(in.token())) {
+        draft.addSos(in.token(), row.name).members = supportOf(row.difference);
+        return;
+      }
+      in.moveTo(rightSide);
       limits.emplace_back(*relation, expectLimit());
+    }
     if (limits.empty())
       in.failExpecting("'+', '-', '<=', '>=' or '='");
     if (in.accept(x3::lit("->")))
-      in.fail("qopt does not read indicator constraints",
-              "multiply the constraint by its binary variable instead");
+      in.failAt(row.origin, "expected a condition such as 'b = 1' before '->'");
     if (!in.isAtLineStart() && !in.accept(&(label | x3::eoi)))
       in.fail("expected the end of the line after the right-hand side",
               "variables belong on the left-hand side");
+    if (section == Section::Cuts)
+      return cuts.note(row.origin);
+    if (condition && condition->second != MixedModel::Implication::If && limits.size() > 1)
+      draft.refuse(row.origin, "ranges after '<-' or '<->'");
     for (const auto &[relation, limit] : limits) {
-      if (relation != Relation::Equal && (relation == Relation::LessEqual ? limit : -limit) >= 1e30)
-        continue;
-      if (std::isinf(limit))
-        in.failAt(constraint.origin, "this constraint has an infinite side that nothing can meet");
-      Constraint &added = draft.model.constraints.emplace_back(constraint);
-      added.relation = relation;
-      added.difference.add({{}, -limit});
+      if (condition)
+        draft.addIndicator(row, relation, limit, condition->first, condition->second);
+      else
+        draft.addRow(row, relation, limit);
     }
   }
 
@@ -302,12 +389,17 @@ private:
   Cursor<decltype(skipper)> in;
   MixedModel draft;
   size_t constraintCount = 0;
+  Occurrences cuts;
+  Occurrences constants;
+  Occurrences unusedWords;
+  bool wasIndented = false; ///< Of the last line in a list of names.
+  bool hasWarnedOfBracket = false;
 };
 
 } // namespace
 
-Model readLp(const SourceFile &file, const ReadOptions &, const WarningHandler &warn) {
-  return LpReader(file, warn).read();
+Model readLp(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn) {
+  return LpReader(file, options, warn).read();
 }
 
 } // namespace qopt

@@ -2,6 +2,8 @@
 #include "core/formats/Cursor.h"
 #include "core/formats/Readers.h"
 
+#include <cmath>
+
 namespace qopt {
 namespace {
 
@@ -20,6 +22,9 @@ public:
   Model read() {
     const auto declaredVariables = declared("#variable=", qubitLimit);
     const auto declaredConstraints = declared("#constraint=", INT32_MAX);
+    const double scale = commented("obj. scale").value_or(1);
+    const double offset = commented("obj. offset").value_or(0);
+    first = hasVariableZero() ? 0 : 1;
     limit = declaredVariables ? declaredVariables->second : qubitLimit;
     if (in.accept(+(x3::char_ - x3::char_("\n;:=")) >> '\n' >>
                   &(*skipper >> (x3::char_("mM") | number))) &&
@@ -39,13 +44,23 @@ public:
     }
     while (!in.accept(x3::eoi))
       readConstraint();
-    if (largest == 0 && !declaredConstraints)
+    if (largest < first && !declaredConstraints)
       in.failAt(0, "this file holds no objective and no constraint", "check that it is complete");
     if (declaredConstraints)
       in.requireCount(declaredConstraints->first, declaredConstraints->second,
                       model.constraints.size(), "constraint");
-    for (int64_t index = 1; index <= (declaredVariables ? limit : largest); ++index)
+    const int64_t last = std::max(largest, declaredVariables ? first + limit - 1 : 0);
+    for (int64_t index = first; index <= last; ++index)
       model.addVariable({"x" + std::to_string(index)});
+    // SCIP makes the coefficients whole, and writes a maximum with a negative scale.
+    model.objective.add({{}, offset});
+    if (const double divisor = std::round(1 / scale);
+        std::isfinite(divisor) && 1 / divisor == scale)
+      model.objective.divide(divisor);
+    else
+      model.objective.scale(scale);
+    if (scale < 0)
+      model.sense = model.sense == Sense::Minimize ? Sense::Maximize : Sense::Minimize;
     return std::move(model);
   }
 
@@ -62,6 +77,34 @@ private:
     return std::pair(place, count);
   }
 
+  /// The number in one of SCIP's opening comments, such as "* Obj. scale : 0.5".
+  std::optional<double> commented(const char *key) {
+    in.moveTo(0);
+    const std::string header = lowered(std::string_view(in.file.text).substr(0, in.nextOffset()));
+    const size_t place = header.find(key);
+    std::optional<double> value;
+    if (place != std::string::npos) {
+      in.moveTo(place + std::string_view(key).size());
+      if (in.accept(':'))
+        value = in.expectReal(word, "a number");
+      if (value == 0 && std::string_view(key).ends_with("scale"))
+        in.fail("the objective's scale cannot be 0");
+    }
+    in.moveTo(0);
+    return value;
+  }
+
+  bool hasVariableZero() {
+    const auto zero = variableMark >> +x3::lit('0') >> !digit;
+    bool isThere = false;
+    while (!isThere && !in.accept(x3::eoi)) {
+      isThere = in.accept(zero);
+      in.accept(x3::char_ >> *(x3::char_ - x3::char_("xX*\n")));
+    }
+    in.moveTo(0);
+    return isThere;
+  }
+
   TermSum readSum() {
     TermSum sum;
     while (in.accept(number)) {
@@ -70,10 +113,11 @@ private:
         in.failExpecting("a literal such as x1 or ~x1");
       while (in.accept(-x3::lit('~') >> variableMark)) {
         const bool isPlain = in.token().front() != '~';
-        const int64_t index = in.expectInt(+digit, "a variable's number", 1, limit);
+        const int64_t index = in.expectInt(+digit, "a variable's number", first, limit);
         largest = std::max(largest, index);
         product = multiplyPolynomials(
-            product, Literal{variableFactor(VariableKind::Binary, index - 1), isPlain}.indicator());
+            product,
+            Literal{variableFactor(VariableKind::Binary, index - first), isPlain}.indicator());
       }
       sum.add(product);
     }
@@ -100,7 +144,8 @@ private:
   Cursor<decltype(skipper)> in;
   Model model;
   int64_t limit = 0;
-  int64_t largest = 0;
+  int64_t first = 1; ///< SCIP counts variables from 0.
+  int64_t largest = -1;
 };
 
 } // namespace

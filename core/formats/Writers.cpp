@@ -1,147 +1,36 @@
 #include "core/formats/Writers.h"
 
 #include "core/Numbers.h"
-#include "core/formats/Reading.h"
+#include "core/formats/LpWriter.h"
+#include "core/formats/UniqueNames.h"
 
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
-#include <cmath>
-#include <set>
-#include <unordered_set>
 
 namespace qopt {
 namespace {
 
-/// Hands out each name once.
-class UniqueNames {
-public:
-  std::string operator()(const std::string &wanted) {
-    std::string name = wanted;
-    while (!taken.insert(name).second)
-      name = wanted + "_" + std::to_string(++repeats);
-    return name;
-  }
-
-private:
-  std::unordered_set<std::string> taken;
-  size_t repeats = 1;
-};
-
-/// With only the letters that every LP reader takes, so x[1,2] becomes x(1,2).
-std::string lpName(std::string name) {
-  static const std::set<std::string> reserved{
-      "bin",     "binaries", "binary",   "bound",    "bounds",  "end",    "free",     "gen",
-      "general", "generals", "integer",  "integers", "lazy",    "max",    "maximise", "maximize",
-      "maximum", "min",      "minimise", "minimize", "minimum", "pwlobj", "semi",     "semis",
-      "sos",     "st",       "st.",      "s.t.",     "subject", "such",   "user"};
-  constexpr size_t longest = 240;
-  name.resize(std::min(name.size(), longest));
-  for (char &letter : name) {
-    const bool isPlain = std::isalnum(static_cast<unsigned char>(letter)) != 0 ||
-                         std::string_view("_.,()#@$").find(letter) != std::string_view::npos;
-    letter = letter == '[' ? '(' : letter == ']' ? ')' : isPlain ? letter : '_';
-  }
-  const std::string word = lowered(name);
-  const bool looksLikeNumber = name.empty() || name.find_first_of("0123456789.,") == 0 ||
-                               word.starts_with("inf") || word.starts_with("nan");
-  return looksLikeNumber || reserved.contains(word) ? "_" + name : name;
-}
-
-class LpWriter {
-public:
-  explicit LpWriter(const Model &model) : model(model) {
-    UniqueNames unique;
-    for (const Variable &variable : model.variables)
-      names.push_back(unique(lpName(variable.name)));
-  }
-
-  std::string write() {
-    text = model.sense == Sense::Maximize ? "Maximize\n obj:" : "Minimize\n obj:";
-    const TermSum objective = toBinaries(model.objective);
-    addSum(objective, true);
-    if (objective.constant() != 0)
-      addTerm({{}, objective.constant()});
-    text += "\nSubject To\n";
-    UniqueNames unique;
-    unique("obj");
-    for (const Constraint &constraint : model.constraints) {
-      const TermSum difference = toBinaries(constraint.difference);
-      text += " " + unique(lpName(constraint.name)) + ":";
-      addSum(difference, false);
-      text += constraint.relation == Relation::Equal
-                  ? " ="
-                  : " " + std::string(relationNames[static_cast<size_t>(constraint.relation)]);
-      text += " " + formatReal(0 - difference.constant()) + "\n";
-    }
-    std::string binaries;
-    std::string generals;
-    text += "Bounds\n";
-    for (size_t index = 0; const Variable &variable : model.variables) {
-      const std::string &name = names[index++];
-      (variable.kind == VariableKind::Integer ? generals : binaries) += " " + name + "\n";
-      if (variable.kind == VariableKind::Integer)
-        text += " " + std::to_string(variable.lower) + " <= " + name +
-                " <= " + std::to_string(variable.upper) + "\n";
-    }
-    return text + (binaries.empty() ? "" : "Binaries\n" + binaries) +
-           (generals.empty() ? "" : "Generals\n" + generals) + "End\n";
-  }
-
-private:
-  void addTerm(const Term &term) {
-    constexpr size_t lineWidth = 80;
-    if (text.size() - text.rfind('\n') > lineWidth)
-      text += "\n ";
-    text += (term.coefficient < 0 ? " - " : " + ") + formatReal(std::abs(term.coefficient));
-    for (size_t index = 0; index < term.factors.size(); ++index)
-      text += index == 0                           ? " " + names[variableOf(term.factors[0])]
-              : term.factors[1] == term.factors[0] ? " ^ 2"
-                                                   : " * " + names[variableOf(term.factors[1])];
-  }
-
-  /// Without the constant. The objective lists every variable, which keeps their order.
-  void addSum(const TermSum &sum, bool isObjective) {
-    std::vector<double> linear(isObjective ? names.size() : 0);
-    for (const Term &term : sum.terms()) {
-      if (term.factors.size() == 1 && isObjective)
-        linear[variableOf(term.factors[0])] = term.coefficient;
-      else if (term.factors.size() == 1)
-        addTerm(term);
-    }
-    if (!isObjective && sum.degree() == 0 && !names.empty())
-      linear = {0};
-    for (uint32_t variable = 0; variable < linear.size(); ++variable)
-      addTerm({{variableFactor(VariableKind::Binary, variable)}, linear[variable]});
-    if (sum.degree() < 2)
-      return;
-    text += " + [";
-    for (const Term &term : sum.terms())
-      if (term.factors.size() == 2)
-        addTerm({term.factors, term.coefficient * (isObjective ? 2 : 1)});
-    text += isObjective ? " ] / 2" : " ]";
-  }
-
-  const Model &model;
-  std::vector<std::string> names;
-  std::string text;
-};
-
 std::string qsOf(const Model &qubo) {
   std::string text = "# Minimise x'Qx plus the offset. An entry off the diagonal counts twice.\n";
-  for (size_t index = 0; const Variable &variable : qubo.variables)
+  for (size_t index = 0; const Variable &variable : qubo.variables) {
+    Polling::poll();
     text += "# x[" + std::to_string(++index) + "] is " + printable(variable.name) + "\n";
+  }
   std::vector<std::tuple<uint32_t, uint32_t, double>> entries;
   for (const Term &term : qubo.objective.terms())
     if (!term.factors.empty())
       entries.emplace_back(variableOf(term.factors.front()) + 1,
                            variableOf(term.factors.back()) + 1,
                            term.coefficient / static_cast<double>(term.factors.size()));
-  std::ranges::sort(entries);
+  // The diagonal comes first, and each part is in order.
+  std::ranges::inplace_merge(entries, std::ranges::is_sorted_until(entries));
   text += "# ObjectiveOffset " + formatReal(qubo.objective.constant()) + "\n# Vars Non-zeros\n" +
           std::to_string(qubo.variables.size()) + " " + std::to_string(entries.size()) + "\n";
-  for (const auto &[row, column, value] : entries)
+  for (const auto &[row, column, value] : entries) {
+    Polling::poll();
     text += std::to_string(row) + " " + std::to_string(column) + " " + formatReal(value) + "\n";
+  }
   return text;
 }
 
@@ -152,6 +41,7 @@ std::string huboJsonOf(const Hamiltonian &hamiltonian) {
     sum.add({{variableFactor(VariableKind::Spin, hamiltonian.size - 1)}, 0});
   std::vector<std::string> entries;
   for (const Term &term : sum.terms()) {
+    Polling::poll();
     std::vector<std::string> spins;
     for (const uint32_t factor : term.factors)
       spins.push_back(std::to_string(variableOf(factor)));
@@ -159,6 +49,23 @@ std::string huboJsonOf(const Hamiltonian &hamiltonian) {
                       formatReal(term.coefficient));
   }
   return "{\n" + join(entries, ",\n") + "\n}\n";
+}
+
+using Json = nlohmann::ordered_json;
+
+/// A further member of an object, in pieces, between which the run may be cancelled.
+template <typename Item>
+void addJsonArray(std::string &text, const std::string &key, const std::vector<Item> &items) {
+  constexpr size_t pieceSize = 1 << 14;
+  text += ",\"" + key + "\":[";
+  for (size_t first = 0; first < items.size(); first += pieceSize) {
+    Polling::poll();
+    const auto piece = std::span(items).subspan(first, std::min(pieceSize, items.size() - first));
+    const std::string array = Json(std::vector(piece.begin(), piece.end()))
+                                  .dump(-1, ' ', false, Json::error_handler_t::replace);
+    text += (first > 0 ? "," : "") + array.substr(1, array.size() - 2);
+  }
+  text += "]";
 }
 
 std::string bqmJsonOf(const Model &model) {
@@ -178,24 +85,25 @@ std::string bqmJsonOf(const Model &model) {
       biases.push_back(term.coefficient);
     }
   }
-  using Json = nlohmann::ordered_json;
   const bool isSpin = !labels.empty() && model.variables[0].kind == VariableKind::Spin;
-  const Json document{{"type", "BinaryQuadraticModel"},
-                      {"version", {{"bqm_schema", "3.0.0"}}},
-                      {"use_bytes", false},
-                      {"index_type", "int32"},
-                      {"bias_type", "float64"},
-                      {"num_variables", labels.size()},
-                      {"num_interactions", biases.size()},
-                      {"variable_labels", labels},
-                      {"variable_type", isSpin ? "SPIN" : "BINARY"},
-                      {"offset", model.objective.constant()},
-                      {"info", Json::object()},
-                      {"linear_biases", linear},
-                      {"quadratic_biases", biases},
-                      {"quadratic_head", heads},
-                      {"quadratic_tail", tails}};
-  return document.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
+  const Json header{{"type", "BinaryQuadraticModel"},
+                    {"version", {{"bqm_schema", "3.0.0"}}},
+                    {"use_bytes", false},
+                    {"index_type", "int32"},
+                    {"bias_type", "float64"},
+                    {"num_variables", labels.size()},
+                    {"num_interactions", biases.size()},
+                    {"variable_type", isSpin ? "SPIN" : "BINARY"},
+                    {"offset", model.objective.constant()},
+                    {"info", Json::object()}};
+  std::string text = header.dump();
+  text.pop_back();
+  addJsonArray(text, "variable_labels", labels);
+  addJsonArray(text, "linear_biases", linear);
+  addJsonArray(text, "quadratic_biases", biases);
+  addJsonArray(text, "quadratic_head", heads);
+  addJsonArray(text, "quadratic_tail", tails);
+  return text + "}\n";
 }
 
 /// The Hamiltonian as a model with one variable per qubit.
@@ -225,7 +133,7 @@ std::string writeModel(const Model &model, DataFormat format, EncodingOptions op
   if (format == DataFormat::Lp && !options.isQuadratic && model.objective.degree() <= 2 &&
       std::ranges::all_of(model.constraints,
                           [](const Constraint &row) { return row.difference.degree() <= 2; }))
-    return LpWriter(model).write();
+    return writeLp(model);
 
   options.isQuadratic |= format != DataFormat::HuboJson;
   const EncodedModel encoded(model, options, warn);
@@ -244,7 +152,7 @@ std::string writeModel(const Model &model, DataFormat format, EncodingOptions op
   if (format == DataFormat::HuboJson)
     return huboJsonOf(hamiltonian);
   const Model flat = onQubits(encoded, keepsSpins ? VariableKind::Spin : VariableKind::Binary);
-  return format == DataFormat::Lp   ? LpWriter(flat).write()
+  return format == DataFormat::Lp   ? writeLp(flat)
          : format == DataFormat::Qs ? qsOf(flat)
                                     : bqmJsonOf(flat);
 }
