@@ -1,5 +1,6 @@
 #include "core/Numbers.h"
 #include "core/Pauli.h"
+#include "core/Polling.h"
 #include "core/formats/Json.h"
 #include "core/formats/Readers.h"
 #include "core/formats/Reading.h"
@@ -36,7 +37,7 @@ Model readBqmJson(const SourceFile &file) {
   const JsonValue root = JsonValue::parse(file);
   if (root["type"].text() != "BinaryQuadraticModel")
     root["type"].fail("expected a BinaryQuadraticModel",
-                      "write a constrained model as LP, with dimod.lp.dump");
+                      "save another model of dimod with its to_file()");
   const std::string type = lowered(root["variable_type"].text());
   if (type != "binary" && type != "spin")
     root["variable_type"].fail("expected BINARY or SPIN");
@@ -49,6 +50,7 @@ Model readBqmJson(const SourceFile &file) {
   std::unordered_set<std::string> names;
   const std::vector<JsonValue> linear = itemsOf(root["linear_biases"], size, "variable");
   for (const JsonValue &label : itemsOf(root["variable_labels"], size, "variable")) {
+    Polling::poll();
     if (!names.insert(nameOf(label)).second)
       label.fail("the label " + quote(nameOf(label)) + " occurs twice");
     const uint32_t factor = model.addVariable({nameOf(label), kind});
@@ -58,6 +60,7 @@ Model readBqmJson(const SourceFile &file) {
   const std::vector<JsonValue> tails = itemsOf(root["quadratic_tail"], pairs, "interaction");
   const std::vector<JsonValue> biases = itemsOf(root["quadratic_biases"], pairs, "interaction");
   for (size_t pair = 0; pair < pairs; ++pair) {
+    Polling::poll();
     const auto [first, second] =
         std::minmax({heads[pair].integer(0, size - 1), tails[pair].integer(0, size - 1)});
     if (first == second)

@@ -1,4 +1,5 @@
 #include "core/Pauli.h"
+#include "core/Polling.h"
 #include "core/formats/Readers.h"
 #include "core/formats/Rows.h"
 
@@ -71,7 +72,7 @@ private:
             in.has(cell, "h") ? HUGE_VAL : in.real(in[cell], "a clause's weight or 'h'");
         if (clause->weight < 0)
           in.failAt(clause->offset, "a clause's weight cannot be negative",
-                    "for clauses without weights, give --format cnf");
+                    "clauses without weights need the header 'p cnf <variables> <clauses>'");
         clause->weight = clause->weight >= top ? HUGE_VAL : clause->weight;
         return;
       }
@@ -114,6 +115,7 @@ private:
 
   /// A further variable is 1 exactly where the clause is violated.
   void addWithIndicator(const Clause &soft) {
+    Polling::poll();
     const uint32_t violated = model.addVariable({"violated_" + soft.name});
     model.objective.add({{violated}, soft.weight});
     TermSum surplus = surplusOf(soft);

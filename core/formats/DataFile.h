@@ -6,7 +6,6 @@
 
 namespace qopt {
 
-/// Those from `Dimacs` on give a graph.
 enum class DataFormat : uint8_t {
   HuboJson,
   Lp,
@@ -25,10 +24,29 @@ enum class DataFormat : uint8_t {
   Rudy,
   Mtx,
   Edges,
+  Coo,
+  Qubist,
+  Dictionary,
+  MatrixJson,
+  Bqpjson,
+  OpenQaoa,
+  Pauli,
+  Numpy,
+  Dimod,
+  Tsplib,
+  Gml,
+  GraphMl,
+  GraphJson,
+  Graph6,
+  Metis,
+  AdjacencyList,
 };
-inline constexpr std::array<std::string_view, 17> dataFormatNames{
-    "hubo-json", "lp",       "mps",   "opb",    "cnf",    "wcnf", "qs",  "qbsolv", "biqmac",
-    "orlib",     "bqm-json", "qplib", "matrix", "dimacs", "rudy", "mtx", "edges"};
+inline constexpr std::array<std::string_view, 33> dataFormatNames{
+    "hubo-json", "lp",         "mps",    "opb",      "cnf",    "wcnf",   "qs",
+    "qbsolv",    "biqmac",     "orlib",  "bqm-json", "qplib",  "matrix", "dimacs",
+    "rudy",      "mtx",        "edges",  "coo",      "qubist", "dict",   "matrix-json",
+    "bqpjson",   "openqaoa",   "pauli",  "numpy",    "dimod",  "tsplib", "gml",
+    "graphml",   "graph-json", "graph6", "metis",    "adjlist"};
 
 /// Which numbers are the nodes of an edge list.
 enum class NodeSet : uint8_t { Range, Listed };
@@ -36,7 +54,7 @@ enum class NodeSet : uint8_t { Range, Listed };
 /// What decides where a file does not.
 struct ReadOptions {
   std::optional<DataFormat> format;
-  std::optional<size_t> instance;     ///< Of an OR-Library file, from 1.
+  std::optional<size_t> instance;     ///< Of a file that holds several, from 1.
   std::optional<size_t> weightColumn; ///< Of an edge list, from 1. 0 for no weights.
   std::optional<NodeSet> nodes;
   std::optional<VariableKind> variables; ///< Binary or spin.
@@ -46,7 +64,8 @@ struct ReadOptions {
 };
 
 /// These choose the reader from the content and the extension, and throw an error that points into
-/// the file. `chosen` is set to the format that was read.
+/// the file. `chosen` is set to the format that was read. The file may be one that `decodeData`
+/// left binary.
 Graph readGraph(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn,
                 DataFormat *chosen = nullptr);
 Model readModel(SourceFile file, const ReadOptions &options, const WarningHandler &warn,

@@ -1,5 +1,6 @@
 #include "core/Numbers.h"
 #include "core/Pauli.h"
+#include "core/Polling.h"
 #include "core/formats/GraphBuilder.h"
 #include "core/formats/Readers.h"
 #include "core/formats/Sheet.h"
@@ -17,6 +18,7 @@ constexpr const char *chooseWeights =
 
 /// "007" is a name: as a number it would be the node 7.
 std::optional<int64_t> labelOf(std::string_view cell) {
+  Polling::poll();
   if (const auto label = parseInt(cell))
     return cell.size() > 1 && cell[0] == '0' ? std::nullopt : label;
   const auto real =
@@ -34,6 +36,7 @@ public:
       : sheet(file, warn), in(sheet.in), options(options), builder(in, 1, 0) {}
 
   Graph read() {
+    sheet.takeCount();
     const auto named = edgeColumns(sheet);
     if (sheet.header.empty() && named)
       sheet.promoteHeader();
@@ -48,6 +51,7 @@ public:
       nameNodes();
       doubtNames();
     }
+    applyCount();
 
     const std::optional<size_t> column = findWeights();
     builder.onConflict =
@@ -65,6 +69,41 @@ public:
   }
 
 private:
+  /// A number above the edges counts them or the nodes.
+  void applyCount() {
+    if (!sheet.count)
+      return;
+    Graph &graph = builder.graph;
+    const size_t offset = in.offsetOf(*sheet.count);
+    const size_t count = in.integerOf(*sheet.count, "a number of nodes or edges", 0, qubitLimit);
+    const size_t nodes = graph.nodes().size();
+    if (count == nodes ||
+        (count == sheet.rows.size() && (count < nodes || options.nodes == NodeSet::Listed)))
+      return;
+    if (count < nodes || !graph.names.empty()) {
+      if (count != sheet.rows.size())
+        in.failAt(offset,
+                  "this number counts neither the " + countOf(nodes, "node") + " nor the " +
+                      countOf(sheet.rows.size(), "edge"),
+                  "check that the file is complete");
+      return;
+    }
+    if (count == sheet.rows.size() && !options.nodes)
+      return in.warnAt(offset, "this is read as the number of edges",
+                       "give --nodes range if it is the number of nodes");
+    if (options.nodes == NodeSet::Listed)
+      return;
+    if (!options.nodes)
+      in.warnAt(offset,
+                "this is read as the number of nodes, so no edge lists the last " +
+                    std::to_string(count - nodes),
+                "if it counts the edges, the file is not complete");
+    while (graph.nodes().size() < count) {
+      Polling::poll();
+      graph.addNode(graph.nodes().back().label + 1);
+    }
+  }
+
   bool hasArrows() const {
     return std::ranges::all_of(sheet.rows, [](const Rows::Row &row) {
       return row.size() > 2 && row[1].find_first_not_of("<->") == std::string_view::npos;
@@ -169,7 +208,11 @@ private:
                     std::to_string(left));
     }
 
-    const std::set<int64_t> listed(labels.begin(), labels.end());
+    std::set<int64_t> listed;
+    for (const int64_t label : labels) {
+      Polling::poll();
+      listed.insert(label);
+    }
     const int64_t first = std::min<int64_t>(*listed.begin(), 1);
     const int64_t last = *listed.rbegin();
     const bool areIdentifiers = first < 0 || (last > 1000 && last / 10 > std::ssize(listed));
@@ -187,8 +230,10 @@ private:
     if (first < -int64_t{qubitLimit} || last > qubitLimit)
       in.failAt(start, "a graph may have at most " + countOf(qubitLimit, "node"),
                 "give --nodes listed");
-    for (int64_t label = first; label <= last; ++label)
+    for (int64_t label = first; label <= last; ++label) {
+      Polling::poll();
       builder.graph.addNode(label);
+    }
     if (const size_t isolated = builder.graph.nodes().size() - listed.size();
         isolated > 0 && !options.nodes)
       in.warnAt(start,
@@ -199,29 +244,31 @@ private:
   }
 
   void nameNodes() {
-    const bool areMostNumbers = labels.size() > sheet.rows.size();
+    bool warnsOfName = labels.size() > sheet.rows.size();
     labels.clear();
-    std::unordered_map<std::string_view, int64_t> known;
-    std::unordered_map<std::string, std::string_view> spellings;
-    bool hasWarned = false;
+    NodeNames known(in);
     for (const Rows::Row &row : sheet.rows) {
       for (const size_t end : ends) {
         const std::string_view name = row[end];
-        const auto [entry, isNew] = known.emplace(name, known.size());
-        labels.push_back(entry->second);
-        if (!isNew)
-          continue;
-        builder.graph.addNode(entry->second);
-        builder.graph.names.push_back(Rows::textOf(name));
-        const std::string_view alike = spellings.emplace(lowered(name), name).first->second;
-        if (alike != name && !std::exchange(hasWarned, true))
-          in.warnAt(in.offsetOf(name), quote(name) + " and " + quote(alike) +
-                                           " are two nodes, since their letter case differs");
-        else if (areMostNumbers && !parseInt(name) && !std::exchange(hasWarned, true))
+        labels.push_back(
+            static_cast<int64_t>(known.positionOf(Rows::textOf(name), in.offsetOf(name))));
+        if (known.names.size() > builder.graph.nodes().size())
+          builder.graph.addNode(labels.back());
+        if (!parseInt(name) && std::exchange(warnsOfName, false))
           in.warnAt(in.offsetOf(name),
                     quote(name) + " is not a number, so all nodes are read as names");
       }
     }
+    builder.graph.names = std::move(known.names);
+  }
+
+  /// Whether the columns from `first` on hold words at most.
+  bool areNotes(size_t first) const {
+    return std::ranges::all_of(sheet.rows, [&](const Rows::Row &row) {
+      return std::ranges::all_of(
+          std::span(row).subspan(std::min(first, row.size())),
+          [](std::string_view cell) { return cell.empty() || isNoteText(cell); });
+    });
   }
 
   std::optional<size_t> doubt(std::string_view cell, const std::string &message) {
@@ -231,7 +278,9 @@ private:
 
   std::optional<size_t> findWeights() {
     if (options.weightColumn)
-      return options.weightColumn == 0U ? std::nullopt : std::optional(*options.weightColumn - 1);
+      return options.weightColumn == 0U
+                 ? std::nullopt
+                 : std::optional(sheet.positionOfColumn(*options.weightColumn - 1));
     if (const auto named = sheet.findColumn(
             {"weight", "weights", "w", "cost", "value", "gewicht", "poids", "peso"}))
       return named;
@@ -243,11 +292,13 @@ private:
     if (isWeighted)
       return third;
     const std::string_view cell = (*wide)[third];
+    if (sheet.header.size() > third && areNotes(third))
+      return std::nullopt;
     if (sheet.header.size() > third)
       return doubt(sheet.header[third], "no column is named 'weight', and " +
                                             quote(sheet.header[third]) + " may be something else");
-    if (std::ranges::any_of(sheet.rows,
-                            [&](const Rows::Row &row) { return row.size() != third + 1; }))
+    if (!areNotes(third + 1) ||
+        std::ranges::any_of(sheet.rows, [&](const Rows::Row &row) { return row.size() <= third; }))
       return doubt(cell, "nothing says which column holds the weights");
     const auto isDate = [&](const Rows::Row &row) {
       const int64_t value = parseInt(row[third]).value_or(0);

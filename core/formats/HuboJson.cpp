@@ -1,5 +1,7 @@
 #include "core/Pauli.h"
+#include "core/Polling.h"
 #include "core/formats/Cursor.h"
+#include "core/formats/Polynomials.h"
 #include "core/formats/Readers.h"
 
 #include <algorithm>
@@ -14,7 +16,9 @@ const auto spinIndex = +(x3::char_ - space - ',' - ')' - '"');
 
 class HuboReader {
 public:
-  HuboReader(const SourceFile &file, const WarningHandler &warn) : in(file, warn, space) {}
+  HuboReader(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn)
+      : in(file, warn, space), kind(options.variables.value_or(VariableKind::Spin)),
+        isKindGiven(options.variables.has_value()) {}
 
   Model read() {
     Model model;
@@ -32,12 +36,19 @@ public:
     }
     in.expect(x3::eoi, "the end of the file");
 
-    for (int64_t spin = 0; spin < spinCount; ++spin)
-      model.addVariable({"s[" + std::to_string(spin) + "]", VariableKind::Spin});
-    if (squares.count > 0)
-      in.warnAt(squares.firstOffset, "a spin occurs twice in one term, so s * s = 1 was "
-                                     "applied in " +
-                                         countOf(squares.count, "place"));
+    for (int64_t spin = 0; spin < spinCount; ++spin) {
+      Polling::poll();
+      model.addVariable({indexedName(kind, spin), kind});
+    }
+    if (squares.count > 0 && !isKindGiven)
+      in.warnAt(squares.firstOffset,
+                "this looks like a QUBO, as a variable occurs twice in one term, but is read over "
+                "spins, so s * s = 1 was applied in " +
+                    countOf(squares.count, "place"),
+                "give --variables binary for a QUBO, or --variables spin to read (i, i) as the "
+                "field of spin i");
+    if (fields.count > 0)
+      in.warnAt(fields.firstOffset, "a key (i, i) is read as the field of spin i");
     if (const size_t merged = entries - model.objective.terms().size(); merged > 0)
       in.warnAt(0, "added up the coefficients of " + countOf(merged, "repeated term"));
     return model;
@@ -49,21 +60,27 @@ private:
               "in hubo-json each key is a tuple of spin indices");
     const size_t key = in.offset();
     Factors factors;
-    while (!in.accept(')')) {
-      const int64_t spin = in.expectInt(spinIndex, "a spin index", 0, qubitLimit - 1);
+    size_t indices = 0;
+    int64_t spin = 0;
+    for (; !in.accept(')'); ++indices) {
+      spin = in.expectInt(spinIndex, "a spin index", 0, qubitLimit - 1);
       spinCount = std::max(spinCount, spin + 1);
-      const uint32_t factor = variableFactor(VariableKind::Spin, spin);
+      const uint32_t factor = variableFactor(kind, spin);
       const auto place = std::lower_bound(factors.begin(), factors.end(), factor);
-      if (place != factors.end() && *place == factor) {
+      if (place == factors.end() || *place != factor) {
+        factors.insert(place, factor);
+      } else if (kind == VariableKind::Spin) {
         factors.erase(place);
         squares.note(key);
-      } else {
-        factors.insert(place, factor);
       }
       if (!in.accept(&x3::lit(')')))
         in.expect(',', "',' or ')'");
     }
     in.expect('"', "'\"' after the tuple");
+    if (isKindGiven && indices == 2 && factors.empty()) {
+      factors.push_back(variableFactor(kind, spin));
+      fields.note(key);
+    }
     return factors;
   }
 
@@ -76,14 +93,17 @@ private:
   }
 
   Cursor<decltype(space)> in;
+  const VariableKind kind;
+  const bool isKindGiven;
   int64_t spinCount = 0;
   Occurrences squares;
+  Occurrences fields;
 };
 
 } // namespace
 
-Model readHuboJson(const SourceFile &file, const WarningHandler &warn) {
-  return HuboReader(file, warn).read();
+Model readHuboJson(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn) {
+  return HuboReader(file, options, warn).read();
 }
 
 } // namespace qopt

@@ -1,7 +1,9 @@
 #include "core/formats/Json.h"
 
 #include "core/Numbers.h"
+#include "core/Polling.h"
 
+#include <boost/iterator/transform_iterator.hpp>
 #include <nlohmann/json.hpp>
 
 #include <set>
@@ -10,6 +12,13 @@ namespace qopt {
 namespace {
 
 using Json = nlohmann::json;
+
+/// Lets the parser be cancelled between any two items.
+char polled(char letter) {
+  if (letter == ',')
+    Polling::poll();
+  return letter;
+}
 
 /// Finds what the tree builder would hide: a repeated key, and where a number overflows.
 class Scanner final : public nlohmann::json_sax<Json> {
@@ -68,8 +77,10 @@ struct JsonValue::Document {
 
 JsonValue JsonValue::parse(const SourceFile &file) {
   Scanner scanner(file);
-  Json::sax_parse(file.text, &scanner);
-  const auto document = std::make_shared<Document>(Document{file.name, Json::parse(file.text)});
+  const auto begin = boost::make_transform_iterator(file.text.data(), polled);
+  const auto end = boost::make_transform_iterator(file.text.data() + file.text.size(), polled);
+  Json::sax_parse(begin, end, &scanner);
+  const auto document = std::make_shared<Document>(Document{file.name, Json::parse(begin, end)});
   return {document, document->root, ""};
 }
 
@@ -108,8 +119,10 @@ JsonValue JsonValue::operator[](const std::string &key) const {
 std::vector<JsonValue> JsonValue::items() const {
   require(isArray(), "a list");
   std::vector<JsonValue> items;
-  for (const Json &item : *value)
+  for (const Json &item : *value) {
+    Polling::poll();
     items.push_back({document, item, path + "[" + std::to_string(items.size()) + "]"});
+  }
   return items;
 }
 

@@ -1,4 +1,5 @@
 #include "core/Pauli.h"
+#include "core/formats/Polynomials.h"
 #include "core/formats/Readers.h"
 #include "core/formats/Rows.h"
 
@@ -8,6 +9,8 @@ Model readQbsolv(const SourceFile &file, const WarningHandler &warn) {
   constexpr std::string_view shape =
       "the header 'p qubo 0 <variables> <diagonal entries> <couplers>'";
   Rows in(file, warn, "cC#%");
+  ObjectiveComments comments(in, true);
+  in.onComment = [&](std::string_view comment) { comments.read(comment); };
   in.skipTitle([&] { return in.has(0, "p") && in.has(1, "qubo"); }, shape);
   in.requireCells(6, 6, shape);
   Model model{.objectiveOrigin = in.offset()};
@@ -31,6 +34,7 @@ Model readQbsolv(const SourceFile &file, const WarningHandler &warn) {
   if (const size_t repeats = nodes + couplers - model.objective.terms().size(); repeats > 0)
     in.warnAt(model.objectiveOrigin,
               "added up the values of " + countOf(repeats, "repeated entry"));
+  comments.applyTo(model);
   return model;
 }
 

@@ -6,7 +6,7 @@
 
 namespace qopt {
 
-Model readHuboJson(const SourceFile &file, const WarningHandler &warn);
+Model readHuboJson(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
 Model readLp(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
 Model readMps(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
 Model readQplib(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
@@ -16,17 +16,37 @@ Model readClauses(const SourceFile &file, bool isWeighted, const WarningHandler 
 Model readTriplets(const SourceFile &file, DataFormat format, std::optional<size_t> instance,
                    const WarningHandler &warn);
 Model readQbsolv(const SourceFile &file, const WarningHandler &warn);
+Model readCoo(const SourceFile &file, bool isQubist, const ReadOptions &options,
+              const WarningHandler &warn);
 Model readBqmJson(const SourceFile &file);
-Model readMatrix(const SourceFile &file, const WarningHandler &warn);
+/// A dictionary of terms, a matrix, bqpjson or OpenQAOA's terms.
+Model readNestedModel(const SourceFile &file, DataFormat format, const ReadOptions &options,
+                      const WarningHandler &warn);
+Model readMatrix(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
+Model readMtxModel(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
+Model readNumpy(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
+Model readDimod(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
+Model readPauliList(const SourceFile &file, const WarningHandler &warn);
+Model readTsplib(const SourceFile &file, const WarningHandler &warn);
 
 Graph readDimacs(const SourceFile &file, const WarningHandler &warn);
 Graph readRudy(const SourceFile &file, const WarningHandler &warn);
 Graph readMtx(const SourceFile &file, const WarningHandler &warn);
 Graph readEdges(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
 Graph readAdjacencyMatrix(const SourceFile &file, const WarningHandler &warn);
-
-/// Throws where the file may be of two formats, or is of none.
-DataFormat detectFormat(const SourceFile &file, bool wantsGraph);
+Graph readAdjacencyList(const SourceFile &file, const ReadOptions &options,
+                        const WarningHandler &warn);
+Graph readMetis(const SourceFile &file, const WarningHandler &warn);
+Graph readGraph6(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
+Graph readGml(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
+Graph readGraphMl(const SourceFile &file, const ReadOptions &options, const WarningHandler &warn);
+Graph readNestedGraph(const SourceFile &file, const ReadOptions &options,
+                      const WarningHandler &warn);
+Graph readNestedAdjacencyMatrix(const SourceFile &file, const WarningHandler &warn);
+Graph readNumpyGraph(const SourceFile &file, const ReadOptions &options,
+                     const WarningHandler &warn);
+/// The complete graph of the cities, with their distances as weights.
+Graph readTsplibGraph(const SourceFile &file, const WarningHandler &warn);
 
 /// Adds the variables x[first] to x[last].
 void addBinaries(Model &model, int64_t first, int64_t last);

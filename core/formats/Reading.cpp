@@ -1,6 +1,8 @@
 #include "core/formats/Reading.h"
 
 #include "core/Numbers.h"
+#include "core/Polling.h"
+#include "core/formats/Text.h"
 
 #include <algorithm>
 #include <array>
@@ -56,6 +58,7 @@ DecimalMark decimalMarkOf(std::string_view text) {
 }
 
 std::optional<double> parseDecimal(std::string_view text) {
+  Polling::poll();
   if (const auto value = parseReal(text))
     return value;
   std::string plain(withoutSign(text));
@@ -82,8 +85,12 @@ std::string lowered(std::string_view text) {
   return result;
 }
 
+Excerpt placeIn(const SourceFile &file, size_t offset) {
+  return isBinaryData(file.text) ? Excerpt{file.name} : file.excerptAtOffset(offset);
+}
+
 Diagnostic Reading::errorAt(size_t offset, std::string message, std::string help) const {
-  return {Severity::Error, file.excerptAtOffset(offset), std::move(message), std::move(help)};
+  return {Severity::Error, placeIn(file, offset), std::move(message), std::move(help)};
 }
 
 void Reading::failAt(size_t offset, std::string message, std::string help) const {
@@ -91,7 +98,7 @@ void Reading::failAt(size_t offset, std::string message, std::string help) const
 }
 
 void Reading::warnAt(size_t offset, std::string message, std::string help) const {
-  warn({Severity::Warning, file.excerptAtOffset(offset), std::move(message), std::move(help)});
+  warn({Severity::Warning, placeIn(file, offset), std::move(message), std::move(help)});
 }
 
 void Reading::warnOfTitle(size_t offset, size_t rows) const {
@@ -121,6 +128,7 @@ double Reading::realOf(std::string_view part, std::string_view what, bool isComm
 
 int64_t Reading::integerOf(std::string_view part, std::string_view what, int64_t least,
                            int64_t most) const {
+  Polling::poll();
   std::optional<int64_t> value = parseInt(part);
   // Numerical libraries and spreadsheets write 3 as 3.0 or 3e0.
   if (const auto real = value ? std::nullopt : parseDecimal(part);
@@ -140,6 +148,13 @@ void Reading::requireCount(size_t offset, size_t declared, size_t found,
            "the header declares " + countOf(declared, noun) + ", but the file has " +
                std::to_string(found),
            "check that the file is complete, or correct the header");
+}
+
+size_t Reading::chosenInstance(size_t offset, size_t count, std::optional<size_t> wanted) const {
+  if (wanted > count || (!wanted && count > 1))
+    failAt(offset, "this file holds " + countOf(count, "instance"),
+           "choose one with --instance, from 1 to " + std::to_string(count));
+  return wanted.value_or(1);
 }
 
 } // namespace qopt

@@ -27,6 +27,9 @@ std::optional<double> parseDecimal(std::string_view text);
 bool equalsIgnoringCase(std::string_view text, std::string_view lowerCase);
 std::string lowered(std::string_view text);
 
+/// A binary file has no lines, so there it is the whole file.
+Excerpt placeIn(const SourceFile &file, size_t offset);
+
 /// What all readers share: pointing into the file, and reading numbers.
 class Reading {
 public:
@@ -50,6 +53,8 @@ public:
 
   /// For a count in a header, at `offset`, that the body contradicts.
   void requireCount(size_t offset, size_t declared, size_t found, std::string_view noun) const;
+  /// Which of a file's `count` instances is meant, from 1. Throws unless that is clear.
+  size_t chosenInstance(size_t offset, size_t count, std::optional<size_t> wanted) const;
 
   const SourceFile &file;
 

@@ -1,5 +1,8 @@
 #include "core/formats/Rows.h"
 
+#include "core/Polling.h"
+#include "core/formats/Text.h"
+
 #include <boost/spirit/home/x3.hpp>
 
 #include <algorithm>
@@ -13,7 +16,9 @@ namespace x3 = boost::spirit::x3;
 const auto blank = x3::lit(' ') | '\t' | '\f';
 const auto quotedCell = '"' >> *(x3::lit("\"\"") | (x3::char_ - '"')) >> '"';
 /// Python's tuples and dictionaries, as networkx writes them.
-const auto bracketedCell = ('(' >> *(x3::char_ - ')') >> ')') | ('{' >> *(x3::char_ - '}') >> '}');
+/// Their length is bounded, or a line of brackets that never close would take quadratic time.
+const auto bracketedCell = ('(' >> x3::repeat(0, 1000)[x3::char_ - ')'] >> ')') |
+                           ('{' >> x3::repeat(0, 100'000)[x3::char_ - '}'] >> '}');
 
 std::string_view trimmed(std::string_view text) {
   constexpr std::string_view blanks = " \t\f";
@@ -27,6 +32,7 @@ bool isNumber(std::string_view cell) { return parseDecimal(cell).has_value(); }
 void splitWords(std::string_view line, char separator, Rows::Row &cells) {
   const auto gap = blank | separator;
   for (const char *next = line.begin(); x3::parse(next, line.end(), *gap >> &x3::char_);) {
+    Polling::poll();
     const char *start = next;
     if (*start == '"' && x3::parse(next, line.end(), quotedCell >> &(gap | x3::eoi))) {
       cells.push_back(trimmed({start + 1, next - 1}));
@@ -40,6 +46,7 @@ void splitWords(std::string_view line, char separator, Rows::Row &cells) {
 void splitFields(std::string_view line, char separator, Rows::Row &cells) {
   const char *next = line.begin();
   do {
+    Polling::poll();
     const char *start = next;
     const bool isQuoted =
         x3::parse(next, line.end(),
@@ -101,9 +108,15 @@ bool isText(std::string_view cell) {
          std::ranges::find(missing, word) == missing.end();
 }
 
+bool isNoteText(std::string_view cell) {
+  return isText(cell) && cell.find_first_of("0123456789+-.") != 0;
+}
+
 Rows::Rows(const SourceFile &file, const WarningHandler &warn, std::string_view commentMarks,
            CellStyle style, char given)
     : Reading(file, warn), commentMarks(commentMarks), style(style), body(file.text), rest(body) {
+  if (isBinaryData(body))
+    failAt(0, "this is not a text file", "save the table as CSV");
   // Excel's own way to name the separator.
   if (body.size() > 5 && equalsIgnoringCase(body.substr(0, 4), "sep=") && body[5] == '\n') {
     separator = body[4];
@@ -129,6 +142,7 @@ char Rows::findSeparator() const {
 
 std::optional<std::string_view> Rows::nextLine() {
   while (!rest.empty()) {
+    Polling::poll();
     const std::string_view line = rest.substr(0, rest.find('\n'));
     rest.remove_prefix(std::min(line.size() + 1, rest.size()));
     const std::string_view content = trimmed(line);
@@ -148,6 +162,30 @@ std::optional<std::string_view> Rows::nextLine() {
   return std::nullopt;
 }
 
+void Rows::dropEmptyColumns() {
+  if (std::ranges::none_of(row, &std::string_view::empty))
+    return;
+  if (!filledColumns) {
+    const auto filled = std::make_shared<std::vector<bool>>();
+    Rows all = *this;
+    all.onComment = [](std::string_view) {};
+    all.rest = body;
+    while (const auto line = all.nextLine()) {
+      Row cells;
+      splitFields(*line, separator, cells);
+      filled->resize(std::max(filled->size(), cells.size()));
+      for (size_t column = 0; column < cells.size(); ++column)
+        (*filled)[column] = (*filled)[column] || !cells[column].empty();
+    }
+    filledColumns = filled;
+  }
+  Row kept;
+  for (size_t column = 0; column < row.size(); ++column)
+    if (!row[column].empty() || (column < filledColumns->size() && (*filledColumns)[column]))
+      kept.push_back(row[column]);
+  row = std::move(kept);
+}
+
 void Rows::split(std::string_view line) {
   row.clear();
   emptyCells = 0;
@@ -155,6 +193,8 @@ void Rows::split(std::string_view line) {
     return splitWords(line, ' ', row);
   splitFields(line, separator, row);
   emptyCells = dropEmptyTail(row);
+  if (style == CellStyle::Words)
+    dropEmptyColumns();
   const auto hasBlank = [](std::string_view cell) {
     return cell.find_first_of(" \t") != std::string_view::npos;
   };

@@ -2,6 +2,8 @@
 
 #include "core/formats/Reading.h"
 
+#include <memory>
+
 namespace qopt {
 
 enum class CellStyle : uint8_t {
@@ -12,9 +14,12 @@ enum class CellStyle : uint8_t {
 
 /// Whether it is a name, and not a number or one gone wrong, such as NaN, #N/A or $5.
 bool isText(std::string_view cell);
+/// Text that does not start as a number does, unlike "5 kg".
+bool isNoteText(std::string_view cell);
 
 /// A file as rows of cells. The separator (blanks, tabs, commas or semicolons) and the decimal
 /// mark are found from the content. Empty rows, and empty cells at the end of a row, are left out.
+/// So are empty columns, in the style `Words`.
 class Rows : public Reading {
 public:
   using Row = std::vector<std::string_view>;
@@ -65,6 +70,7 @@ private:
   std::optional<std::string_view> nextLine();
   char findSeparator() const;
   void split(std::string_view line);
+  void dropEmptyColumns();
   DecimalMark fileMark();
 
   std::string_view commentMarks;
@@ -74,6 +80,7 @@ private:
   char separator = ' ';
   std::optional<DecimalMark> mark;
   bool hasWarnedOfPoint = false;
+  std::shared_ptr<const std::vector<bool>> filledColumns;
   Row row;
   size_t emptyCells = 0;
 };

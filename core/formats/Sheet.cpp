@@ -1,6 +1,7 @@
 #include "core/formats/Sheet.h"
 
 #include "core/Numbers.h"
+#include "core/Polling.h"
 
 #include <algorithm>
 #include <map>
@@ -73,6 +74,93 @@ Sheet::Sheet(const SourceFile &file, const WarningHandler &warn, bool wantsOneCo
   skipTitles(padded.value);
   if (startsWithHeader())
     promoteHeader();
+  dropEmptyColumns();
+}
+
+void Sheet::dropColumns(const std::vector<bool> &isDropped) {
+  if (std::ranges::count(isDropped, true) == 0)
+    return;
+  const auto keptBefore = [&](size_t end) {
+    const auto seen = static_cast<ptrdiff_t>(std::min(end, isDropped.size()));
+    return end - std::count(isDropped.begin(), isDropped.begin() + seen, true);
+  };
+  const auto drop = [&](Rows::Row &row) {
+    Polling::poll();
+    size_t kept = 0;
+    for (size_t cell = 0; cell < row.size(); ++cell)
+      if (cell >= isDropped.size() || !isDropped[cell])
+        row[kept++] = row[cell];
+    // Each row keeps a cell for an error to point at.
+    row.resize(std::max<size_t>(kept, !row.empty()));
+    while (row.size() > 1 && row.back().empty())
+      row.pop_back();
+  };
+  drop(header);
+  Mode filled;
+  for (Rows::Row &row : rows) {
+    drop(row);
+    filled.add(row.size());
+  }
+  commonWidth = filled.value;
+  lastPaddedSize = keptBefore(lastPaddedSize);
+}
+
+void Sheet::dropEmptyColumns() {
+  std::vector<bool> isEmpty(commonWidth, true);
+  const auto mark = [&](const Rows::Row &row) {
+    for (size_t cell = 0; cell < std::min(row.size(), isEmpty.size()); ++cell)
+      isEmpty[cell] = isEmpty[cell] && row[cell].empty();
+  };
+  mark(header);
+  std::ranges::for_each(rows, mark);
+  dropColumns(emptyColumns = std::move(isEmpty));
+}
+
+void Sheet::dropNotes() {
+  std::vector<bool> isNote(header.size(), true);
+  for (const Rows::Row &row : rows) {
+    isNote.resize(std::max(isNote.size(), row.size()), true);
+    for (size_t cell = 0; cell < row.size(); ++cell)
+      if (isNote[cell] && !row[cell].empty() && !isNoteText(row[cell]))
+        isNote[cell] = false;
+  }
+  // One row cannot tell a note from a damaged number.
+  if (std::ranges::count(isNote, false) == 0 || (rows.size() < 2 && header.empty()))
+    return;
+  isNote[0] = false;
+  const size_t first = std::ranges::find(isNote, true) - isNote.begin();
+  if (first == isNote.size())
+    return;
+  in.warnAt(in.offsetOf(first < header.size() ? header[first] : rows[0].back()),
+            "left out " + countOf(std::ranges::count(isNote, true), "column") + " without numbers");
+  dropColumns(isNote);
+}
+
+void Sheet::takeCount() {
+  if (!header.empty() || rows.size() < 2 || !parseInt(rows[0][0]) || rows[1].size() < 2 ||
+      (rows[0].size() > 1 && (rows[0].size() > 2 || rows[0][0] != rows[0][1] || commonWidth < 4)))
+    return;
+  count = rows[0][0];
+  rows.erase(rows.begin());
+}
+
+void Sheet::keepMatrix() {
+  dropNotes();
+  Rows::Row firstCells;
+  for (const Rows::Row &row : rows)
+    firstCells.push_back(row[0]);
+  const std::optional<int64_t> start = startOfCount(firstCells);
+  if (header.size() == rows.size() + 1 && commonWidth == header.size() &&
+      (start == 0 || start == 1) &&
+      findColumn({"id", "index", "row", "no", "nr", "#", "unnamed: 0"}) == 0U)
+    dropColumns({true});
+}
+
+size_t Sheet::positionOfColumn(size_t column) const {
+  const auto seen = static_cast<ptrdiff_t>(std::min(column, emptyColumns.size()));
+  if (column < emptyColumns.size() && emptyColumns[column])
+    in.failAt(0, "column " + std::to_string(column + 1) + " is empty");
+  return column - std::count(emptyColumns.begin(), emptyColumns.begin() + seen, true);
 }
 
 void Sheet::skipTitles(size_t paddedWidth) {
@@ -109,8 +197,9 @@ bool Sheet::startsWithHeader() const {
   size_t named = 0;
   size_t numeric = 0;
   for (size_t cell = 0; cell < std::min(first.size(), rows.back().size()); ++cell) {
-    const bool isOfNumbers =
-        !isText(rows[1][std::min(cell, rows[1].size() - 1)]) && !isText(rows.back()[cell]);
+    const bool isOfNumbers = !(first[cell].empty() && rows.back()[cell].empty()) &&
+                             !isText(rows[1][std::min(cell, rows[1].size() - 1)]) &&
+                             !isText(rows.back()[cell]);
     numeric += isOfNumbers;
     named += isOfNumbers && isText(first[cell]);
   }
@@ -166,6 +255,7 @@ bool Sheet::hasZeroDiagonal() const {
 }
 
 std::vector<std::vector<double>> Sheet::numbers() {
+  dropNotes();
   const size_t expected = header.size() > commonWidth ? header.size() : commonWidth;
   const size_t first = hasRowLabels();
   std::vector<std::vector<double>> table;

@@ -16,6 +16,13 @@ public:
   /// Takes the first row as the header.
   void promoteHeader();
 
+  /// Takes a first row that holds only a size, above wider rows, as `count`.
+  void takeCount();
+  /// Leaves out the columns beside a matrix: those of notes, and one that numbers the rows.
+  void keepMatrix();
+  /// Where a column of the file is, once the empty ones between others are left out.
+  size_t positionOfColumn(size_t column) const;
+
   /// The position of the first header cell that is one of `names`, in any letter case.
   std::optional<size_t> findColumn(std::initializer_list<std::string_view> names) const;
 
@@ -36,12 +43,17 @@ public:
   Rows::Row header; ///< Empty if there is none.
   std::vector<Rows::Row> rows;
   size_t lastPaddedSize = 0; ///< Of the last row, with its empty cells.
+  std::optional<std::string_view> count;
 
 private:
+  void dropColumns(const std::vector<bool> &isDropped);
+  void dropEmptyColumns();
+  void dropNotes();
   void skipTitles(size_t paddedWidth);
   bool startsWithHeader() const;
 
   size_t commonWidth = 0;
+  std::vector<bool> emptyColumns;
 };
 
 /// Where the header, or else the first row, has the usual names for the two ends of an edge.

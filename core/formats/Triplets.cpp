@@ -1,4 +1,5 @@
 #include "core/Pauli.h"
+#include "core/formats/Polynomials.h"
 #include "core/formats/Readers.h"
 #include "core/formats/Rows.h"
 
@@ -27,7 +28,8 @@ Model readInstance(Rows &in, bool isLast) {
     const uint64_t column = in.integer(1, "an index", 1, size) - 1;
     if (!seen.insert(std::min(row, column) << 32 | std::max(row, column)).second)
       in.fail("this entry, or its mirror image, came earlier",
-              "list one triangle of the matrix; an entry off the diagonal counts twice");
+              "this format lists one triangle of a symmetric matrix; give --format coo "
+              "--variables binary if each entry counts once");
     model.objective.add(
         binaryProduct(row, column, in.real(in[2], "a value") * (row == column ? 1 : 2)));
   }
@@ -39,13 +41,11 @@ Model readOrlib(Rows &in, std::optional<size_t> wanted) {
   in.requireCells(1, 1, "the number of instances");
   const size_t header = in.offset();
   const size_t declared = in.integer(0, "a number of instances", 1, INT32_MAX);
-  if (wanted > declared || (!wanted && declared > 1))
-    in.fail("this file holds " + countOf(declared, "instance"),
-            "choose one with --instance, from 1 to " + std::to_string(declared));
+  const size_t instance = in.chosenInstance(header, declared, wanted);
   Model chosen;
   size_t count = 0;
   for (in.next(); in.size() > 0;)
-    if (Model model = readInstance(in, false); ++count == wanted.value_or(1))
+    if (Model model = readInstance(in, false); ++count == instance)
       chosen = std::move(model);
   in.requireCount(header, declared, count, "instance");
   chosen.sense = Sense::Maximize;
@@ -58,10 +58,11 @@ Model readTriplets(const SourceFile &file, DataFormat format, std::optional<size
                    const WarningHandler &warn) {
   Rows in(file, warn, "#%");
   double constant = 0;
+  ObjectiveComments comments(in, false);
   in.onComment = [&](std::string_view comment) {
     constexpr std::string_view key = "objectiveoffset";
     if (!equalsIgnoringCase(comment.substr(0, key.size()), key))
-      return;
+      return comments.read(comment);
     comment.remove_prefix(
         std::min(comment.find_first_not_of(" \t;,:=", key.size()), comment.size()));
     constant =
@@ -69,6 +70,7 @@ Model readTriplets(const SourceFile &file, DataFormat format, std::optional<size
   };
   in.skipTitle([&] { return in.isNumeric(); }, "the numbers of variables and entries");
   Model model = format == DataFormat::Orlib ? readOrlib(in, instance) : readInstance(in, true);
+  comments.applyTo(model);
   model.objective.add({{}, constant});
   return model;
 }

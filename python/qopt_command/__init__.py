@@ -5,7 +5,10 @@ import os
 import sys
 from pathlib import Path
 
-SYSTEM_PACKAGES = "libantlr4-runtime4.9 libmetis5 libmlir-19 libnlopt0 libomp5-19"
+SYSTEM_PACKAGES = (
+    "libantlr4-runtime4.9 libexpat1 libmetis5 libminizip1 libmlir-19 libnlopt0 libomp5-19 "
+    "libutf8proc2"
+)
 
 
 def explain_missing(cause: Exception) -> str:

@@ -8,7 +8,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from seeds import ROOT, SEEDS
+from seeds import ROOT, SEEDS, encoded
 
 BUILD = ROOT / "build" / "sanitize"
 FUZZERS = {name: fuzzer for fuzzer, seeds in SEEDS.items() for name in seeds}
@@ -19,8 +19,8 @@ SANITIZER = {"ASAN_OPTIONS": "allow_user_poisoning=0", "UBSAN_OPTIONS": "print_s
 def passes(name, seconds):
     folder = BUILD / "runs" / name
     (folder / "corpus").mkdir(parents=True, exist_ok=True)
-    for number, text in enumerate(SEEDS[FUZZERS[name]][name]):
-        (folder / "corpus" / f"seed{number}").write_text(text)
+    for number, seed in enumerate(SEEDS[FUZZERS[name]][name]):
+        (folder / "corpus" / f"seed{number}").write_bytes(encoded(seed))
     # A short file may declare 2^24 variables, which takes a while and some gigabytes.
     flags = "-max_len=4096", "-timeout=120", "-rss_limit_mb=8000"
     # libFuzzer's own limit counts the time in which a busy machine does not run it.

@@ -1,6 +1,13 @@
 """Small inputs for the fuzzers to start from, by fuzzer and then by name."""
 
+import bz2
+import gzip
+import io
 import json
+import lzma
+import struct
+import zipfile
+from itertools import chain
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -43,8 +50,120 @@ FILES = {
     "edges": 'source,target,weight\n"a, b",c,-2.5\nc,d,4\n',
     "table": "Title\nname,cost,size\nfirst,1.5,2\nsecond,3,4\n",
 }
-READERS = {name: [f"{name}\n{text}"] for name, text in FILES.items()}
-READERS["detection"] = [f"{name}\n{text}" for name in ("graph", "model") for text in FILES.values()]
+GRAPHS = {"dimacs", "rudy", "mtx", "edges", "gml", "graphml", "graph-json", "graph6", "metis"}
+GRAPHS |= {"adjlist"}
+SAMPLES = ROOT / "test" / "formats"
+
+
+def sample(name):
+    return (SAMPLES / "files" / name).read_bytes()
+
+
+def array(kind, shape, data):
+    header = repr({"descr": kind, "fortran_order": False, "shape": shape}).encode()
+    return b"\x93NUMPY\1\0" + struct.pack("<H", len(header)) + header + data
+
+
+def zipped(members, method=zipfile.ZIP_STORED):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", method) as opened:
+        for name, content in members.items():
+            opened.writestr(name, content)
+    return archive.getvalue()
+
+
+def sparse(layout, shape, **indices):
+    arrays = {name: array("|i1", (len(data),), data) for name, data in indices.items()}
+    arrays |= {"format": array("|S3", (), layout), "shape": array("|i1", (2,), b"\2\2")}
+    arrays |= {"data": array("|i1", shape, b"\3\xfe")}
+    return zipped({f"{name}.npy": content for name, content in arrays.items()})
+
+
+MORE_FILES = {
+    "lp": [path.read_bytes() for path in sorted(SAMPLES.glob("*/*.lp"))],
+    "mps": [path.read_bytes() for path in sorted(SAMPLES.glob("*/*.mps"))],
+    "qplib": [path.read_bytes() for path in sorted(SAMPLES.glob("*/*.qplib"))],
+    "matrix": [sample("matrix_with_size.txt"), "id,a,,b,note\n1,2,,1,x\n2,3,,-3,y\n"],
+    "mtx": ["%%MatrixMarket matrix array real symmetric\n2 2\n0\n1.5\n0\n"],
+    "edges": [sample("edges_with_count.txt"), "Zürich Bern\nZu\u0308rich Bern.\n"],
+    "coo": [sample("dimod_coo.txt"), "# offset: 2\ni,j,value\na,a,1\na,b,-2\n"],
+    "qubist": [sample("ising_qubist.qh")],
+    "dict": [
+        sample("qubo_python_dict.txt"),
+        "({'a': np.float64(1.0)}, {('a', (1, 2)): -2}, 0.5)",
+        '{"h": [1, 2], "J": {"0,1": 3}, "sense": "max"}',
+    ],
+    "matrix-json": [sample("qubo_rows.json"), "array([[0, 2], [2, 0]], dtype=int8)"],
+    "bqpjson": [sample("bqpjson.json")],
+    "openqaoa": [sample("openqaoa_terms.json")],
+    "pauli": [
+        sample("paulis.txt"),
+        "(3+0j) [] +\n1.5 [Z0 Z2]",
+        "SparsePauliOp(['IZ', 'ZZ'], coeffs=[1. +0.j, 2e-1+0.j])",
+        "[('ZZ', [0, 2], 1.5)]",
+    ],
+    "numpy": [
+        sample("qubo.npy"),
+        array("<f2", (2, 3), bytes(12)),
+        zipped({"J.npy": sample("qubo.npy"), "h.npy": array(">i2", (4,), bytes(8))}),
+        sparse(b"csr", (2,), indptr=b"\0\1\2", indices=b"\1\0"),
+        sparse(b"bsr", (2, 1, 1), indptr=b"\0\1\2", indices=b"\1\0"),
+        sparse(b"coo", (2,), row=b"\0\1", col=b"\1\0"),
+        sparse(b"dia", (1, 2), offsets=b"\1"),
+    ],
+    "dimod": [
+        sample("model.bqm"),
+        sample("model.cqm"),
+        zipfile.ZipFile(io.BytesIO(sample("model.cqm"))).read("objective"),
+    ],
+    "tsplib": [
+        sample("four.tsp"),
+        "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"
+        "EDGE_WEIGHT_SECTION\n1 2\n3\n",
+    ],
+    "gml": [sample("graph.gml"), 'graph [ node [ id 1 label "&#252;&amp;" graphics [ x 1 ] ] ]'],
+    "graphml": [
+        '<graphml><key id="w" for="edge" attr.name="weight"><default>2</default></key><graph>'
+        '<node id="a"/><node id="b"/><edge source="a" target="b"><data key="w">1.5</data></edge>'
+        "</graph></graphml>"
+    ],
+    "graph-json": [
+        sample("graph_node_link.json"),
+        sample("graph_edge_list.json"),
+        '{"nodes": [{"id": "a"}, {"id": "b"}], "adjacency": [[{"id": "b"}], [{"id": "a"}]]}',
+        "{0: {1: {'weight': 2}}, 1: [0, 2]}",
+    ],
+    "graph6": [sample("graph.g6"), ">>sparse6<<:Fa@x^\n"],
+    "metis": [sample("metis.graph"), "3 1 11\n2 3 7\n5\n1 1 7\n"],
+    "adjlist": ["a b c\nb c\nd\n"],
+}
+FUZZED_BOTH_WAYS = {"matrix", "mtx", "matrix-json", "numpy", "tsplib"}
+
+
+def encoded(content):
+    return content.encode() if isinstance(content, str) else content
+
+
+def headed(names, contents):
+    return [f"{name}\n".encode() + encoded(content) for name in names for content in contents]
+
+
+def first_lines(name):
+    if name in FUZZED_BOTH_WAYS:
+        return f"{name} graph", f"{name} binary"
+    return (f"{name} graph" if name in GRAPHS else name,)
+
+
+CONTENTS = {name: [text] for name, text in FILES.items()}
+for reader, contents in MORE_FILES.items():
+    CONTENTS.setdefault(reader, []).extend(contents)
+READERS = {name: headed(first_lines(name), contents) for name, contents in CONTENTS.items()}
+READERS["detection"] = headed(("a", "a graph", "a spin"), chain(*CONTENTS.values()))
+READERS["packed"] = headed(
+    ("a",),
+    [pack(TRIPLETS.encode()) for pack in (gzip.compress, bz2.compress, lzma.compress)]
+    + [b"\x28\xb5\x2f\xfd\x20\x04\x21\0\0-1\n\n", zipped({"a.qs": TRIPLETS}, zipfile.ZIP_DEFLATED)],
+)
 
 
 def documents(*parts):

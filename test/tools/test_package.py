@@ -44,6 +44,8 @@ class Package(unittest.TestCase):
         depends = self.output("dpkg-deb", "--field", self.deb, "Depends")
         for package in ("libmlir-19", "libllvm19", "libnlopt0", "libopenmpi3", "libmetis5"):
             self.assertIn(package, depends)
+        for package in ("libbz2", "libexpat1", "liblzma5", "libminizip1", "libutf8proc2"):
+            self.assertIn(package, depends)
         self.assertIn(str(self.prefix), self.output("ldd", self.qopt))
         result = json.loads(self.output(self.qopt, "run", "examples/knapsack.qopt", "--json"))
         self.assertTrue(result["feasible"])
