@@ -84,20 +84,6 @@ TermSum pairsOf(const Packing &packing) {
   return pairs;
 }
 
-/// Row by row, since the square of a long constraint takes seconds.
-TermSum productOf(const TermSum &left, const TermSum &right) {
-  constexpr size_t mostAtOnce = 1 << 18;
-  if (left.terms().size() * right.terms().size() <= mostAtOnce)
-    return multiplyPolynomials(left, right);
-  checkExpansion(left, right);
-  TermSum product;
-  for (const Term &term : left.terms()) {
-    Polling::poll();
-    product.add(multiplyPolynomials(TermSum(term), right));
-  }
-  return product;
-}
-
 TermSum violationsOf(const TermSum &excess) {
   const std::vector<uint32_t> support = supportOf(excess);
   const std::vector<double> table = tabulate(excess, support);
@@ -195,13 +181,13 @@ TermSum Penalty::polynomial(const TermSum &slack) const {
   case PenaltyForm::TwoValues:
     excess.add({{}, 1});
     excess.scale(0.5);
-    return productOf(excess, constraint.excess);
+    return multiplyPolynomials(excess, constraint.excess);
   case PenaltyForm::Slack:
   case PenaltyForm::Square:
     break;
   }
   excess.add(slack);
-  return productOf(excess, excess);
+  return multiplyPolynomials(excess, excess);
 }
 
 } // namespace qopt

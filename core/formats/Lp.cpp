@@ -72,7 +72,7 @@ public:
 
 private:
   /// A keyword starts its line, and is not used as a name there.
-  std::optional<Section> acceptSection() {
+  std::optional<Section> acceptSection(bool prefersName = false) {
     if (!in.isAtLineStart())
       return std::nullopt;
     const size_t start = in.offset();
@@ -89,7 +89,7 @@ private:
         in.moveTo(start + first.size());
         found = findLpKeyword(first);
       }
-      if (found && isOneWord && found->mayBeName && draft.has(written))
+      if (found && isOneWord && found->mayBeName && (prefersName || draft.has(written)))
         found.reset();
       // Some writers put a colon after a keyword that stands alone.
       if (found && found->section <= Section::Cuts &&
@@ -98,9 +98,11 @@ private:
         return found->section;
     }
     if (found) {
-      const bool mayStartTerms = found->section <= Section::Cuts && !draft.has(written);
-      if (in.isAtLineStart() || !(in.accept(x3::lit(':') | comparison | '*' | '^') ||
-                                  (!mayStartTerms && in.accept(sign))))
+      const bool mayStartTerms =
+          found->section <= Section::Cuts && !found->mayBeName && !draft.has(written);
+      if ((!found->mayBeName && in.isAtLineStart()) ||
+          !(in.accept(x3::lit(':') | comparison | '*' | '^') ||
+            (!mayStartTerms && in.accept(sign))))
         return found->section;
     }
     in.moveTo(start);
@@ -151,7 +153,7 @@ private:
 
   bool isAtSection() {
     const size_t start = in.nextOffset();
-    const bool isThere = acceptSection().has_value();
+    const bool isThere = acceptSection(true).has_value();
     in.moveTo(start);
     return isThere;
   }
@@ -196,8 +198,8 @@ private:
     const bool startsLine = in.isAtLineStart();
     const size_t start = in.offset();
     const bool isIndented = start > 0 && in.file.text[start - 1] != '\n';
-    if (startsLine && in.accept(heading >> &(blank | lineEnd)) && !draft.has(in.token())) {
-      if (wasIndented && !isIndented)
+    if (in.accept(heading >> &(blank | lineEnd)) && !draft.has(in.token())) {
+      if (startsLine && wasIndented && !isIndented)
         failAsSection(in.token());
       unusedWords.note(start);
     }

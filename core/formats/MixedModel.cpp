@@ -298,8 +298,8 @@ void MixedModel::declareVariables(std::span<const Interval> bounds, const Values
 }
 
 Model MixedModel::finish() {
-  // What may be substituted or bounded depends on the sense.
-  model.sense = options.sense.value_or(model.sense);
+  // What may be substituted or bounded depends on the sense, which the caller overrides afterwards.
+  const Sense ownSense = std::exchange(model.sense, options.sense.value_or(model.sense));
   model.objective.removeZeros();
   stateSets();
   for (const Indicator &indicator : indicators)
@@ -325,6 +325,7 @@ Model MixedModel::finish() {
     indicator.addBigM(bounds, model.constraints);
   }
   declareVariables(bounds, values);
+  model.sense = ownSense;
   return std::move(model);
 }
 

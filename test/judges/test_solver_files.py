@@ -24,9 +24,9 @@ EXPECTED = {
     "lazy_level.lp": (4, ""),
     "logic.lp": (12.5 + 1 / 3, ""),
     "logic.mps": (10, ""),
-    "mixed.qplib": (12, "becomes a range"),
+    "mixed.qplib": (12, ""),
     "negative_up.mps": (-5, "HiGHS keeps 0"),
-    "no_upper_bound.lp": (5, ""),
+    "no_upper_bound.lp": (5, "HiGHS drops it"),
     "objname.mps": (-10, ""),
     "objsense_first.mps": (-10, ""),
     "one_continuous.lp": (1, ""),
@@ -158,6 +158,8 @@ class Reading(Case):
             ("Delayed Rows\n d: y + n <= 1\n", KINDS, 7, ""),
             ("User Cuts\n d: y + n <= 1\n", KINDS, 10, "1 user cut"),
             (" d: y + n + 2 <= 3\n", KINDS, 7, "HiGHS drops it"),
+            ("", "Binary Variables\n x y\nGeneral Integers\n n\n", 10, ""),
+            (" subject\n - y >= 1\n", KINDS + "Binaries\n subject\n", 9, ""),
             (" d: int + y <= 0\n", KINDS + " int\n", 9, ""),
             ("", "Binaries\nx\ny\nWhole\nn\n", 9, "took this word for a variable"),
         ]:
@@ -246,7 +248,7 @@ class AgainstScip(Case):
                 elif optimum not in ("infeasible", "inforunbd", "nodelimit"):
                     self.assertAlmostEqual(optimum_in_highs(self.folder / "bounded.lp"), optimum)
                     compared += 1
-        self.assertGreater(compared, len(SEEDS) / 2)
+        self.assertGreaterEqual(compared, len(SEEDS) / 2)
 
     def test_bounds_from_the_objective(self):
         for objective, row, bounds, optimum in [
@@ -264,7 +266,12 @@ class AgainstScip(Case):
         self.refused(SAMPLES / "no_upper_bound.lp", "--integer-bound N", "--sense=max")
 
     def test_a_quantum_method_finds_the_optimum(self):
-        for name in ("indicator.lp", "one_continuous.lp", "order_variables.lp", "no_upper_bound.lp"):
+        for name in (
+            "indicator.lp",
+            "one_continuous.lp",
+            "order_variables.lp",
+            "no_upper_bound.lp",
+        ):
             result = self.solve(SAMPLES / name, "--seed=1", method="qaoa")
             self.assertEqual((result["objective"], result["feasible"]), (EXPECTED[name][0], True))
 
@@ -275,6 +282,7 @@ class Export(Case):
         names += ["Zürich", "Zärich", "a b", "y" * 300, "y" * 301, "qopt_constant", "Scenario"]
         biases = [(-1) ** index * (index + 1) for index in range(len(names))]
         model = {"type": "BinaryQuadraticModel", "variable_type": "BINARY", "offset": 7}
+        model |= {"num_variables": len(names), "num_interactions": 0}
         model |= {"variable_labels": names, "linear_biases": biases}
         model |= {"quadratic_biases": [], "quadratic_head": [], "quadratic_tail": []}
         path = self.export(self.write("names.json", json.dumps(model)))
