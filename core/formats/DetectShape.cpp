@@ -123,7 +123,7 @@ DataFormat ofModelSheet(const Detection &sought, const Outline &outline, Sheet &
   const bool namesEnds = edgeColumns(sheet).has_value();
   const Entries entries(sheet);
   const bool hasKind = sought.options.variables.has_value();
-  if (!namesEnds && !entries.areNamed)
+  if (!namesEnds && !(entries.fit && entries.areNamed))
     sheet.keepMatrix();
   if (!namesEnds && sheet.isSquareMatrix()) {
     if (!entries.fit || !entries.areIndexed || sheet.width() != 3 || !hasDifferentPairs(sheet))
@@ -146,14 +146,21 @@ DataFormat ofModelSheet(const Detection &sought, const Outline &outline, Sheet &
                   "give --as maxcut, mis or clique for edges, or --variables binary or spin for "
                   "terms");
   }
+  if (namesEnds && hasKind && sheet.header.size() > 2)
+    return Coo;
+  if (sheet.findColumn({"i", "row"}) && sheet.header.size() > 2 && namesEnds)
+    sought.fail(
+        "these rows may be the terms of a model or the edges of a graph",
+        "give --variables binary or spin for terms, or --as maxcut, mis or clique for edges");
   if (namesEnds)
     return Edges;
   if (sheet.width() > 3 && (sheet.count || (!outline.endInZero && sought.extension() == ".csv")))
     return Matrix;
-  const bool mayBeEdges = std::ranges::all_of(sheet.rows, [](const Rows::Row &row) {
-    return row.size() > 1 && isText(row[0]) == isText(row[1]) &&
-           (isText(row[0]) ? row.size() < 4 : parseInt(row[0]) && parseInt(row[1]));
-  });
+  const bool mayBeEdges =
+      sheet.rows.size() > 1 && std::ranges::all_of(sheet.rows, [](const Rows::Row &row) {
+        return row.size() > 1 && isText(row[0]) == isText(row[1]) &&
+               (isText(row[0]) ? row.size() < 4 : parseInt(row[0]) && parseInt(row[1]));
+      });
   sought.fail(
       "this is no square matrix, and nothing else says which model it holds",
       std::string(mayBeEdges || looksLikeGraph6(sought.file.text) || isMetis(sought, outline)

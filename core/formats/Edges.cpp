@@ -130,6 +130,15 @@ private:
   /// Among names, nothing tells a header or a kind of link from a node.
   void doubtNames() const {
     const Rows::Row &first = sheet.rows[0];
+    const auto endsInFraction = [&](const Rows::Row &row) { return !labelOf(row[ends[1]]); };
+    if (std::ranges::all_of(sheet.rows,
+                            [&](const Rows::Row &row) {
+                              return isText(row[ends[0]]) && parseDecimal(row[ends[1]]);
+                            }) &&
+        std::ranges::any_of(sheet.rows, endsInFraction))
+      in.warnAt(in.offsetOf(first[ends[1]]),
+                "the numbers in this column are read as names of nodes",
+                "an edge needs two nodes before its weight");
     if (!sheet.header.empty() || sheet.rows.size() < 2)
       return;
     if (std::all_of(labels.begin() + 2, labels.end(), [](int64_t label) { return label > 1; }))

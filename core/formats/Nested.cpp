@@ -21,7 +21,8 @@ void skipAny(std::string_view &text, std::string_view letters) {
 }
 
 void skipBlanksAndComments(std::string_view &text) {
-  for (skipAny(text, blanks); text.starts_with('#'); skipAny(text, blanks))
+  for (skipAny(text, blanks); text.starts_with('#') || text.starts_with("//");
+       skipAny(text, blanks))
     text.remove_prefix(std::min(text.find('\n'), text.size()));
 }
 

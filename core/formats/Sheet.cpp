@@ -311,6 +311,8 @@ std::optional<std::array<size_t, 2>> edgeColumns(const Sheet &sheet) {
                                                                     {"von", "nach"},
                                                                     {"u", "v"},
                                                                     {"i", "j"},
+                                                                    {"row", "col"},
+                                                                    {"row", "column"},
                                                                     {"nodea", "nodeb"},
                                                                     {"node1", "node2"},
                                                                     {"id1", "id2"},

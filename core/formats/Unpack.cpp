@@ -227,9 +227,12 @@ std::vector<ZipMember> unzip(const std::string &name, std::string_view bytes) {
   std::vector<ZipMember> members;
   uint64_t total = 0;
   Chunk chunk{};
-  for (int status = unzGoToFirstFile(archive.get()); status != UNZ_END_OF_LIST_OF_FILE;
-       status = unzGoToNextFile(archive.get())) {
+  unz_global_info64 whole{};
+  require(unzGetGlobalInfo64(archive.get(), &whole) == UNZ_OK);
+  for (uint64_t entry = 0; entry < whole.number_entry; ++entry) {
     Polling::poll();
+    const int status =
+        entry == 0 ? unzGoToFirstFile(archive.get()) : unzGoToNextFile(archive.get());
     unz_file_info64 info{};
     require(status == UNZ_OK &&
             unzGetCurrentFileInfo64(archive.get(), &info, chunk.data(), chunk.size(), nullptr, 0,
@@ -253,10 +256,6 @@ std::vector<ZipMember> unzip(const std::string &name, std::string_view bytes) {
     require(unzCloseCurrentFile(archive.get()) == UNZ_OK &&
             member.bytes.size() == info.uncompressed_size);
     members.push_back(std::move(member));
-    // minizip trusts no count of 65,535, and then reads on past the last entry.
-    if (unz_global_info64 whole{};
-        unzGetGlobalInfo64(archive.get(), &whole) == UNZ_OK && members.size() == whole.number_entry)
-      break;
   }
   return members;
 }

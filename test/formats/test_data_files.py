@@ -27,6 +27,11 @@ FILES = Path(__file__).parent / "files"
 Q = np.array([[-3, 4, -2, 0], [1, -1, 5, 1], [0, -6, 1, -4], [2, 0, 0, 2]])
 
 
+def bytes_of(model, **options):
+    with model.to_file(**options) as file:
+        return file.read()
+
+
 class Solving(InFolder):
     def run_on(self, path, *flags):
         command = os.environ["QOPT"], "solve", path, "--method=exact", "--threads=1", *flags
@@ -154,10 +159,10 @@ class Dimod(Solving):
         for vartype in ("SPIN", "BINARY"):
             bqm = dimod.BQM(self.LINEAR, self.QUADRATIC, 4, vartype)
             best = dimod.ExactSolver().sample(bqm).first.energy
-            files = {f"{version}.bqm": bqm.to_file(version=version).read() for version in (1, 2)}
-            files["single.bqm"] = dimod.BQM(bqm, dtype=np.float32).to_file().read()
-            files["plain.bqm"] = bqm.to_file(ignore_labels=True).read()
-            files["a.qm"] = dimod.QM.from_bqm(bqm).to_file().read()
+            files = {f"{version}.bqm": bytes_of(bqm, version=version) for version in (1, 2)}
+            files["single.bqm"] = bytes_of(dimod.BQM(bqm, dtype=np.float32))
+            files["plain.bqm"] = bytes_of(bqm, ignore_labels=True)
+            files["a.qm"] = bytes_of(dimod.QM.from_bqm(bqm))
             files["qubo.txt"] = repr(bqm.to_qubo())
             files["ising.txt"] = repr(bqm.to_ising())
             self.expect(best, files)
@@ -184,7 +189,7 @@ class Dimod(Solving):
     def test_constrained_models_keep_their_soft_constraints_soft(self):
         for penalty in ("linear", "quadratic"):
             cqm = self.constrained(weight=0.25, penalty=penalty)
-            files = {f"{pack}.cqm": cqm.to_file(compress=pack).read() for pack in (False, True)}
+            files = {f"{pack}.cqm": bytes_of(cqm, compress=pack) for pack in (False, True)}
             self.expect(self.optimum(cqm), files)
 
     def test_the_first_version_of_a_constrained_model(self):
@@ -193,8 +198,8 @@ class Dimod(Solving):
         file = io.BytesIO()
         dimod.serialization.fileview.write_header(file, b"DIMODCQM", counts, version=(1, 0))
         with zipfile.ZipFile(file, "a") as archive:
-            archive.writestr("objective", (-3.5 * x - n).to_file().read())
-            archive.writestr('constraints/"c"/lhs', (n + 2 * x).to_file().read())
+            archive.writestr("objective", bytes_of(-3.5 * x - n))
+            archive.writestr('constraints/"c"/lhs', bytes_of(n + 2 * x))
             archive.writestr('constraints/"c"/rhs', np.float64(5).tobytes())
             archive.writestr('constraints/"c"/sense', "<=")
             archive.writestr('constraints/"c"/discrete', b"\0")
