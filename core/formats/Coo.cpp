@@ -49,6 +49,12 @@ Model readCoo(const SourceFile &file, bool isQubist, const ReadOptions &options,
       [&] { return in.isNumeric() || (in.size() > 2 && !isText(in.cells().back())) || isHeader(); },
       "an entry 'i j value'");
   const size_t header = in.offset();
+  // One number alone counts the variables or the entries.
+  std::optional<size_t> either;
+  if (in.size() == 1 && !isQubist) {
+    either = in.integer(0, "a count", 0, INT32_MAX);
+    in.expectRow("an entry 'i j value'");
+  }
   std::optional<size_t> declared;
   int64_t largest = qubitLimit;
   std::array<size_t, 3> columns{0, 1, 2};
@@ -89,6 +95,8 @@ Model readCoo(const SourceFile &file, bool isQubist, const ReadOptions &options,
     terms.add({variableAt(columns[0]), variableAt(columns[1])}, in.real(in[columns[2]], "a value"));
   }
   const size_t count = terms.termCount();
+  if (either && either != terms.variableCount())
+    declared = either;
   if (declared)
     in.requireCount(header, *declared, count, "entry");
   Model model = terms.finish(comments.kind ? *comments.kind

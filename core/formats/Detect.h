@@ -40,6 +40,8 @@ void refuseFence(const SourceFile &file);
 bool looksLikeGraph6(std::string_view text);
 bool looksLikePauliList(const SourceFile &file, bool wantsGraph);
 bool isPauliLabel(const Nested &value);
+/// Such as ((0, 'Z'), (3, 'Z')), a key of OpenFermion's `terms`.
+bool isPauliProduct(const Nested &key);
 /// The member that lists the edges, if there is one.
 const Nested *edgesIn(const Nested &root);
 

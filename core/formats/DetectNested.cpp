@@ -2,6 +2,7 @@
 #include "core/formats/Nested.h"
 
 #include <algorithm>
+#include <unordered_set>
 
 namespace qopt {
 namespace {
@@ -56,6 +57,17 @@ bool isTupleKey(const Nested &key) {
          key.source.find(',') != std::string_view::npos;
 }
 
+/// Lists under unrelated keys are no graph.
+bool hasKeyAsNeighbour(const Nested &root) {
+  std::unordered_set<std::string_view> keys;
+  for (const Nested &key : root.keys)
+    keys.insert(key.source);
+  return std::ranges::any_of(root.items, [&](const Nested &row) {
+    return std::ranges::any_of(row.isList() ? row.items : row.keys,
+                               [&](const Nested &other) { return keys.contains(other.source); });
+  });
+}
+
 std::optional<DataFormat> ofMapping(const Detection &sought, const Nested &root) {
   const auto hasPart = [&](std::initializer_list<std::string_view> names) {
     return root.find(names) && !root.find(names)->isScalar();
@@ -78,6 +90,8 @@ std::optional<DataFormat> ofMapping(const Detection &sought, const Nested &root)
   if (sought.wantsGraph && hasPart({"matrix", "adjacency_matrix"}))
     return MatrixJson;
   refuseOtherJson(sought, root);
+  if (std::ranges::any_of(root.keys, isPauliProduct))
+    return Pauli;
   if (std::ranges::all_of(root.keys, isPauliLabel) && !root.keys.empty() &&
       std::ranges::all_of(root.items, &Nested::isScalar))
     return Pauli;
@@ -92,9 +106,15 @@ std::optional<DataFormat> ofMapping(const Detection &sought, const Nested &root)
   if (const Nested *body = root.find({"q", "qubo", "matrix", "j", "quadratic"});
       body && !body->isScalar() && !(sought.wantsGraph && isAdjacency))
     return isSquare(*body) && !mayListEntries(*body) ? MatrixJson : Dictionary;
-  if (isAdjacency && (sought.wantsGraph || sought.options.variables))
-    return sought.wantsGraph ? GraphJson : Dictionary;
-  return std::nullopt;
+  if (!isAdjacency || !hasKeyAsNeighbour(root))
+    return std::nullopt;
+  if (sought.wantsGraph || root.items[0].isList())
+    return GraphJson;
+  if (sought.options.variables)
+    return Dictionary;
+  sought.fail(
+      "this may hold the neighbours of each node or the terms of a model",
+      "give --as maxcut, mis or clique for a graph, or --variables binary or spin for terms");
 }
 
 std::optional<DataFormat> ofList(const Detection &sought, const Nested &root) {

@@ -63,6 +63,10 @@ DataFormat ofCountedTriples(const Detection &sought, const Outline &outline) {
     return Rudy;
   if (options.variables == VariableKind::Spin)
     return Qubist;
+  if (outline.hasIndexZero && outline.header == std::pair(3.0, 3.0) && outline.count == 4)
+    sought.fail(
+        "this may be a 3 x 3 matrix below its size, or three entries 'i j value'",
+        "remove the first row and give --format matrix, or give --format coo and --variables");
   if (outline.hasIndexZero)
     sought.fail("these indices start at 0, so this is no Biq Mac QUBO",
                 "give --variables spin for an Ising model, or --format coo --variables binary for "
@@ -169,6 +173,20 @@ DataFormat ofModelSheet(const Detection &sought, const Outline &outline, Sheet &
           "name the format with --format");
 }
 
+/// Whether the cells are all names or all whole numbers, in rows that differ by more than a weight.
+bool mayListNeighbours(const Sheet &sheet) {
+  const auto [narrowest, widest] = std::ranges::minmax_element(sheet.rows, {}, &Rows::Row::size);
+  if (!sheet.header.empty() || narrowest->size() == widest->size() ||
+      (narrowest->size() == 2 && widest->size() == 3))
+    return false;
+  const bool areNames = isText(sheet.rows[0][0]);
+  const auto isNode = [&](std::string_view cell) {
+    return areNames ? isText(cell) : parseInt(cell).has_value();
+  };
+  return std::ranges::all_of(
+      sheet.rows, [&](const Rows::Row &row) { return std::ranges::all_of(row, isNode); });
+}
+
 DataFormat ofGraphSheet(const Detection &sought, const Outline &outline, Sheet &sheet) {
   if (edgeColumns(sheet))
     return Edges;
@@ -178,8 +196,7 @@ DataFormat ofGraphSheet(const Detection &sought, const Outline &outline, Sheet &
   const bool isHollow = sheet.width() > 2 && sheet.isSquareMatrix() && sheet.hasZeroDiagonal();
   if (isHollow && sheet.width() > 3)
     return Matrix;
-  if (outline.widest > outline.narrowest + 1 ||
-      (outline.widest > 3 && outline.narrowest < outline.widest)) {
+  if (mayListNeighbours(sheet)) {
     sought.doubt("the rows differ in length, and only the first two cells of each are its nodes",
                  "give --format adjlist if a row is a node and its neighbours, --format metis, or "
                  "--format edges to confirm this");

@@ -1,4 +1,5 @@
 #include "core/Numbers.h"
+#include "core/Pauli.h"
 #include "core/Polling.h"
 #include "core/formats/Detect.h"
 #include "core/formats/GraphDocument.h"
@@ -38,6 +39,8 @@ public:
           document.edges[index++].attributes.push_back({"weight", weight.name()});
       if (document.declaresNodes)
         resolvePositions();
+      else if (const Nested *count = root.find({"nodes", "vertices", "n", "num_nodes", "n_nodes"}))
+        numberNodes(in.integer(*count, "a number of nodes", 0, qubitLimit));
     } else {
       readEdges(root);
     }
@@ -75,12 +78,9 @@ private:
   }
 
   void readNodes(const Nested *nodes) {
-    if (!nodes)
+    if (!nodes || nodes->isScalar())
       return;
-    if (nodes->isScalar()) {
-      in.warnAt(offsetOf(*nodes), "the nodes are those that the edges list, whatever this says");
-      return;
-    }
+
     document.declaresNodes = true;
     for (size_t index = 0; index < nodes->items.size(); ++index) {
       const Nested &item = nodes->items[index];
@@ -165,6 +165,21 @@ private:
     if (item.items.size() == 2 && item.items[0].items.size() == 2 && item.items[1].isNumber())
       return addEdge(item.items[0].items[0].name(), item.items[0].items[1], &item.items[1]);
     addEdge(item.items[0].name(), item.items[1], item.items.size() > 2 ? &item.items[2] : nullptr);
+  }
+
+  /// They count from 0, unless an edge has the node `count` or the nodes have names.
+  void numberNodes(int64_t count) {
+    int64_t first = 0;
+    for (const GraphDocument::Edge &edge : document.edges) {
+      if (!parseInt(edge.from) || !parseInt(edge.to))
+        return;
+      first |= parseInt(edge.from) == count || parseInt(edge.to) == count;
+    }
+    for (int64_t node = first; node < first + count; ++node) {
+      Polling::poll();
+      document.nodes.push_back({std::to_string(node)});
+    }
+    document.declaresNodes = true;
   }
 
   /// D3 and networkx 1 give the ends of an edge as positions among the named nodes.

@@ -63,7 +63,8 @@ public:
                 "give --variables binary if the terms are those of a QUBO");
       terms.add(std::move(variables), coefficient(weights[index]));
     }
-    use({"metadata", "problem_instance"});
+    use({"metadata"});
+    use({"problem_instance"});
     return finish(terms.finish(statedKind().value_or(VariableKind::Spin)));
   }
 
@@ -221,6 +222,7 @@ private:
   void addTerms(const Nested &all) {
     if (all.isScalar())
       in.fail(all, "expected a list or a dictionary of terms");
+    const Nested *constant = all.find({"offset", "constant", "const"});
     std::set<std::string> seen;
     for (size_t index = 0; index < all.items.size(); ++index) {
       const Nested &item = all.items[index];
@@ -233,7 +235,9 @@ private:
       const Nested &key = all.keys[index];
       if (!seen.insert(key.name()).second)
         in.fail(key, "the key " + quote(key.name()) + " occurs twice");
-      if (!item.isMapping())
+      if (&item == constant)
+        addTerm({}, item);
+      else if (!item.isMapping())
         addTerm(labelsOfKey(in, key), item);
       for (size_t inner = 0; inner < item.keys.size(); ++inner)
         addTerm(std::array{key, item.keys[inner]}, item.items[inner]);

@@ -31,6 +31,9 @@ public:
       std::string_view line = text.substr(0, text.find('\n'));
       text.remove_prefix(std::min(line.size() + 1, text.size()));
       line = line.substr(0, line.find('#'));
+      // The sum may be given a name, as in `H = 0.5 * ZZ`.
+      if (sum.terms == 0 && line.find_first_of("*[") != std::string_view::npos)
+        line.remove_prefix(line.find('=') + 1);
       rest = line.substr(lengthOf(line, " \t,;"));
       if (rest.empty())
         continue;

@@ -56,7 +56,12 @@ void readNested(PauliSum &sum) {
   }
   for (size_t index = 0; index < root.items.size(); ++index) {
     const Nested &item = root.items[index];
-    if (root.isMapping()) {
+    if (root.isMapping() && root.keys[index].isList()) {
+      for (const Nested &factor : root.keys[index].items)
+        sum.addLetter(*in.list(factor, 2)[1].source.data(),
+                      in.integer(factor.items[0], "a qubit", 0, qubitLimit - 1));
+      sum.addTerm(sum.coefficientOf(item.source));
+    } else if (root.isMapping()) {
       addNested(sum, root.keys[index], nullptr, &item);
     } else if (item.isScalar()) {
       addNested(sum, item, nullptr, nullptr);
@@ -132,6 +137,12 @@ void readTable(PauliSum &sum, const WarningHandler &warn) {
 
 bool isPauliLabel(const Nested &value) {
   return value.kind == Nested::Kind::Text && isLabel(value.source);
+}
+
+bool isPauliProduct(const Nested &key) {
+  return !key.items.empty() && std::ranges::all_of(key.items, [](const Nested &factor) {
+    return factor.items.size() == 2 && factor.items[0].isNumber() && isPauliLabel(factor.items[1]);
+  });
 }
 
 bool looksLikePauliList(const SourceFile &file, bool wantsGraph) {

@@ -294,9 +294,18 @@ TEST(Readers, NameTheTrueCause) {
   for (const char *text : {"1 1 0.5\n1 2 2\n", "i,j,value\n1,1,0.5\n1,2,2\n", "a,1.5\nb,2\nc,4\n",
                            "%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 2\n"})
     EXPECT_THAT(modelIn(text), testing::AllOf(HasSubstr("error"), testing::Not(HasSubstr("--as"))));
+  EXPECT_THAT(graphIn("IZZ, 1.0\nZZI, -1.0\n"), HasSubstr("format pauli"));
+}
+
+TEST(Readers, TellLayoutsThatLookAlikeApart) {
+  EXPECT_EQ(modelIn(R"j({"0,0": 2, "offset": 1})j"), "min 1 3");
+  EXPECT_EQ(modelIn("{((1, 'Z'),): 2, (): 1}"), "min 3 3 -1 -1");
+  EXPECT_EQ(modelIn("H = 2*Z1 + 1"), "min 3 3 -1 -1");
+  EXPECT_EQ(modelIn("2\n1 1 2\n1 2 -3\n2 2 5\n2 2 1\n", binary), "min 0 2 6 5");
+  EXPECT_EQ(graphIn(R"j({"n": 3, "edges": [[0, 1]]})j"), "1 1 1 [0 1 1]");
+  EXPECT_THAT(graphIn(R"j({"values": [1, 2], "sizes": [3, 4]})j"), HasSubstr("no model or graph"));
   EXPECT_EQ(modelIn("X1,X2\n1,-2\n3,-4\n"), "min 0 1 -4 -2");
   EXPECT_EQ(graphIn("Z[0] Z[1] 2\nZ[1] Z[2] 3\n"), "1 1 1 [Z[0] Z[1] 2][Z[1] Z[2] 3]");
-  EXPECT_THAT(graphIn("IZZ, 1.0\nZZI, -1.0\n"), HasSubstr("format pauli"));
 }
 
 TEST(Readers, MergeTheTwoSpellingsOfAnAccentAndWarnOfNearMisses) {

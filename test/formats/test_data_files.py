@@ -152,12 +152,11 @@ class Matrices(Solving):
 
 
 class Dimod(Solving):
-    LINEAR = {"a": 1.5, ("b", 1): -2.25, 7: 0.5}
-    QUADRATIC = {("a", 7): -3, (("b", 1), 7): 2, ("a", ("b", 1)): 0.75}
-
     def test_binary_quadratic_models(self):
+        linear = {"a": 1.5, ("b", 1): -2.25, 7: 0.5}
+        quadratic = {("a", 7): -3, (("b", 1), 7): 2, ("a", ("b", 1)): 0.75}
         for vartype in ("SPIN", "BINARY"):
-            bqm = dimod.BQM(self.LINEAR, self.QUADRATIC, 4, vartype)
+            bqm = dimod.BQM(linear, quadratic, 4, vartype)
             best = dimod.ExactSolver().sample(bqm).first.energy
             files = {f"{version}.bqm": bytes_of(bqm, version=version) for version in (1, 2)}
             files["single.bqm"] = bytes_of(dimod.BQM(bqm, dtype=np.float32))
