@@ -132,6 +132,8 @@ private:
 
   void readObjective() {
     const size_t start = in.nextOffset();
+    if (in.accept(x3::eoi))
+      in.failExpecting("'Minimize' or 'Maximize'");
     size_t skipped = 0;
     std::optional<Section> section = acceptSection();
     for (; !section && skipped < Reading::mostTitleRows &&

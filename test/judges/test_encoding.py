@@ -5,6 +5,7 @@ import random
 import subprocess
 import unittest
 from decimal import Decimal
+from pathlib import Path
 
 import networkx as nx
 from support import InFolder, qopt
@@ -26,6 +27,10 @@ class Encodings(InFolder):
             "run", self.write("p.qopt", f"import std.classical\n{program}solve P with exact()")
         )
         self.assertEqual((result["solution"], result["feasible"]), ({"n": 3}, True))
+
+    def test_cancellation_under_a_domain_wall_code(self):
+        result = qopt("run", Path(__file__).with_name("cancellation.qopt"))
+        self.assertEqual((result["solution"], result["feasible"]), ({"v0": 3}, True))
 
     def test_the_clique_model_of_a_large_sparse_graph_penalises_each_missing_edge(self):
         graph = nx.gnm_random_graph(480, 2000, seed=1)

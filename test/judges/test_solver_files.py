@@ -1,4 +1,4 @@
-"""The files of MIP solvers mean in qopt what they mean in SCIP and HiGHS, and so does our export."""
+"""Solver files, and our export, mean in qopt what they mean in SCIP and HiGHS."""
 
 import itertools
 import json
