@@ -141,8 +141,14 @@ Model modelIn(const SourceFile &file, DataFormat format, const ReadOptions &opti
 void checkVariables(const Model &model, DataFormat format, const Detection &sought) {
   constexpr std::array kinds{"binary", "a spin", "an integer"};
   const std::optional<VariableKind> wanted = sought.options.variables;
+  const auto fits = [&](const Variable &variable) {
+    // A file may have fixed a binary variable by its bounds.
+    return variable.kind == wanted ||
+           (variable.kind == VariableKind::Integer && wanted == VariableKind::Binary &&
+            variable.lower >= 0 && variable.upper <= 1);
+  };
   for (const Variable &variable : model.variables)
-    if (wanted && variable.kind != wanted)
+    if (wanted && !fits(variable))
       sought.fail("in this " + nameOf(format) + " file " + quote(variable.name) + " is " +
                       kinds[static_cast<size_t>(variable.kind)] + ", which contradicts --variables",
                   "leave out --variables");

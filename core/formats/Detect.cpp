@@ -80,7 +80,7 @@ std::optional<DataFormat> byKeyword(const Detection &sought) {
       found = DataFormat::Qs;
     else if (text.starts_with("#variable="))
       found = DataFormat::Opb;
-    else if (text.starts_with("vartype"))
+    else if (text.starts_with("vartype") && !found && !byExtension(sought))
       found = DataFormat::Coo;
   };
   for (size_t count = 0; count < mostRows && rows.next() && !found;
@@ -112,7 +112,8 @@ std::optional<DataFormat> byKeyword(const Detection &sought) {
          hasNearEnd(file, "end") && !byExtension(sought)))
       return hasNearEnd(file, "endata") ? DataFormat::Mps : DataFormat::Lp;
   }
-  return found;
+  // A matrix may state its variables too.
+  return found == DataFormat::Coo && rows.size() > 3 ? std::nullopt : found;
 }
 
 } // namespace
@@ -138,7 +139,7 @@ DataFormat detectFormat(const Detection &sought) {
     refuseOtherText(sought);
   if (looksNested(text) || (sought.extension() == ".json" && text.substr(first).starts_with('[')))
     return detectNested(sought);
-  if (looksLikeQplib(sought.file))
+  if (named == DataFormat::Qplib || looksLikeQplib(sought.file))
     return DataFormat::Qplib;
   if (const auto format = byKeyword(sought))
     return *format;

@@ -106,6 +106,10 @@ void ObjectiveComments::read(std::string_view comment) {
 }
 
 void ObjectiveComments::applyTo(Model &model) const {
+  if (kind && !model.variables.empty() && model.variables[0].kind != kind)
+    in.failAt(0,
+              "the comment on the vartype contradicts this format, which is for binary variables",
+              "give --format coo for rows 'i j value' over spins");
   model.objective.add({{}, offset});
   model.objective.scale(scale);
 }

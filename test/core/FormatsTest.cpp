@@ -304,6 +304,8 @@ TEST(Readers, TellLayoutsThatLookAlikeApart) {
   EXPECT_EQ(modelIn("2\n1 1 2\n1 2 -3\n2 2 5\n2 2 1\n", binary), "min 0 2 6 5");
   EXPECT_EQ(graphIn(R"j({"n": 3, "edges": [[0, 1]]})j"), "1 1 1 [0 1 1]");
   EXPECT_THAT(graphIn(R"j({"values": [1, 2], "sizes": [3, 4]})j"), HasSubstr("no model or graph"));
+  EXPECT_EQ(modelIn("# vartype=BINARY\n2 1\n1 2 3\n", {}, "a.qs"), "min 0 0 0 6");
+  EXPECT_THAT(modelIn("# vartype=SPIN\n2 1\n1 2 3\n", {}, "a.qs"), HasSubstr("contradicts"));
   EXPECT_EQ(modelIn("X1,X2\n1,-2\n3,-4\n"), "min 0 1 -4 -2");
   EXPECT_EQ(graphIn("Z[0] Z[1] 2\nZ[1] Z[2] 3\n"), "1 1 1 [Z[0] Z[1] 2][Z[1] Z[2] 3]");
 }

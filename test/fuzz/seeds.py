@@ -48,6 +48,8 @@ FILES = {
     "rudy": "3 2\n1 3 -2.5\n3 2 4\n",
     "mtx": "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n1 3 -2.5\n3 2 4\n",
     "edges": 'source,target,weight\n"a, b",c,-2.5\nc,d,4\n',
+    "qplib": "name\nQBL\nmaximize\n2\n1\n1\n2 1 4.5\n0\n1\n1 -2\n0.5\n2\n1 1 1\n1 2 3\n1e20\n"
+    "-1e20\n0\n3\n0\n0\n0\n0\n0\n0\n0\n0\n0\n",
     "table": "Title\nname,cost,size\nfirst,1.5,2\nsecond,3,4\n",
 }
 GRAPHS = {"dimacs", "rudy", "mtx", "edges", "gml", "graphml", "graph-json", "graph6", "metis"}
