@@ -112,7 +112,7 @@ Datum toDatum(const Sequence &sequence, size_t index) {
 
 SourceFile readDataFile(const std::string &path) {
   Run::current().settings.onRead(path);
-  return readTextFile(path);
+  return readTextOrBinaryFile(path);
 }
 
 Word fromDatum(const Datum &datum, std::string_view type) {
