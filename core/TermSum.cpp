@@ -2,6 +2,7 @@
 
 #include "core/Diagnostic.h"
 #include "core/Numbers.h"
+#include "core/Rounding.h"
 
 #include <algorithm>
 #include <cmath>
@@ -26,7 +27,9 @@ double Accumulator::withoutRounding() const {
   if (std::abs(total) <= rounding)
     return 0;
   const double decimal = parseReal(formatReal(total, 6)).value_or(total);
-  return std::abs(decimal - total) <= std::min(rounding, 1e-8 * std::abs(total)) ? decimal : total;
+  return std::abs(decimal - total) <= std::min(rounding, 1e-8 * std::abs(total))
+             ? decimal
+             : simplestNear(total, 2 * rounding);
 }
 
 void TermSum::add(Term term) {
