@@ -2,6 +2,7 @@
 
 #include "codegen/CodeCache.h"
 #include "codegen/LowerQopt.h"
+#include "codegen/SplitLongFunctions.h"
 #include "core/Diagnostic.h"
 #include "runtime/primitives/Primitive.h"
 
@@ -15,6 +16,7 @@
 #include "llvm/Bitcode/BitcodeWriter.h"
 #include "llvm/ExecutionEngine/Orc/CompileUtils.h"
 #include "llvm/ExecutionEngine/Orc/LLJIT.h"
+#include "llvm/MC/TargetRegistry.h"
 #include "llvm/Support/CommandLine.h"
 #include "llvm/Support/TargetSelect.h"
 #include "llvm/TargetParser/Host.h"
@@ -55,13 +57,13 @@ bool setUpLlvm() {
 } // namespace
 
 void addLoweringToLlvm(mlir::PassManager &passes) {
-  passes.addPass(mlir::createConvertSCFToCFPass());
   passes.addPass(mlir::createConvertFuncToLLVMPass());
   passes.addPass(mlir::createReconcileUnrealizedCastsPass());
 }
 
 void addVectorLowering(mlir::PassManager &passes) {
   passes.addPass(mlir::createConvertVectorToLLVMPass());
+  passes.addPass(mlir::createConvertSCFToCFPass());
 }
 
 unsigned hostVectorBytes() {
@@ -91,11 +93,24 @@ std::vector<void *> Jit::compile(mlir::ModuleOp module, llvm::ArrayRef<std::stri
   for (const llvm::Function &function : *code)
     if (function.isDeclaration())
       imports.push_back(function.getName().str());
+  std::vector<Object> objects;
+  const std::unique_ptr<llvm::Module> shortOnes = splitOffShortFunctions(*code);
+  objects.push_back(objectOf(shortOnes ? *shortOnes : *code, *machine));
+  if (shortOnes) {
+    const std::unique_ptr<llvm::TargetMachine> quick(machine->getTarget().createTargetMachine(
+        machine->getTargetTriple().str(), machine->getTargetCPU(),
+        machine->getTargetFeatureString(), machine->Options, machine->getRelocationModel(),
+        machine->getCodeModel(), llvm::CodeGenOptLevel::None, true));
+    objects.push_back(objectOf(*code, *quick));
+  }
+  return link(objects, imports, names);
+}
+
+Jit::Object Jit::objectOf(llvm::Module &code, llvm::TargetMachine &generator) const {
   std::string bitcode;
   llvm::raw_string_ostream stream(bitcode);
-  llvm::WriteBitcodeToFile(*code, stream);
-  return link(cache->get(bitcode, [&] { return check(orc::SimpleCompiler(*machine)(*code)); }),
-              imports, names);
+  llvm::WriteBitcodeToFile(code, stream);
+  return cache->get(bitcode, [&] { return check(orc::SimpleCompiler(generator)(code)); });
 }
 
 std::vector<void *> Jit::compileByName(llvm::function_ref<mlir::ModuleOp()> makeModule,
@@ -104,7 +119,8 @@ std::vector<void *> Jit::compileByName(llvm::function_ref<mlir::ModuleOp()> make
     llvm::LLVMContext context;
     return check(orc::SimpleCompiler(*machine)(*translate(makeModule(), context)));
   };
-  return link(cache->get(llvm::join(names, " "), compileAfresh), {}, names);
+  Object object = cache->get(llvm::join(names, " "), compileAfresh);
+  return link(object, {}, names);
 }
 
 std::unique_ptr<llvm::Module> Jit::translate(mlir::ModuleOp module,
@@ -122,7 +138,7 @@ std::unique_ptr<llvm::Module> Jit::translate(mlir::ModuleOp module,
   return code;
 }
 
-std::vector<void *> Jit::link(std::unique_ptr<llvm::MemoryBuffer> object,
+std::vector<void *> Jit::link(llvm::MutableArrayRef<Object> objects,
                               llvm::ArrayRef<std::string> imports,
                               llvm::ArrayRef<std::string> names) {
   orc::SymbolMap runtime;
@@ -133,7 +149,8 @@ std::vector<void *> Jit::link(std::unique_ptr<llvm::MemoryBuffer> object,
   orc::JITDylib &library = llvm::cantFail(engine->createJITDylib(std::to_string(modulesAdded++)));
   if (!runtime.empty())
     check(library.define(orc::absoluteSymbols(std::move(runtime))));
-  check(engine->addObjectFile(library, std::move(object)));
+  for (Object &object : objects)
+    check(engine->addObjectFile(library, std::move(object)));
   std::vector<void *> functions;
   for (const std::string &name : names)
     functions.push_back(check(engine->lookup(library, name)).toPtr<void *>());

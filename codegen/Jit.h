@@ -17,9 +17,9 @@ namespace qopt {
 
 class CodeCache;
 
-/// Adds the passes that take `func`, `cf`, `scf` and `arith` to the `llvm` dialect.
+/// Adds the passes that take `func`, `cf` and `arith` to the `llvm` dialect.
 void addLoweringToLlvm(mlir::PassManager &passes);
-/// Adds the pass that does the same for `vector`. It goes first.
+/// Adds the passes that do the same for `vector` and `scf`. They go first.
 void addVectorLowering(mlir::PassManager &passes);
 
 /// The width of this processor's widest useful vector registers.
@@ -41,8 +41,11 @@ public:
                                     llvm::ArrayRef<std::string> names);
 
 private:
+  using Object = std::unique_ptr<llvm::MemoryBuffer>;
+
+  Object objectOf(llvm::Module &code, llvm::TargetMachine &generator) const;
   std::unique_ptr<llvm::Module> translate(mlir::ModuleOp module, llvm::LLVMContext &context) const;
-  std::vector<void *> link(std::unique_ptr<llvm::MemoryBuffer> object,
+  std::vector<void *> link(llvm::MutableArrayRef<Object> objects,
                            llvm::ArrayRef<std::string> imports, llvm::ArrayRef<std::string> names);
 
   std::unique_ptr<llvm::TargetMachine> machine;

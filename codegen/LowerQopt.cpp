@@ -3,13 +3,14 @@
 #include "core/Source.h"
 #include "ir/qopt/QoptDialect.h"
 #include "runtime/primitives/Primitive.h"
-#include "runtime/values/Sequence.h"
+#include "runtime/values/Literal.h"
 
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/Func/IR/FuncOps.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
-#include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/ImplicitLocOpBuilder.h"
+#include "mlir/IR/RegionGraphTraits.h"
+#include "llvm/ADT/SCCIterator.h"
 #include "llvm/ADT/TypeSwitch.h"
 
 namespace qopt {
@@ -44,9 +45,79 @@ struct Typed {
   }
 
   Operation *op;
+  bool isCold = false;
   std::string signature;
   std::string shape; ///< Of the sequence, if the op makes one.
 };
+
+/// The constants that are written out in a program, such as `[(0, "a"), (1, "b")]`.
+class Literals {
+public:
+  explicit Literals(mlir::ModuleOp module) {
+    module.walk([&](Operation *op) {
+      if (llvm::isa<arith::ConstantOp, ir::TextOp>(op))
+        sizes[op] = 1;
+      if (!llvm::isa<ir::PackOp>(op))
+        return;
+      size_t size = 1;
+      for (const Value item : op->getOperands()) {
+        if (!item.hasOneUse() || !sizes.contains(item.getDefiningOp()))
+          return;
+        size += sizes[item.getDefiningOp()];
+      }
+      sizes[op] = size;
+    });
+  }
+
+  /// Those that are worth storing as data, and are not part of another.
+  std::vector<Operation *> outermost(mlir::ModuleOp module) const {
+    constexpr size_t smallestStored = 16;
+    std::vector<Operation *> found;
+    module.walk([&](ir::PackOp op) {
+      if (sizes.lookup(op) >= smallestStored &&
+          !(op->hasOneUse() && sizes.contains(*op->user_begin())))
+        found.push_back(op);
+    });
+    return found;
+  }
+
+  /// Writes the op's value, and erases the ops that made its items.
+  static void extract(Operation *op, LiteralWriter &writer) {
+    if (auto text = llvm::dyn_cast<ir::TextOp>(op))
+      return writer.addText(text.getValue());
+    if (auto number = llvm::dyn_cast<arith::ConstantOp>(op)) {
+      const auto real = llvm::dyn_cast<mlir::FloatAttr>(number.getValue());
+      return writer.addNumber((real ? real.getValue().bitcastToAPInt()
+                                    : llvm::cast<mlir::IntegerAttr>(number.getValue()).getValue())
+                                  .getZExtValue());
+    }
+    writer.beginSequence(Typed(op).shape, op->getNumOperands());
+    const auto items = llvm::to_vector(op->getOperands());
+    op->setOperands({});
+    for (const Value item : items) {
+      extract(item.getDefiningOp(), writer);
+      item.getDefiningOp()->erase();
+    }
+  }
+
+private:
+  llvm::DenseMap<Operation *, size_t> sizes;
+};
+
+/// The blocks of long functions that are in no loop. Compiling them costs more than running them.
+llvm::DenseSet<mlir::Block *> coldBlocksOf(mlir::ModuleOp module) {
+  constexpr size_t fewestOps = 3000;
+  llvm::DenseSet<mlir::Block *> cold;
+  for (auto function : module.getOps<func::FuncOp>()) {
+    size_t count = 0;
+    function.walk([&](Operation * /*op*/) { ++count; });
+    if (count >= fewestOps)
+      for (auto part = llvm::scc_begin(&function.front()); !part.isAtEnd(); ++part)
+        if (!part.hasCycle())
+          cold.insert(part->front());
+  }
+  return cold;
+}
 
 class Lowering {
 public:
@@ -59,13 +130,17 @@ public:
   }
 
   mlir::LogicalResult run() {
+    for (Operation *op : Literals(module).outermost(module))
+      Literals::extract(op, literals[op]);
     std::vector<Typed> ops;
+    const llvm::DenseSet<mlir::Block *> cold = coldBlocksOf(module);
     module.walk([&](Operation *op) {
       if (llvm::isa_and_present<ir::QoptDialect>(op->getDialect()))
-        ops.emplace_back(op);
+        ops.emplace_back(op).isCold = cold.contains(op->getBlock());
     });
     eraseObjectTypes();
-    for (const Typed &typed : ops) {
+    // Backwards, so that splitting a long block moves each op only once.
+    for (const Typed &typed : llvm::reverse(ops)) {
       builder.setLoc(typed.op->getLoc());
       builder.setInsertionPoint(typed.op);
       const Value result = lower(typed);
@@ -95,17 +170,25 @@ private:
                                   llvm::map_to_vector(function.getResultTypes(), erased)));
   }
 
-  Value constant(uint64_t value) { return builder.create<arith::ConstantIntOp>(value, word); }
+  /// Each is made once in a function.
+  Value constant(uint64_t value) {
+    mlir::Block &entry = builder.getInsertionBlock()->getParent()->front();
+    Value &made = constants[{&entry, value}];
+    if (!made)
+      made = mlir::OpBuilder::atBlockBegin(&entry).create<LLVM::ConstantOp>(
+          builder.getLoc(), word, static_cast<int64_t>(value));
+    return made;
+  }
 
   Value toWord(Value value) {
     if (value.getType().isF64())
-      return builder.create<arith::BitcastOp>(word, value);
+      return builder.create<LLVM::BitcastOp>(word, value);
     return value.getType() == word ? value : builder.create<arith::ExtUIOp>(word, value);
   }
 
   Value fromWord(Value value, mlir::Type type) {
     if (type.isF64())
-      return builder.create<arith::BitcastOp>(type, value);
+      return builder.create<LLVM::BitcastOp>(type, value);
     return type == word ? value : builder.create<arith::TruncIOp>(type, value);
   }
 
@@ -118,7 +201,7 @@ private:
   }
   Value itemAddress(Value sequence, Value index) {
     return address(load(sequence, Sequence::itemsOffset),
-                   builder.create<arith::MulIOp>(index, constant(sizeof(Word))));
+                   builder.create<LLVM::MulOp>(index, constant(sizeof(Word))));
   }
 
   Value characters(const std::string &text) {
@@ -134,14 +217,13 @@ private:
   }
 
   Value callSymbol(const std::string &symbol, mlir::ValueRange words) {
-    func::FuncOp &declared = externals[symbol];
-    if (!declared) {
-      auto top = mlir::OpBuilder::atBlockBegin(module.getBody());
-      declared = top.create<func::FuncOp>(builder.getLoc(), symbol,
-                                          builder.getFunctionType(words.getTypes(), word));
-      declared.setPrivate();
-    }
-    return builder.create<func::CallOp>(declared, words).getResult(0);
+    LLVM::LLVMFuncOp &declared = externals[symbol];
+    if (!declared)
+      declared = mlir::OpBuilder::atBlockBegin(module.getBody())
+                     .create<LLVM::LLVMFuncOp>(
+                         builder.getLoc(), symbol,
+                         LLVM::LLVMFunctionType::get(word, llvm::to_vector(words.getTypes())));
+    return builder.create<LLVM::CallOp>(declared, words).getResult();
   }
 
   Value callRuntime(llvm::StringRef name, mlir::ValueRange arguments) {
@@ -172,19 +254,22 @@ private:
 
   /// Runs `rare` if the condition holds. Its value, if it has one, then replaces `usual`.
   Value unless(Value condition, Value usual, llvm::function_ref<Value()> rare) {
-    const Value never = builder.create<arith::ConstantIntOp>(0, 1);
-    auto choice = builder.create<mlir::scf::IfOp>(
-        usual ? mlir::TypeRange(usual.getType()) : mlir::TypeRange(),
-        builder.create<LLVM::ExpectOp>(condition, never), static_cast<bool>(usual));
-    const mlir::OpBuilder::InsertionGuard guard(builder);
-    builder.setInsertionPointToStart(choice.thenBlock());
+    mlir::Block *before = builder.getInsertionBlock();
+    mlir::Block *after = before->splitBlock(builder.getInsertionPoint());
+    mlir::Block *detour = builder.createBlock(after);
     const Value result = rare();
-    if (!usual)
-      return {};
-    builder.create<mlir::scf::YieldOp>(fromWord(result, usual.getType()));
-    builder.setInsertionPointToStart(choice.elseBlock());
-    builder.create<mlir::scf::YieldOp>(usual);
-    return choice.getResult(0);
+    llvm::SmallVector<Value, 1> rareValues;
+    llvm::SmallVector<Value, 1> usualValues;
+    if (usual) {
+      rareValues.push_back(fromWord(result, usual.getType()));
+      usualValues.push_back(usual);
+    }
+    builder.create<LLVM::BrOp>(rareValues, after);
+    builder.setInsertionPointToEnd(before);
+    constexpr std::pair<uint32_t, uint32_t> odds{1, 2000};
+    builder.create<LLVM::CondBrOp>(condition, detour, mlir::ValueRange(), after, usualValues, odds);
+    builder.setInsertionPointToStart(after);
+    return usual ? after->addArgument(usual.getType(), builder.getLoc()) : Value();
   }
 
   Value checked(ir::Arithmetic operation, Value left, Value right) {
@@ -199,9 +284,9 @@ private:
     if (left.getType().isF64()) {
       constexpr std::array names{"arith.addf", "arith.subf", "arith.mulf", "arith.divf"};
       const Value result = create(names[which], left.getType());
-      const Value infinity = builder.create<arith::ConstantOp>(builder.getF64FloatAttr(HUGE_VAL));
-      const Value isSpecial = builder.create<arith::CmpFOp>(
-          arith::CmpFPredicate::UGE, builder.create<LLVM::FAbsOp>(result), infinity);
+      // Only an infinity or a NaN differs from itself by a NaN.
+      const Value zero = builder.create<LLVM::FSubOp>(result, result);
+      const Value isSpecial = builder.create<LLVM::FCmpOp>(LLVM::FCmpPredicate::uno, zero, zero);
       return unless(isSpecial, result, [&] { return slowPath("real_arithmetic"); });
     }
     constexpr std::array names{"llvm.intr.sadd.with.overflow", "llvm.intr.ssub.with.overflow",
@@ -215,9 +300,10 @@ private:
   }
 
   Value retain(Value object) {
+    const Value count = address(object, constant(Object::referencesOffset));
     const Value more =
-        builder.create<arith::AddIOp>(load(object, Object::referencesOffset), constant(1));
-    builder.create<LLVM::StoreOp>(more, address(object, constant(Object::referencesOffset)));
+        builder.create<LLVM::AddOp>(builder.create<LLVM::LoadOp>(word, count), constant(1));
+    builder.create<LLVM::StoreOp>(more, count);
     return object;
   }
 
@@ -259,7 +345,26 @@ private:
     return builder.create<LLVM::CallOp>(type, operands).getResult();
   }
 
+  /// One call in place of the inline code and its branches. Null for an op that has none.
+  Value lowerCompactly(const Typed &typed) {
+    const mlir::ValueRange operands = typed.op->getOperands();
+    if (llvm::isa<ir::ElementOp>(typed.op))
+      return primitive(typed, "element");
+    if (llvm::isa<ir::PlainOp>(typed.op))
+      return primitive(typed, "plain");
+    auto op = llvm::dyn_cast<ir::CheckedOp>(typed.op);
+    if (!op)
+      return {};
+    const mlir::Type type = operands[0].getType();
+    return fromWord(
+        callRuntime(type.isF64() ? "real_arithmetic" : "int_arithmetic",
+                    {constant(static_cast<size_t>(op.getKind())), operands[0], operands[1]}),
+        type);
+  }
+
   Value lower(const Typed &typed) {
+    if (const Value compact = typed.isCold ? lowerCompactly(typed) : Value())
+      return compact;
     const mlir::ValueRange operands = typed.op->getOperands();
     return llvm::TypeSwitch<Operation *, Value>(typed.op)
         .Case([&](ir::CheckedOp op) { return checked(op.getKind(), operands[0], operands[1]); })
@@ -272,7 +377,12 @@ private:
           return callRuntime("text",
                              {characters(op.getValue().str()), constant(op.getValue().size())});
         })
-        .Case([&](ir::PackOp) { return pack(typed.shape, operands); })
+        .Case([&](ir::PackOp op) {
+          const auto stored = literals.find(op);
+          return stored == literals.end()
+                     ? pack(typed.shape, operands)
+                     : callRuntime("literal", characters(stored->second.bytes));
+        })
         .Case([&](ir::LengthOp) { return load(operands[0], Sequence::lengthOffset); })
         .Case([&](ir::ElementOp) {
           const Value length = load(operands[0], Sequence::lengthOffset);
@@ -295,8 +405,10 @@ private:
   mlir::Type pointer;
   mlir::SymbolTableCollection symbols;
   llvm::DenseMap<mlir::Attribute, unsigned> files;
+  llvm::DenseMap<Operation *, LiteralWriter> literals;
   std::map<std::string, LLVM::GlobalOp> strings;
-  std::map<std::string, func::FuncOp> externals;
+  std::map<std::string, LLVM::LLVMFuncOp> externals;
+  llvm::DenseMap<std::pair<mlir::Block *, uint64_t>, Value> constants;
   bool hasFailed = false;
 };
 
@@ -308,8 +420,7 @@ struct LowerQopt : mlir::PassWrapper<LowerQopt, mlir::OperationPass<mlir::Module
     return "Replace the qopt dialect by loads, stores and calls of the runtime";
   }
   void getDependentDialects(mlir::DialectRegistry &registry) const override {
-    registry
-        .insert<arith::ArithDialect, func::FuncDialect, LLVM::LLVMDialect, mlir::scf::SCFDialect>();
+    registry.insert<arith::ArithDialect, func::FuncDialect, LLVM::LLVMDialect>();
   }
   void runOnOperation() override {
     if (mlir::failed(Lowering(getOperation()).run()))

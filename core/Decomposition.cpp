@@ -1,6 +1,7 @@
 #include "core/Decomposition.h"
 
 #include "core/Diagnostic.h"
+#include "core/Polling.h"
 #include "core/Symmetry.h"
 #include "core/Vectorised.h"
 
@@ -149,10 +150,14 @@ Decomposition::Decomposition(HamiltonianPtr given, std::vector<std::vector<uint3
   if (const auto missed = std::ranges::find(homes, UINT32_MAX); missed != homes.end())
     throw Error("qubit " + std::to_string(missed - homes.begin()) + " is in no block",
                 "a strategy must place each qubit once");
-  for (size_t term = 0; term < whole->coefficients.size(); ++term)
+  for (size_t term = 0; term < whole->coefficients.size(); ++term) {
+    Polling::pollAt(term);
     builder.addTerm((*whole->strings)[term], whole->coefficients[term]);
-  for (size_t block = 0; block < blocks.size(); ++block)
+  }
+  for (size_t block = 0; block < blocks.size(); ++block) {
+    Polling::poll();
     builder.finish(blocks[block], std::move(builder.rows[block]));
+  }
 }
 
 double Decomposition::Pull::linearIn(std::span<const double> environment) const {

@@ -1,6 +1,7 @@
 #include "core/Diagnostic.h"
 
 #include <algorithm>
+#include <bit>
 #include <cctype>
 #include <numeric>
 
@@ -37,6 +38,27 @@ std::string showLine(const Excerpt &place) {
       shown += byte == '\t' ? ' ' : byte;
   }
   return lead + printable(shown) + "\n" + std::string(lead.size() + caret - first, ' ') + "^\n";
+}
+
+/// The bytes of the first character, or 0 if the text does not start with valid UTF-8.
+size_t characterLength(std::string_view text) {
+  const auto byte = [&](size_t index) { return static_cast<unsigned char>(text[index]); };
+  if (byte(0) < 0x80)
+    return 1;
+  const size_t length = std::countl_one(byte(0));
+  if (byte(0) < 0xC2 || byte(0) > 0xF4 || length > text.size())
+    return 0;
+  for (size_t index = 1; index < length; ++index)
+    if ((byte(index) & 0xC0) != 0x80)
+      return 0;
+  const bool isOverlong =
+      (byte(0) == 0xE0 && byte(1) < 0xA0) || (byte(0) == 0xF0 && byte(1) < 0x90);
+  return isOverlong ? 0 : length;
+}
+
+/// The C0 codes, DEL, and the C1 codes U+0080 to U+009F.
+bool isControl(std::string_view character) {
+  return character < " " || (character >= "\x7F" && character < "\xC2\xA0");
 }
 
 /// Edits between two names, where letter case is free and a transposition is one edit.
@@ -76,8 +98,14 @@ Error::Error(std::string message, std::string help)
     : diagnostic{.message = std::move(message), .help = std::move(help)} {}
 
 std::string printable(std::string_view text) {
-  std::string result(text);
-  std::ranges::replace_if(result, [](unsigned char c) { return c < 0x20 || c == 0x7F; }, '?');
+  std::string result;
+  result.reserve(text.size());
+  while (!text.empty()) {
+    const size_t length = characterLength(text);
+    const std::string_view character = text.substr(0, std::max<size_t>(length, 1));
+    result += length == 0 || isControl(character) ? "?" : character;
+    text.remove_prefix(character.size());
+  }
   return result;
 }
 

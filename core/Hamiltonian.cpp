@@ -2,6 +2,7 @@
 
 #include "core/Diagnostic.h"
 #include "core/Numbers.h"
+#include "core/Polling.h"
 
 #include <algorithm>
 #include <cmath>
@@ -16,6 +17,7 @@ Hamiltonian::Hamiltonian(const TermSum &sum, uint32_t leastSize) : constant(sum.
   for (const Term &term : sum.terms()) {
     if (term.factors.empty())
       continue;
+    Polling::pollAt(list.size());
     list.push_back(term.factors);
     coefficients.push_back(term.coefficient);
   }
@@ -49,6 +51,7 @@ TermSum Hamiltonian::given(std::span<const uint32_t> qubits, std::span<const dou
   TermSum sum;
   double offset = constant;
   for (size_t index = 0; index < coefficients.size(); ++index) {
+    Polling::pollAt(index);
     Term term{{}, coefficients[index]};
     for (const uint32_t factor : (*strings)[index]) {
       if (const uint32_t place = places[qubitOf(factor)]; place != UINT32_MAX)
@@ -87,6 +90,7 @@ std::string toString(const Hamiltonian &hamiltonian) {
   if (hamiltonian.constant != 0 || hamiltonian.coefficients.empty())
     text = formatReal(hamiltonian.constant);
   for (size_t term = 0; term < hamiltonian.coefficients.size(); ++term) {
+    Polling::pollAt(term);
     const double coefficient = hamiltonian.coefficients[term];
     if (text.empty())
       text += coefficient < 0 ? "-" : "";

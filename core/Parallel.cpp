@@ -6,6 +6,7 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <atomic>
 #include <exception>
 
 namespace qopt {
@@ -16,13 +17,17 @@ namespace {
                                  const std::function<void(uint64_t)> &body, Chunking chunking) {
   omp_set_schedule(chunking == Chunking::Runs ? omp_sched_guided : omp_sched_dynamic, 1);
   std::exception_ptr failure;
+  std::atomic<bool> hasFailed = false;
   const Polling::Function *const poll = Polling::current();
 #pragma omp parallel for num_threads(team) schedule(runtime)
   for (uint64_t index = 0; index < count; ++index) {
+    if (hasFailed.load(std::memory_order_relaxed))
+      continue;
     try {
       const Polling polling(poll);
       body(index);
     } catch (...) {
+      hasFailed = true;
 #pragma omp critical
       failure = std::current_exception();
     }

@@ -2,6 +2,7 @@
 
 #include "core/Diagnostic.h"
 #include "core/Numbers.h"
+#include "core/Polling.h"
 
 #include <boost/container_hash/hash.hpp>
 
@@ -91,8 +92,10 @@ TermSum multiplyPaulis(const TermSum &a, const TermSum &b) {
   TermSum real;
   TermSum imaginary;
   double largest = 0;
+  Polling::Counter work;
   for (const Term &left : a.terms()) {
     for (const Term &right : b.terms()) {
+      work.add(left.factors.size() + right.factors.size());
       auto [string, quarterTurns] = multiply(left.factors, right.factors);
       const double weight = left.coefficient * right.coefficient * (quarterTurns & 2 ? -1 : 1);
       largest = std::max(largest, std::abs(weight));
@@ -128,12 +131,15 @@ std::optional<std::pair<size_t, size_t>> PauliList::findAnticommutingPair() cons
     return std::nullopt;
   // Only strings that put different letters on one qubit can anticommute.
   std::vector<std::vector<size_t>> users(size_t{qubitCount} * 4);
+  Polling::Counter work;
   for (size_t index = 0; index < items.size(); ++index) {
     for (const uint32_t factor : items[index]) {
-      for (uint32_t flip = 1; flip < 4; ++flip)
+      for (uint32_t flip = 1; flip < 4; ++flip) {
+        work.add(1 + users[factor ^ flip].size());
         for (const size_t earlier : users[factor ^ flip])
           if (!commute(items[earlier], items[index]))
             return std::pair(earlier, index);
+      }
       users[factor].push_back(index);
     }
   }

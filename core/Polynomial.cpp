@@ -1,6 +1,7 @@
 #include "core/Polynomial.h"
 
 #include "core/Diagnostic.h"
+#include "core/Polling.h"
 
 #include <algorithm>
 #include <optional>
@@ -30,9 +31,13 @@ Factors multiply(const Factors &a, const Factors &b) {
 TermSum multiplyPolynomials(const TermSum &a, const TermSum &b) {
   checkExpansion(a, b);
   TermSum product;
-  for (const Term &left : a.terms())
-    for (const Term &right : b.terms())
+  Polling::Counter work;
+  for (const Term &left : a.terms()) {
+    for (const Term &right : b.terms()) {
+      work.add(left.factors.size() + right.factors.size());
       product.add({multiply(left.factors, right.factors), left.coefficient * right.coefficient});
+    }
+  }
   return product;
 }
 
@@ -49,7 +54,9 @@ TermSum substitute(const TermSum &polynomial,
                    const std::function<Replacement(uint32_t factor, unsigned power)> &replace) {
   TermSum result;
   result.reserve(polynomial.terms().size());
+  Polling::Counter work;
   for (const Term &term : polynomial.terms()) {
+    work.add(16 * term.factors.size());
     Term plain{{}, term.coefficient};
     std::optional<TermSum> rest;
     forEachPower(term.factors, [&](uint32_t factor, unsigned power) {
@@ -79,7 +86,8 @@ std::vector<uint32_t> supportOf(const TermSum &polynomial) {
   std::vector<uint32_t> support;
   for (const Term &term : polynomial.terms())
     support.insert(support.end(), term.factors.begin(), term.factors.end());
-  std::ranges::sort(support);
+  Polling::Counter work;
+  std::ranges::sort(support, work.counting(std::less()));
   support.erase(std::unique(support.begin(), support.end()), support.end());
   return support;
 }

@@ -1,10 +1,10 @@
 #include "core/Samples.h"
 
 #include "core/Diagnostic.h"
+#include "core/Polling.h"
 #include "core/Vectorised.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace qopt {
 namespace {
@@ -32,7 +32,7 @@ QOPT_VECTORISED void addTerms(const double *coefficients, const uint64_t *pariti
 
 void Samples::append(std::span<const uint64_t> bits) {
   words.insert(words.end(), bits.begin(), bits.end());
-  ++rowCount;
+  Polling::pollAt(rowCount++);
 }
 
 std::vector<double> Samples::energies(const Hamiltonian &hamiltonian) const {
@@ -46,7 +46,9 @@ std::vector<double> Samples::energies(const Hamiltonian &hamiltonian) const {
   std::vector<uint64_t> columns(64 * wordsPerRow());
   std::vector<uint64_t> parities(hamiltonian.coefficients.size());
   size_t first = 0;
+  Polling::Counter work;
   for (; first + fewestTogether <= rowCount; first += 64) {
+    work.add(columns.size() + parities.size());
     for (size_t word = 0; word < wordsPerRow(); ++word) {
       for (size_t lane = 0; lane < 64; ++lane)
         columns[64 * word + lane] = first + lane < rowCount ? row(first + lane)[word] : 0;
@@ -67,9 +69,13 @@ std::vector<double> Samples::energies(const Hamiltonian &hamiltonian) const {
 
 Samples Samples::lowest(const Hamiltonian &hamiltonian, size_t count) const {
   const std::vector<double> energy = energies(hamiltonian);
-  std::vector<size_t> order(rowCount);
-  std::iota(order.begin(), order.end(), size_t{0});
-  std::ranges::stable_sort(order, {}, [&](size_t index) { return energy[index]; });
+  std::vector<size_t> order;
+  order.reserve(rowCount);
+  Polling::Counter work;
+  for (size_t index = 0; index < rowCount; ++index, work.add())
+    order.push_back(index);
+  std::ranges::stable_sort(order, work.counting(std::less()),
+                           [&](size_t index) { return energy[index]; });
   order.resize(std::min(count, rowCount));
   Samples result(qubits);
   for (const size_t index : order)
@@ -79,7 +85,8 @@ Samples Samples::lowest(const Hamiltonian &hamiltonian, size_t count) const {
 
 std::vector<double> Samples::meanSpins() const {
   std::vector<double> means(qubits);
-  for (size_t index = 0; index < rowCount; ++index)
+  Polling::Counter work;
+  for (size_t index = 0; index < rowCount; ++index, work.add(qubits))
     for (uint32_t qubit = 0; qubit < qubits; ++qubit)
       means[qubit] += bit(index, qubit) ? -1 : 1;
   for (double &mean : means)

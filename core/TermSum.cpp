@@ -2,6 +2,7 @@
 
 #include "core/Diagnostic.h"
 #include "core/Numbers.h"
+#include "core/Polling.h"
 #include "core/Rounding.h"
 
 #include <algorithm>
@@ -37,6 +38,7 @@ void TermSum::add(Term term) {
   const bool staysCanonical = mergedCount == entries.size() &&
                               (entries.empty() || precedes(entries.back().factors, term.factors));
   entries.push_back(std::move(term));
+  Polling::pollAt(entries.size());
   constexpr size_t smallestBatch = 1 << 16;
   if (staysCanonical)
     ++mergedCount;
@@ -56,7 +58,8 @@ void TermSum::add(const TermSum &other, double scale) {
 }
 
 void TermSum::scale(double factor) {
-  for (Term &term : entries) {
+  for (size_t index = 0; Term & term : entries) {
+    Polling::pollAt(index++);
     term.coefficient *= factor;
     checkFinite(term.coefficient);
   }
@@ -88,13 +91,16 @@ double TermSum::constant() const {
 void TermSum::merge() const {
   if (mergedCount == entries.size())
     return;
-  const auto order = [](const Term &a, const Term &b) { return precedes(a.factors, b.factors); };
+  Polling::Counter work;
+  const auto order =
+      work.counting([](const Term &a, const Term &b) { return precedes(a.factors, b.factors); });
   const auto fresh = entries.begin() + static_cast<ptrdiff_t>(mergedCount);
   std::stable_sort(fresh, entries.end(), order);
   std::inplace_merge(entries.begin(), fresh, entries.end(), order);
 
   size_t kept = 0;
   for (size_t first = 0, next = 0; first < entries.size(); first = next, ++kept) {
+    work.add();
     Accumulator sum;
     for (; next < entries.size() && entries[next].factors == entries[first].factors; ++next)
       sum.add(entries[next].coefficient);

@@ -1,11 +1,7 @@
 #include "driver/Program.h"
 
-#include "driver/Stopwatch.h"
+#include "core/Polling.h"
 #include "runtime/Run.h"
-
-#include <pthread.h>
-
-#include <cstring>
 
 namespace qopt {
 namespace {
@@ -22,36 +18,40 @@ std::string exampleOf(const Type &type) {
 } // namespace
 
 void onLargeStack(const std::function<void()> &work) {
-  struct Task {
-    const std::function<void()> &work;
-    std::exception_ptr failure;
-  } task{work, nullptr};
-  const auto perform = [](void *argument) -> void * {
-    Task &task = *static_cast<Task *>(argument);
-    try {
-      task.work();
-    } catch (...) {
-      task.failure = std::current_exception();
-    }
-    return nullptr;
+  const Polling unpolled(nullptr); // The work uses the caller's variables.
+  BackgroundTask(work, Run::stackBytes).wait();
+}
+
+Ending awaitCompilation(const BackgroundTask &task, const RunSettings &settings,
+                        const Stopwatch &elapsed) {
+  // An ordinary program is compiled even on a busy machine, so that it can give a first result.
+  constexpr double leastProcessorSeconds = 0.5;
+  constexpr double graceSeconds = 0.5;
+  struct Stop {
+    Ending ending;
   };
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, Run::stackBytes);
-  pthread_t thread{};
-  const int status = pthread_create(&thread, &attributes, perform, &task);
-  pthread_attr_destroy(&attributes);
-  if (status != 0)
-    throw Error(std::string("cannot start a thread: ") + std::strerror(status));
-  pthread_join(thread, nullptr);
-  if (task.failure)
-    std::rethrow_exception(task.failure);
+  const Polling::Function poll = [&] {
+    // Ranks may stop only where all of them do.
+    if (settings.cluster || task.processorSeconds() < leastProcessorSeconds)
+      return;
+    if (settings.interrupt && *settings.interrupt)
+      throw Stop{Ending::Interrupted};
+    if (settings.timeLimit && elapsed.seconds() > *settings.timeLimit + graceSeconds)
+      throw Stop{Ending::TimeLimit};
+  };
+  try {
+    const Polling polling(&poll);
+    task.wait();
+  } catch (const Stop &stop) {
+    return stop.ending;
+  }
+  return Ending::Finished;
 }
 
 Program::Program(SourceFile source) {
   const Stopwatch stopwatch;
-  const uint32_t file = sources.add(std::move(source));
-  onLargeStack([&] { checked = checkProgram(sources, file, standardLibrary()); });
+  const uint32_t file = code->sources.add(std::move(source));
+  onLargeStack([&] { code->checked = checkProgram(code->sources, file, standardLibrary()); });
   checkSeconds = stopwatch.seconds();
 }
 
@@ -59,7 +59,7 @@ Datum Program::valueFor(const tree::Input &input, Datum value) const {
   try {
     return conformed(std::move(value), toString(input.type));
   } catch (Error &error) {
-    error.diagnostic.place = sources.excerpt(input.location);
+    error.diagnostic.place = files().excerpt(input.location);
     error.diagnostic.message = "cannot set " + quote(input.name) + ": " + error.what();
     throw;
   }
@@ -68,7 +68,7 @@ Datum Program::valueFor(const tree::Input &input, Datum value) const {
 void Program::requireInputs(const RunSettings &settings) const {
   for (const tree::Input &input : inputs())
     if (!input.hasDefault && !settings.inputs.contains(input.name))
-      throw Error(Diagnostic{.place = sources.excerpt(input.location),
+      throw Error(Diagnostic{.place = files().excerpt(input.location),
                              .message = "the input " + quote(input.name) + " has no value",
                              .help = input.type.is(Type::Kind::Function)
                                          ? "give it a function through the C++ or Python API"
@@ -76,28 +76,39 @@ void Program::requireInputs(const RunSettings &settings) const {
                                                exampleOf(input.type)});
 }
 
-JitCompiler::Entry Program::entryPoint() const {
+const BackgroundTask &Program::compilation() const {
   const std::lock_guard lock(code->mutex);
-  if (!code->entry)
-    code->entry = code->owner.emplace().compileProgram(checked, sources);
-  return code->entry;
+  if (!code->compilation)
+    code->compilation.emplace(
+        [code = code] {
+          code->entry = code->owner.emplace().compileProgram(code->checked, code->sources);
+        },
+        Run::stackBytes);
+  return *code->compilation;
 }
 
 Result Program::run(RunSettings settings, CompilerSettings compilerSettings) const {
   Result result{.seed = settings.seed};
   try {
     requireInputs(settings);
+    const Stopwatch stopwatch;
+    if (settings.timeLimit)
+      *settings.timeLimit -= checkSeconds;
+    const bool isDumped = !compilerSettings.dumpedStages.empty();
+    if (!isDumped)
+      result.ending = awaitCompilation(compilation(), settings, stopwatch);
+    if (result.ending != Ending::Finished) {
+      result.statistics.compileSeconds = checkSeconds + stopwatch.seconds();
+      return result;
+    }
     onLargeStack([&] {
-      const Stopwatch stopwatch;
-      const bool isDumped = !compilerSettings.dumpedStages.empty();
       JitCompiler compiler(std::move(compilerSettings));
       const JitCompiler::Entry entry =
-          isDumped ? compiler.compileProgram(checked, sources) : entryPoint();
+          isDumped ? compiler.compileProgram(code->checked, files()) : code->entry;
       const double untimed = stopwatch.seconds() - compiler.secondsSpent();
       if (settings.timeLimit)
-        settings.timeLimit =
-            std::max(0.0, *settings.timeLimit - checkSeconds - stopwatch.seconds());
-      result = Run(sources, std::move(settings), compiler).execute(entry);
+        settings.timeLimit = std::max(0.0, *settings.timeLimit - stopwatch.seconds());
+      result = Run(files(), std::move(settings), compiler).execute(entry);
       result.statistics.compileSeconds = checkSeconds + untimed + compiler.secondsSpent();
       result.statistics.runSeconds = stopwatch.seconds() - untimed - compiler.secondsSpent();
     });
@@ -109,7 +120,8 @@ Result Program::run(RunSettings settings, CompilerSettings compilerSettings) con
 }
 
 void Program::compile(CompilerSettings compilerSettings) const {
-  onLargeStack([&] { JitCompiler(std::move(compilerSettings)).compileProgram(checked, sources); });
+  onLargeStack(
+      [&] { JitCompiler(std::move(compilerSettings)).compileProgram(code->checked, files()); });
 }
 
 } // namespace qopt

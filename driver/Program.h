@@ -1,6 +1,8 @@
 #pragma once
 
+#include "core/BackgroundTask.h"
 #include "driver/JitCompiler.h"
+#include "driver/Stopwatch.h"
 #include "frontend/Check.h"
 #include "runtime/Result.h"
 #include "runtime/RunSettings.h"
@@ -15,6 +17,11 @@ const Library &standardLibrary();
 /// Programs recurse, and so does their compilation. The caller's own stack may be small.
 void onLargeStack(const std::function<void()> &work);
 
+/// Waits for a step of compilation, unless an interrupt or the time limit of `settings` comes
+/// first. The limit counts from the start of `elapsed`.
+Ending awaitCompilation(const BackgroundTask &task, const RunSettings &settings,
+                        const Stopwatch &elapsed);
+
 /// A program that has been parsed and type-checked. Its first run compiles it for all later ones,
 /// which may come from several threads at once.
 class Program {
@@ -22,9 +29,9 @@ public:
   /// Throws an `Error` if the program, or one that it imports, is at fault.
   explicit Program(SourceFile source);
 
-  const std::vector<tree::Input> &inputs() const { return checked.inputs; }
-  const tree::Program &checkedTree() const { return checked; }
-  const Sources &files() const { return sources; }
+  const std::vector<tree::Input> &inputs() const { return code->checked.inputs; }
+  const tree::Program &checkedTree() const { return code->checked; }
+  const Sources &files() const { return code->sources; }
   /// The value as that input takes it. Throws if it is not of the input's type.
   Datum valueFor(const tree::Input &input, Datum value) const;
 
@@ -35,19 +42,21 @@ public:
   void compile(CompilerSettings compilerSettings) const;
 
 private:
+  /// Shared with a compilation that goes on after its run was stopped.
   struct Code {
+    Sources sources;
+    tree::Program checked;
     std::mutex mutex;
+    std::optional<BackgroundTask> compilation;
     std::optional<JitCompiler> owner;
     JitCompiler::Entry entry = nullptr;
   };
 
-  JitCompiler::Entry entryPoint() const;
+  const BackgroundTask &compilation() const;
   void requireInputs(const RunSettings &settings) const;
 
-  Sources sources;
-  tree::Program checked;
   double checkSeconds = 0;
-  std::unique_ptr<Code> code = std::make_unique<Code>();
+  std::shared_ptr<Code> code = std::make_shared<Code>();
 };
 
 } // namespace qopt

@@ -3,6 +3,7 @@
 #include "core/Diagnostic.h"
 #include "core/Numbers.h"
 #include "core/Pauli.h"
+#include "core/Polling.h"
 
 #include <cmath>
 
@@ -117,6 +118,7 @@ std::string toString(const Datum &datum, int digits) {
     return *text;
   std::vector<std::string> parts;
   for (const Datum &item : std::get<Datum::List>(datum.value)) {
+    Polling::pollAt(parts.size());
     const std::string mark = std::holds_alternative<std::string>(item.value) ? "\"" : "";
     std::string part = datum.names.empty() ? "" : datum.names[parts.size()] + ": ";
     parts.push_back(part.append(mark).append(toString(item, digits)).append(mark));

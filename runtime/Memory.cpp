@@ -17,17 +17,23 @@ namespace qopt {
 struct Memory::Mapping {
   static constexpr size_t hugePage = 2 << 20;
 
-  explicit Mapping(size_t bytes) : size(bytes), mappedSize(bytes + hugePage) {
+  Mapping(size_t bytes, std::atomic<size_t> &total)
+      : total(total), size(bytes), mappedSize(bytes + hugePage) {
     start = mmap(nullptr, mappedSize, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED)
       throw Error("the system refused " + formatBytes(static_cast<double>(bytes)) + " of memory");
     data = static_cast<std::byte *>(start) + -reinterpret_cast<uintptr_t>(start) % hugePage;
     if (bytes >= hugePage)
       madvise(data, bytes, MADV_HUGEPAGE);
+    total += size;
   }
   Mapping(const Mapping &) = delete;
-  ~Mapping() { munmap(start, mappedSize); }
+  ~Mapping() {
+    munmap(start, mappedSize);
+    total -= size;
+  }
 
+  std::atomic<size_t> &total;
   size_t size;
   size_t mappedSize;
   void *start;
@@ -80,6 +86,19 @@ void Memory::refuse(double bytes, const std::string &what, const std::string &he
               help);
 }
 
+void Memory::refuseTotal() const {
+  throw Error("the program's values need more memory, and the limit is " +
+                  formatBytes(static_cast<double>(limit)),
+              "keep fewer values at a time, or raise --memory-limit");
+}
+
+bool Memory::shrink() {
+  if (spare.empty() && !(reclaim && reclaim()))
+    return false;
+  spare.clear();
+  return true;
+}
+
 bool Memory::charge(double bytes) {
   while (bytes > static_cast<double>(limit - inUse))
     if (!reclaim || !reclaim())
@@ -100,7 +119,7 @@ Memory::Buffer Memory::allocate(size_t bytes) {
   } else {
     // Large spares of other sizes would add to the peak.
     std::erase_if(spare, [](const auto &mapping) { return mapping->size > Mapping::hugePage; });
-    buffer.mapping = {new Mapping(bytes), {this}};
+    buffer.mapping = {new Mapping(bytes, mapped), {this}};
   }
   return buffer;
 }

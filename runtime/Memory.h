@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <functional>
 #include <memory>
@@ -48,6 +49,14 @@ public:
   bool charge(double bytes);
   void discharge(size_t bytes) { inUse -= bytes; }
 
+  /// Throws the error for values that together have passed the limit.
+  [[noreturn]] void refuseTotal() const;
+  /// Frees spare buffers, or else something that can be computed again. False if there is neither.
+  bool shrink();
+  /// The most that `shrink` could free. Any thread may ask.
+  size_t bufferBytes() const { return mapped; }
+  size_t limitBytes() const { return limit; }
+
   /// Called while a request does not fit. It frees something that can be computed again, or
   /// returns false.
   std::function<bool()> reclaim;
@@ -55,6 +64,7 @@ public:
 private:
   size_t limit;
   size_t inUse = 0;
+  std::atomic<size_t> mapped = 0;
   std::vector<std::unique_ptr<Mapping>> spare;
 };
 

@@ -9,6 +9,9 @@
 namespace qopt {
 namespace {
 
+using Instant = std::chrono::steady_clock::time_point;
+constexpr std::chrono::milliseconds handOverTime(250);
+
 struct Cancellation {
   Ending ending;
 };
@@ -39,7 +42,9 @@ Run::Run(const Sources &sources, RunSettings given, Compiler &compiler)
     : sources(sources), settings(std::move(given)), result{.seed = settings.seed},
       memory(settings.memoryLimit ? *settings.memoryLimit : availableMemory()),
       simulator(simulatorOf(*this, compiler)), circuits(compiler, *simulator),
-      seeds{{settings.seed}} {}
+      seeds{{settings.seed}} {
+  heap.isCancelled = [this] { return clockNow() >= Clock::Overdue; };
+}
 
 Run::~Run() = default;
 
@@ -55,7 +60,15 @@ Result Run::execute(void (*program)()) {
     timer = std::jthread([this](const std::stop_token &stop) { watchClock(stop); });
   // Passes are called from MLIR, which no exception may cross, and they catch only an `Error`.
   std::atomic<Ending> cancelledInside = Ending::Finished;
+  std::atomic<Instant> interruptNoticed = Instant::max();
   const Polling::Function pollInside = [&] {
+    // A search that was interrupted still has to hand over its result, through code that polls.
+    if (clockNow() == Clock::Interrupted) {
+      const Instant now = std::chrono::steady_clock::now();
+      Instant first = Instant::max();
+      if (interruptNoticed.compare_exchange_strong(first, now) || now - first < handOverTime)
+        return;
+    }
     try {
       poll();
     } catch (const Cancellation &cancellation) {
@@ -67,6 +80,8 @@ Result Run::execute(void (*program)()) {
     const Polling polling(&pollInside);
     program();
     orders.settle();
+    if (interruptNoticed.load() != Instant::max())
+      result.ending = Ending::Interrupted;
   } catch (const Cancellation &cancellation) {
     result.ending = cancellation.ending;
   } catch (const Error &error) {
@@ -112,14 +127,25 @@ Run::Clock Run::clockNow() const {
 }
 
 void Run::poll() const {
-  if (const Clock now = clockNow(); now >= Clock::Overdue)
+  const Clock now = clockNow();
+  if (now == Clock::Overdue || now == Clock::Interrupted)
     throw Cancellation{now == Clock::Overdue ? Ending::TimeLimit : Ending::Interrupted};
+  if (settings.cluster ? now == Clock::OutOfMemory : isSurelyOutOfMemory())
+    memory.refuseTotal();
+}
+
+bool Run::isSurelyOutOfMemory() const {
+  return memoryWatch.excess() > 0 && memoryWatch.excess() > memory.bufferBytes() &&
+         memoryWatch.excessAfterTrimming() > memory.bufferBytes();
 }
 
 void Run::checkpoint() {
-  if (settings.cluster)
-    agreedClock = std::ranges::max(
-        settings.cluster->gather(std::vector{isInterrupted() ? Clock::Interrupted : clock.load()}));
+  if (settings.cluster) {
+    const Clock own = isInterrupted()         ? Clock::Interrupted
+                      : isSurelyOutOfMemory() ? Clock::OutOfMemory
+                                              : clock.load();
+    agreedClock = std::ranges::max(settings.cluster->gather(std::vector{own}));
+  }
   poll();
 }
 
@@ -128,6 +154,11 @@ void Run::tick() {
   if (settings.cluster && ++ticks % ticksPerMessage == 0)
     checkpoint();
   poll();
+  // Between primitives the simulator can give memory back. Ranks would have to do so in step.
+  if (memoryWatch.excess() > 0 && !settings.cluster)
+    while (memoryWatch.excessAfterTrimming() > 0)
+      if (!memory.shrink())
+        memory.refuseTotal();
 }
 
 bool Run::isOutOfTime() {
@@ -178,14 +209,38 @@ void Run::locate(Diagnostic &diagnostic, Location location) const {
   diagnostic.place = sources.excerpt(location);
   // Inside the library, the place that matters is the user's own call.
   const auto isOwn = [&](Location place) { return !sources[place.file].isLibrary; };
-  const auto caller = std::find_if(callSites.rbegin(), callSites.rend(), isOwn);
-  if (caller == callSites.rend() || caller->packed() == location.packed())
+  std::vector<Location> callers;
+  std::copy_if(callSites.rbegin(), callSites.rend(), std::back_inserter(callers), isOwn);
+  if (callers.empty())
     return;
-  if (isOwn(location)) {
-    diagnostic.notes.push_back({sources.excerpt(*caller), "called from here"});
-  } else {
+  const bool isInnermostShown = !isOwn(location) || callers.front().packed() == location.packed();
+  if (!isOwn(location)) {
     diagnostic.notes.push_back({diagnostic.place, "in the standard library, here"});
-    diagnostic.place = sources.excerpt(*caller);
+    diagnostic.place = sources.excerpt(callers.front());
+  }
+  if (diagnostic.severity == Severity::Warning)
+    callers.resize(1);
+  noteCallers(diagnostic, std::span(callers).subspan(isInnermostShown));
+}
+
+/// A recursion would list thousands, so each place is named once, with its number of open calls.
+void Run::noteCallers(Diagnostic &diagnostic, std::span<const Location> callers) const {
+  constexpr size_t shownAtEachEnd = 10;
+  std::vector<Location> places;
+  std::map<uint64_t, size_t> counts;
+  for (const Location caller : callers)
+    if (counts[caller.packed()]++ == 0)
+      places.push_back(caller);
+  const size_t hidden = places.size() - std::min(places.size(), 2 * shownAtEachEnd);
+  for (size_t index = 0; index < places.size(); ++index) {
+    std::string message = "called from here";
+    if (index == shownAtEachEnd && hidden > 0) {
+      index += hidden;
+      message += ", through " + countOf(hidden, "more call");
+    }
+    if (const size_t count = counts[places[index].packed()]; count > 1)
+      message += ", " + countOf(count, "time");
+    diagnostic.notes.push_back({sources.excerpt(places[index]), std::move(message)});
   }
 }
 
@@ -200,8 +255,9 @@ Diagnostic Run::explain(Location location, std::string message, std::string help
 void Run::warn(Location location, std::string message, std::string help) {
   if (!warnedSites.insert(location.packed()).second)
     return;
-  Diagnostic warning = explain(location, std::move(message), std::move(help));
-  warning.severity = Severity::Warning;
+  Diagnostic warning{
+      .severity = Severity::Warning, .message = std::move(message), .help = std::move(help)};
+  locate(warning, location);
   settings.warn(std::move(warning));
 }
 

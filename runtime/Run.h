@@ -2,6 +2,7 @@
 
 #include "runtime/CircuitCache.h"
 #include "runtime/LineLayouts.h"
+#include "runtime/MemoryWatch.h"
 #include "runtime/Orders.h"
 #include "runtime/Recording.h"
 #include "runtime/Result.h"
@@ -25,11 +26,13 @@ public:
   ~Run();
 
   static Run &current() { return *binding(); }
+  static bool isActive() { return binding() != nullptr; }
 
   /// Runs compiled code to its end, an error or a cancellation.
   Result execute(void (*program)());
 
-  /// Throws to cancel the run, if it was interrupted or is well past its time limit.
+  /// Throws to cancel the run, if it was interrupted or is well past its time limit. Throws an
+  /// `Error` if it is past its memory limit.
   void poll() const;
   /// The same, at a point that every rank passes. Only here do ranks learn of a stop.
   void checkpoint();
@@ -73,7 +76,7 @@ public:
   size_t liveObjects() const { return heap.liveObjects(); }
 
 private:
-  enum class Clock : uint8_t { InTime, Due, Overdue, Interrupted };
+  enum class Clock : uint8_t { InTime, Due, Overdue, OutOfMemory, Interrupted };
 
   /// Makes the run current for as long as its other members live.
   struct Activation {
@@ -91,6 +94,9 @@ private:
     return settings.interrupt && settings.interrupt->load(std::memory_order_relaxed);
   }
   Clock clockNow() const;
+  /// Whether the memory limit is passed even without all that the simulator could give back.
+  bool isSurelyOutOfMemory() const;
+  void noteCallers(Diagnostic &diagnostic, std::span<const Location> callers) const;
   void watchClock(const std::stop_token &stop);
 
   Activation activation{this};
@@ -101,6 +107,7 @@ public:
   Result result;
   Location site; ///< Of the primitive that was called last.
   Memory memory;
+  mutable MemoryWatch memoryWatch{memory.limitBytes()};
   const std::shared_ptr<Usage> usage = std::make_shared<Usage>();
   const std::unique_ptr<Simulator> simulator;
   CircuitCache circuits;

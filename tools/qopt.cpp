@@ -25,10 +25,29 @@ void catchInterrupt() {
       sigaction(signal, &action, nullptr);
 }
 
+/// Gives a status instead if Ctrl-C or the time limit ends the check of a long program.
+std::variant<Program, ExitStatus> checked(SourceFile source, CommandLine &line) {
+  if (line.command != CommandLine::Command::Check) {
+    line.run.interrupt = &wasInterrupted;
+    catchInterrupt();
+  }
+  const auto program = std::make_shared<std::optional<Program>>();
+  const BackgroundTask check(
+      [program, source = std::move(source)]() mutable { program->emplace(std::move(source)); });
+  const Result stopped{.seed = line.run.seed, .ending = awaitCompilation(check, line.run, {})};
+  if (stopped.ending == Ending::Finished)
+    return std::move(program->value());
+  if (line.command == CommandLine::Command::Run)
+    std::cout << (line.wantsJson ? toJson(stopped) : toText(stopped));
+  return stopped.ending == Ending::Interrupted
+             ? Interrupted
+             : complain(line, {.message = "the time limit passed before the program started"});
+}
+
 /// Throws for a fault in the program. Gives a status instead for wrong usage.
 std::variant<Program, ExitStatus> programOf(CommandLine &line) {
   if (!line.data)
-    return Program(readTextFile(line.file));
+    return checked(readTextFile(line.file), line);
   SourceFile source;
   try {
     source = programFor(*line.data);
@@ -36,7 +55,7 @@ std::variant<Program, ExitStatus> programOf(CommandLine &line) {
     return complain(line, error.diagnostic, WrongUsage);
   }
   line.run.inputs[dataInput] = {line.file};
-  return Program(std::move(source));
+  return checked(std::move(source), line);
 }
 
 ExitStatus perform(CommandLine &line) {
@@ -65,8 +84,6 @@ ExitStatus perform(CommandLine &line) {
   }
   line.run.warn = [&line](const Diagnostic &warning) { complain(line, warning); };
   line.run.print = [](const std::string &text) { std::cerr << text << '\n'; };
-  line.run.interrupt = &wasInterrupted;
-  catchInterrupt();
   if (line.command == CommandLine::Command::Compile)
     return compile(program, line);
   if (line.command == CommandLine::Command::Explain)
@@ -104,6 +121,12 @@ ExitStatus execute(std::vector<std::string> arguments, Cluster *cluster) {
 } // namespace qopt
 
 int main(int argc, char **argv) {
-  return qopt::onEachRank(
+  const int status = qopt::onEachRank(
       [&](qopt::Cluster *cluster) { return qopt::execute({argv + 1, argv + argc}, cluster); });
+  // An ordinary exit would wait for the work that was given up.
+  if (qopt::BackgroundTask::isAnyRunning()) {
+    std::cout.flush();
+    std::_Exit(status);
+  }
+  return status;
 }

@@ -18,6 +18,48 @@ namespace {
 namespace lsp = mlir::lsp;
 using Reply = lsp::Callback<llvm::json::Value>;
 
+/// The parameters of any message about a document. MLIR's own types refuse a URI without a path,
+/// such as `untitled:Untitled-1`.
+struct DocumentParams {
+  std::string uri;
+  int64_t version = 0;
+  std::optional<std::string> text;
+  lsp::Position position;
+
+  /// A document that is not a file goes by its URI.
+  std::string path() const {
+    const auto file = llvm::expectedToOptional(lsp::URIForFile::fromURI(uri));
+    return file ? file->file().str() : uri;
+  }
+};
+
+bool fromJSON(const llvm::json::Value &value, DocumentParams &parameters, llvm::json::Path path) {
+  llvm::json::ObjectMapper message(value, path);
+  const llvm::json::Value *described = message ? value.getAsObject()->get("textDocument") : nullptr;
+  if (!described)
+    return false;
+  llvm::json::ObjectMapper document(*described, path);
+  std::optional<int64_t> version;
+  std::vector<lsp::TextDocumentContentChangeEvent> changes;
+  if (!document || !document.map("uri", parameters.uri) || !document.map("version", version) ||
+      !document.map("text", parameters.text) ||
+      !message.mapOptional("position", parameters.position) ||
+      !message.mapOptional("contentChanges", changes))
+    return false;
+  parameters.version = version.value_or(0);
+  if (!changes.empty())
+    parameters.text = std::move(changes.back().text);
+  return true;
+}
+
+/// The protocol ends a line at "\n", "\r\n" or a lone "\r".
+int lineCount(std::string_view text) {
+  int count = 1;
+  for (size_t index = 0; index < text.size(); ++index)
+    count += text[index] == '\n' || (text[index] == '\r' && text.substr(index + 1, 1) != "\n");
+  return count;
+}
+
 /// The protocol counts UTF-16 units, of which a character of four bytes takes two.
 int unitsBefore(const Excerpt &place) {
   int units = 0;
@@ -59,16 +101,15 @@ std::string pathOf(const SourceFile &file) {
 class Server {
 public:
   explicit Server(lsp::MessageHandler &handler)
-      : publish(handler.outgoingNotification<lsp::PublishDiagnosticsParams>(
-            "textDocument/publishDiagnostics")) {
+      : notify(handler.outgoingNotification<llvm::json::Value>("textDocument/publishDiagnostics")) {
     handler.method("initialize", this, &Server::initialize);
     handler.method("shutdown", this, &Server::shutDown);
     handler.method("textDocument/hover", this, &Server::hover);
     handler.method("textDocument/definition", this, &Server::definition);
     handler.method("textDocument/completion", this, &Server::complete);
     handler.method("textDocument/formatting", this, &Server::format);
-    handler.notification("textDocument/didOpen", this, &Server::open);
-    handler.notification("textDocument/didChange", this, &Server::change);
+    handler.notification("textDocument/didOpen", this, &Server::update);
+    handler.notification("textDocument/didChange", this, &Server::update);
     handler.notification("textDocument/didClose", this, &Server::close);
   }
 
@@ -100,24 +141,21 @@ private:
     reply(nullptr);
   }
 
-  void open(const lsp::DidOpenTextDocumentParams &parameters) {
-    update(parameters.textDocument.uri, parameters.textDocument.text,
-           parameters.textDocument.version);
+  void publish(const DocumentParams &about, const std::vector<lsp::Diagnostic> &diagnostics) {
+    notify(llvm::json::Object{
+        {"uri", about.uri}, {"version", about.version}, {"diagnostics", diagnostics}});
   }
 
-  void change(const lsp::DidChangeTextDocumentParams &parameters) {
-    if (!parameters.contentChanges.empty())
-      update(parameters.textDocument.uri, parameters.contentChanges.back().text,
-             parameters.textDocument.version);
+  void close(const DocumentParams &parameters) {
+    documents.erase(parameters.path());
+    publish(parameters, {});
   }
 
-  void close(const lsp::DidCloseTextDocumentParams &parameters) {
-    documents.erase(parameters.textDocument.uri.file().str());
-    publish({parameters.textDocument.uri, 0});
-  }
-
-  void update(const lsp::URIForFile &uri, const std::string &text, int64_t version) {
-    const std::string path = uri.file().str();
+  void update(const DocumentParams &parameters) {
+    if (!parameters.text)
+      return;
+    const std::string &text = *parameters.text;
+    const std::string path = parameters.path();
     Document &document = documents[path];
     document.text = text;
     std::vector<Diagnostic> errors;
@@ -130,10 +168,10 @@ private:
       document.analysis = nullptr;
       errors = {error.diagnostic};
     }
-    lsp::PublishDiagnosticsParams found(uri, version);
+    std::vector<lsp::Diagnostic> found;
     for (const Diagnostic &error : errors) {
       const bool isHere = error.place.file == path;
-      lsp::Diagnostic &shown = found.diagnostics.emplace_back();
+      lsp::Diagnostic &shown = found.emplace_back();
       shown.range = rangeOf(isHere ? error.place : Excerpt());
       shown.severity = lsp::DiagnosticSeverity::Error;
       shown.source = "qopt";
@@ -141,11 +179,11 @@ private:
           (isHere ? "" : error.place.file + ":" + std::to_string(error.place.line) + ": ") +
           error.message + (error.help.empty() ? "" : "\n" + error.help);
     }
-    publish(found);
+    publish(parameters, found);
   }
 
-  std::pair<const Analysis *, const Mention *> lookUp(const lsp::TextDocumentPositionParams &at) {
-    const Analysis *analysis = documents[at.textDocument.uri.file().str()].analysis.get();
+  std::pair<const Analysis *, const Mention *> lookUp(const DocumentParams &at) {
+    const Analysis *analysis = documents[at.path()].analysis.get();
     if (!analysis)
       return {};
     Excerpt place = analysis->sources[0].excerptAt(at.position.line + 1, 1);
@@ -154,7 +192,7 @@ private:
     return {analysis, analysis->mentionAt(place.line, place.column)};
   }
 
-  void hover(const lsp::TextDocumentPositionParams &at, Reply reply) {
+  void hover(const DocumentParams &at, Reply reply) {
     const auto [analysis, mention] = lookUp(at);
     if (!mention)
       return reply(nullptr);
@@ -164,21 +202,26 @@ private:
     reply(shown);
   }
 
-  void definition(const lsp::TextDocumentPositionParams &at, Reply reply) {
+  void definition(const DocumentParams &at, Reply reply) {
     const auto [analysis, mention] = lookUp(at);
+    if (!mention)
+      return reply(nullptr);
+    const lsp::Range range = rangeOf(analysis->sources.excerpt(mention->definition));
+    if (mention->definition.file == 0)
+      return reply(llvm::json::Object{{"uri", at.uri}, {"range", range}});
     std::string path;
     try {
-      path = mention ? pathOf(analysis->sources[mention->definition.file]) : "";
+      path = std::filesystem::absolute(pathOf(analysis->sources[mention->definition.file]));
     } catch (const std::exception &error) {
       lsp::Logger::error("{0}", error.what());
     }
     auto uri = llvm::expectedToOptional(lsp::URIForFile::fromFile(path));
-    if (!mention || !uri)
+    if (!uri)
       return reply(nullptr);
-    reply(lsp::Location(*uri, rangeOf(analysis->sources.excerpt(mention->definition))));
+    reply(lsp::Location(*uri, range));
   }
 
-  void complete(const lsp::TextDocumentPositionParams &at, Reply reply) {
+  void complete(const DocumentParams &at, Reply reply) {
     lsp::CompletionList list;
     for (const char *keyword :
          {"assert",    "binary",   "break",  "circuit",  "continue", "counterdiabatic",
@@ -188,7 +231,7 @@ private:
           "sum",       "track",    "tune",   "until",    "while",    "with",
           "yield"})
       list.items.emplace_back(keyword, lsp::CompletionItemKind::Keyword);
-    std::shared_ptr<const Analysis> analysis = documents[at.textDocument.uri.file().str()].parsed;
+    std::shared_ptr<const Analysis> analysis = documents[at.path()].parsed;
     if (!analysis)
       analysis = std::make_shared<Analysis>(SourceFile());
     std::set<std::string> listed;
@@ -203,10 +246,10 @@ private:
     reply(list);
   }
 
-  void format(const lsp::DocumentSymbolParams &parameters, Reply reply) {
-    const std::string path = parameters.textDocument.uri.file().str();
+  void format(const DocumentParams &parameters, Reply reply) {
+    const std::string path = parameters.path();
     const std::string &text = documents[path].text;
-    const lsp::Position end(static_cast<int>(std::ranges::count(text, '\n')) + 1, 0);
+    const lsp::Position end(lineCount(text), 0);
     llvm::json::Array edits;
     try {
       edits.emplace_back(lsp::TextEdit{{{0, 0}, end}, formatProgram(decodeText(path, text))});
@@ -216,7 +259,7 @@ private:
     reply(std::move(edits));
   }
 
-  lsp::OutgoingNotification<lsp::PublishDiagnosticsParams> publish;
+  lsp::OutgoingNotification<llvm::json::Value> notify;
   std::map<std::string, Document> documents;
 };
 

@@ -40,6 +40,8 @@ struct Scope {
   Scope *parent = nullptr;
   const ast::Block *file = nullptr; ///< Set at the top level of a file.
   std::map<std::string, Symbol> names;
+  std::set<std::string>
+      faultyNames; ///< Their declarations failed, but they still hide outer names.
 };
 
 /// The function whose body is being checked.
@@ -198,8 +200,9 @@ private:
   Node statement(const ast::For &loop, Location location);
   Node statement(const ast::While &loop, Location location);
   Node statement(const ast::Jump &jump, Location location);
-  std::pair<Node, Node> bounds(const ast::Range &range, Location location);
-  Node count(Node first, Node end, int64_t label, const std::function<Node(Node)> &body);
+  std::pair<Node, Node> bounds(const ast::Range &range);
+  Node count(Node first, Node end, int64_t label, const std::function<Node(Node)> &body,
+             bool includesEnd = false);
   Node forEach(const ast::Expression &values, int64_t label, const std::function<Node(Node)> &body,
                bool showsProgress = false);
   Node forClauses(std::span<const ast::Clause> clauses, const Body &body);
@@ -216,10 +219,16 @@ private:
   Node block(const ast::Block &block, bool keepsValue = false, const Type *hint = nullptr);
   Steps statements(const ast::Block &block, bool keepsValue = false, const Type *hint = nullptr);
   Node statement(const ast::Bind &binding, Location location);
-  Node statement(const ast::Assign &assignment, Location location);
   Node statement(const ast::Assert &assertion, Location location);
   Node statement(const ast::Report &report, Location location);
   Node statement(const ast::Evaluate &evaluation, Location location);
+
+  // Assignments.cpp
+  Node statement(const ast::Assign &assignment, Location location);
+  const tree::Variable *assignedVariable(const ast::Expression &target, Location location);
+  /// Gives the steps from a variable to a part of it, and makes `place` read that part.
+  Steps pathTo(const ast::Expression &target, Node &place, Steps &steps);
+  Node assignColumn(const tree::Variable *variable, Steps path, Node items);
   Node assign(const ast::Expression &target, const std::string &op,
               const std::function<Node(const Type *)> &source, Location location);
   Node update(Node current, std::span<const Node> path, bool readsLeaf,

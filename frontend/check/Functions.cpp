@@ -139,7 +139,12 @@ Node Checker::closure(Location location, const std::vector<Type> &parameters,
 Node Checker::functionValue(const Symbol &symbol, const ast::Name &name, const Type *hint) {
   const bool hasHint = hint && hint->is(Type::Kind::Function);
   Declaration &first = *symbol.overloads.front();
-  if (!hasHint && (symbol.overloads.size() > 1 || first.is(Kind::Primitive)))
+  const auto takesBool = [&](Declaration *overload) {
+    return parametersOf(*overload) == std::vector{types::boolean};
+  };
+  // A further overload for a bool does not make a function of a number ambiguous.
+  if (!hasHint && (!std::all_of(symbol.overloads.begin() + 1, symbol.overloads.end(), takesBool) ||
+                   first.is(Kind::Primitive)))
     fail(name.location, quote(name.text) + " is a built-in function, not a value",
          "call it, or wrap it: fn(x: real) => " + name.text + "(x)");
   const std::vector<Type> parameters =

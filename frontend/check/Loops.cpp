@@ -2,28 +2,33 @@
 
 namespace qopt::check {
 
-std::pair<Node, Node> Checker::bounds(const ast::Range &range, Location location) {
-  const Builder at{location};
+std::pair<Node, Node> Checker::bounds(const ast::Range &range) {
   const Node first = valueAs(*range.first, types::integer, "the start of a range");
   const Node end = valueAs(*range.end, types::integer, "the end of a range");
-  return {first, range.includesEnd ? at.arithmetic("+", end, at.integer(1)) : end};
+  return {first, end};
 }
 
 Node Checker::expression(const ast::Range &range, Location location, const Type * /*hint*/) {
   const Builder at{location};
-  const auto [first, end] = bounds(range, location);
+  const auto [first, end] = bounds(range);
+  if (range.includesEnd)
+    return at.primitive("inclusive_range", types::integers, {first, end});
   return at.primitive("range", types::integers, {first, end, at.integer(1)});
 }
 
-Node Checker::count(Node first, Node end, int64_t label, const std::function<Node(Node)> &body) {
+Node Checker::count(Node first, Node end, int64_t label, const std::function<Node(Node)> &body,
+                    bool includesEnd) {
   const Builder at{end->location};
   const tree::Variable *counter = newVariable(types::integer);
   Steps steps{at.assign(counter, std::move(first))};
   end = keep(end, steps);
   const Node index = at.read(counter);
-  const Node round =
-      at.block({at.when(at.compare(">=", index, end), at.jump(Op::Break, label)), body(index)});
-  const Node step = at.assign(counter, at.arithmetic("+", index, at.integer(1)));
+  const Node round = at.block(
+      {at.when(at.compare(includesEnd ? ">" : ">=", index, end), at.jump(Op::Break, label)),
+       body(index)});
+  Node step = at.assign(counter, at.arithmetic("+", index, at.integer(1)));
+  if (includesEnd) // The end may be the largest int.
+    step = at.block({at.when(at.compare("==", index, end), at.jump(Op::Break, label)), step});
   steps.push_back(at.node(Op::Loop, types::none, {round, step}, label));
   return at.block(std::move(steps));
 }
@@ -31,26 +36,34 @@ Node Checker::count(Node first, Node end, int64_t label, const std::function<Nod
 Node Checker::forEach(const ast::Expression &values, int64_t label,
                       const std::function<Node(Node)> &body, bool showsProgress) {
   const Builder at{values.location};
+  const auto *range = values.as<ast::Range>();
+  const bool includesEnd = range && range->includesEnd;
   const auto counted = [&](Node first, Node end, const std::function<Node(Node)> &each) {
     if (!showsProgress)
-      return count(std::move(first), std::move(end), label, each);
+      return count(std::move(first), std::move(end), label, each, includesEnd);
     Steps steps;
     first = keep(first, steps);
     end = keep(end, steps);
+    const Node shownEnd = !includesEnd
+                              ? end
+                              : keep(at.choose(at.compare("==", end, at.integer(INT64_MAX)), end,
+                                               at.arithmetic("+", end, at.integer(1))),
+                                     steps);
     const auto show = [&](const Node &next) {
-      return at.primitive("show_round", types::none, {first, next, end});
+      return at.primitive("show_round", types::none, {first, next, shownEnd});
     };
-    steps.push_back(count(first, end, label,
-                          [&](const Node &index) { return at.block({show(index), each(index)}); }));
-    steps.push_back(show(end));
+    steps.push_back(count(
+        first, end, label, [&](const Node &index) { return at.block({show(index), each(index)}); },
+        includesEnd));
+    steps.push_back(show(shownEnd));
     return at.block(std::move(steps));
   };
   const auto round = [&](Node item) {
     const Nested names(*this);
     return at.block({at.primitive("poll", types::none), body(std::move(item))});
   };
-  if (const auto *range = values.as<ast::Range>()) {
-    const auto [first, end] = bounds(*range, values.location);
+  if (range) {
+    const auto [first, end] = bounds(*range);
     return counted(first, end, round);
   }
   Node array = value(values);

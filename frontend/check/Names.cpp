@@ -63,6 +63,8 @@ void Checker::failUnknown(const ast::Name &name) const {
 const Symbol *Checker::find(const ast::Name &name, bool mustBeCallable) const {
   for (const Scope *around = scope; around; around = around->parent) {
     const auto found = around->names.find(name.text);
+    if (found == around->names.end() && around->faultyNames.contains(name.text))
+      throw Abandoned();
     if (found == around->names.end())
       continue;
     const Symbol &symbol = found->second;

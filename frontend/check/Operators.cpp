@@ -14,6 +14,29 @@ std::string cannotCombine(const std::string &op, const Node &left, const Node &r
   return quote(op) + " cannot combine " + describe(left->type) + " and " + describe(right->type);
 }
 
+constexpr std::string_view basicOperators = "+-*/";
+
+/// Whether the runtime has a loop for it, which is quicker to compile and to run than a written
+/// one.
+bool isOnRealArrays(const std::string &op, const Type &left, const Type &right) {
+  const auto fits = [](const Type &type) { return type == types::reals || type.isNumber(); };
+  return op.size() == 1 && basicOperators.find(op) != std::string_view::npos && fits(left) &&
+         fits(right) && (left.isArray() || right.isArray());
+}
+
+Node realArrayArithmetic(const std::string &op, const Node &left, const Node &right,
+                         const Builder &at) {
+  const auto wordFor = [](const Node &node) {
+    return std::string(node->type.isArray() ? "array" : "real");
+  };
+  const Node length = left->type == right->type
+                          ? at.primitive("same_length", types::integer, {left, right})
+                          : at.length(left->type.isArray() ? left : right);
+  return at.primitive(
+      wordFor(left) + "_with_" + wordFor(right), types::reals,
+      {at.integer(static_cast<int64_t>(basicOperators.find(op))), length, left, right});
+}
+
 } // namespace
 
 Node Checker::expression(const ast::Unary &unary, Location location, const Type * /*hint*/) {
@@ -51,6 +74,15 @@ Node Checker::expression(const ast::Binary &binary, Location location, const Typ
 
 Node Checker::arithmetic(const std::string &op, Node left, Node right, Location location) {
   const Builder at{location};
+  if (isOnRealArrays(op, left->type, right->type)) {
+    Steps steps;
+    for (Node *operand : {&left, &right})
+      *operand =
+          keep((*operand)->type.isArray() ? *operand : convert(*operand, types::real, "an operand"),
+               steps);
+    steps.push_back(realArrayArithmetic(op, left, right, at));
+    return at.block(std::move(steps));
+  }
   if (left->type.isArray() || right->type.isArray())
     return broadcast({left, right}, location,
                      [&](const Steps &pair) { return arithmetic(op, pair[0], pair[1], location); });

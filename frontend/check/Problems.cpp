@@ -67,9 +67,9 @@ Node Checker::statement(const ast::Variables &variables, Location location) {
     const auto *range = variables.range ? variables.range->as<ast::Range>() : nullptr;
     if (!range)
       fail(location, "an integer variable needs bounds", "add a range, such as 'in 0..=5'");
-    const auto [first, end] = bounds(*range, variables.range->location);
+    const auto [first, end] = bounds(*range);
     lower = keep(first, steps);
-    upper = keep(at.arithmetic("-", end, at.integer(1)), steps);
+    upper = keep(range->includesEnd ? end : at.arithmetic("-", end, at.integer(1)), steps);
   } else if (variables.range) {
     fail(variables.range->location, "only integer variables take bounds");
   } else if (!variables.settings.empty()) {

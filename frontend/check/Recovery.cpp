@@ -31,15 +31,24 @@ bool Checker::attempt(const std::function<void()> &work) {
 }
 
 void Checker::excuseNamesOf(const ast::Statement &statement) {
+  const auto excuse = [&](const ast::Name &name) {
+    excusedNames.insert(name.text);
+    scope->faultyNames.insert(name.text);
+  };
   if (const auto *binding = statement.as<ast::Bind>()) {
     std::vector<ast::Name> names;
     binding->pattern.listNames(names);
-    for (const ast::Name &name : names)
-      excusedNames.insert(name.text);
+    std::ranges::for_each(names, excuse);
   }
   if (const auto *variables = statement.as<ast::Variables>())
     for (const ast::Family &family : variables->families)
-      excusedNames.insert(family.name.text);
+      excuse(family.name);
+  if (const auto *input = statement.as<ast::Input>())
+    excuse(input->name);
+  if (const auto *problem = statement.as<ast::Problem>())
+    excuse(problem->name);
+  if (const auto *report = statement.as<ast::Report>(); report && report->isTrack)
+    excuse(report->name);
   if (const auto *assignment = statement.as<ast::Assign>())
     if (const auto *target = assignment->target->as<ast::Reference>())
       excusedNames.insert(target->name);

@@ -10,6 +10,17 @@ bool looksLikeContinuation(const Excerpt &line) {
          (line.text[first] == '+' || line.text.substr(first, 2) == "- ");
 }
 
+/// Finding a statement's line takes a pass over the file, which only those with a sign need.
+bool startsWithSign(const ast::Expression &expression) {
+  if (const auto *binary = expression.as<ast::Binary>())
+    return startsWithSign(*binary->left);
+  if (const auto *range = expression.as<ast::Range>())
+    return startsWithSign(*range->first);
+  if (const auto *comparison = expression.as<ast::Comparison>())
+    return startsWithSign(*comparison->operands.front());
+  return expression.as<ast::Unary>() != nullptr;
+}
+
 } // namespace
 
 Node Checker::block(const ast::Block &block, bool keepsValue, const Type *hint) {
@@ -22,7 +33,8 @@ Checker::Steps Checker::statements(const ast::Block &block, bool keepsValue, con
   Steps steps;
   const auto add = [&](const ast::Statement &next) {
     const auto *evaluation = next.as<ast::Evaluate>();
-    if (evaluation && !steps.empty() && looksLikeContinuation(sources.excerpt(next.location)))
+    if (evaluation && !steps.empty() && startsWithSign(*evaluation->value) &&
+        looksLikeContinuation(sources.excerpt(next.location)))
       fail(next.location, "this line starts with an operator, but does not continue the one before",
            "to continue a line, end it with the operator or put it in brackets");
     if (!steps.empty() && steps.back()->type == types::never)
@@ -72,118 +84,6 @@ Node Checker::statement(const ast::Bind &binding, Location /*location*/) {
   const Node node = binding.type ? valueAs(*binding.value, resolve(*binding.type), "this value")
                                  : value(*binding.value);
   return bind(binding.pattern, node, binding.isMutable);
-}
-
-Node Checker::statement(const ast::Assign &assignment, Location location) {
-  const Builder at{location};
-  const auto *targets = assignment.target->as<ast::Tuple>();
-  if (!targets)
-    return assign(
-        *assignment.target, assignment.op,
-        [&](const Type *hint) { return value(*assignment.value, hint); }, location);
-  Steps steps;
-  const Node whole = keep(value(*assignment.value), steps);
-  if (!whole->type.is(Type::Kind::Record) || whole->type.parts.size() != targets->items.size())
-    fail(location, "this assigns " + describe(whole->type) + " to " +
-                       countOf(targets->items.size(), "place"));
-  for (size_t part = 0; part < targets->items.size(); ++part)
-    steps.push_back(assign(
-        *targets->items[part], assignment.op, [&](const Type *) { return at.field(whole, part); },
-        location));
-  return at.block(std::move(steps));
-}
-
-Node Checker::assign(const ast::Expression &target, const std::string &op,
-                     const std::function<Node(const Type *)> &source, Location location) {
-  const Builder at{location};
-  std::vector<const ast::Expression *> accesses;
-  const ast::Expression *root = &target;
-  while (root->as<ast::Index>() || root->as<ast::Field>()) {
-    accesses.insert(accesses.begin(), root);
-    root = root->as<ast::Index>() ? root->as<ast::Index>()->base.get()
-                                  : root->as<ast::Field>()->base.get();
-  }
-  if (!root->as<ast::Reference>())
-    fail(location, "only a variable, or an element or field of one, can be assigned");
-  const ast::Name name{root->as<ast::Reference>()->name, root->location};
-  const Symbol *symbol = find(name);
-  if (!symbol && excusedNames.contains(name.text))
-    throw Abandoned();
-  if (!symbol || !symbol->variable)
-    fail(name.location, "there is no variable " + quote(name.text),
-         "declare it: 'let " + name.text + " = ...', or 'var' if it changes");
-  if (!symbol->isMutable)
-    throw Error(Diagnostic{.place = sources.excerpt(name.location),
-                           .message = quote(name.text) + " cannot be changed",
-                           .help = "declare it with 'var', or copy it into one",
-                           .notes = {{sources.excerpt(symbol->location), "it is defined here"}}});
-  const tree::Variable *variable = symbol->variable;
-  if (variable->owner != context->function)
-    fail(name.location, "a function cannot change " + quote(name.text) + ", which is outside it",
-         "return the new value instead");
-
-  // Indices and the new value come first, because the update takes the variable apart.
-  Steps steps;
-  Steps path;
-  Node place = at.read(variable);
-  for (const ast::Expression *access : accesses) {
-    const Builder here{access->location};
-    const auto *member = access->as<ast::Field>();
-    if (place->type.is(Type::Kind::Record)) {
-      place = member ? field(place, member->name)
-                     : here.field(place, positionIn(place->type, *access->as<ast::Index>()->index));
-      path.push_back(here.integer(place->integer()));
-      continue;
-    }
-    if (member || !place->type.isArray() || (!path.empty() && path.back()->type.isArray()))
-      fail(access->location, "this part of " + describe(place->type) + " cannot be assigned");
-    Node position = indexValue(*access->as<ast::Index>()->index);
-    if (position->isNegativeLiteral())
-      position = here.primitive("from_end", types::integer, {place, position});
-    path.push_back(keep(position, steps));
-    place = index(place, path.back(), access->location);
-  }
-  const Type type = place->type;
-  Node operand = keep(source(&type), steps);
-  const bool isMany = !path.empty() && path.back()->type.isArray();
-  if (isMany && op.empty() && isConvertible(operand->type, type.element()))
-    operand =
-        at.primitive("repeat", type,
-                     {at.array(type.element(), {convert(operand, type.element(), "this value")}),
-                      at.length(path.back())});
-  const auto change = [&](const Node &old) {
-    return convert(op.empty() ? operand : arithmetic(op, old, operand, location), type,
-                   "the new value of " + quote(name.text));
-  };
-  steps.push_back(at.assign(variable, update(at.read(variable), path, !op.empty(), change)));
-  return at.block(std::move(steps));
-}
-
-/// `current` with the part at `path` changed. An inner object is taken out before it is changed, so
-/// that it has one owner and need not be copied.
-Node Checker::update(Node current, std::span<const Node> path, bool readsLeaf,
-                     const std::function<Node(Node)> &change) {
-  if (path.empty())
-    return change(current);
-  const Node &position = path.front();
-  const Builder at{position->location};
-  const Type type = current->type;
-  Steps steps;
-  current = keep(current, steps);
-  if (position->type.isArray()) {
-    const Node items = change(at.primitive("gather", type, {current, position}));
-    steps.push_back(at.primitive("scatter!", type, {current, position, items}));
-    return at.block(std::move(steps));
-  }
-  Node part =
-      type.isArray() ? at.element(current, position) : at.field(current, position->integer());
-  if (!part->type.isScalar() && (path.size() > 1 || readsLeaf)) {
-    current = keep(at.primitive("unshare!", type, {current}), steps);
-    part = at.primitive("take_item", part->type, {current, position});
-  }
-  const Node changed = update(part, path.subspan(1), readsLeaf, change);
-  steps.push_back(at.primitive("set_item!", type, {current, position, changed}));
-  return at.block(std::move(steps));
 }
 
 Node Checker::statement(const ast::Assert &assertion, Location location) {

@@ -27,7 +27,8 @@ size_t maskOf(const Factors &part, const Factors &scope) {
   return mask;
 }
 
-Table sumOf(const Bucket &bucket, uint32_t turn) {
+/// It is left unfinished once the search is due.
+Table sumOf(const Bucket &bucket, uint32_t turn, const SearchContext &context) {
   Table sum{{turn}};
   for (const Term &term : bucket.terms)
     sum.scope.insert(sum.scope.end(), term.factors.begin(), term.factors.end());
@@ -40,13 +41,16 @@ Table sumOf(const Bucket &bucket, uint32_t turn) {
   values.resize(size_t{1} << sum.scope.size());
   for (const Term &term : bucket.terms)
     values[maskOf(term.factors, sum.scope)] += term.coefficient;
-  for (size_t stride = 1; stride < values.size() && !bucket.terms.empty(); stride *= 2)
+  for (size_t stride = 1; stride < values.size() && !bucket.terms.empty() && !context.isDue();
+       stride *= 2)
     for (size_t first = 0; first < values.size(); first += 2 * stride)
       for (size_t index = first; index < first + stride; ++index)
         std::tie(values[index], values[index + stride]) = std::pair(
             values[index] + values[index + stride], values[index] - values[index + stride]);
 
   for (const Table &table : bucket.tables) {
+    if (context.isDue())
+      break;
     // Counting up sets one bit and clears those below it, which moves the table's own index so.
     const size_t mask = maskOf(table.scope, sum.scope);
     std::array<size_t, 64> steps{};
@@ -77,7 +81,9 @@ std::vector<bool> eliminate(const SpinCost &cost, const EliminationOrder &order,
   uint32_t done = 0;
   for (; done < cost.size && !context.isDue(); ++done) {
     Bucket &bucket = buckets[done];
-    const Table sum = sumOf(bucket, done);
+    const Table sum = sumOf(bucket, done, context);
+    if (context.isDue())
+      break;
     bucket = {.neighbours = Factors(sum.scope.begin() + 1, sum.scope.end())};
     Table least{bucket.neighbours, std::vector<double>(sum.values.size() / 2)};
     bucket.choices.resize(least.values.size());

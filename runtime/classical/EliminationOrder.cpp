@@ -1,3 +1,4 @@
+#include "core/Polling.h"
 #include "runtime/classical/Exact.h"
 
 #include <cmath>
@@ -40,6 +41,7 @@ std::optional<EliminationOrder> greedyOrder(Neighbours neighbours, Rule rule,
 
   EliminationOrder order;
   while (!queue.empty()) {
+    Polling::poll();
     const uint32_t spin = std::get<2>(queue.extract(queue.begin()).value());
     const std::set<uint32_t> around = std::move(neighbours[spin]);
     if (around.size() > widest)
@@ -69,7 +71,8 @@ std::optional<EliminationOrder> greedyOrder(Neighbours neighbours, Rule rule,
 std::optional<EliminationOrder> findOrder(const SpinCost &cost, unsigned widest) {
   Neighbours neighbours(cost.size);
   size_t ends = 0;
-  for (const Term &term : cost.terms) {
+  for (size_t index = 0; const Term &term : cost.terms) {
+    Polling::pollAt(index++);
     if (term.factors.size() > widest + 1 || ends > size_t{2} * widest * cost.size)
       return std::nullopt;
     for (const uint32_t first : term.factors)

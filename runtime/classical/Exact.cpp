@@ -1,6 +1,7 @@
 #include "runtime/classical/Exact.h"
 
 #include "core/Diagnostic.h"
+#include "core/Polling.h"
 
 #include <boost/pending/disjoint_sets.hpp>
 
@@ -36,6 +37,7 @@ std::vector<Part> connectedParts(const Hamiltonian &cost) {
     parts[part].qubits.push_back(qubit);
   }
   for (size_t index = 0; index < strings.size(); ++index) {
+    Polling::pollAt(index);
     Term term{strings[index], cost.coefficients[index]};
     for (uint32_t &factor : term.factors)
       factor = places[qubitOf(factor)];

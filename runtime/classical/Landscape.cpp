@@ -1,5 +1,7 @@
 #include "runtime/classical/Landscape.h"
 
+#include "core/Polling.h"
+
 #include <numeric>
 
 namespace qopt {
@@ -34,6 +36,7 @@ Landscape::Landscape(const Hamiltonian &cost) : cost(cost) {
 
   // Filling a list moves its start to where it belongs.
   for (size_t term = 0; term < strings.size(); ++term) {
+    Polling::pollAt(term);
     const PauliString &string = strings[term];
     for (size_t place = 0; string.size() > 1 && place < string.size(); ++place) {
       const uint32_t spin = qubitOf(string[place]);

@@ -1,4 +1,5 @@
 #include "core/Parallel.h"
+#include "core/Polling.h"
 #include "runtime/classical/Classical.h"
 #include "runtime/classical/Landscape.h"
 
@@ -68,7 +69,10 @@ using Improvement = std::function<void(Walker &, Record &, QuickRandom)>;
 Samples improveEach(const Landscape &landscape, Samples samples, SearchContext &context,
                     const Improvement &improve) {
   std::vector<uint64_t> seeds(samples.size());
-  std::ranges::generate(seeds, [&] { return context.random.bits(); });
+  for (size_t shot = 0; shot < seeds.size(); ++shot) {
+    Polling::pollAt(shot);
+    seeds[shot] = context.random.bits();
+  }
   std::vector<char> isDone(samples.size());
   parallelFor(samples.size(), context.threads, [&](uint64_t shot) {
     if (shot > 0 && context.isDue())
@@ -102,7 +106,7 @@ void slideDown(Walker &walker, uint32_t size, double noise) {
     for (uint32_t spin = 0; spin < size; ++spin)
       if (walker.rise(spin) < -noise)
         downhill.emplace(-walker.rise(spin), spin);
-    while (!downhill.empty()) {
+    for (Polling::Counter work; !downhill.empty(); work.add(64)) {
       const auto [expected, spin] = downhill.top();
       downhill.pop();
       if (const double gain = -walker.rise(spin); gain >= expected) {
@@ -145,7 +149,8 @@ Cooling completed(Cooling cooling, const Hamiltonian &cost, const Landscape &lan
 
 Samples randomSamples(uint32_t qubits, size_t shots, RandomStream &random) {
   Samples samples(qubits, shots);
-  for (size_t shot = 0; shot < shots; ++shot)
+  Polling::Counter work;
+  for (size_t shot = 0; shot < shots; ++shot, work.add(1 + qubits / 64))
     for (uint32_t first = 0; first < qubits; first += 64)
       samples.row(shot)[first / 64] = random.bits() >> (64 - std::min(qubits - first, 64U));
   return samples;

@@ -107,6 +107,7 @@ Ref<Sequence> termsOf(const HamiltonianValue &value) {
   const Hamiltonian &hamiltonian = *value.get();
   Ref<Sequence> terms = make<Sequence>("[o", hamiltonian.coefficients.size());
   for (size_t term = 0; term < terms->size(); ++term) {
+    Polling::pollAt(term);
     const PauliString &string = (*hamiltonian.strings)[term];
     std::vector<uint32_t> qubits;
     std::string letters;
@@ -163,10 +164,10 @@ std::vector<Primitive> algebraPrimitives() {
       bind<[](const H &value) { return value.size; }>("hamiltonian_size"),
       bind<[](const H &value) { return value.get()->degree(); }>("hamiltonian_degree"),
       bind<[](const H &value) { return value.get()->constant; }>("hamiltonian_constant"),
-      bind<[](const H &value) { return realArray(value.varying()->coefficients); }>(
+      bind<cached<[](const H &value) { return realArray(value.varying()->coefficients); }>>(
           "hamiltonian_coefficients"),
-      bind<termsOf>("hamiltonian_terms"),
-      bind<termSizes>("hamiltonian_term_sizes"),
+      bind<cached<termsOf>>("hamiltonian_terms"),
+      bind<cached<termSizes>>("hamiltonian_term_sizes"),
       bind<mixer>("x_mixer"),
       bind<given>("given"),
   };

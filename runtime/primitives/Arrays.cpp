@@ -1,8 +1,8 @@
 #include "runtime/primitives/Binding.h"
+#include "runtime/values/Literal.h"
 #include "runtime/values/Values.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace qopt {
 namespace {
@@ -41,8 +41,7 @@ Ref<Sequence> concat(Ref<Sequence> first, const Sequence &second) {
 
 Ref<Sequence> gather(const Sequence &array, const Sequence &indices) {
   Ref<Sequence> chosen = make<Sequence>(array.shape(), indices.size());
-  for (size_t index = 0; index < indices.size(); ++index)
-    chosen->replace(index, array.share(array.checkedIndex(indices.intAt(index))));
+  chosen->fill([&](size_t index) { return array.share(array.checkedIndex(indices.intAt(index))); });
   return chosen;
 }
 
@@ -52,6 +51,7 @@ Ref<Sequence> scatter(Ref<Sequence> array, const Sequence &indices, const Sequen
                 countOf(indices.size(), "element"));
   array = unshared(std::move(array));
   for (size_t index = 0; index < indices.size(); ++index) {
+    Polling::pollAt(index);
     const size_t position = array->checkedIndex(indices.intAt(index));
     array->replace(position, items.share(index));
   }
@@ -63,8 +63,7 @@ Ref<Sequence> repeat(const Sequence &items, int64_t times) {
   if (__builtin_mul_overflow(items.size(), checkedCount(times, "the count"), &length))
     length = SIZE_MAX;
   Ref<Sequence> array = make<Sequence>(items.shape(), length);
-  for (size_t index = 0; index < length; ++index)
-    array->replace(index, items.share(index % items.size()));
+  array->fill([&](size_t index) { return items.share(index % items.size()); });
   return array;
 }
 
@@ -78,9 +77,20 @@ Ref<Sequence> range(int64_t first, int64_t end, int64_t step) {
   if (step < 0 && first > end)
     length = (unsignedOf(first) - unsignedOf(end) - 1) / -unsignedOf(step) + 1;
   Ref<Sequence> array = make<Sequence>("[i", length);
-  for (size_t index = 0; index < length; ++index)
-    array->replace(index, unsignedOf(first) + index * unsignedOf(step));
+  array->fill([&](size_t index) { return unsignedOf(first) + index * unsignedOf(step); });
   return array;
+}
+
+Ref<Sequence> inclusiveRange(int64_t first, int64_t last) {
+  if (last < INT64_MAX)
+    return range(first, last + 1, 1);
+  Ref<Sequence> array = range(first, last, 1);
+  array->append(last);
+  return array;
+}
+
+Ref<Sequence> indicesOf(const Sequence &array) {
+  return range(0, static_cast<int64_t>(array.size()), 1);
 }
 
 Ref<Sequence> reversed(const Sequence &array) {
@@ -89,11 +99,13 @@ Ref<Sequence> reversed(const Sequence &array) {
 
 Ref<Sequence> shuffled(const Sequence &array) {
   RandomStream random = Run::current().nextStream();
-  std::vector<size_t> order(array.size());
-  std::iota(order.begin(), order.end(), size_t{0});
-  for (size_t index = 1; index < order.size(); ++index)
+  const Ref<Sequence> indices = indicesOf(array);
+  const std::span<Word> order = indices->wordsToReorder();
+  for (size_t index = 1; index < order.size(); ++index) {
+    Polling::pollAt(index);
     std::swap(order[index], order[random.below(index + 1)]);
-  return gather(array, *intArray(order));
+  }
+  return gather(array, *indices);
 }
 
 int64_t sameLength(const Sequence &first, const Sequence &second) {
@@ -113,8 +125,9 @@ Ref<Sequence> zip(const Sequence &first, const Sequence &second) {
   }();
   const char *shape = shapes.at({first.kindAt(0), second.kindAt(0)}).c_str();
   Ref<Sequence> pairs = make<Sequence>("[o", sameLength(first, second));
-  for (size_t index = 0; index < pairs->size(); ++index)
-    pairs->replace(index, packed(shape, {first.share(index), second.share(index)}).leak());
+  pairs->fill([&](size_t index) {
+    return packed(shape, {first.share(index), second.share(index)}).leak();
+  });
   return pairs;
 }
 
@@ -133,11 +146,15 @@ std::partial_ordering compare(char kindOfBoth, Word first, Word second) {
 
 /// Lexicographic. The checker lets only numbers, strings and sequences of them get here.
 std::partial_ordering compare(const Sequence &first, const Sequence &second) {
-  for (size_t index = 0; index < std::min(first.size(), second.size()); ++index)
+  constexpr size_t itemsPerPoll = 256;
+  for (size_t index = 0; index < std::min(first.size(), second.size()); ++index) {
+    if (index % itemsPerPoll == itemsPerPoll - 1)
+      Polling::poll();
     if (const auto order =
             compare(first.kindAt(index), first.words()[index], second.words()[index]);
         order != 0)
       return order;
+  }
   return first.size() <=> second.size();
 }
 
@@ -151,11 +168,11 @@ auto lessIn(const Sequence &array) {
 }
 
 Ref<Sequence> argsort(const Sequence &array) {
-  std::vector<size_t> order(array.size());
-  std::iota(order.begin(), order.end(), size_t{0});
-  std::ranges::stable_sort(order, lessIn(array),
+  Ref<Sequence> order = indicesOf(array);
+  Polling::Counter work;
+  std::ranges::stable_sort(order->wordsToReorder(), work.counting(lessIn(array)),
                            [&](size_t index) { return array.words()[index]; });
-  return intArray(order);
+  return order;
 }
 
 template <bool Largest>
@@ -163,14 +180,18 @@ int64_t positionOfExtreme(const Sequence &array) {
   if (array.size() == 0)
     throw Error(std::string("an empty array has no ") + (Largest ? "maximum" : "minimum"));
   const std::span<const Word> words = array.words();
-  return (Largest ? std::ranges::max_element(words, lessIn(array))
-                  : std::ranges::min_element(words, lessIn(array))) -
+  Polling::Counter work;
+  const auto less = work.counting(lessIn(array));
+  return (Largest ? std::ranges::max_element(words, less) : std::ranges::min_element(words, less)) -
          words.begin();
 }
 
 bool contains(const Sequence &array, Any item) {
-  return std::ranges::any_of(
-      array.words(), [&](Word word) { return compare(array.kindAt(0), word, item.word) == 0; });
+  Polling::Counter work;
+  return std::ranges::any_of(array.words(), [&](Word word) {
+    work.add();
+    return compare(array.kindAt(0), word, item.word) == 0;
+  });
 }
 
 int64_t fromEnd(const Sequence &array, int64_t index) {
@@ -186,8 +207,13 @@ int64_t fromEnd(const Sequence &array, int64_t index) {
 std::vector<Primitive> arrayPrimitives() {
   return {
       bind<allocate>("allocate"),
+      bind<[](int64_t bytes) { return decodeLiteral(std::bit_cast<const char *>(bytes)); }>(
+          "literal"),
       bind<[](int64_t index, int64_t length) { failIndex(index, length); }>("fail_index"),
       bind<[](const Sequence &array) { return array.size(); }>("len"),
+      bind<[](const Sequence &array, int64_t index) {
+        return Any{array.share(array.checkedIndex(index))};
+      }>("element"),
       bind<fromEnd>("from_end"),
       bind<setItem>("set_item"),
       bind<unshared<Sequence>>("unshare"),
@@ -200,13 +226,12 @@ std::vector<Primitive> arrayPrimitives() {
       bind<scatter>("scatter"),
       bind<repeat>("repeat"),
       bind<range>("range"),
+      bind<inclusiveRange>("inclusive_range"),
       bind<reversed>("reversed"),
       bind<shuffled>("shuffled"),
       bind<sameLength>("same_length"),
       bind<zip>("zip"),
-      bind<[](const Sequence &array) {
-        return zip(*range(0, static_cast<int64_t>(array.size()), 1), array);
-      }>("enumerate"),
+      bind<[](const Sequence &array) { return zip(*indicesOf(array), array); }>("enumerate"),
       bind<compareObjects>("compare"),
       bind<contains>("contains"),
       bind<argsort>("argsort"),

@@ -32,8 +32,14 @@ struct Part {
   }
 };
 
-using SplitValue = Boxed<Split>;
-using PartValue = Boxed<Part>;
+template <typename Value>
+struct WithFields final : WithCachedFields {
+  explicit WithFields(Value value) : value(std::move(value)) {}
+
+  Value value;
+};
+using SplitValue = WithFields<Split>;
+using PartValue = WithFields<Part>;
 
 std::vector<uint32_t> qubitsIn(const Sequence &list, const Hamiltonian &whole) {
   std::vector<uint32_t> qubits;
@@ -71,8 +77,7 @@ Ref<SplitValue> intoCases(const HamiltonianValue &value, const Sequence &list) {
 
 Ref<Sequence> partsOf(const SplitValue &split) {
   Ref<Sequence> parts = make<Sequence>("[o", split.value.partCount());
-  for (size_t index = 0; index < parts->size(); ++index)
-    parts->replace(index, make<PartValue>(Part{split.value, index}).leak());
+  parts->fill([&](size_t index) { return make<PartValue>(Part{split.value, index}).leak(); });
   return parts;
 }
 
@@ -118,16 +123,18 @@ Ref<SamplesValue> combined(const SplitValue &value, const Sequence &sets) {
   Run::current().memory.require(static_cast<double>(count) * (8 + size / 8.0),
                                 countOf(count, "sample"));
   Samples whole(size, count);
+  Polling::Counter work;
   for (size_t index = 0, next = 0; index < sets.size(); ++index) {
     const Samples &own = sets.objectAt<SamplesValue>(index).value;
     const std::vector<uint32_t> &qubits = Part{split, index}.block().qubits;
-    for (size_t row = 0; !split.hasCases && row < count; ++row)
+    for (size_t row = 0; !split.hasCases && row < count; ++row, work.add(1 + qubits.size()))
       copyBits(own, row % own.size(), qubits, whole.row(row));
     if (!split.hasCases)
       continue;
     Samples frozen(split.frozen().size(), 1);
     frozen.row(0)[0] = index;
     for (size_t row = 0; row < own.size(); ++row, ++next) {
+      work.add(size);
       copyBits(own, row, qubits, whole.row(next));
       copyBits(frozen, 0, split.frozen(), whole.row(next));
     }
@@ -160,21 +167,24 @@ std::vector<Primitive> decompositionPrimitives() {
   return {
       bind<intoBlocks>("decompose_blocks"),
       bind<intoCases>("decompose_cases"),
-      bind<partsOf>("parts"),
+      bind<cached<partsOf>>("parts"),
       bind<combined>("combine"),
       bind<[](const PartValue &part, const Sequence &spins) {
         return felt(part.value, numbersOf(spins));
       }>("part_given"),
-      bind<caseHamiltonian>("part_hamiltonian"),
-      bind<[](const PartValue &part) { return intArray(part.value.block().qubits); }>(
+      bind<cached<caseHamiltonian>>("part_hamiltonian"),
+      bind<cached<[](const PartValue &part) { return intArray(part.value.block().qubits); }>>(
           "part_qubits"),
-      bind<[](const PartValue &part) { return intArray(part.value.block().slots); }>("part_slots"),
-      bind<[](const PartValue &part) { return realArray(part.value.spins()); }>("part_spins"),
-      bind<[](const PartValue &part) { return make<HamiltonianValue>(part.value.block().inner); }>(
-          "part_inner"),
-      bind<[](const PartValue &part) {
+      bind<cached<[](const PartValue &part) { return intArray(part.value.block().slots); }>>(
+          "part_slots"),
+      bind<cached<[](const PartValue &part) { return realArray(part.value.spins()); }>>(
+          "part_spins"),
+      bind<cached<[](const PartValue &part) {
+        return make<HamiltonianValue>(part.value.block().inner);
+      }>>("part_inner"),
+      bind<cached<[](const PartValue &part) {
         return make<HamiltonianValue>(part.value.block().observed);
-      }>("part_observed"),
+      }>>("part_observed"),
       bind<[](const SplitValue &split) { return split.value.cut->slotCount; }>(
           "decomposition_slots"),
       bind<[](const SplitValue &split, const Sequence &environment) {

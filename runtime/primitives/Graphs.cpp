@@ -21,9 +21,12 @@ Ref<GraphValue> buildGraph(const Sequence &nodes, const Sequence &edges,
     return weights;
   };
   Ref<GraphValue> graph = make<GraphValue>();
-  for (size_t node = 0; const double weight : weightsFor(nodes, nodeWeights, "node"))
+  for (size_t node = 0; const double weight : weightsFor(nodes, nodeWeights, "node")) {
+    Polling::pollAt(node);
     graph->value.addNode(nodes.intAt(node++), weight);
+  }
   for (size_t edge = 0; const double weight : weightsFor(edges, edgeWeights, "edge")) {
+    Polling::pollAt(edge);
     const Sequence &ends = edges.objectAt(edge++);
     graph->value.addEdge(ends.intAt(0), ends.intAt(1), weight);
   }
@@ -33,8 +36,7 @@ Ref<GraphValue> buildGraph(const Sequence &nodes, const Sequence &edges,
 template <typename Items, typename WordOf>
 Ref<Sequence> listOf(const char *shape, const Items &items, WordOf wordOf) {
   Ref<Sequence> array = make<Sequence>(shape, items.size());
-  for (size_t index = 0; index < items.size(); ++index)
-    array->replace(index, wordOf(items[index]));
+  array->fill([&](size_t index) { return wordOf(items[index]); });
   return array;
 }
 
@@ -82,12 +84,12 @@ std::vector<Primitive> graphPrimitives() {
         copy->value.weightDoubt = graph.value.weightDoubt;
         return copy;
       }>("with_node_weights"),
-      bind<nodesOf>("graph_nodes"),
-      bind<edgesOf>("graph_edges"),
-      bind<weightsOf<&Graph::nodes>>("graph_node_weights"),
-      bind<[](const GraphValue &graph) {
+      bind<cached<nodesOf>>("graph_nodes"),
+      bind<cached<edgesOf>>("graph_edges"),
+      bind<cached<weightsOf<&Graph::nodes>>>("graph_node_weights"),
+      bind<cached<[](const GraphValue &graph) {
         return weightsOf<&Graph::edges>(withClearWeights(graph));
-      }>("graph_edge_weights"),
+      }>>("graph_edge_weights"),
       bind<[](const GraphValue &graph, int64_t node) {
         return make<Text>(graph.value.nameOf(node));
       }>("node_name"),

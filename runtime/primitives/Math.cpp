@@ -57,6 +57,37 @@ Real realArithmetic(int64_t operation, Real left, Real right) {
   return finish(a / b, 1 / b, -a / b / b);
 }
 
+int64_t intArithmetic(int64_t operation, int64_t left, int64_t right) {
+  int64_t result = 0;
+  if (operation == 0   ? __builtin_add_overflow(left, right, &result)
+      : operation == 1 ? __builtin_sub_overflow(left, right, &result)
+                       : __builtin_mul_overflow(left, right, &result))
+    failIntOverflow(operation, left, right);
+  return result;
+}
+
+Real elementOf(Real number, size_t /*index*/) { return number; }
+Real elementOf(const Sequence &array, size_t index) { return array.realAt(index); }
+
+/// + - * / on arrays of reals of one length, or on one such array and a real.
+template <typename Left, typename Right>
+Ref<Sequence> elementwise(int64_t operation, int64_t length, Left left, Right right) {
+  Ref<Sequence> results = make<Sequence>("[r", length);
+  results->fill([&](size_t index) {
+    const auto a = std::bit_cast<double>(elementOf(left, index));
+    const auto b = std::bit_cast<double>(elementOf(right, index));
+    const double plain = operation == 0   ? a + b
+                         : operation == 1 ? a - b
+                         : operation == 2 ? a * b
+                                          : a / b;
+    return (std::isfinite(plain)
+                ? Real::of(plain)
+                : realArithmetic(operation, elementOf(left, index), elementOf(right, index)))
+        .bits;
+  });
+  return results;
+}
+
 int64_t floorDivideInts(int64_t left, int64_t right) {
   checkDivisor(right);
   if (left == INT64_MIN && right == -1)
@@ -152,8 +183,7 @@ template <double (RandomStream::*Draw)()>
 Ref<Sequence> randomArray(int64_t count) {
   Ref<Sequence> array = make<Sequence>("[r", checkedCount(count, "the length"));
   RandomStream stream = Run::current().nextStream();
-  for (size_t index = 0; index < array->size(); ++index)
-    array->replace(index, Real::of((stream.*Draw)()).bits);
+  array->fill([&](size_t /*index*/) { return Real::of((stream.*Draw)()).bits; });
   return array;
 }
 
@@ -171,6 +201,10 @@ std::vector<Primitive> mathPrimitives() {
       bind<inspect>("plain"),
       bind<failIntOverflow>("fail_overflow"),
       bind<realArithmetic>("real_arithmetic"),
+      bind<intArithmetic>("int_arithmetic"),
+      bind<elementwise<const Sequence &, const Sequence &>>("array_with_array"),
+      bind<elementwise<const Sequence &, Real>>("array_with_real"),
+      bind<elementwise<Real, const Sequence &>>("real_with_array"),
       bind<floorDivideInts>("floor_divide_int"),
       bind<floorDivideReals>("floor_divide_real"),
       bind<moduloInts>("modulo_int"),

@@ -26,7 +26,22 @@ void releaseGlobals() {
 Ref<Text> joinTexts(const Text &first, const Text &second) {
   const size_t length = first.value.size() + second.value.size();
   Run::current().memory.require(2 * static_cast<double>(length), "this string");
-  return make<Text>(first.value + second.value);
+  Polling::poll();
+  std::string joined;
+  joined.reserve(length);
+  return make<Text>(std::move(joined.append(first.value).append(second.value)));
+}
+
+/// The text may come from data, so of all control codes only line ends and tabs are let through.
+void print(const Sequence &box) {
+  const std::string text = toString(toDatum(box, 0));
+  std::string shown;
+  for (size_t begin = 0; begin < text.size();) {
+    const size_t end = std::min(text.find_first_of("\n\t", begin), text.size());
+    shown += printable(std::string_view(text).substr(begin, end - begin)) + text.substr(end, 1);
+    begin = end + 1;
+  }
+  Run::current().settings.print(shown);
 }
 
 Any callHost(const Text &name, const Sequence &arguments, const Text &type) {
@@ -38,6 +53,7 @@ Any callHost(const Text &name, const Sequence &arguments, const Text &type) {
     run.loseDerivative();
   Datum answer;
   try {
+    const MemoryWatch::HostCall hostCall(run.memoryWatch);
     answer = std::get<HostFunction>(*run.settings.inputs.at(name.value).object)(values);
     if (type.value.empty())
       return {};
@@ -90,8 +106,7 @@ std::vector<Primitive> programPrimitives() {
       }>("text"),
       bind<joinTexts>("join_texts"),
       bind<[](const Sequence &box) { return make<Text>(toString(toDatum(box, 0))); }>("str"),
-      bind<[](const Sequence &box) { Run::current().settings.print(toString(toDatum(box, 0))); }>(
-          "print"),
+      bind<print>("print"),
       bind<[](const Text &name) { return Run::current().settings.inputs.contains(name.value); }>(
           "has_input"),
       bind<[](const Text &name, const Text &type) {

@@ -17,7 +17,8 @@ void appendBits(Samples &samples, const Sequence &bits) {
 
 Ref<SamplesValue> fromRows(const Sequence &rows) {
   Ref<SamplesValue> samples = make<SamplesValue>(rows.size() == 0 ? 0 : rows.objectAt(0).size());
-  for (size_t row = 0; row < rows.size(); ++row)
+  Polling::Counter work;
+  for (size_t row = 0; row < rows.size(); ++row, work.add(samples->value.width()))
     appendBits(samples->value, rows.objectAt(row));
   return samples;
 }
@@ -30,14 +31,14 @@ size_t checkedRow(const Samples &samples, int64_t index) {
 
 Ref<Sequence> rowsOf(const SamplesValue &samples) {
   Ref<Sequence> rows = make<Sequence>("[o", samples.value.size());
-  for (size_t row = 0; row < rows->size(); ++row)
-    rows->replace(row, bitsOf(samples.value, row).leak());
+  rows->fill([&](size_t row) { return bitsOf(samples.value, row).leak(); });
   return rows;
 }
 
 Ref<SamplesValue> select(const SamplesValue &samples, const Sequence &indices) {
   Ref<SamplesValue> chosen = make<SamplesValue>(samples.value.width());
-  for (size_t index = 0; index < indices.size(); ++index)
+  Polling::Counter work;
+  for (size_t index = 0; index < indices.size(); ++index, work.add(samples.value.width() / 64))
     chosen->value.append(samples.value.row(checkedRow(samples.value, indices.intAt(index))));
   return chosen;
 }
@@ -70,9 +71,10 @@ Ref<Sequence> sampledMeans(const SamplesValue &value, const HamiltonianValue &ob
     throw Error("the Hamiltonian has " + countOf(strings.width(), "qubit") +
                 ", but the samples have " + std::to_string(samples.width()));
   std::vector<double> means(strings.size());
+  Polling::Counter work;
   for (size_t term = 0; term < means.size(); ++term) {
     size_t odd = 0;
-    for (size_t row = 0; row < samples.size(); ++row)
+    for (size_t row = 0; row < samples.size(); ++row, work.add())
       odd +=
           std::ranges::count_if(
               strings[term], [&](uint32_t factor) { return samples.bit(row, qubitOf(factor)); }) %
@@ -88,13 +90,14 @@ Ref<SamplesValue> widened(const Samples &samples, const Sequence &qubits, const 
     throw Error("these samples of " + countOf(samples.width(), "bit") + " cannot become " +
                 countOf(qubits.size(), "qubit") + " of " + std::to_string(rest.width()));
   Samples wide(rest.width());
-  for (size_t row = 0; row < samples.size(); ++row)
+  Polling::Counter work;
+  for (size_t row = 0; row < samples.size(); ++row, work.add(rest.width() / 64))
     wide.append(rest.row(0));
   for (uint32_t place = 0; place < qubits.size(); ++place) {
     const auto qubit = static_cast<uint64_t>(qubits.intAt(place));
     if (qubit >= wide.width())
       failIndex(qubits.intAt(place), wide.width(), "a sample");
-    for (size_t row = 0; row < samples.size(); ++row)
+    for (size_t row = 0; row < samples.size(); ++row, work.add())
       wide.write(row, qubit, samples.bit(row, place));
   }
   return make<SamplesValue>(std::move(wide));

@@ -171,9 +171,15 @@ Ref<Sequence> tune(const Sequence &start, const OptimiserValue &chosen, const Se
       throw BudgetSpent();
     return value;
   };
+  const auto poll = [&] {
+    run.poll();
+    // The ranks' searches must stay in step, so only an evaluation ends them.
+    if (function.evaluations > 0 && !run.settings.cluster && run.isOutOfTime())
+      throw BudgetSpent();
+  };
   try {
     RandomStream random = run.nextStream();
-    const std::vector<double> last = minimise(optimiser, function.start(), objective, random);
+    const std::vector<double> last = minimise(optimiser, function.start(), objective, random, poll);
     // SPSA is for noisy values, where the lowest one seen is luck. Its answer is where it ended.
     if (optimiser.algorithm == Algorithm::Spsa || function.evaluations == 0) {
       bestValue = HUGE_VAL;

@@ -2,6 +2,7 @@
 
 #include "core/Diagnostic.h"
 #include "core/Numbers.h"
+#include "runtime/tuning/BackgroundSearch.h"
 
 #include <nlopt.h>
 
@@ -90,8 +91,13 @@ bool runNlopt(const Optimiser &optimiser, std::vector<double> &start, const Obje
   nlopt_set_lower_bounds(search.get(), optimiser.lower.data());
   nlopt_set_upper_bounds(search.get(), optimiser.upper.data());
   nlopt_set_initial_step(search.get(), steps.data());
-  nlopt_set_xtol_rel(search.get(), optimiser.tolerance);
-  nlopt_set_xtol_abs1(search.get(), optimiser.tolerance * optimiser.step);
+  // COBYLA shrinks its trust region down to the tolerance, and never returns if that underflows.
+  constexpr double leastTolerance = 1e-15;
+  const double tolerance = optimiser.algorithm == Algorithm::Lbfgs
+                               ? optimiser.tolerance
+                               : std::max(optimiser.tolerance, leastTolerance);
+  nlopt_set_xtol_rel(search.get(), tolerance);
+  nlopt_set_xtol_abs1(search.get(), tolerance * optimiser.step);
   nlopt_set_vector_storage(search.get(), 50);
   double value = 0;
   const nlopt_result status = nlopt_optimize(search.get(), start.data(), &value);
@@ -152,15 +158,23 @@ Optimiser withFullBounds(Optimiser optimiser, std::span<const double> start) {
 }
 
 std::vector<double> minimise(const Optimiser &optimiser, std::vector<double> start,
-                             const Objective &objective, RandomStream &random) {
+                             const Objective &objective, RandomStream &random, const std::function<void()> &poll) {
   if (start.empty())
     return start;
   if (optimiser.algorithm == Algorithm::Spsa)
     return spsa(optimiser, std::move(start), objective, random);
   if (optimiser.algorithm == Algorithm::Lbfgs)
     return scaledLbfgs(optimiser, std::move(start), objective);
-  runNlopt(optimiser, start, objective);
-  return start;
+  const size_t dimensions = start.size();
+  Search search = [optimiser, start = std::move(start)](const Objective &evaluate) mutable {
+    runNlopt(optimiser, start, evaluate);
+    return start;
+  };
+  // One step of COBYLA or BOBYQA takes cubic time, in which NLopt cannot be stopped.
+  constexpr size_t mostInForeground = 100;
+  return dimensions > mostInForeground && optimiser.algorithm != Algorithm::NelderMead
+             ? searchInBackground(search, objective, poll)
+             : search(objective);
 }
 
 } // namespace qopt

@@ -1,5 +1,7 @@
 #include "runtime/tuning/Tape.h"
 
+#include "core/Polling.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -11,6 +13,7 @@ Real Tape::parameter(double value) {
     throw Error("differentiating this block takes more than the limit of " +
                     countOf(mostEntries, "step"),
                 "use an optimiser that needs no gradient, such as bobyqa");
+  Polling::pollAt(entries.size());
   entries.push_back({value});
   return Real::onTape(entries.size() - 1);
 }
@@ -47,6 +50,7 @@ std::vector<double> Tape::differentiate(Real output, size_t first, size_t count)
   };
   addTo(output, 1);
   for (size_t index = entries.size(); index-- > first;) {
+    Polling::pollAt(index);
     if (const Entry &entry = entries[index]; entry.derivative != 0)
       for (const auto &[input, slope] : entry.inputs)
         addTo(input, slope * entry.derivative);
@@ -63,6 +67,7 @@ std::vector<double> Tape::differentiate(Real output, size_t first, size_t count)
 std::vector<std::optional<Angle>> Tape::affineForms(size_t count) const {
   std::vector<std::optional<Angle>> forms;
   for (const Entry &entry : entries) {
+    Polling::pollAt(forms.size());
     if (forms.size() < count) {
       forms.emplace_back(Angle::parameter(forms.size()));
       continue;

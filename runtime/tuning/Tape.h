@@ -4,6 +4,7 @@
 #include "core/Source.h"
 #include "runtime/values/Real.h"
 
+#include <deque>
 #include <functional>
 #include <optional>
 #include <span>
@@ -56,7 +57,7 @@ private:
     Backward backward;
   };
 
-  std::vector<Entry> entries;
+  std::deque<Entry> entries; ///< A vector would need twice the memory each time it grows.
   std::vector<Group> groups;
 };
 

@@ -1,5 +1,8 @@
 #include "runtime/values/Object.h"
 
+#include <system_error>
+#include <thread>
+
 namespace qopt {
 namespace {
 
@@ -7,13 +10,19 @@ thread_local Heap *currentHeap = nullptr;
 
 } // namespace
 
-Object::Object() : next(std::exchange(currentHeap->first, this)) {
+Object::Object(Teardown teardown)
+    : next(std::exchange(teardown == Teardown::NeedsRun ? currentHeap->firstBound
+                                                        : currentHeap->firstPlain,
+                         this)) {
   if (next)
     next->previous = this;
 }
 
 Object::~Object() {
-  (previous ? previous->next : currentHeap->first) = next;
+  if (previous)
+    previous->next = next;
+  else
+    (currentHeap->firstPlain == this ? currentHeap->firstPlain : currentHeap->firstBound) = next;
   if (next)
     next->previous = previous;
 }
@@ -24,7 +33,12 @@ void Object::destroy() const {
   heap.dying.push_back(const_cast<Object *>(this));
   if (std::exchange(heap.isFreeing, true))
     return;
-  while (!heap.dying.empty()) {
+  constexpr size_t freedPerCheck = 1 << 16;
+  for (size_t freed = 1; !heap.dying.empty(); ++freed) {
+    if (freed % freedPerCheck == 0 && heap.isCancelled && heap.isCancelled()) {
+      heap.dying.clear();
+      break;
+    }
     Object *object = heap.dying.back();
     heap.dying.pop_back();
     object->releaseChildren();
@@ -36,15 +50,38 @@ void Object::destroy() const {
 Heap::Heap() : outer(std::exchange(currentHeap, this)) {}
 
 Heap::~Heap() {
-  while (first)
-    delete first; // NOLINT(clang-analyzer-cplusplus.NewDelete): its destructor advances `first`.
+  constexpr size_t mostFreedHere = 1 << 18;
+  // NOLINTBEGIN(clang-analyzer-cplusplus.NewDelete): each destructor advances its list's head.
+  while (firstBound)
+    delete firstBound;
+  for (size_t freed = 1; firstPlain; ++freed) {
+    delete firstPlain;
+    if (freed == mostFreedHere)
+      freeInBackground();
+  }
+  // NOLINTEND(clang-analyzer-cplusplus.NewDelete)
   currentHeap = outer;
+}
+
+void Heap::freeInBackground() {
+  try {
+    std::thread([rest = firstPlain] {
+      Heap adopter;
+      adopter.firstPlain = rest;
+      while (adopter.firstPlain)
+        delete adopter.firstPlain; // NOLINT(clang-analyzer-cplusplus.NewDelete)
+    }).detach();
+    firstPlain = nullptr;
+  } catch (
+      const std::system_error &) { // NOLINT(bugprone-empty-catch): this thread goes on with it.
+  }
 }
 
 size_t Heap::liveObjects() const {
   size_t count = 0;
-  for (const Object *object = first; object; object = object->next)
-    ++count;
+  for (const Object *first : {firstBound, firstPlain})
+    for (const Object *object = first; object; object = object->next)
+      ++count;
   return count;
 }
 

@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -16,7 +18,10 @@ public:
   /// Compiled code reads and increments the count itself.
   static constexpr int64_t referencesOffset = 8;
 
-  Object();
+  /// Whether an object's destructor needs its run, or only frees memory.
+  enum class Teardown : uint8_t { NeedsRun, OnlyFrees };
+
+  explicit Object(Teardown teardown = Teardown::NeedsRun);
   Object(const Object &) : Object() {}
   Object &operator=(const Object &) = delete;
   virtual ~Object();
@@ -49,7 +54,8 @@ private:
 };
 
 /// The objects of one run. An error unwinds through compiled code without releasing anything, so
-/// the heap frees whatever is still alive when it ends.
+/// the heap frees whatever is still alive when it ends. Millions of objects take seconds to free,
+/// so most of such a heap is left to another thread.
 class Heap {
 public:
   Heap();
@@ -58,11 +64,18 @@ public:
 
   size_t liveObjects() const;
 
+  /// Asked now and then while many objects are freed. Once it holds, the rest wait for the end.
+  std::function<bool()> isCancelled;
+
 private:
   friend Object;
 
+  void freeInBackground();
+
   Heap *outer;
-  Object *first = nullptr;
+  /// The heads of one list for each `Teardown`.
+  Object *firstBound = nullptr;
+  Object *firstPlain = nullptr;
   std::vector<Object *> dying;
   bool isFreeing = false;
 };
@@ -114,7 +127,9 @@ Ref<Known> unshared(Ref<Known> object) {
 template <typename Value>
 struct Boxed final : Object {
   template <typename... Arguments>
-  explicit Boxed(Arguments &&...arguments) : value(std::forward<Arguments>(arguments)...) {}
+  explicit Boxed(Arguments &&...arguments)
+      : Object(std::is_same_v<Value, std::string> ? Teardown::OnlyFrees : Teardown::NeedsRun),
+        value(std::forward<Arguments>(arguments)...) {}
 
   Value value;
 };

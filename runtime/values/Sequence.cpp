@@ -7,32 +7,58 @@
 #include <sstream>
 
 namespace qopt {
+namespace {
 
-Sequence::Sequence(const char *shape, size_t length) : shapeText(shape) {
-  reserve(length);
-  std::fill_n(items, length, 0);
+constexpr size_t fewestPolled = 64;
+constexpr size_t fewestLarge = 1 << 20;
+
+} // namespace
+
+Sequence::Sequence(const char *shape, size_t length)
+    : Object(Teardown::OnlyFrees), shapeText(shape) {
+  if (length < fewestLarge) {
+    reserve(length);
+    std::fill_n(items, length, 0);
+  } else {
+    // Fresh pages are zero, and touching them all here could take seconds without a poll.
+    Polling::poll();
+    charge(length);
+    items = static_cast<Word *>(std::calloc(length, sizeof(Word)));
+    if (!items)
+      throw std::bad_alloc();
+    capacity = length;
+  }
   this->length = length;
 }
 
-Sequence::Sequence(const Sequence &other) : Object(other), shapeText(other.shapeText) {
+Sequence::Sequence(const Sequence &other) : Sequence(other.shapeText, 0) {
   reserve(other.length);
-  for (; length < other.length; ++length)
+  for (; length < other.length; ++length) {
+    Polling::pollAt(length);
     items[length] = other.share(length);
+  }
 }
 
 Sequence::~Sequence() {
-  if (items)
+  if (items && Run::isActive())
     Run::current().memory.discharge(capacity * sizeof(Word));
   std::free(items);
+}
+
+void Sequence::charge(size_t count) const {
+  Memory &memory = Run::current().memory;
+  if (!memory.charge(static_cast<double>(count - capacity) * sizeof(Word)))
+    memory.refuse(static_cast<double>(count) * sizeof(Word),
+                  "an array of " + countOf(count, "element"));
 }
 
 void Sequence::reserve(size_t count) {
   if (count <= capacity)
     return;
-  Memory &memory = Run::current().memory;
-  if (!memory.charge(static_cast<double>(count - capacity) * sizeof(Word)))
-    memory.refuse(static_cast<double>(count) * sizeof(Word),
-                  "an array of " + countOf(count, "element"));
+  // A loop that builds many arrays polls here, however short each one is.
+  if (count >= fewestPolled)
+    Polling::poll();
+  charge(count);
   void *grown = std::realloc(items, count * sizeof(Word));
   if (!grown)
     throw std::bad_alloc();
@@ -77,6 +103,7 @@ void Sequence::append(Word item) {
   if (length == capacity)
     reserve(length + length / 2 + 4);
   items[length++] = item;
+  Polling::pollAt(length);
 }
 
 Real Sequence::call(const Sequence &argument) const {
@@ -104,15 +131,13 @@ void failIndex(int64_t index, size_t length, std::string_view what) {
 
 Ref<Sequence> realArray(std::span<const double> numbers) {
   Ref<Sequence> array = make<Sequence>("[r", numbers.size());
-  for (size_t index = 0; index < numbers.size(); ++index)
-    array->replace(index, Real::of(numbers[index]).bits);
+  array->fill([&](size_t index) { return Real::of(numbers[index]).bits; });
   return array;
 }
 
 Ref<Sequence> realArray(std::span<const Real> reals) {
   Ref<Sequence> array = make<Sequence>("[r", reals.size());
-  for (size_t index = 0; index < reals.size(); ++index)
-    array->replace(index, reals[index].bits);
+  array->fill([&](size_t index) { return reals[index].bits; });
   return array;
 }
 

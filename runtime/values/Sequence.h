@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/Polling.h"
 #include "runtime/values/Real.h"
 
 #include <span>
@@ -42,6 +43,7 @@ public:
 
   size_t size() const { return length; }
   std::span<const Word> words() const { return {items, length}; }
+  std::span<Word> wordsToReorder() { return {items, length}; }
   int64_t intAt(size_t index) const { return static_cast<int64_t>(items[index]); }
   Real realAt(size_t index) const { return {items[index]}; }
   template <typename Known = Sequence>
@@ -55,15 +57,26 @@ public:
   Word share(size_t index) const;
   /// The item with this sequence's reference to it. It must be replaced before the next use.
   Word take(size_t index) { return std::exchange(items[index], 0); }
-  /// These take over a reference to the item if it is an object.
+  /// These take over a reference to the item if it is an object. `append` polls now and then.
   void replace(size_t index, Word item);
   void append(Word item);
+
+  /// Sets each item to `itemAt(index)`, as `replace` does, and polls on the way.
+  template <typename ItemAt>
+  void fill(ItemAt itemAt) {
+    for (size_t index = 0; index < length; ++index) {
+      Polling::pollAt(index);
+      replace(index, itemAt(index));
+    }
+  }
 
   /// Calls the block of a search: a closure that takes one sequence and returns a real.
   Real call(const Sequence &argument) const;
 
 private:
   void releaseChildren() override;
+  /// Counts the growth to this capacity against the memory limit.
+  void charge(size_t count) const;
   void reserve(size_t count);
 
   Word *items = nullptr;

@@ -21,6 +21,7 @@ TermSum &HamiltonianValue::sumToChange() {
   if (!built)
     built = get()->toSum();
   listed.reset();
+  releaseChildren();
   return *built;
 }
 

@@ -3,6 +3,7 @@
 #include "core/Encoding.h"
 #include "core/Graph.h"
 #include "core/Samples.h"
+#include "runtime/values/FieldCache.h"
 #include "runtime/values/Sequence.h"
 
 #include <optional>
@@ -14,7 +15,7 @@ namespace qopt {
 
 using SamplesValue = Boxed<Samples>;
 
-class GraphValue final : public Object {
+class GraphValue final : public WithCachedFields {
 public:
   explicit GraphValue(Graph graph = {});
 
@@ -23,10 +24,10 @@ public:
 };
 
 /// A Hamiltonian is built as a sum and read as a list. Each form is made when first needed.
-class HamiltonianValue final : public Object {
+class HamiltonianValue final : public WithCachedFields {
 public:
   explicit HamiltonianValue(TermSum terms, uint32_t size = 0)
-      : size(size), built(std::move(terms)) {}
+      : WithCachedFields(Teardown::OnlyFrees), size(size), built(std::move(terms)) {}
   explicit HamiltonianValue(const std::shared_ptr<const EncodedModel> &model)
       : size(model->encoding.hamiltonian->size), origin(model),
         listed(model->encoding.hamiltonian) {}
@@ -53,7 +54,7 @@ private:
 class PolynomialValue final : public Object {
 public:
   explicit PolynomialValue(TermSum terms, uint64_t owner = 0)
-      : owner(owner), terms(std::move(terms)) {}
+      : Object(Teardown::OnlyFrees), owner(owner), terms(std::move(terms)) {}
 
   const TermSum &sum() const { return terms; }
   TermSum &sumToChange() { return terms; }
@@ -64,7 +65,7 @@ private:
   TermSum terms;
 };
 
-class ModelValue final : public Object {
+class ModelValue final : public WithCachedFields {
 public:
   explicit ModelValue(Model model = {});
 

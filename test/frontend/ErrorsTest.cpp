@@ -139,5 +139,29 @@ TEST(Errors, NestingIsLimitedAndNeverOverflowsTheStack) {
          {"fn f(a: int = f()) -> int => a", "1:", "too deeply"}});
 }
 
+TEST(Errors, AFaultyDeclarationHidesOuterNamesWithoutFurtherErrors) {
+  for (const char *source : {"fn f() => nope\nlet best = f()\nprint(best.value)",
+                             "input max: flaot\nprint(max + 1)",
+                             "let a = 1\nif true { let a = nope\nprint(a.size) }"})
+    EXPECT_THAT(errorOf(source), testing::Not(testing::ContainsRegex("error:.*error:"))) << source;
+}
+
+TEST(Errors, AllCallersAreListedAndARecursionOnce) {
+  const std::string said = errorOf(R"(fn inner(n: int) -> int => if n == 0 { 1 // n } else { inner(n - 1) }
+fn middle() => inner(500)
+fn outer() => middle()
+print(outer()))");
+  EXPECT_THAT(said, testing::ContainsRegex("1:56: note: called from here, 500 times\n.*"
+                                           "2:16: note: called.*3:15: note: called.*4:7: note: called"));
+  EXPECT_LT(said.size(), 1000U);
+}
+
+TEST(Errors, ControlCodesAndBrokenTextAreNotPrintable) {
+  EXPECT_EQ(printable("a\x1B[1m\xC2\x9B\xC2\x80\x7F"), "a?[1m???");
+  EXPECT_EQ(printable("\x9B \xC0\x9B \xE0\x82\x9B \xE2\x82"), "? ?? ??? ??");
+  const std::string plain = "\u00A0\u00DB\u20AC\U0001F642";
+  EXPECT_EQ(printable(plain), plain);
+}
+
 } // namespace
 } // namespace qopt::test

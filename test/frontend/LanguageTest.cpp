@@ -209,5 +209,83 @@ TEST(Language, CircuitsStartInEachWayAndCallEachOther) {
         "[{energy: -1, probability: 0.333333333333}, {energy: 1, probability: 0.666666666667}]"}});
 }
 
+TEST(Language, ACompoundAssignmentReadsTheOldValueFirst) {
+  check(R"(var z = 1; z += if true { z = 10; 1 } else { 0 }
+           var q = 8.0; q /= if true { q = 1; 2 } else { 0 }
+           var a = [1, 2, 3]; a[1] *= if true { a = [7, 8, 9]; 5 } else { 0 }
+           var b = [1, 2, 3]; b[0..2] -= if true { b[0] = 50; b[2] = 60; 1 } else { 0 }
+           var r = {n: [1], m: 2}; r.n += if true { r = {n: [5], m: 6}; 1 } else { 0 }
+           var (s, t) = (1, 2); (s, t) += if true { t = 20; (3, 4) } else { (0, 0) })",
+        {{"(z, q, s, t)", "[2, 4, 4, 6]"},
+         {"(a, b)", "[[7, 10, 9], [0, 1, 60]]"},
+         {"r", "{n: [2], m: 6}"}});
+}
+
+TEST(Language, AColumnCanBeAssigned) {
+  check(R"(let first = [[1, 2], [3, 4, 5], [6, 7]]
+           var a = first; a[0..2, 0] = [8, 9]
+           var b = first; b[[2, 1], -1] = 0
+           var c = first; c[[0, 0, 2], 1] += [10, 20, 30]
+           var d = [[[1.5, 2]], [[3.0, 4]]]; d[0..2, 0, 1] = [5, 6]; d[1, 0..1, 0] *= 3)",
+        {{"first", "[[1, 2], [3, 4, 5], [6, 7]]"},
+         {"a", "[[8, 2], [9, 4, 5], [6, 7]]"},
+         {"b", "[[1, 2], [3, 4, 0], [6, 0]]"},
+         {"c", "[[1, 22], [3, 4, 5], [6, 37]]"},
+         {"d", "[[[1.5, 5]], [[9, 6]]]"}});
+  EXPECT_THAT(errorOf("var m = [[1], [2]]; m[0..2, 0] = [7]"), testing::HasSubstr("differ in length"));
+  EXPECT_THAT(errorOf("var m = [[1], [2]]; m[0..2, 1] = 7"), testing::HasSubstr("out of range"));
+}
+
+TEST(Language, ARangeMayEndAtTheLargestInt) {
+  check(R"(let big = 9223372036854775807
+           var rounds = 0
+           for i in (big - 2)..=big { rounds += 1; continue }
+           iterate i in big..=big { rounds += 10 })",
+        {{"rounds", "13"},
+         {"big - ((big - 1)..=big)", "[1, 0]"},
+         {"[big - i for i in (big - 1)..=big]", "[1, 0]"},
+         {"(len(big..=big - 1), sum(1 for i in 3..=2))", "[0, 0]"}});
+}
+
+TEST(Language, RealTakesABoolAndStaysAValue) {
+  check("let convert = real", {{"(real(true) / 2, real([false, true]), convert(3))", "[0.5, [0, 1], 3]"}});
+}
+
+TEST(Language, AFieldThatWasReadFollowsChangesOfItsOwner) {
+  check(R"(let G = graph(0..3, [(0, 1), (2, 1)], [1.5, -2])
+           var weights = [0.0]
+           var H = Z[0]
+           var seen: real[] = []
+           for i in 0..3 {
+             weights = G.edge_weights
+             weights[0] += 1
+             for again in 0..3 { seen = append(seen, H.terms[-1].coefficient + len(H.coefficients)) }
+             H = 2 * H + Z[0]
+           })",
+        {{"(weights, G.edge_weights)", "[[2.5, -2], [1.5, -2]]"},
+         {"seen", "[2, 2, 2, 4, 4, 4, 8, 8, 8]"}});
+}
+
+TEST(Language, ALargeLiteralKeepsItsValues) {
+  std::string rows;
+  for (int row = 0; row < 20; ++row)
+    rows += "{n: " + std::to_string(row - 3) + ", x: [-0.5, 2], on: " + (row % 3 ? "true" : "false") + ", name: \"r" + std::to_string(row) + "\"}, ";
+  check("fn table() => [" + rows + "]\nvar changed = table(); changed[1].x[0] = 7",
+        {{"changed[1]", "{n: -2, x: [7, 2], on: true, name: \"r1\"}"},
+         {"table()[1].x", "[-0.5, 2]"},
+         {"changed[18]", "{n: 15, x: [-0.5, 2], on: false, name: \"r18\"}"}});
+}
+
+TEST(Language, ALongFunctionRunsItsLoopsAndLocatesItsErrors) {
+  constexpr int lines = 400;
+  std::string source = "fn twice(n: int) => 2 * n\nvar x = [1.0, 2.0]\nvar total = 0\n";
+  for (int line = 0; line < lines; ++line)
+    source += "x = x + " + std::to_string(line) + ".5\n";
+  source += "for i in 0..100 { if i == 10 { break }; total += twice(i); x[0] += 1 }\n";
+  check(source, {{"(x, total)", "[[80011, 80002], 90]"}});
+  EXPECT_THAT(errorOf(source + "for i in 0..3 { total += floor(x[i]) }"),
+              testing::StartsWith("test.qopt:405:34: error: index 2"));
+}
+
 } // namespace
 } // namespace qopt::test

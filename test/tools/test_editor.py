@@ -94,6 +94,20 @@ class LanguageServer(InFolder):
         (edit,) = self.ask("textDocument/formatting", textDocument=self.document, options={})
         self.assertEqual(edit["newText"], "let a = 1\n")
 
+    def test_formatting_replaces_all_lines_whatever_ends_them(self):
+        for end in ("\r", "\r\n", "\n"):
+            self.change(end.join(["let  a=1", "let b=2", "let c=3"]))
+            (edit,) = self.ask("textDocument/formatting", textDocument=self.document, options={})
+            self.assertEqual(edit["newText"], "let a = 1\nlet b = 2\nlet c = 3\n")
+            self.assertEqual(edit["range"]["end"], {"line": 3, "character": 0})
+
+    def test_a_document_that_is_not_yet_a_file(self):
+        self.document = {"uri": "untitled:Untitled-1", "version": 1}
+        (error,) = self.change(SOURCE + "let a = gama\n")
+        self.assertEqual(error["range"]["start"], {"line": 5, "character": 8})
+        self.assertIn("gamma: real", self.at("hover", 4, 30)["contents"]["value"])
+        self.assertEqual(self.at("definition", 4, 30)["uri"], "untitled:Untitled-1")
+
 
 class Highlighting(unittest.TestCase):
     def test_every_keyword_of_the_grammar_is_coloured(self):
