@@ -1,9 +1,10 @@
 #include "codegen/LowerQopt.h"
 
+#include "codegen/ExtractLiterals.h"
 #include "core/Source.h"
 #include "ir/qopt/QoptDialect.h"
 #include "runtime/primitives/Primitive.h"
-#include "runtime/values/Literal.h"
+#include "runtime/values/Sequence.h"
 
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/Func/IR/FuncOps.h"
@@ -50,60 +51,6 @@ struct Typed {
   std::string shape; ///< Of the sequence, if the op makes one.
 };
 
-/// The constants that are written out in a program, such as `[(0, "a"), (1, "b")]`.
-class Literals {
-public:
-  explicit Literals(mlir::ModuleOp module) {
-    module.walk([&](Operation *op) {
-      if (llvm::isa<arith::ConstantOp, ir::TextOp>(op))
-        sizes[op] = 1;
-      if (!llvm::isa<ir::PackOp>(op))
-        return;
-      size_t size = 1;
-      for (const Value item : op->getOperands()) {
-        if (!item.hasOneUse() || !sizes.contains(item.getDefiningOp()))
-          return;
-        size += sizes[item.getDefiningOp()];
-      }
-      sizes[op] = size;
-    });
-  }
-
-  /// Those that are worth storing as data, and are not part of another.
-  std::vector<Operation *> outermost(mlir::ModuleOp module) const {
-    constexpr size_t smallestStored = 16;
-    std::vector<Operation *> found;
-    module.walk([&](ir::PackOp op) {
-      if (sizes.lookup(op) >= smallestStored &&
-          !(op->hasOneUse() && sizes.contains(*op->user_begin())))
-        found.push_back(op);
-    });
-    return found;
-  }
-
-  /// Writes the op's value, and erases the ops that made its items.
-  static void extract(Operation *op, LiteralWriter &writer) {
-    if (auto text = llvm::dyn_cast<ir::TextOp>(op))
-      return writer.addText(text.getValue());
-    if (auto number = llvm::dyn_cast<arith::ConstantOp>(op)) {
-      const auto real = llvm::dyn_cast<mlir::FloatAttr>(number.getValue());
-      return writer.addNumber((real ? real.getValue().bitcastToAPInt()
-                                    : llvm::cast<mlir::IntegerAttr>(number.getValue()).getValue())
-                                  .getZExtValue());
-    }
-    writer.beginSequence(Typed(op).shape, op->getNumOperands());
-    const auto items = llvm::to_vector(op->getOperands());
-    op->setOperands({});
-    for (const Value item : items) {
-      extract(item.getDefiningOp(), writer);
-      item.getDefiningOp()->erase();
-    }
-  }
-
-private:
-  llvm::DenseMap<Operation *, size_t> sizes;
-};
-
 /// The blocks of long functions that are in no loop. Compiling them costs more than running them.
 llvm::DenseSet<mlir::Block *> coldBlocksOf(mlir::ModuleOp module) {
   constexpr size_t fewestOps = 3000;
@@ -130,8 +77,7 @@ public:
   }
 
   mlir::LogicalResult run() {
-    for (Operation *op : Literals(module).outermost(module))
-      Literals::extract(op, literals[op]);
+    literals = extractLiterals(module, [](Operation *op) { return Typed(op).shape; });
     std::vector<Typed> ops;
     const llvm::DenseSet<mlir::Block *> cold = coldBlocksOf(module);
     module.walk([&](Operation *op) {
@@ -379,9 +325,8 @@ private:
         })
         .Case([&](ir::PackOp op) {
           const auto stored = literals.find(op);
-          return stored == literals.end()
-                     ? pack(typed.shape, operands)
-                     : callRuntime("literal", characters(stored->second.bytes));
+          return stored == literals.end() ? pack(typed.shape, operands)
+                                          : callRuntime("literal", characters(stored->second));
         })
         .Case([&](ir::LengthOp) { return load(operands[0], Sequence::lengthOffset); })
         .Case([&](ir::ElementOp) {
@@ -405,7 +350,7 @@ private:
   mlir::Type pointer;
   mlir::SymbolTableCollection symbols;
   llvm::DenseMap<mlir::Attribute, unsigned> files;
-  llvm::DenseMap<Operation *, LiteralWriter> literals;
+  llvm::DenseMap<Operation *, std::string> literals;
   std::map<std::string, LLVM::GlobalOp> strings;
   std::map<std::string, LLVM::LLVMFuncOp> externals;
   llvm::DenseMap<std::pair<mlir::Block *, uint64_t>, Value> constants;

@@ -37,7 +37,6 @@ struct BackgroundTask::State {
   std::condition_variable ended;
   bool hasEnded = false;
   std::exception_ptr failure;
-  pthread_t thread{};
 
   void perform() {
     try {
@@ -67,7 +66,8 @@ BackgroundTask::BackgroundTask(std::function<void()> work, size_t stackBytes)
   pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
   auto *share = new Share(state);
   ++runningTasks;
-  const int status = pthread_create(&state->thread, &attributes, perform, share);
+  pthread_t thread{};
+  const int status = pthread_create(&thread, &attributes, perform, share);
   pthread_attr_destroy(&attributes);
   if (status == 0)
     return;
@@ -90,15 +90,6 @@ void BackgroundTask::wait() const {
   }
   if (state->failure)
     std::rethrow_exception(state->failure);
-}
-
-double BackgroundTask::processorSeconds() const {
-  const std::lock_guard lock(state->mutex);
-  clockid_t clock{};
-  timespec time{};
-  if (!state->hasEnded && pthread_getcpuclockid(state->thread, &clock) == 0)
-    clock_gettime(clock, &time);
-  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
 }
 
 bool BackgroundTask::isAnyRunning() { return runningTasks > 0; }

@@ -14,8 +14,6 @@ public:
 
   /// Calls `Polling::poll()` until the work has ended, and throws what the work threw.
   void wait() const;
-  /// The processor time that the work has had so far, or 0 once it has ended.
-  double processorSeconds() const;
 
   /// The process waits for unfinished tasks when it exits, unless it leaves by `_Exit`.
   static bool isAnyRunning();

@@ -3,6 +3,8 @@
 #include "core/Polling.h"
 #include "runtime/Run.h"
 
+#include <ctime>
+
 namespace qopt {
 namespace {
 
@@ -27,12 +29,14 @@ Ending awaitCompilation(const BackgroundTask &task, const RunSettings &settings,
   // An ordinary program is compiled even on a busy machine, so that it can give a first result.
   constexpr double leastProcessorSeconds = 0.5;
   constexpr double graceSeconds = 0.5;
+  const std::clock_t start = std::clock();
   struct Stop {
     Ending ending;
   };
   const Polling::Function poll = [&] {
     // Ranks may stop only where all of them do.
-    if (settings.cluster || task.processorSeconds() < leastProcessorSeconds)
+    if (settings.cluster ||
+        static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC < leastProcessorSeconds)
       return;
     if (settings.interrupt && *settings.interrupt)
       throw Stop{Ending::Interrupted};

@@ -26,7 +26,8 @@ public:
   /// For the caller. Nothing once the channel is closed.
   std::optional<std::vector<double>> nextPoint(const std::function<void()> &poll) {
     std::unique_lock lock(mutex);
-    while (!changed.wait_for(lock, std::chrono::milliseconds(10), [&] { return point || isClosed; }))
+    while (
+        !changed.wait_for(lock, std::chrono::milliseconds(10), [&] { return point || isClosed; }))
       poll();
     return std::exchange(point, std::nullopt);
   }

@@ -158,7 +158,8 @@ Optimiser withFullBounds(Optimiser optimiser, std::span<const double> start) {
 }
 
 std::vector<double> minimise(const Optimiser &optimiser, std::vector<double> start,
-                             const Objective &objective, RandomStream &random, const std::function<void()> &poll) {
+                             const Objective &objective, RandomStream &random,
+                             const std::function<void()> &poll) {
   if (start.empty())
     return start;
   if (optimiser.algorithm == Algorithm::Spsa)

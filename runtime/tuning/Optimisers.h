@@ -29,7 +29,8 @@ Optimiser withFullBounds(Optimiser optimiser, std::span<const double> start);
 /// Searches until it converges or the objective throws, and returns where it ended. The bounds must
 /// be full. The objective keeps the budget: SPSA plans for it, and the others never look at it.
 /// During long work between two evaluations it calls `poll`, which may throw too.
-std::vector<double> minimise(const Optimiser &optimiser, std::vector<double> start,
-                             const Objective &objective, RandomStream &random, const std::function<void()> &poll = [] {});
+std::vector<double> minimise(
+    const Optimiser &optimiser, std::vector<double> start, const Objective &objective,
+    RandomStream &random, const std::function<void()> &poll = [] {});
 
 } // namespace qopt

@@ -140,19 +140,21 @@ TEST(Errors, NestingIsLimitedAndNeverOverflowsTheStack) {
 }
 
 TEST(Errors, AFaultyDeclarationHidesOuterNamesWithoutFurtherErrors) {
-  for (const char *source : {"fn f() => nope\nlet best = f()\nprint(best.value)",
-                             "input max: flaot\nprint(max + 1)",
-                             "let a = 1\nif true { let a = nope\nprint(a.size) }"})
+  for (const char *source :
+       {"fn f() => nope\nlet best = f()\nprint(best.value)", "input max: flaot\nprint(max + 1)",
+        "let a = 1\nif true { let a = nope\nprint(a.size) }"})
     EXPECT_THAT(errorOf(source), testing::Not(testing::ContainsRegex("error:.*error:"))) << source;
 }
 
 TEST(Errors, AllCallersAreListedAndARecursionOnce) {
-  const std::string said = errorOf(R"(fn inner(n: int) -> int => if n == 0 { 1 // n } else { inner(n - 1) }
+  const std::string said =
+      errorOf(R"(fn inner(n: int) -> int => if n == 0 { 1 // n } else { inner(n - 1) }
 fn middle() => inner(500)
 fn outer() => middle()
 print(outer()))");
-  EXPECT_THAT(said, testing::ContainsRegex("1:56: note: called from here, 500 times\n.*"
-                                           "2:16: note: called.*3:15: note: called.*4:7: note: called"));
+  EXPECT_THAT(said,
+              testing::ContainsRegex("1:56: note: called from here, 500 times\n.*"
+                                     "2:16: note: called.*3:15: note: called.*4:7: note: called"));
   EXPECT_LT(said.size(), 1000U);
 }
 

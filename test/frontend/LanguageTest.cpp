@@ -232,7 +232,8 @@ TEST(Language, AColumnCanBeAssigned) {
          {"b", "[[1, 2], [3, 4, 0], [6, 0]]"},
          {"c", "[[1, 22], [3, 4, 5], [6, 37]]"},
          {"d", "[[[1.5, 5]], [[9, 6]]]"}});
-  EXPECT_THAT(errorOf("var m = [[1], [2]]; m[0..2, 0] = [7]"), testing::HasSubstr("differ in length"));
+  EXPECT_THAT(errorOf("var m = [[1], [2]]; m[0..2, 0] = [7]"),
+              testing::HasSubstr("differ in length"));
   EXPECT_THAT(errorOf("var m = [[1], [2]]; m[0..2, 1] = 7"), testing::HasSubstr("out of range"));
 }
 
@@ -248,7 +249,8 @@ TEST(Language, ARangeMayEndAtTheLargestInt) {
 }
 
 TEST(Language, RealTakesABoolAndStaysAValue) {
-  check("let convert = real", {{"(real(true) / 2, real([false, true]), convert(3))", "[0.5, [0, 1], 3]"}});
+  check("let convert = real",
+        {{"(real(true) / 2, real([false, true]), convert(3))", "[0.5, [0, 1], 3]"}});
 }
 
 TEST(Language, AFieldThatWasReadFollowsChangesOfItsOwner) {
@@ -269,7 +271,9 @@ TEST(Language, AFieldThatWasReadFollowsChangesOfItsOwner) {
 TEST(Language, ALargeLiteralKeepsItsValues) {
   std::string rows;
   for (int row = 0; row < 20; ++row)
-    rows += "{n: " + std::to_string(row - 3) + ", x: [-0.5, 2], on: " + (row % 3 ? "true" : "false") + ", name: \"r" + std::to_string(row) + "\"}, ";
+    rows += "{n: " + std::to_string(row - 3) +
+            ", x: [-0.5, 2], on: " + (row % 3 ? "true" : "false") + ", name: \"r" +
+            std::to_string(row) + "\"}, ";
   check("fn table() => [" + rows + "]\nvar changed = table(); changed[1].x[0] = 7",
         {{"changed[1]", "{n: -2, x: [7, 2], on: true, name: \"r1\"}"},
          {"table()[1].x", "[-0.5, 2]"},

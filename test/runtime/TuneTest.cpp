@@ -113,7 +113,8 @@ TEST(Tune, EveryOptimiserEndsWithAToleranceOfZero) {
   for (const std::string name : {"cobyla", "bobyqa", "nelder_mead", "lbfgs"}) {
     const Result result = run(R"(import std.qaoa
       let H = Z[0] * Z[1] - 0.5 * Z[1]
-      let found = tune (g = [0.1], b = [-0.5]) with )" + name + R"((tolerance = 0.0) { expect(layers(H, g, b), H) }
+      let found = tune (g = [0.1], b = [-0.5]) with )" +
+                              name + R"((tolerance = 0.0) { expect(layers(H, g, b), H) }
       report value = found.value)");
     EXPECT_LT(realOf(result, "value"), -0.9) << name;
   }

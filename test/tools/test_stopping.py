@@ -1,4 +1,4 @@
-"""Long work heeds Ctrl-C and the limits on time and memory, and ordinary programs are not long work."""
+"""Long work heeds Ctrl-C and the limits on time and memory."""
 
 import json
 import os
@@ -56,11 +56,15 @@ class Stopping(InFolder):
                 child.stderr.readline()
                 child.send_signal(signal.SIGINT)
                 result = json.loads(child.communicate(timeout=PATIENCE)[0])
-                self.assertEqual((result["stopped"], result["reports"]), ("interrupt", {"before": 1}))
+                self.assertEqual(
+                    (result["stopped"], result["reports"]), ("interrupt", {"before": 1})
+                )
 
     def test_the_time_limit_ends_a_long_primitive(self):
         child = self.start(ENDLESS[0], "--time-limit=0.3")
-        self.assertEqual(json.loads(child.communicate(timeout=PATIENCE)[0])["stopped"], "time-limit")
+        self.assertEqual(
+            json.loads(child.communicate(timeout=PATIENCE)[0])["stopped"], "time-limit"
+        )
 
     def test_the_time_limit_ends_checking_and_compiling(self):
         for lines in (15_000, 500_000):
