@@ -11,7 +11,7 @@ namespace qopt {
 class WithCachedFields : public Object {
 public:
   using Object::Object;
-  WithCachedFields(const WithCachedFields & /*other*/) : Object() {}
+  WithCachedFields(const WithCachedFields &other) : Object(other) {}
 
   /// `key` is any address that stands for the field.
   template <typename Build>

@@ -71,10 +71,10 @@ void Heap::freeInBackground() {
       while (adopter.firstPlain)
         delete adopter.firstPlain; // NOLINT(clang-analyzer-cplusplus.NewDelete)
     }).detach();
-    firstPlain = nullptr;
-  } catch (
-      const std::system_error &) { // NOLINT(bugprone-empty-catch): this thread goes on with it.
+  } catch (const std::system_error &) {
+    return; // This thread goes on with it.
   }
+  firstPlain = nullptr;
 }
 
 size_t Heap::liveObjects() const {
