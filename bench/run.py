@@ -9,11 +9,22 @@ from pathlib import Path
 
 import embedding
 import models
+import programs
 import simulator
 import training
 from harness import ROOT, Harness
 
-SUITES = ["simulator", "large", "training", "mps", "mean-field", "models", "circuits", "embedding"]
+SUITES = [
+    "simulator",
+    "large",
+    "training",
+    "mps",
+    "mean-field",
+    "models",
+    "circuits",
+    "embedding",
+    "programs",
+]
 
 
 def main() -> int:
@@ -51,6 +62,8 @@ def main() -> int:
             mean_field.measure(harness)
         elif options.only == "models":
             models.measure(harness)
+        elif options.only == "programs":
+            programs.measure(harness)
         elif options.only == "embedding":
             embedding.measure(harness)
         else:

@@ -18,6 +18,7 @@ void Orders::settle() {
   if (orders.empty())
     return;
   Run &run = Run::current();
+  const MemoryWatch::HostCall hostCall(run.memoryWatch);
   std::vector<Backend::Delivery> deliveries =
       run.settings.backend->run(orders, [&run] { run.poll(); });
   for (size_t index = 0; index < orders.size(); ++index) {

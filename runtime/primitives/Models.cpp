@@ -194,14 +194,14 @@ std::vector<Primitive> modelPrimitives() {
       bind<newProblem>("problem"),
       bind<[](const ModelValue &model) { model.announce(false); }>("problem_end"),
       bind<asQubo>("qubo"),
-      bind<variableNames>("model_variables"),
+      bind<cached<variableNames>>("model_variables"),
       bind<decoded>("decode"),
       bind<variables>("variables"),
       bind<objective>("objective"),
       bind<require>("require"),
       bind<tableItem>("table_item"),
       bind<tableItems>("table_items"),
-      bind<[](const ModelValue &model) { return make<HamiltonianValue>(model.encoded()); }>(
+      bind<cached<[](const ModelValue &model) { return make<HamiltonianValue>(model.encoded()); }>>(
           "model_hamiltonian"),
   };
 }

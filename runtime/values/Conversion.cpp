@@ -11,8 +11,11 @@ namespace {
 Datum toDatum(const Sequence &sequence) {
   Datum::List items;
   items.reserve(sequence.size());
-  for (size_t index = 0; index < sequence.size(); ++index)
+  for (size_t index = 0; index < sequence.size(); ++index) {
+    if (index % 64 == 63)
+      Polling::poll();
     items.push_back(toDatum(sequence, index));
+  }
   return {std::move(items), sequence.fieldNames()};
 }
 
@@ -103,8 +106,10 @@ Datum toDatum(const Sequence &sequence, size_t index) {
   if (const auto *samples = dynamic_cast<const SamplesValue *>(object)) {
     Run::current().orders.settleIfAwaited(*samples);
     Datum::List rows;
-    for (size_t row = 0; row < samples->value.size(); ++row)
+    for (size_t row = 0; row < samples->value.size(); ++row) {
+      Polling::poll();
       rows.push_back(toDatum(*bitsOf(samples->value, row)));
+    }
     return {std::move(rows)};
   }
   return toDatum(sequence.objectAt(index));
