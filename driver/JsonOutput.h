@@ -59,7 +59,19 @@ inline void addReadings(Json &document, std::span<const FileReading> readings) {
 }
 
 inline std::string dump(const Json &document) {
-  return document.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
+  const std::string text = document.dump(-1, ' ', false, Json::error_handler_t::replace);
+  // JSON lets DEL and the C1 control codes through, but a terminal would obey them.
+  std::string safe;
+  size_t copied = 0;
+  for (size_t at = 0; (at = text.find_first_of("\x7F\xC2", at)) != std::string::npos; ++at) {
+    const bool isLead = text[at] != '\x7F';
+    if (const auto code = static_cast<unsigned char>(text[at + isLead]); code < 0xA0) {
+      safe.append(text, copied, at - copied).append("\\u00");
+      safe += {"0123456789abcdef"[code / 16], "0123456789abcdef"[code % 16]};
+      copied = at + 1 + isLead;
+    }
+  }
+  return safe.append(text, copied) + "\n";
 }
 
 } // namespace qopt

@@ -189,8 +189,9 @@ Result launch(const Program &program, CommandLine &line) {
 Result exportCircuits(const Program &program, CommandLine &line,
                       const std::function<void(const Exported &)> &receive) {
   setUpPasses(line);
-  ExportSettings settings{loadDevice(line.device, line.run.warn),
-                          line.format.value_or(Format::Qasm3), line.synthesis, line.compiler};
+  const Device device = loadDevice(line.device, line.run.warn);
+  ExportSettings settings{device, line.format.value_or(defaultFormatFor(device)), line.synthesis,
+                          line.compiler};
   adaptDevice(settings.device, settings.format, line.run.isSymbolic, line.isFractional);
   std::ranges::for_each(settings.device.files, line.run.onRead);
   uint64_t count = 0;

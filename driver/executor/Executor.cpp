@@ -60,10 +60,11 @@ void Executor::connect(const Poll &poll) {
   queue.emplace(*connection, journal, settings.warn);
   if (settings.device.empty() && !capabilities.device)
     throw Error("the executor names no device", "give --device");
+  const Device device =
+      loadDevice(settings.device.empty() ? *capabilities.device : settings.device, settings.warn);
   ExportSettings chosen{
-      loadDevice(settings.device.empty() ? *capabilities.device : settings.device, settings.warn),
-      settings.format.value_or(capabilities.format.value_or(Format::Qasm3)), settings.synthesis,
-      settings.compiler};
+      device, settings.format.value_or(capabilities.format.value_or(defaultFormatFor(device))),
+      settings.synthesis, settings.compiler};
   std::ranges::for_each(chosen.device.files, settings.onRead);
   adaptDevice(chosen.device, chosen.format, false, settings.connection.isFractional);
   target = std::move(chosen);

@@ -1,5 +1,6 @@
 """A result or a manifest says what it rests on, and claims no more."""
 
+import json
 import os
 import subprocess
 import unittest
@@ -114,6 +115,16 @@ class Results(WithCommand):
     def test_a_value_that_was_tracked_once_is_printed_once(self):
         program = self.write("once.qopt", "track a = 2.5\nfor i in 0..2 { track b = i }")
         self.assertRegex(self.attempt("run", program).stdout, "^a +2.5\nb +from 0 to 1 over 2")
+
+    def test_json_escapes_the_codes_that_a_terminal_obeys(self):
+        graph = self.write("names.csv", "source,target\na\x7f\u00a0\u00e9,b\u009b31m\n")
+        text = self.attempt("solve", graph, "--as=mis", "--method=exact", "--json").stdout
+        self.assertNotRegex(text, "[\x7f-\x9f]")
+        self.assertEqual(list(json.loads(text)["solution"]), ["x[a\x7f\xa0\xe9]", "x[b\x9b31m]"])
+
+    def test_ions_get_their_own_format_by_default(self):
+        program = self.write("program.qopt", PROBLEM + "solve P with qaoa(p = 1)")
+        self.assertEqual(self.compile(program, "--device=ions:8")[1]["emit"], "quantinuum")
 
     def test_means_come_in_the_order_of_the_terms(self):
         source = """circuit c() { start ry([0.5, 1, 2]) }
