@@ -7,7 +7,7 @@ include(GoogleTest)
 set(QOPT_DATA_DIR ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Public data that tests read")
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/fuzz/[^/]*$")
+list(FILTER sources EXCLUDE REGEX "/test/(fuzz/[^/]*$|release/)")
 add_subdirectory(fuzz)
 add_executable(qopt-tests ${sources})
 target_compile_options(qopt-tests PRIVATE -O1)

@@ -67,7 +67,8 @@ class _Call:
     def perform(self, work: Work) -> tuple[Result, list[Circuit]]:
         with ExitStack() as files:
             if self._device is not None:
-                self.flags["device"] = files.enter_context(saved_device(self._device))
+                saved = saved_device(self._device, bool(self.flags.get("fractional")))
+                self.flags["device"] = files.enter_context(saved)
             found = self._outcome(work)
         result = self._result_of(found)
         check(found.diagnostics, result, self.converter.failure)

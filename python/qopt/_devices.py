@@ -19,11 +19,13 @@ def _is_qiskit(value: Any) -> bool:
 
 
 @contextmanager
-def saved_device(device: Any) -> Iterator[str]:
+def saved_device(device: Any, fractional: bool) -> Iterator[str]:
     """What `--device` takes. Its files last as long as the context."""
     from qopt.executors import BraketExecutor, QiskitExecutor
 
     executor = QiskitExecutor(device) if _is_qiskit(device) else BraketExecutor(device)
+    if fractional:
+        executor.use_fractional_gates()
     with tempfile.TemporaryDirectory(prefix="qopt-device-") as folder:
         try:
             saved = executor.save_device(folder)
