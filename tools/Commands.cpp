@@ -14,6 +14,7 @@
 #include <filesystem>
 #include <iostream>
 #include <set>
+#include <sstream>
 
 namespace qopt {
 namespace {
@@ -78,7 +79,12 @@ void warnOfStaleCircuits(const CommandLine &line, uint64_t written) {
 
 ExitStatus complain(const CommandLine &line, Diagnostic diagnostic, ExitStatus status) {
   blameDataFile(diagnostic, line.file);
-  std::cerr << diagnostic.render();
+  // Dumped IR shares this stream, and must stay readable for qopt-opt.
+  const bool isComment =
+      diagnostic.severity == Severity::Warning && !line.compiler.dumpedStages.empty();
+  std::istringstream text(diagnostic.render());
+  for (std::string row; std::getline(text, row);)
+    std::cerr << (isComment ? "// " : "") + row + "\n";
   return status;
 }
 

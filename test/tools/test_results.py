@@ -117,10 +117,10 @@ class Results(WithCommand):
         self.assertRegex(self.attempt("run", program).stdout, "^a +2.5\nb +from 0 to 1 over 2")
 
     def test_json_escapes_the_codes_that_a_terminal_obeys(self):
-        graph = self.write("names.csv", "source,target\na\x7f\u00a0\u00e9,b\u009b31m\n")
+        graph = self.write("names.csv", "source,target\na\x7f\u00a1\u00e9,b\u009b31m\n")
         text = self.attempt("solve", graph, "--as=mis", "--method=exact", "--json").stdout
         self.assertNotRegex(text, "[\x7f-\x9f]")
-        self.assertEqual(list(json.loads(text)["solution"]), ["x[a\x7f\xa0\xe9]", "x[b\x9b31m]"])
+        self.assertEqual(list(json.loads(text)["solution"]), ["x[a\x7f\xa1\xe9]", "x[b\x9b31m]"])
 
     def test_ions_get_their_own_format_by_default(self):
         program = self.write("program.qopt", PROBLEM + "solve P with qaoa(p = 1)")
