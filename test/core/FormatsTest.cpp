@@ -226,8 +226,8 @@ TEST(Readers, GiveOneQuboInEachLayout) {
            "0,,0,2.5\n1,,1,-3\n0,,1,4\n1,,2,-7\n",
            "3\n2.5 1 0\n3 -3 -7\n0 0 0\n",
            "id,a,,b,c\n1,2.5,,1,0\n2,3,,-3,-7\n3,0,,0,0\n",
-           "Q = defaultdict(<class 'float'>, {(2, 1): -7, (0, 0): np.float64(2.5), (1, 1): -3,\n"
-           "(0, 1): 4})",
+           ("Q = defaultdict(<class 'float'>, {(2, 1): -7, (0, 0): np.float64(2.5), (1, 1): -3,\n"
+            "(0, 1): 4})"),
            R"j({"(0, 0)": 2.5, "(1,)": -3, "(0, 1)": 4, "(1, 2, 1)": -7})j",
            R"j({"0,0": 2.5, "1,1": -3, "0,1": 4, "1,2": -7})j",
            R"j({"('a', 'a')": 2.5, "('b', 'b')": -3, "('a', 'b')": 4, "('c', 'b')": -7})j",
@@ -335,9 +335,9 @@ TEST(Readers, GiveOneGraphInEachLayout) {
            "3,,2\n1,,3,-2.5\n3,,2,4\n",
            "{(1, 3): -2.5, (3, 2): 4}",
            R"j({"edges": [[1, 3], [3, 2]], "weights": [-2.5, 4]})j",
-           "<graphml><key id='d' for='edge' attr.name='weight'><default>4</default></key><graph>"
-           "<node id='1'/><node id='2'/><node id='3'/><edge source='1' target='3'><data key='d'>"
-           "-2.5</data></edge><edge source='3' target='2'/></graph></graphml>",
+           ("<graphml><key id='d' for='edge' attr.name='weight'><default>4</default></key><graph>"
+            "<node id='1'/><node id='2'/><node id='3'/><edge source='1' target='3'><data key='d'>"
+            "-2.5</data></edge><edge source='3' target='2'/></graph></graphml>"),
        })
     EXPECT_EQ(graphIn(text), path) << text;
   EXPECT_EQ(graphIn("1,,3,-2.5\n3,,2,4\n", {.weightColumn = 4}), path);
