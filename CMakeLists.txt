@@ -43,6 +43,9 @@ include(cmake/Qopt.cmake)
 
 add_subdirectory(core)
 add_subdirectory(synthesis)
+add_subdirectory(formats)
+add_subdirectory(simulators)
+add_subdirectory(solvers)
 add_subdirectory(grammar)
 add_subdirectory(ir)
 add_subdirectory(frontend)
@@ -54,6 +57,10 @@ add_subdirectory(tools)
 if(QOPT_WITH_PYTHON)
   add_subdirectory(python)
 endif()
+add_custom_target(check_includes
+  COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -P ${PROJECT_SOURCE_DIR}/cmake/CheckIncludes.cmake
+  COMMENT "Checking which folder includes which")
+add_dependencies(qopt_shared check_includes)
 include(cmake/Install.cmake)
 
 if(QOPT_BUILD_TESTS)

@@ -1,11 +1,11 @@
 // Prints the seconds that the simulator takes to build the cost diagonal of a hubo-json model, in
 // fresh memory.
 
-#include "runtime/statevector/Diagonal.h"
+#include "simulators/statevector/Diagonal.h"
 #include "core/Encoding.h"
-#include "core/formats/DataFile.h"
-#include "core/formats/Text.h"
 #include "driver/Stopwatch.h"
+#include "formats/DataFile.h"
+#include "formats/Text.h"
 
 #include <iostream>
 

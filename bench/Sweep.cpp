@@ -1,7 +1,7 @@
 // Prints the seconds of one sweep: multiplying 2^QUBITS complex doubles by a constant, in place.
 
+#include "core/Memory.h"
 #include "driver/Stopwatch.h"
-#include "runtime/Memory.h"
 
 #include <algorithm>
 #include <iostream>

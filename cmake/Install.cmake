@@ -1,5 +1,5 @@
 # What `cmake --install`, the .deb and the wheel hold.
-install(TARGETS qopt qopt-opt DESTINATION bin)
+install(TARGETS qopt qopt-opt qopt-translate DESTINATION bin)
 install(TARGETS qopt_shared EXPORT qopt DESTINATION lib)
 if(SKBUILD)
   return()

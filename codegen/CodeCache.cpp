@@ -1,7 +1,7 @@
 #include "codegen/CodeCache.h"
 
 #include "core/Diagnostic.h"
-#include "core/formats/Files.h"
+#include "formats/Files.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/BLAKE3.h"

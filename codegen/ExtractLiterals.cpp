@@ -51,6 +51,7 @@ void extract(Operation *op, ShapeOf shapeOf, LiteralWriter &writer) {
 } // namespace
 
 llvm::DenseMap<Operation *, std::string> extractLiterals(mlir::ModuleOp module, ShapeOf shapeOf) {
+  // A smaller literal adds little code to compile, so it stays in place.
   constexpr size_t smallestExtracted = 16;
   const llvm::DenseMap<Operation *, size_t> sizes = sizesOfConstants(module);
   std::vector<Operation *> outermost;

@@ -35,7 +35,7 @@ mlir::OwningOpRef<mlir::ModuleOp> emitKernels(std::span<const KernelShape> shape
   // stand idle. Leaving every other one unfused saves a quarter of a rotation's time.
   const bool hasSpareAdders = llvm::sys::getHostCPUName().starts_with("znver");
   for (const KernelShape &shape : shapes) {
-    if (shape.kind == KernelKind::Rotate || shape.kind == KernelKind::Bracket)
+    if (shape.kind == KernelKind::Rotate || shape.kind == KernelKind::InnerProduct)
       kernels::emitRotations(*module, shape, hasSpareAdders);
     else
       kernels::emitDiagonal(*module, shape);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/Kernel.h"
+#include "simulators/statevector/Kernel.h"
 
 #include "mlir/IR/BuiltinOps.h"
 

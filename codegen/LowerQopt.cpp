@@ -53,6 +53,7 @@ struct Typed {
 
 /// The blocks of long functions that are in no loop. Compiling them costs more than running them.
 llvm::DenseSet<mlir::Block *> coldBlocksOf(mlir::ModuleOp module) {
+  // A shorter function is cheap enough to compile without setting any block apart.
   constexpr size_t fewestOps = 3000;
   llvm::DenseSet<mlir::Block *> cold;
   for (auto function : module.getOps<func::FuncOp>()) {

@@ -65,6 +65,7 @@ void outlineLoops(llvm::Function &function) {
 /// Even without optimisation, LLVM takes quadratic time in the length of a block, and in the number
 /// of different reals in a function.
 void avoidQuadraticCases(llvm::Function &function) {
+  // This keeps the quadratic cost of each block small, while adding few branches.
   constexpr size_t longestBlock = 500;
   std::vector<llvm::Instruction *> cuts;
   for (llvm::BasicBlock &block : function) {

@@ -17,6 +17,13 @@ double Angle::at(std::span<const double> parameters) const {
   return value;
 }
 
+Angle Angle::substituted(std::span<const Angle> meanings) const {
+  Angle result(constant);
+  for (const auto &[parameter, slope] : slopes)
+    result += slope * meanings[parameter];
+  return result;
+}
+
 Angle &Angle::operator+=(const Angle &other) {
   constant += other.constant;
   for (const auto &[parameter, slope] : other.slopes) {

@@ -22,6 +22,8 @@ struct Angle {
   /// Whether it is a whole number of turns, up to rounding.
   bool isTrivial() const;
   double at(std::span<const double> parameters) const;
+  /// With each parameter replaced by what it stands for.
+  Angle substituted(std::span<const Angle> meanings) const;
 
   Angle &operator+=(const Angle &other);
   friend Angle operator+(Angle left, const Angle &right) { return left += right; }

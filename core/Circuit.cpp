@@ -10,16 +10,21 @@ EvolveStep::keptCoefficients(const CircuitArguments &arguments) const {
   if (!prune)
     return all;
   auto kept = std::make_shared<std::vector<double>>(*all);
-  const Pruning pruning = pruneTerms(*all, time.in(arguments), kind, steps, prune->in(arguments));
+  const Pruning pruning =
+      pruneTerms(*all, time.in(arguments), kind, slices(), prune->in(arguments));
   for (const size_t term : pruning.dropped)
     (*kept)[term] = 0;
   return kept;
 }
 
+std::vector<uint32_t> EvolveStep::rotationOrder() const {
+  return sequence.empty() ? productFormula(*strings, 1) : sequence;
+}
+
 bool EvolveStep::operator==(const EvolveStep &other) const {
   return coefficients == other.coefficients && time == other.time && steps == other.steps &&
          prune == other.prune && checks == other.checks && guards == other.guards &&
-         *strings == *other.strings;
+         sequence == other.sequence && *strings == *other.strings;
 }
 
 bool CounterdiabaticStep::operator==(const CounterdiabaticStep &other) const {
@@ -32,6 +37,37 @@ CircuitArguments CompiledCircuit::completed(CircuitArguments arguments) const {
   for (const auto &derive : derivedArrays)
     arguments.arrays.push_back(std::make_shared<std::vector<double>>(derive(arguments)));
   return arguments;
+}
+
+void forEachOperand(Circuit &circuit, const std::function<void(ScalarOperand &)> &scalar,
+                    const std::function<void(ArrayOperand &)> &array) {
+  const auto ifAny = [&](std::optional<ScalarOperand> &operand) {
+    if (operand)
+      scalar(*operand);
+  };
+  if (circuit.start.kind == StartKind::Bits)
+    array(circuit.start.bits);
+  for (CircuitStep &step : circuit.steps) {
+    if (auto *evolve = std::get_if<EvolveStep>(&step)) {
+      array(evolve->coefficients);
+      scalar(evolve->time);
+      ifAny(evolve->prune);
+    } else if (auto *drive = std::get_if<CounterdiabaticStep>(&step)) {
+      array(drive->fromWeights);
+      array(drive->toWeights);
+      ifAny(drive->time);
+      ifAny(drive->prune);
+    } else if (auto &gate = std::get<GateStep>(step); infoOf(gate.gate).hasAngle) {
+      scalar(gate.angle);
+    }
+  }
+}
+
+Circuit withValues(Circuit circuit, const CircuitArguments &arguments) {
+  forEachOperand(
+      circuit, [&](ScalarOperand &scalar) { scalar = {std::nullopt, scalar.in(arguments)}; },
+      [&](ArrayOperand &array) { array = {std::nullopt, array.in(arguments)}; });
+  return circuit;
 }
 
 size_t Circuit::hash() const {

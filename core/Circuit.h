@@ -62,7 +62,18 @@ struct EvolveStep {
   uint32_t checks = 0; ///< The splits that `parity-checks` is to make. An ideal run ignores them.
   /// The symmetries that ancillas watch over this step, once it is such a split.
   std::shared_ptr<const PauliList> guards;
+  /// The terms in the order of one Trotter step, once `trotterize` has chosen it. Each occurs
+  /// equally often, and its angle is shared out among its occurrences.
+  std::vector<uint32_t> sequence;
 
+  /// How often the terms are gone through: the Trotter steps, or else once.
+  uint32_t rounds() const { return kind == EvolutionKind::Trotter ? steps : 1; }
+  /// The number of rotations that each term's angle is cut into.
+  uint32_t slices() const {
+    return rounds() * (sequence.empty() ? 1 : sequence.size() / strings->size());
+  }
+  /// The terms of one round: the `sequence`, or else that of first order.
+  std::vector<uint32_t> rotationOrder() const;
   /// The coefficients, with those of pruned terms at 0.
   std::shared_ptr<const std::vector<double>> keptCoefficients(const CircuitArguments &) const;
   bool operator==(const EvolveStep &other) const;
@@ -110,9 +121,36 @@ struct Circuit {
   uint32_t qubits = 0;
   Start start;
   std::vector<CircuitStep> steps;
+  /// The qubits along a line on which `swap_layers` has made the terms meet early, if it has.
+  std::vector<uint32_t> line;
+  std::vector<uint32_t> layout; ///< The physical qubit on which each is to start, if that is fixed.
+
+  uint32_t unmeasured = 0; ///< So many of the last qubits, in an imported circuit.
 
   size_t hash() const;
   bool operator==(const Circuit &) const = default;
+};
+
+/// Calls `scalar` and `array` with each operand, which they may change.
+void forEachOperand(Circuit &circuit, const std::function<void(ScalarOperand &)> &scalar,
+                    const std::function<void(ArrayOperand &)> &array);
+
+/// The same call, with each argument as a constant.
+Circuit withValues(Circuit circuit, const CircuitArguments &arguments);
+
+/// Where a step of a circuit was written.
+struct Origin {
+  std::string_view file;
+  uint32_t line = 0;
+  uint32_t column = 0;
+};
+using Origins = std::function<Origin(size_t step)>;
+
+/// What an approximation has left out of one step, or changed in it.
+struct DroppedTerms {
+  size_t step = 0; ///< Among the circuit's evolutions and gates, from 0.
+  std::vector<std::string> terms;
+  double errorBound = 0;
 };
 
 /// A circuit after the passes, whose array arguments go on with some that follow from the others.
@@ -121,6 +159,7 @@ struct CompiledCircuit {
 
   Circuit circuit;
   std::vector<std::function<std::vector<double>(const CircuitArguments &)>> derivedArrays;
+  std::vector<DroppedTerms> approximations; ///< By the passes in the slot `approximate`.
 };
 
 } // namespace qopt

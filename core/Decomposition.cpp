@@ -34,7 +34,7 @@ struct Decomposition::Builder {
   struct Row {
     double inner = 0;
     bool isInner = false;
-    std::optional<Pull> pull;
+    std::optional<MeanFieldTerm> meanField;
   };
   using Rows = std::map<PauliString, Row, decltype(&precedes)>;
 
@@ -70,23 +70,23 @@ struct Decomposition::Builder {
       row.isInner = true;
       return;
     }
-    boost::container::small_vector<Pull *, 4> pulls;
+    boost::container::small_vector<MeanFieldTerm *, 4> meanFieldTerms;
     for (const auto &[home, piece] : pieces) {
-      std::optional<Pull> &pull = rows[home][piece].pull;
-      if (!pull)
-        pull = {piece.size() == 1 ? result.blocks[home].qubits[qubitOf(piece[0])]
-                                  : static_cast<uint32_t>(result.slotCount++)};
-      pulls.push_back(&*pull);
+      std::optional<MeanFieldTerm> &meanField = rows[home][piece].meanField;
+      if (!meanField)
+        meanField = {piece.size() == 1 ? result.blocks[home].qubits[qubitOf(piece[0])]
+                                       : static_cast<uint32_t>(result.slotCount++)};
+      meanFieldTerms.push_back(&*meanField);
     }
-    for (Pull *pull : pulls) {
+    for (MeanFieldTerm *meanField : meanFieldTerms) {
       Term others{{}, coefficient};
-      for (const Pull *other : pulls)
-        if (other != pull)
+      for (const MeanFieldTerm *other : meanFieldTerms)
+        if (other != meanField)
           others.factors.push_back(other->slot);
-      if (pulls.size() == 2)
-        pull->sparse.emplace_back(others.factors[0], coefficient);
+      if (meanFieldTerms.size() == 2)
+        meanField->sparse.emplace_back(others.factors[0], coefficient);
       else
-        pull->products.push_back(std::move(others));
+        meanField->products.push_back(std::move(others));
     }
   }
 
@@ -98,32 +98,32 @@ struct Decomposition::Builder {
     for (uint32_t place = 0; place < size; ++place)
       observed.add({{pauliFactor(Pauli::Z, place)}, 1});
     block.slots = block.qubits;
-    Feeling &feeling = result.feelings.emplace_back();
+    EffectiveHamiltonian &effective = result.effectiveHamiltonians.emplace_back();
     for (uint32_t index = 0; auto &[string, row] : own) {
       all.add({string, row.inner});
       if (row.isInner)
         inner.add({string, row.inner});
-      if (row.pull) {
+      if (row.meanField) {
         if (string.size() > 1) {
           observed.add({string, 1});
-          block.slots.push_back(row.pull->slot);
+          block.slots.push_back(row.meanField->slot);
         }
-        feeling.pulls.emplace_back(index, packed(std::move(*row.pull)));
+        effective.meanFieldTerms.emplace_back(index, packed(std::move(*row.meanField)));
       }
       ++index;
     }
-    feeling.still = shared({all, size});
+    effective.still = shared({all, size});
     block.inner = std::make_shared<Hamiltonian>(shared({inner, size}));
     block.observed = std::make_shared<Hamiltonian>(shared({observed, size}));
   }
 
-  Pull packed(Pull pull) const {
-    if (4 * pull.sparse.size() < result.slotCount)
-      return pull;
-    pull.dense.resize(result.slotCount);
-    for (const auto &[slot, weight] : std::exchange(pull.sparse, {}))
-      pull.dense[slot] += weight;
-    return pull;
+  MeanFieldTerm packed(MeanFieldTerm meanField) const {
+    if (4 * meanField.sparse.size() < result.slotCount)
+      return meanField;
+    meanField.dense.resize(result.slotCount);
+    for (const auto &[slot, weight] : std::exchange(meanField.sparse, {}))
+      meanField.dense[slot] += weight;
+    return meanField;
   }
 
   /// Equal structures become one object, which is quick to compare.
@@ -160,7 +160,7 @@ Decomposition::Decomposition(HamiltonianPtr given, std::vector<std::vector<uint3
   }
 }
 
-double Decomposition::Pull::linearIn(std::span<const double> environment) const {
+double Decomposition::MeanFieldTerm::linearIn(std::span<const double> environment) const {
   double sum = dense.empty() ? 0 : dot(dense.data(), environment.data(), dense.size());
   for (const auto &[other, weight] : sparse)
     sum += weight * environment[other];
@@ -183,11 +183,11 @@ std::vector<double> Decomposition::completed(std::span<const double> spins) cons
 Hamiltonian Decomposition::given(size_t block, std::span<const double> environment) const {
   if (environment.size() != slotCount)
     return given(block, completed(environment));
-  Hamiltonian felt = feelings[block].still;
-  for (const auto &[index, pull] : feelings[block].pulls) {
+  Hamiltonian felt = effectiveHamiltonians[block].still;
+  for (const auto &[index, meanField] : effectiveHamiltonians[block].meanFieldTerms) {
     double &coefficient = felt.coefficients[index];
-    coefficient += pull.linearIn(environment);
-    for (const Term &product : pull.products)
+    coefficient += meanField.linearIn(environment);
+    for (const Term &product : meanField.products)
       coefficient += valueOf(product, environment);
     if (!std::isfinite(coefficient))
       throw Error("a coefficient overflows or is not finite", "check the values of the spins");
@@ -211,12 +211,12 @@ double Decomposition::between(std::span<const double> environment) const {
     return between(completed(environment));
   // A term is met once from each of its pieces.
   double sum = whole->constant;
-  for (const Feeling &feeling : feelings) {
-    for (const auto &[index, pull] : feeling.pulls) {
-      double share = pull.linearIn(environment) / 2;
-      for (const Term &product : pull.products)
+  for (const EffectiveHamiltonian &effective : effectiveHamiltonians) {
+    for (const auto &[index, meanField] : effective.meanFieldTerms) {
+      double share = meanField.linearIn(environment) / 2;
+      for (const Term &product : meanField.products)
         share += valueOf(product, environment) / static_cast<double>(product.factors.size() + 1);
-      sum += share * environment[pull.slot];
+      sum += share * environment[meanField.slot];
     }
   }
   return sum;

@@ -34,24 +34,24 @@ public:
 
 private:
   /// What one string of a block gets from outside.
-  struct Pull {
+  struct MeanFieldTerm {
     uint32_t slot = 0;
-    std::vector<double> dense; ///< By slot, where most slots pull.
+    std::vector<double> dense; ///< By slot, where most slots contribute.
     std::vector<std::pair<uint32_t, double>> sparse;
     std::vector<Term> products; ///< Of the slots of several other blocks.
 
     double linearIn(std::span<const double> environment) const;
   };
-  struct Feeling {
-    Hamiltonian still;                            ///< In an environment of zeros.
-    std::vector<std::pair<uint32_t, Pull>> pulls; ///< By string.
+  struct EffectiveHamiltonian {
+    Hamiltonian still;                                              ///< In an environment of zeros.
+    std::vector<std::pair<uint32_t, MeanFieldTerm>> meanFieldTerms; ///< By string.
   };
   struct Builder;
 
   std::vector<double> completed(std::span<const double> spins) const;
 
   std::vector<uint32_t> homes; ///< The block of each qubit.
-  std::vector<Feeling> feelings;
+  std::vector<EffectiveHamiltonian> effectiveHamiltonians;
 };
 
 /// Spins that may be pinned without losing any energy level: the last one of each independent

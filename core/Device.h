@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/BasisGates.h"
 #include "core/Source.h"
 
 #include <map>
@@ -7,50 +8,68 @@
 
 namespace qopt {
 
-/// The one-qubit gates that a device takes.
+/// The vendor whose one-qubit gates are most like a device's. qopt itself reads the basis gates.
 enum class GateSet : uint8_t {
   Ibm,        ///< rz, sx and x.
   Rigetti,    ///< rz, and rx by a quarter or half turn.
-  Ionq,       ///< A quarter or half turn about any equatorial axis. There is no rz.
-  Quantinuum, ///< rz, and any turn about any equatorial axis.
+  Ionq,       ///< Rotations about any equatorial axis. There is no rz.
+  Quantinuum, ///< rz, and any rotation about any equatorial axis.
 };
 
-enum class Entangler : uint8_t { Cz, Ecr, Iswap, Rzz };
+using Entangler = GateKind;
 
-/// A quantum processor, without its dead qubits and couplers. Errors are probabilities per use.
+/// A quantum processor as data, without its dead qubits and couplers. Errors are probabilities per
+/// use. A time is in seconds, and 0 where it is not known.
 struct Device {
   struct Qubit {
     double gateError = 0;
     double readoutError = 0;
+    double gateDuration = 0; ///< Of a pulse. A Z rotation takes no time.
+    double readoutDuration = 0;
+    double t1 = 0;
+    double t2 = 0;
+
+    bool operator==(const Qubit &) const = default;
   };
   struct Coupler {
     double error = 0;
     std::optional<double> rzzError; ///< Where a fractional rzz is calibrated and alive.
+    double duration = 0;
+
+    bool operator==(const Coupler &) const = default;
   };
   using Pair = std::pair<uint32_t, uint32_t>;
 
   static constexpr uint32_t mostQubits = 4096;
 
+  /// Also sets what follows from them: `entangler`, `usesFractionalGates` and `gateSet`.
+  void setBasisGates(BasisGates gates);
+  const BasisGate *findBasisGate(GateKind kind) const;
+  bool takes(GateKind kind, const Angle &angle = 0) const;
   /// In either direction. Null if the two are not coupled.
   const Coupler *findCoupler(uint32_t a, uint32_t b) const;
+  bool operator==(const Device &) const = default;
 
   std::string name;
   std::vector<std::string> files; ///< That it was read from.
   bool isIdeal = false;           ///< It has no errors, and takes the gates of any output format.
   GateSet gateSet = GateSet::Ibm;
   Entangler entangler = Entangler::Cz;
-  bool usesFractionalGates = false; ///< IBM's rx and rzz.
+  bool usesFractionalGates = false; ///< It has rzz beside its entangler.
   bool resetsQubits = false; ///< It can measure and reset a qubit in the middle of a circuit.
   std::map<uint32_t, Qubit> qubits; ///< By physical id.
-  std::map<Pair, Coupler> couplers; ///< One entry per pair. An ECR runs in its entry's direction.
+  std::map<Pair, Coupler> couplers; ///< The coupling map, with one entry per pair.
   std::optional<Coupler> everyPair; ///< Instead of `couplers`, if all pairs are coupled.
   std::optional<double> shotPrice;  ///< In US dollars.
+  BasisGates basisGates = ibmBasis(GateKind::Cz);
+  std::vector<std::string> formats; ///< The names of the output formats that it takes.
 };
 
-/// Throws unless the device has them.
+/// Adds IBM's rx and rzz to the basis gates. Throws unless the device has them.
 void enableFractionalGates(Device &device);
 
 /// `all:N`, `ions:N`, `line:N`, `grid:RxC`, `heavy-hex:N`, or the path of a vendor's document.
+/// It is defined in formats/devices.
 Device loadDevice(const std::string &description, const WarningHandler &warn);
 
 } // namespace qopt

@@ -8,6 +8,7 @@
 namespace qopt {
 namespace {
 
+/// An ordinary line is shown whole, and a longer one is cut to the part with the caret.
 constexpr size_t shownWidth = 120;
 
 std::string heading(const Excerpt &place) {
@@ -126,6 +127,7 @@ std::string countOf(uint64_t count, std::string_view noun) {
 }
 
 std::string suggestName(std::string_view name, std::span<const std::string> candidates) {
+  // The edit distance takes quadratic time, so a very long name gets no suggestion.
   constexpr size_t longestName = 100;
   if (name.size() > longestName)
     return {};

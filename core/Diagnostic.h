@@ -52,6 +52,20 @@ public:
   Diagnostic diagnostic;
 };
 
+/// A simulator does not take this circuit or measurement, or it would not fit in memory. Only this
+/// lets `auto` turn to another one.
+class NotApplicable : public Error {
+public:
+  using Error::Error;
+};
+
+/// A broken invariant of qopt's own. Nothing falls back from it, and it never blames the user.
+class InternalError : public Error {
+public:
+  explicit InternalError(std::string message)
+      : Error(std::move(message), "this is a fault in qopt, not in your program") {}
+};
+
 /// Replaces control characters, so that text from a file cannot drive a terminal.
 std::string printable(std::string_view text);
 

@@ -63,6 +63,14 @@ std::vector<size_t> trotterOrder(const PauliList &strings) {
   return order;
 }
 
+std::vector<uint32_t> productFormula(const PauliList &strings, unsigned order) {
+  const std::vector<size_t> forward = trotterOrder(strings);
+  std::vector<uint32_t> sequence(forward.begin(), forward.end());
+  if (order == 2)
+    sequence.insert(sequence.end(), forward.rbegin(), forward.rend());
+  return sequence;
+}
+
 double checkedAngle(double angle) {
   if (!std::isfinite(angle))
     throw Error("a rotation angle overflows", "scale the Hamiltonian or the time down");

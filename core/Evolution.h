@@ -19,6 +19,9 @@ EvolutionKind classifyEvolution(const PauliList &strings, uint32_t steps);
 /// first; within a size, each in lexicographic order joins the first layer that it does not touch.
 std::vector<size_t> trotterOrder(const PauliList &strings);
 
+/// The terms of one Trotter step of order 1, or of order 2, which goes there and back.
+std::vector<uint32_t> productFormula(const PauliList &strings, unsigned order);
+
 /// Throws unless it is finite.
 double checkedAngle(double angle);
 

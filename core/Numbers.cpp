@@ -23,6 +23,7 @@ std::optional<Number> parseWhole(std::string_view text) {
 
 /// The least q <= limit that makes q * ratio whole up to rounding, from its continued fraction.
 std::optional<double> denominatorOf(double ratio, double limit) {
+  // This allows for a few roundings in the ratio and in its product with q.
   constexpr double tolerance = 8 * std::numeric_limits<double>::epsilon();
   double previous = 0;
   long double rest = ratio;

@@ -119,24 +119,24 @@ void Postselection::requireKept(const std::string &help) const {
     throw Error("postselection keeps no shot: each one fails a parity check", help);
 }
 
-std::vector<double> Postselection::passChances() const {
-  std::vector<double> chances;
+std::vector<double> Postselection::passProbabilities() const {
+  std::vector<double> probabilities;
   for (size_t split = 1; split < reached.size(); ++split)
-    chances.push_back(reached[split] > 0 ? reached[split] / reached[split - 1] : 0);
-  return chances;
+    probabilities.push_back(reached[split] > 0 ? reached[split] / reached[split - 1] : 0);
+  return probabilities;
 }
 
-double timePerKeptShot(std::span<const double> passChances, bool aborts) {
+double timePerKeptShot(std::span<const double> passProbabilities, bool aborts) {
   double kept = 1;
   double splitsRun = 0;
-  for (const double chance : passChances) {
-    if (!(chance >= 0 && chance <= 1))
-      throw Error("a chance is from 0 to 1, but this is " + formatReal(chance));
+  for (const double probability : passProbabilities) {
+    if (!(probability >= 0 && probability <= 1))
+      throw Error("a chance is from 0 to 1, but this is " + formatReal(probability));
     splitsRun += kept;
-    kept *= chance;
+    kept *= probability;
   }
-  const bool isShorter = aborts && !passChances.empty();
-  return (isShorter ? splitsRun / static_cast<double>(passChances.size()) : 1) / kept;
+  const bool isShorter = aborts && !passProbabilities.empty();
+  return (isShorter ? splitsRun / static_cast<double>(passProbabilities.size()) : 1) / kept;
 }
 
 } // namespace qopt

@@ -39,8 +39,8 @@ public:
   void requireKept(const std::string &help) const;
 
   double keptShare() const { return reached.back() / reached.front(); }
-  /// For each split, the chance of passing its checks after passing the earlier ones.
-  std::vector<double> passChances() const;
+  /// For each split, the probability of passing its checks after passing the earlier ones.
+  std::vector<double> passProbabilities() const;
 
 private:
   std::vector<ParityCheck> checks;
@@ -49,6 +49,6 @@ private:
 
 /// In units of one whole shot, whose splits take equal times. `aborts` ends a shot at its first
 /// failed check.
-double timePerKeptShot(std::span<const double> passChances, bool aborts);
+double timePerKeptShot(std::span<const double> passProbabilities, bool aborts);
 
 } // namespace qopt

@@ -102,6 +102,7 @@ TermSum multiplyPaulis(const TermSum &a, const TermSum &b) {
       (quarterTurns & 1 ? imaginary : real).add({std::move(string), weight});
     }
   }
+  // Imaginary parts that cancel leave rounding errors, which lie far below this fraction.
   constexpr double rounding = 1e-12;
   for (const Term &term : imaginary.terms())
     if (std::abs(term.coefficient) > rounding * largest)

@@ -47,7 +47,7 @@ public:
   };
 
 private:
-  static constexpr size_t stepsPerPoll = 1 << 16;
+  static constexpr size_t stepsPerPoll = 1 << 16; ///< Makes polls rare beside cheap steps.
 
   const Function *outer;
 };

@@ -9,6 +9,7 @@
 namespace qopt {
 namespace {
 
+/// A term lists every factor, so repeated squaring would otherwise fill the memory.
 constexpr size_t degreeLimit = 100'000;
 
 Factors multiply(const Factors &a, const Factors &b) {

@@ -15,8 +15,7 @@ void requireRotations(const Circuit &circuit) {
     if (!evolve || (evolve->strings->isDiagonal() && !evolve->strings->isOneQubit()))
       ++count;
     else
-      count +=
-          evolve->strings->size() * (evolve->kind == EvolutionKind::Trotter ? evolve->steps : 1);
+      count += evolve->strings->size() * evolve->slices();
   }
   requireRotations(count);
 }

@@ -10,14 +10,16 @@ namespace {
 /// Tries the convergents of the continued fraction. Those with a denominator q lie about 1 / q^2
 /// apart.
 std::optional<double> fractionNear(double value, double error) {
-  constexpr double chance = 1e-3;
+  // This is roughly the accepted risk that a fraction lies so near by chance.
+  constexpr double probability = 1e-3;
+  // However small the error is, a fraction with a larger denominator is hardly simple.
   constexpr double largestDenominator = 1e6;
   double numerator = std::floor(value);
   double denominator = 1;
   double earlierNumerator = 1;
   double earlierDenominator = 0;
   long double rest = value - numerator;
-  while (denominator <= largestDenominator && denominator * denominator * error <= chance) {
+  while (denominator <= largestDenominator && denominator * denominator * error <= probability) {
     if (std::abs(numerator / denominator - value) <= error)
       return numerator / denominator;
     if (rest == 0)
@@ -31,6 +33,7 @@ std::optional<double> fractionNear(double value, double error) {
 }
 
 std::optional<double> decimalNear(double value, double error) {
+  // The last digit spans this many errors, so at most one value in eight matches by chance.
   constexpr double fewestErrorsPerDigit = 16;
   const double places = std::floor(-std::log10(fewestErrorsPerDigit * error));
   if (places < 1 || places > 300)

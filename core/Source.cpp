@@ -25,6 +25,7 @@ Excerpt SourceFile::excerptAtOffset(size_t offset) const {
 }
 
 uint32_t Sources::add(SourceFile file) {
+  // A Location has 12 bits for the file.
   constexpr size_t mostFiles = 1 << 12;
   if (files.size() == mostFiles)
     throw Error("a program may have at most " + countOf(mostFiles, "file"));

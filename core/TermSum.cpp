@@ -39,6 +39,7 @@ void TermSum::add(Term term) {
                               (entries.empty() || precedes(entries.back().factors, term.factors));
   entries.push_back(std::move(term));
   Polling::pollAt(entries.size());
+  // Merging waits for this many more terms, so that a small sum is not sorted again and again.
   constexpr size_t smallestBatch = 1 << 16;
   if (staysCanonical)
     ++mergedCount;

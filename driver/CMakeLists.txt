@@ -16,7 +16,7 @@ set_source_files_properties(CommandLine.cpp PROPERTIES
 
 # All of qopt in one library, so that the tools, embeddings and plugins share one copy of it.
 add_library(qopt_shared SHARED)
-set(parts codegen core driver frontend ir passes runtime stdlib synthesis)
+set(parts codegen core driver formats frontend ir passes runtime simulators solvers stdlib synthesis)
 list(TRANSFORM parts PREPEND qopt_)
 target_link_libraries(qopt_shared PRIVATE ${parts})
 target_link_options(qopt_shared PRIVATE LINKER:-Bsymbolic-functions LINKER:--no-undefined)

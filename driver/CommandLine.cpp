@@ -1,8 +1,11 @@
 #include "driver/CommandLine.h"
 
 #include "core/Numbers.h"
-#include "core/formats/Reading.h"
-#include "core/formats/Writers.h"
+#include "driver/Plugins.h"
+#include "formats/Reading.h"
+#include "formats/Writers.h"
+#include "formats/circuits/CircuitReaders.h"
+#include "synthesis/Strategy.h"
 
 #include <CLI/CLI.hpp>
 
@@ -67,6 +70,16 @@ std::vector<std::pair<std::string, Value>> numbered(std::span<const std::string_
   return choices;
 }
 
+/// The rows of a registry, by their names.
+template <typename Rows>
+std::vector<std::string_view> namesOf(const Rows &rows) {
+  std::vector<std::string_view> names;
+  names.reserve(rows.size());
+  for (const auto &row : rows)
+    names.push_back(row.name);
+  return names;
+}
+
 void addRunOptions(CLI::App &command, CommandLine &line) {
   constexpr int64_t mostThreads = 1024;
   RunSettings &run = line.run;
@@ -100,7 +113,7 @@ void addRunOptions(CLI::App &command, CommandLine &line) {
               return run.target.has_value();
             });
   addChoice<SimulatorChoice>(command, "--simulator", "The default is auto",
-                             numbered<SimulatorChoice>(simulatorNames),
+                             numbered<SimulatorChoice>(namesOf(allSimulators())),
                              [&run](SimulatorChoice choice) { run.simulator = choice; });
   addOption(command, "--max-bond", "N",
             "Of the MPS; the default follows the time and memory it takes", "a whole number from 1",
@@ -130,7 +143,7 @@ void addModelOptions(CLI::App &command, CommandLine &line) {
   ReadOptions &reading = line.run.reading;
   addChoice<DataFormat>(command, "--format",
                         "Of the data; the default follows its content and extension",
-                        numbered<DataFormat>(dataFormatNames),
+                        numbered<DataFormat>(dataFormatNames()),
                         [&reading](DataFormat format) { reading.format = format; });
   addOption(command, "--instance", "N", "Which of an OR-Library file's instances",
             "a whole number from 1", [&reading](const std::string &text) {
@@ -186,7 +199,7 @@ void addComparisonOptions(CLI::App &command, RunSettings &run) {
 void addExportOptions(CLI::App &command, CommandLine &line, std::optional<DataFormat> &chosen) {
   std::vector<std::pair<std::string, DataFormat>> formats;
   for (const DataFormat format : writtenFormats)
-    formats.emplace_back(dataFormatNames[static_cast<size_t>(format)], format);
+    formats.emplace_back(dataFormatNames()[static_cast<size_t>(format)], format);
   addChoice<DataFormat>(command, "--to", "The default follows the output's extension", formats,
                         [&chosen](DataFormat format) { chosen = format; });
   command.add_option("-o,--output", line.output, "The default is standard output")
@@ -215,14 +228,29 @@ bool isData(const CommandLine &line, const DataRequest &request) {
          !extension.empty();
 }
 
+std::vector<std::string> strategyNames() {
+  std::vector<std::string> names;
+  for (const synthesis::Strategy *strategy : synthesis::allStrategies())
+    names.push_back(strategy->name);
+  return names;
+}
+
+/// A plugin's strategy is known only once it is loaded.
+void checkStrategy(const CommandLine &line) {
+  const std::string &name = line.synthesis.strategy;
+  if (!name.empty() && line.plugins.empty() && std::ranges::count(strategyNames(), name) == 0)
+    throw CLI::ValidationError("--strategy", "expected one of " + join(strategyNames(), ", ") +
+                                                 ", but found " + quote(name));
+}
+
 void addSynthesisOptions(CLI::App &command, CommandLine &line) {
   addChoice<synthesis::Goal>(command, "--optimize", "The default is gates",
                              numbered<synthesis::Goal>(synthesis::goalNames),
                              [&line](synthesis::Goal goal) { line.synthesis.goal = goal; });
-  addChoice<size_t>(command, "--strategy", "Use one strategy, instead of the best of all",
-                    numbered<size_t>(synthesis::strategyNames), [&line](size_t index) {
-                      line.synthesis.strategy = synthesis::strategyNames[index];
-                    });
+  command
+      .add_option("--strategy", line.synthesis.strategy,
+                  "Use one strategy, instead of the best of all")
+      ->type_name(join(strategyNames(), "|"));
   addOption(command, "--effort", "FACTOR", "Scales the searches; the default is 1",
             "a number from 0 to 10000", [&line](const std::string &text) {
               line.synthesis.effort = parseReal(text).value_or(-1);
@@ -260,17 +288,50 @@ void addNoiseOptions(CLI::App &command, CommandLine &line, bool hasDevice) {
 
 /// For the commands that make circuits for a device.
 void addOutputOptions(CLI::App &command, CommandLine &line) {
-  addChoice<Format>(command, "--emit", "The default is qasm3, or the executor's own",
-                    numbered<Format>(formatNames),
-                    [&line](Format format) { line.format = format; });
+  addChoice<size_t>(command, "--emit", "The default is qasm3, or the executor's own",
+                    numbered<size_t>(emitterNames()),
+                    [&line](size_t row) { line.format = &allEmitters()[row]; });
   command.add_flag("--fractional", line.isFractional, "Use IBM's rx and rzz");
+}
+
+/// For the commands that take circuits through the pipeline.
+void addPipelineOptions(CLI::App &command, CommandLine &line) {
   command
-      .add_option("--load-pass-plugin", line.plugins, "Adds its pass to the pipeline for devices")
+      .add_option("--load-pass-plugin", line.plugins, "Adds its pass or strategy to the pipeline")
       ->type_name("LIBRARY")
       ->allow_extra_args(false);
-  command.add_option("--pass", line.placedPasses, "Runs passes in the slot terms, gates or native")
+  command
+      .add_option("--pass", line.placedPasses,
+                  "Runs passes in the slot approximate, terms, layout, gates, native or timed")
       ->type_name("SLOT=PASSES")
       ->allow_extra_args(false);
+  command
+      .add_option("--layout", line.layout,
+                  "Logical qubit i starts on the i-th of these physical ones")
+      ->type_name("3,4,5|FILE");
+  addChoice<unsigned>(command, "--trotter-order", "Of evolutions with steps; the default is 1",
+                      {{"1", 1}, {"2", 2}},
+                      [&line](unsigned order) { line.compiler.trotterOrder = order; });
+  command.add_flag("--time-passes", line.timesPasses, "Print each pass's time to standard error");
+}
+
+void addCircuitOptions(CLI::App &command, CommandLine &line) {
+  addChoice<size_t>(command, "--from", "The file is a circuit in this format",
+                    numbered<size_t>(namesOf(circuits::allFormats())),
+                    [&line](size_t row) { line.circuitFormat = circuits::allFormats()[row].name; });
+}
+
+void addStopOption(CLI::App &command, CommandLine &line) {
+  // The stages of --dump-ir come first, so `native` is the end and not the slot.
+  std::vector<std::pair<std::string, std::string>> choices{
+      {"pauli", "terms"}, {"gate", "gates"}, {"native", "verify-circuit"}};
+  for (const std::string &name : stepNames())
+    if (name != "native")
+      choices.emplace_back(name, name);
+  addChoice<std::string>(command, "--stop-after",
+                         "Write the IR after this stage, pass or slot, instead of a circuit",
+                         choices, [&line](std::string step) { line.lastStep = std::move(step); })
+      ->type_name("STAGE");
 }
 
 /// Returns the option `--executor`.
@@ -399,7 +460,8 @@ CLI::App &addCommand(CLI::App &app, const std::string &name, const std::string &
                     {"pauli", Stage::Pauli},
                     {"kernels", Stage::Kernels},
                     {"gate", Stage::Gate},
-                    {"native", Stage::Native}},
+                    {"native", Stage::Native},
+                    {"each-pass", Stage::EachPass}},
                    [&line](Stage stage) { line.compiler.dumpedStages.push_back(stage); })
       ->take_all();
   return command;
@@ -411,7 +473,8 @@ struct Parser {
     app.require_subcommand(0, 1);
     using enum CommandLine::Command;
     const std::string either = "A .qopt program or a data file";
-    CLI::App &run = addCommand(app, "run", "Run a program", "A .qopt file", Run, line);
+    CLI::App &run = addCommand(app, "run", "Run a program, or simulate a circuit",
+                               "A .qopt program or a circuit", Run, line);
     CLI::App &solve = addCommand(app, "solve", "Solve a data file with a standard method",
                                  "A model or a graph", Solve, line);
     addCommand(app, "check", "Type-check a program; it needs no inputs", "A .qopt file", Check,
@@ -421,17 +484,21 @@ struct Parser {
                    either, Explain, line);
     CLI::App &exporting =
         addCommand(app, "export", "Write a model in another format", either, Export, line);
-    CLI::App &compile =
-        addCommand(app, "compile", "Write a circuit for a device", either, Compile, line);
+    CLI::App &compile = addCommand(app, "compile", "Write a circuit for a device",
+                                   "A .qopt program, a data file or a circuit", Compile, line);
     addDecodeCommand(app, line);
     addCancelCommand(app, line);
     addFileCommands(app, line);
     addDeviceOptions(compile, line);
+    addStopOption(compile, line);
+    for (CLI::App *command : {&run, &explain, &compile})
+      addCircuitOptions(*command, line);
     addExportOptions(exporting, line, exportFormat);
     for (CLI::App *command : {&solve, &explain, &exporting, &compile})
       addDataOptions(*command, request, command != &exporting);
     for (CLI::App *command : {&run, &solve, &explain, &compile}) {
       addSynthesisOptions(*command, line);
+      addPipelineOptions(*command, line);
       addNoiseOptions(*command, line, command == &compile);
     }
     for (CLI::App *command : {&run, &solve, &compile}) {
@@ -447,24 +514,10 @@ struct Parser {
       addRunOptions(*command, line);
   }
 
-  CLI::App app{"A language and compiler for quantum optimisation.", "qopt"};
-  CommandLine line;
-  DataRequest request;
-  std::optional<DataFormat> exportFormat;
-};
-
-} // namespace
-
-std::variant<CommandLine, Reply> parseCommandLine(std::vector<std::string> arguments) {
-  using enum CommandLine::Command;
-  Parser parser;
-  auto &[app, line, request, exportFormat] = parser;
-  line.run.seed = std::random_device()();
-  std::ranges::reverse(arguments);
-  try {
-    app.parse(std::move(arguments));
-    if (app.get_subcommands().empty())
-      throw CLI::RequiredError("a command, such as run,");
+  /// Checks what depends on several options.
+  void finish() {
+    using enum CommandLine::Command;
+    checkStrategy(line);
     if (line.resumes && line.journal.empty())
       throw CLI::RequiredError("a journal after --resume");
     if (line.command == Export)
@@ -474,13 +527,82 @@ std::variant<CommandLine, Reply> parseCommandLine(std::vector<std::string> argum
       request.arguments.push_back(name);
     if (line.command < Decode && isData(line, request))
       line.data = request;
+  }
+
+  CLI::App app{"A language and compiler for quantum optimisation.", "qopt"};
+  CommandLine line;
+  DataRequest request;
+  std::optional<DataFormat> exportFormat;
+};
+
+void fill(CLI::App &command, const OptionValues &options) {
+  for (const auto &[name, values] : options) {
+    CLI::Option *option = command.get_option_no_throw("--" + name);
+    if (!option)
+      throw CLI::ValidationError("--" + name, "it is no option of " + quote(command.get_name()));
+    if (values.empty())
+      option->add_result(option->get_expected_max() == 0 ? "true" : "");
+    for (const std::string &value : values)
+      option->add_result(value);
+  }
+  for (CLI::Option *option :
+       command.get_options([](CLI::Option *each) { return each->count() > 0; })) {
+    for (const CLI::Option *other : option->get_needs())
+      if (other->count() == 0)
+        throw CLI::RequiresError(option->get_name(), other->get_name());
+    for (const CLI::Option *other : option->get_excludes())
+      if (other->count() > 0)
+        throw CLI::ExcludesError(option->get_name(), other->get_name());
+    option->run_callback();
+  }
+}
+
+Error usageErrorOf(const CLI::ParseError &error) {
+  return Error(error.what(), "see 'qopt --help' and 'qopt run --help'");
+}
+
+} // namespace
+
+std::variant<CommandLine, Reply> parseCommandLine(std::vector<std::string> arguments) {
+  Parser parser;
+  CLI::App &app = parser.app;
+  CommandLine &line = parser.line;
+  line.run.seed = std::random_device()();
+  std::ranges::reverse(arguments);
+  try {
+    app.parse(std::move(arguments));
+    if (app.get_subcommands().empty())
+      throw CLI::RequiredError("a command, such as run,");
+    parser.finish();
   } catch (const CLI::Success &success) {
     std::ostringstream text;
     app.exit(success, text);
     return Reply{text.str()};
   } catch (const CLI::ParseError &error) {
-    return Reply{.error =
-                     Error(error.what(), "see 'qopt --help' and 'qopt run --help'").diagnostic};
+    return Reply{.error = usageErrorOf(error).diagnostic};
+  }
+  return std::move(line);
+}
+
+CommandLine commandLineFor(CommandLine::Command command, const OptionValues &options,
+                           bool hasData) {
+  using enum CommandLine::Command;
+  Parser parser;
+  CommandLine &line = parser.line;
+  line.command = command;
+  line.run.seed = std::random_device()();
+  const std::string name = command == Run       ? "run"
+                           : command == Solve   ? "solve"
+                           : command == Compile ? "compile"
+                                                : "decode";
+  try {
+    fill(*parser.app.get_subcommand(name), options);
+    if (command == Compile && line.device.empty())
+      throw CLI::RequiredError("--device");
+    line.file = hasData ? "problem.data" : "program.qopt";
+    parser.finish();
+  } catch (const CLI::ParseError &error) {
+    throw usageErrorOf(error);
   }
   return std::move(line);
 }

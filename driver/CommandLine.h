@@ -27,6 +27,7 @@ struct CommandLine {
   Command command = Command::Run;
   std::string file;
   std::optional<DataRequest> data; ///< Set if the file is data, and not a program.
+  std::string circuitFormat;       ///< If the user has said that the file is a circuit.
   std::vector<std::pair<std::string, std::string>> assignments;
   bool wantsJson = false;
   bool hasSeed = false;
@@ -35,7 +36,7 @@ struct CommandLine {
 
   std::string device;
   std::string output;
-  std::optional<Format> format;
+  const Emitter *format = nullptr;
   bool isFractional = false;
   bool isNoisy = false;
   NoiseSettings noise;
@@ -48,6 +49,9 @@ struct CommandLine {
 
   std::vector<std::string> plugins;
   std::vector<std::string> placedPasses;
+  std::string layout;   ///< Numbers with commas, or a file of them.
+  std::string lastStep; ///< Of the pipeline.
+  bool timesPasses = false;
 
   ConnectionSettings executor;
   std::string journal;
@@ -68,6 +72,14 @@ struct Reply {
 
 /// Without the program's own name.
 std::variant<CommandLine, Reply> parseCommandLine(std::vector<std::string> arguments);
+
+/// An option by its name without dashes, with each value that it is given. A switch has none.
+using OptionValues = std::vector<std::pair<std::string, std::vector<std::string>>>;
+
+/// For the APIs, which have no files to name. It reads and checks each value as the flag's would
+/// be.
+CommandLine commandLineFor(CommandLine::Command command, const OptionValues &options,
+                           bool hasData = false);
 
 /// Whether any command takes it, such as "--seed".
 bool isFlag(const std::string &flag);

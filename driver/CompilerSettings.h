@@ -1,9 +1,12 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
+#include "core/Device.h"
+#include "synthesis/Options.h"
+
 #include <cstdint>
 #include <functional>
+#include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -11,31 +14,41 @@ namespace qopt {
 
 /// The points at which IR can be printed, in the order of the pipelines.
 enum class Stage : uint8_t {
-  Qopt,    ///< The host program, as the front end emits it.
-  Counted, ///< After `insert-reference-counts`.
-  Llvm,    ///< The host program in the `llvm` dialect.
-  Pauli,   ///< Each circuit structure, after its passes.
-  Kernels, ///< The simulator's vector code.
-  Gate,    ///< A circuit for a device, after synthesis and cancellation.
-  Native,  ///< The same in the device's own gates, and verified.
+  Qopt,     ///< The host program, as the front end emits it.
+  Counted,  ///< After `insert-reference-counts`.
+  Llvm,     ///< The host program in the `llvm` dialect.
+  Pauli,    ///< Each circuit structure, after its passes.
+  Kernels,  ///< The simulator's vector code.
+  Gate,     ///< A circuit for a device, after synthesis and cancellation.
+  Native,   ///< The same in the device's own gates, and verified.
+  EachPass, ///< A circuit after each of its passes.
 };
 
-/// The places on a circuit's way to a device at which the user's passes run.
-enum class Slot : uint8_t {
-  Terms,  ///< On evolutions with constant terms, before synthesis.
-  Gates,  ///< On CNOTs and rotations that are laid out on the device.
-  Native, ///< On the device's own gates.
+/// What the passes over circuits have done in one run.
+struct PassLog {
+  struct Entry {
+    std::string pass;
+    uint64_t runs = 0;
+    double seconds = 0;
+  };
+
+  std::vector<Entry> times; ///< In the order of each pass's first run.
+  bool hasReachedDevice = false;
 };
-inline constexpr std::array<std::string_view, 3> slotNames{"terms", "gates", "native"};
 
 struct CompilerSettings {
-  bool hasOwnPasses() const {
-    return std::ranges::any_of(slots, [](const auto &pipelines) { return !pipelines.empty(); });
-  }
+  struct Target {
+    std::optional<Device> device; ///< Without one, all pairs count as coupled.
+    synthesis::Options synthesis;
+  };
 
-  std::array<std::vector<std::string>, slotNames.size()> slots; ///< Pipelines as text.
+  std::optional<Target> target; ///< Set if the run's circuits go to a device, real or simulated.
+  std::map<std::string, std::vector<std::string>, std::less<>> slots; ///< Pipelines as text.
+  unsigned trotterOrder = 1;
+  std::vector<uint32_t> layout; ///< The physical qubit on which each logical one starts.
   std::vector<Stage> dumpedStages;
   std::function<void(const std::string &)> dump;
+  std::shared_ptr<PassLog> log;
   unsigned vectorBytes = 0; ///< 0 for the host's. Any width is correct on any processor.
 };
 

@@ -9,7 +9,6 @@
 namespace qopt {
 namespace {
 
-constexpr const char *programName = "<solve>";
 /// QAOA on more qubits takes minutes to train.
 constexpr int widestTrained = 20;
 
@@ -19,20 +18,6 @@ struct Method {
   std::map<std::string, std::string> parameters; ///< The types of those that --set can reach.
 };
 
-/// The module of each public method.
-std::map<std::string, std::string_view> standardMethods() {
-  constexpr std::string_view opening = "\nmethod ";
-  std::map<std::string, std::string_view> methods;
-  for (const auto &[module, text] : standardLibrary()) {
-    for (size_t at = 0; (at = text.find(opening, at)) != std::string_view::npos;) {
-      at += opening.size();
-      if (text[at] != '_')
-        methods.emplace(text.substr(at, text.find('(', at) - at), module);
-    }
-  }
-  return methods;
-}
-
 /// Empty unless an input can have the type.
 std::string inputType(const ast::TypeName &type) {
   if (type.form == ast::TypeName::Form::Array)
@@ -41,27 +26,40 @@ std::string inputType(const ast::TypeName &type) {
   return name == "int" || name == "real" || name == "bool" || name == "string" ? name : "";
 }
 
-Method findMethod(const std::string &name) {
-  const auto methods = standardMethods();
-  const auto found = methods.find(name);
-  if (found == methods.end()) {
-    std::vector<std::string> names;
-    for (const auto &[known, module] : methods)
-      names.push_back(known);
-    throw Error("there is no standard method " + quote(name),
-                "the methods are " + join(names, ", "));
-  }
-  Sources sources;
-  const ast::Block module =
-      parse(sources, sources.add({"", std::string(standardLibrary().at(found->second)), true}));
-  Method method{name, std::string(found->second)};
-  for (const ast::Statement &statement : module.statements)
-    if (const auto *function = statement.as<ast::Function>();
-        function && function->name.text == name)
+/// The public ones. Parsing takes time, so only modules that have the word are looked at.
+std::map<std::string, Method> methodsMentioning(const std::string &word) {
+  std::map<std::string, Method> methods;
+  for (const auto &[module, text] : standardLibrary()) {
+    if (text.find(word) == std::string_view::npos)
+      continue;
+    Sources sources;
+    const ast::Block block = parse(sources, sources.add({"", std::string(text), true}));
+    for (const ast::Statement &statement : block.statements) {
+      const auto *function = statement.as<ast::Function>();
+      if (!function || function->kind != ast::Function::Kind::Method ||
+          function->name.text.starts_with('_'))
+        continue;
+      Method &method = methods[function->name.text];
+      method.name = function->name.text;
+      method.module = module;
       for (const ast::Parameter &parameter : function->parameters)
         if (parameter.type && !inputType(*parameter.type).empty())
           method.parameters.emplace(parameter.name.text, inputType(*parameter.type));
-  return method;
+    }
+  }
+  return methods;
+}
+
+Method findMethod(const std::string &name) {
+  if (const auto methods = methodsMentioning("method " + name + "("); methods.contains(name))
+    return methods.at(name);
+  const auto methods = methodsMentioning("");
+  if (methods.contains(name))
+    return methods.at(name);
+  std::vector<std::string> names;
+  for (const auto &[known, method] : methods)
+    names.push_back(known);
+  throw Error("there is no standard method " + quote(name), "the methods are " + join(names, ", "));
 }
 
 std::string unknownArgument(const Method &method, const std::string &name) {
@@ -110,14 +108,15 @@ SourceFile programFor(const DataRequest &request) {
       "\nlet _model = " + (request.problem ? models[static_cast<size_t>(*request.problem)] : "") +
       "(" + dataInput + ")\n";
   if (methods.size() == 1)
-    return {programName, text + solveWith(methods[0], request.arguments)};
-  return {programName, text + "if _model.hamiltonian.size <= " + std::to_string(widestTrained) +
-                           " { " + solveWith(methods[0], request.arguments, {{"shots", "10000"}}) +
-                           " } else { " + solveWith(methods[1], request.arguments) + " }"};
+    return {generatedProgramName, text + solveWith(methods[0], request.arguments)};
+  return {generatedProgramName,
+          text + "if _model.hamiltonian.size <= " + std::to_string(widestTrained) + " { " +
+              solveWith(methods[0], request.arguments, {{"shots", "10000"}}) + " } else { " +
+              solveWith(methods[1], request.arguments) + " }"};
 }
 
 void blameDataFile(Diagnostic &diagnostic, const std::string &path) {
-  if (diagnostic.place.file != programName)
+  if (diagnostic.place.file != generatedProgramName)
     return;
   diagnostic.place = {path};
   diagnostic.notes.clear();

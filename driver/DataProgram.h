@@ -20,6 +20,7 @@ struct DataRequest {
 
 /// The input of the program that takes the file's path. Each argument is an input too.
 inline constexpr const char *dataInput = "_data";
+inline constexpr const char *generatedProgramName = "<solve>";
 
 /// The short program that does it. Throws for an unknown method or argument. Only names from the
 /// standard library enter its text.

@@ -1,6 +1,7 @@
 #include "driver/Decode.h"
 
-#include "core/formats/Json.h"
+#include "formats/Json.h"
+#include "synthesis/Placement.h"
 
 #include <algorithm>
 
@@ -113,7 +114,7 @@ private:
     std::erase(key, ' ');
     if (key.starts_with("0x") && key.size() > 2)
       return fromNumber(key.substr(2), 16, place);
-    if ((chosenOrder ? chosenOrder == BitOrder::Ionq : manifest.format == Format::Ionq) &&
+    if ((chosenOrder ? chosenOrder == BitOrder::Ionq : manifest.format->hasDecimalCounts) &&
         !key.empty()) {
       if (key.size() > 1 && key.front() == '0')
         place.fail("IonQ's keys are decimal numbers, but this looks like a bit string",
@@ -124,8 +125,8 @@ private:
       place.fail("the key is not a string of bits",
                  R"(counts look like {"0110": 12}; for decimal keys, give --bit-order ionq)");
     requireWidth(key.size(), place);
-    const bool isRigetti = manifest.format == Format::Braket || manifest.format == Format::Quil;
-    if (chosenOrder.value_or(isRigetti ? BitOrder::Braket : BitOrder::Ibm) == BitOrder::Ibm)
+    if (chosenOrder.value_or(manifest.format->isBitZeroLeft ? BitOrder::Braket : BitOrder::Ibm) ==
+        BitOrder::Ibm)
       std::ranges::reverse(key);
     Bits bits = empty();
     for (size_t column = 0; column < width; ++column)

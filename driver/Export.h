@@ -1,34 +1,33 @@
 #pragma once
 
-#include "codegen/emit/Emit.h"
 #include "core/ParityChecks.h"
 #include "driver/CompilerSettings.h"
+#include "formats/emit/Emitter.h"
 #include "runtime/Recording.h"
-#include "synthesis/Contest.h"
+#include "synthesis/Figures.h"
+#include "synthesis/Options.h"
 
 namespace qopt {
 
 struct ExportSettings {
   Device device; ///< Adapted to the format.
-  Format format = Format::Qasm3;
+  const Emitter *format = nullptr;
   synthesis::Options synthesis;
   CompilerSettings compiler;
+  std::string lastStep;     ///< Of the pipeline, if its IR is wanted instead of a circuit.
+  bool measuresAll = false; ///< Even the qubits that an imported circuit does not.
 };
 
 /// A circuit for a device, proved, with what its manifest says of it.
-struct Exported {
+struct Exported : synthesis::Figures {
   /// The shots among which `shots` are free of errors, on average.
   double shotsNeeded() const;
 
   std::string text;
+  bool isIr = false; ///< The pipeline was stopped, and nothing but the text is set.
   std::string device;
-  Format format = Format::Qasm3;
+  const Emitter *format = nullptr;
   std::vector<std::string> strategies;
-  size_t twoQubitGates = 0;
-  size_t twoQubitDepth = 0;
-  size_t pulses = 0; ///< One-qubit gates other than Z rotations.
-  /// The chance that no gate and no readout fails, by the calibration.
-  double fidelity = 1;
   bool isVerified = false;
   bool isSymbolic = false;
   bool isPart = false;
@@ -47,9 +46,6 @@ struct Exported {
     size_t oneQubitGates = 0;
   };
   std::vector<Count> counts; ///< After each pass that changes gates.
-  /// The two-qubit gates on each coupler: all of a chip's, or those in use if all pairs are
-  /// coupled.
-  std::map<Device::Pair, size_t> couplers;
 };
 
 /// Throws if the circuit does not fit the device, or if it cannot be proved.

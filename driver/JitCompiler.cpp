@@ -3,10 +3,10 @@
 #include "codegen/Jit.h"
 #include "codegen/Kernels.h"
 #include "codegen/LowerQopt.h"
-#include "driver/Pipeline.h"
+#include "driver/CircuitPipeline.h"
 #include "driver/Stopwatch.h"
+#include "driver/import/Recording.h"
 #include "frontend/EmitIr.h"
-#include "ir/pauli/CircuitIr.h"
 #include "passes/Passes.h"
 
 #include <map>
@@ -14,14 +14,20 @@
 
 namespace qopt {
 
-/// A pipeline whose time counts as compilation.
-class JitCompiler::Job : Stopwatch, public Pipeline {
+/// The time for which it lives counts as compilation.
+class JitCompiler::Timer : Stopwatch {
 public:
-  explicit Job(JitCompiler &compiler) : Pipeline(compiler.settings), compiler(compiler) {}
-  ~Job() { compiler.seconds += seconds(); }
+  explicit Timer(JitCompiler &compiler) : compiler(compiler) {}
+  ~Timer() { compiler.seconds += seconds(); }
 
 private:
   JitCompiler &compiler;
+};
+
+struct JitCompiler::Searches {
+  Device device;
+  synthesis::Options options;
+  synthesis::SearchCache cache;
 };
 
 JitCompiler::JitCompiler(CompilerSettings given) : settings(std::move(given)) {
@@ -33,7 +39,8 @@ JitCompiler::~JitCompiler() = default;
 
 JitCompiler::Entry JitCompiler::compileProgram(const tree::Program &program,
                                                const Sources &sources) {
-  Job job(*this);
+  const Timer timer(*this);
+  Pipeline job(settings);
   job.module = emitIr(program, sources, job.context);
   job.verify();
   job.reach(Stage::Qopt);
@@ -49,18 +56,41 @@ JitCompiler::Entry JitCompiler::compileProgram(const tree::Program &program,
   return reinterpret_cast<Entry>(jit->compile(*job.module, {"main"}).front());
 }
 
-CompiledCircuit JitCompiler::compileCircuit(const Circuit &recorded) {
-  Job job(*this);
-  job.module = emitCircuit(recorded, job.context);
-  job.run([](mlir::PassManager &passes) { passes.addPass(createGenerateCd()); },
-          Pipeline::Blame::Input);
-  job.run([](mlir::PassManager &passes) {
-    passes.addPass(createCanonicalizeTerms());
-    passes.addPass(createPruneTerms());
+CompiledCircuit JitCompiler::compileCircuit(const Circuit &recorded, const Origins &origins) {
+  const Timer timer(*this);
+  CircuitPipeline pipeline(settings, recorded, origins);
+  pipeline.runPhase(Phase::Terms);
+  pipeline.verify();
+  pipeline.reach(Stage::Pauli);
+  return pipeline.compiled();
+}
+
+NativeCircuit JitCompiler::compileForDevice(const Circuit &compiled,
+                                            const CircuitArguments &arguments, const Device &device,
+                                            const synthesis::Options &options, bool takesLayout) {
+  // A program may compare a few devices, or simulate one while it counts gates for another.
+  constexpr size_t mostDevices = 16;
+  if (compiled.qubits == 0)
+    return {};
+  const Timer timer(*this);
+  auto own = std::ranges::find_if(searches, [&](const auto &known) {
+    return known->device == device && known->options == options;
   });
-  job.verify();
-  job.reach(Stage::Pauli);
-  return readCircuit(*job.module->getOps<mlir::func::FuncOp>().begin());
+  if (own == searches.end()) {
+    searches.resize(std::min(searches.size(), mostDevices - 1));
+    own = searches.insert(searches.begin(), std::make_unique<Searches>(Searches{device, options}));
+  }
+  CircuitPipeline pipeline(settings, withValues(compiled, arguments), {});
+  pipeline.aimAt(device, options, (*own)->cache);
+  pipeline.applyLayout(takesLayout);
+  pipeline.runPhase(Phase::Expand);
+  pipeline.runPhase(Phase::Device);
+  return pipeline.native();
+}
+
+Recording JitCompiler::importCircuit(const ImportRequest &request) {
+  const Timer timer(*this);
+  return recordingOf(request, settings);
 }
 
 std::vector<Kernel> JitCompiler::compileKernels(std::span<const KernelShape> shapes) {

@@ -16,17 +16,24 @@ public:
 
   /// The code stays valid for as long as this compiler does.
   Entry compileProgram(const tree::Program &program, const Sources &sources);
-  CompiledCircuit compileCircuit(const Circuit &recorded) override;
+  bool needsValues() const override { return settings.slots.contains("approximate"); }
+  CompiledCircuit compileCircuit(const Circuit &recorded, const Origins &origins) override;
+  NativeCircuit compileForDevice(const Circuit &compiled, const CircuitArguments &arguments,
+                                 const Device &device, const synthesis::Options &options,
+                                 bool takesLayout) override;
+  Recording importCircuit(const ImportRequest &request) override;
   std::vector<Kernel> compileKernels(std::span<const KernelShape> shapes) override;
   unsigned vectorBytes() const override { return settings.vectorBytes; }
 
   double secondsSpent() const { return seconds; }
 
 private:
-  class Job;
+  class Timer;
+  struct Searches;
 
   CompilerSettings settings;
   std::unique_ptr<class Jit> jit;
+  std::vector<std::unique_ptr<Searches>> searches;
   double seconds = 0;
 };
 

@@ -2,7 +2,7 @@
 
 #include "core/Polling.h"
 #include "driver/ModelGuess.h"
-#include "driver/Plugins.h"
+#include "driver/PassSetup.h"
 #include "driver/executor/Executor.h"
 
 #include <algorithm>
@@ -10,18 +10,6 @@
 
 namespace qopt {
 namespace {
-
-struct Stop {
-  Ending ending;
-};
-
-void setUpPasses(CommandLine &line) {
-  for (const std::string &path : line.plugins)
-    loadPassPlugin(path, line.compiler);
-  for (const std::string &placement : line.placedPasses)
-    placePasses(placement, line.compiler);
-  line.synthesis.threads = line.run.threadCount();
-}
 
 /// For a shell, as one word.
 std::string shellWord(const std::string &text) {
@@ -55,7 +43,6 @@ Result withExecutor(const Program &program, CommandLine &line) {
   constexpr uint64_t defaultBudget = 10'000'000;
   if (line.run.cluster || line.isNoisy)
     throw Error("an executor cannot be used with --noise, or on several ranks");
-  setUpPasses(line);
   const Stopwatch waited;
   std::optional<Journal> opened;
   const Ending opening = heedingLimits(line.run, waited, [&] {
@@ -84,6 +71,10 @@ Result withExecutor(const Program &program, CommandLine &line) {
   // A fault of the executor should show before hours of training.
   if (journal.answersLeft() == 0)
     result.ending = heedingLimits(settings, waited, [&] { executor.connect(Polling::poll); });
+  // The journal's fingerprints must not depend on whether the executor was there to ask.
+  line.compiler.target = {std::nullopt, {}};
+  if (!line.device.empty())
+    line.compiler.target->device = loadDevice(line.device, [](const Diagnostic &) {});
   if (settings.timeLimit)
     *settings.timeLimit -= waited.seconds();
   if (result.ending == Ending::Finished)
@@ -109,27 +100,25 @@ Result withExecutor(const Program &program, CommandLine &line) {
   return result;
 }
 
+Result simulated(const Program &program, CommandLine &line) {
+  if (line.isNoisy) {
+    if (!line.device.empty()) {
+      line.noise.device = loadDevice(line.device, line.command == CommandLine::Command::Compile
+                                                      ? [](const Diagnostic &) {}
+                                                      : line.run.warn);
+      std::ranges::for_each(line.noise.device->files, line.run.onRead);
+    }
+    line.run.noise = line.noise;
+    if (!line.compiler.target)
+      line.compiler.target = {line.noise.device, line.synthesis};
+  }
+  return program.run(line.run, line.compiler);
+}
+
 } // namespace
 
 bool hasExecutor(const CommandLine &line) {
   return !line.executor.command.empty() || line.executor.handler || line.resumes;
-}
-
-Ending heedingLimits(const RunSettings &settings, const Stopwatch &clock,
-                     const std::function<void()> &work) {
-  const Polling::Function poll = [&] {
-    if (settings.interrupt && *settings.interrupt)
-      throw Stop{Ending::Interrupted};
-    if (settings.timeLimit && clock.seconds() > *settings.timeLimit)
-      throw Stop{Ending::TimeLimit};
-  };
-  try {
-    const Polling polling(&poll);
-    work();
-  } catch (const Stop &stop) {
-    return stop.ending;
-  }
-  return Ending::Finished;
 }
 
 std::optional<Diagnostic> bindInputs(const Program &program,
@@ -160,40 +149,31 @@ std::optional<Diagnostic> findIdleFlag(const CommandLine &line) {
     return std::nullopt;
   if (!line.device.empty() && !line.isNoisy)
     return Diagnostic{.message = "--device requires --noise or --executor"};
-  if (line.format || line.isFractional || !line.journal.empty() || !line.plugins.empty() ||
-      !line.placedPasses.empty())
-    return Diagnostic{
-        .message =
-            "--emit, --fractional, --journal and passes are for circuits that go to a device",
-        .help = "use 'qopt compile', or give --executor"};
+  if (line.format || line.isFractional || !line.journal.empty())
+    return Diagnostic{.message =
+                          "--emit, --fractional and --journal are for circuits that go to a device",
+                      .help = "use 'qopt compile', or give --executor"};
   return std::nullopt;
 }
 
 Result launch(const Program &program, CommandLine &line) {
-  line.run.synthesis = line.synthesis;
-  if (hasExecutor(line))
-    return withExecutor(program, line);
-  if (line.isNoisy) {
-    line.noise.synthesis = line.synthesis;
-    if (!line.device.empty()) {
-      line.noise.device = loadDevice(line.device, line.command == CommandLine::Command::Compile
-                                                      ? [](const Diagnostic &) {}
-                                                      : line.run.warn);
-      std::ranges::for_each(line.noise.device->files, line.run.onRead);
-    }
-    line.run.noise = line.noise;
-  }
-  return program.run(line.run, line.compiler);
+  setUpPasses(line);
+  Result result = hasExecutor(line) ? withExecutor(program, line) : simulated(program, line);
+  reportOnPasses(line, result);
+  return result;
 }
 
 Result exportCircuits(const Program &program, CommandLine &line,
                       const std::function<void(const Exported &)> &receive) {
   setUpPasses(line);
   const Device device = loadDevice(line.device, line.run.warn);
-  ExportSettings settings{device, line.format.value_or(defaultFormatFor(device)), line.synthesis,
-                          line.compiler};
-  adaptDevice(settings.device, settings.format, line.run.isSymbolic, line.isFractional);
+  ExportSettings settings{device, line.format ? line.format : &defaultEmitterFor(device),
+                          line.synthesis, line.compiler, line.lastStep};
+  adaptDevice(settings.device, *settings.format, line.isFractional);
+  if (line.run.isSymbolic)
+    requireParameters(settings.device, *settings.format);
   std::ranges::for_each(settings.device.files, line.run.onRead);
+  line.compiler.target = {settings.device, line.synthesis};
   uint64_t count = 0;
   std::set<std::string> doubts;
   line.run.beforeSample = [&](const Recording &recording, size_t shots, bool isForSolve) {
@@ -206,14 +186,15 @@ Result exportCircuits(const Program &program, CommandLine &line,
     show(1);
     exported.doubt = doubtAboutModel(program.checkedTree(), program.files(), recording, isForSolve);
     if (const auto warning = warningOfGuess(exported.doubt, line.file);
-        warning && doubts.insert(exported.doubt).second)
+        warning && !exported.isIr && doubts.insert(exported.doubt).second)
       line.run.warn(*warning);
     if (!settings.device.isIdeal)
       exported.deviceQubits = settings.device.qubits.rbegin()->first + 1;
     receive(exported);
     return ++count < line.circuits;
   };
-  Result result = launch(program, line);
+  Result result = simulated(program, line);
+  reportOnPasses(line, result);
   if (result.ending == Ending::TimeLimit)
     result.error = {.message = "the time limit passed after " + countOf(count, "circuit")};
   else if (result.ending == Ending::Finished && count == 0)

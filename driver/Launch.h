@@ -9,10 +9,6 @@ namespace qopt {
 
 bool hasExecutor(const CommandLine &line);
 
-/// Does work outside a run, which Ctrl-C or the time limit on `clock` ends through `Polling`.
-Ending heedingLimits(const RunSettings &settings, const Stopwatch &clock,
-                     const std::function<void()> &work);
-
 /// Gives the program's inputs their values. Throws if one is not of its type, and gives the error
 /// for a name that the program lacks.
 std::optional<Diagnostic> bindInputs(const Program &program,

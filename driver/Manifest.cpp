@@ -1,7 +1,7 @@
 #include "driver/Manifest.h"
 
-#include "core/formats/Json.h"
 #include "driver/JsonOutput.h"
+#include "formats/Json.h"
 
 #include <algorithm>
 #include <cmath>
@@ -84,7 +84,7 @@ std::string manifestOf(const Exported &exported) {
     bits.push_back({{"qubit", qubit}, {"physical", exported.measured[qubit]}});
   Json document{{"format", manifestFormat},
                 {"device", exported.device},
-                {"emit", formatNames[static_cast<size_t>(exported.format)]},
+                {"emit", exported.format->name},
                 {"two_qubit_gates", exported.twoQubitGates},
                 {"two_qubit_depth", exported.twoQubitDepth},
                 {"one_qubit_pulses", exported.pulses},
@@ -138,7 +138,7 @@ Manifest readManifest(const SourceFile &file) {
     root.fail(fault, help);
   if (root["format"].integer(1, INT32_MAX) > manifestFormat)
     root["format"].fail("this manifest is from a newer qopt");
-  Manifest manifest{root["emit"].choice<Format>(formatNames)};
+  Manifest manifest{&allEmitters()[root["emit"].choice<size_t>(emitterNames())]};
   for (const JsonValue &bit : root["bits"].items()) {
     bit["qubit"].integer(std::ssize(manifest.measured), std::ssize(manifest.measured));
     manifest.measured.push_back(bit["physical"].integer(0, Device::mostQubits - 1));

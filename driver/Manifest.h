@@ -10,7 +10,7 @@ std::string manifestOf(const Exported &exported);
 
 /// What decoding needs of a manifest.
 struct Manifest {
-  Format format = Format::Qasm3;
+  const Emitter *format = allEmitters().data();
   std::vector<uint32_t> measured; ///< By classical bit.
   std::vector<ParityCheck> checks;
   Model model;

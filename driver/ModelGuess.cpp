@@ -91,7 +91,7 @@ bool isPositiveMultiple(const Hamiltonian &candidate, const Hamiltonian &cost) {
 
 std::string doubtAboutModel(const tree::Program &program, const Sources &sources,
                             const Recording &recording, bool isForSolve) {
-  if (recording.isPart)
+  if (recording.isPart || recording.isImported)
     return "";
   if (isForSolve) {
     const std::optional<Location> place = YieldTrace(program, sources).findRebuilding();

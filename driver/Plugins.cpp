@@ -2,7 +2,7 @@
 
 #include "core/Diagnostic.h"
 #include "driver/Pipeline.h"
-#include "passes/Passes.h"
+#include "passes/Pipelines.h"
 
 #include "mlir/Tools/Plugins/PassPlugin.h"
 #include "llvm/Support/DynamicLibrary.h"
@@ -19,9 +19,11 @@ std::unique_lock<std::mutex> lockRegistry() {
   static std::mutex mutex;
   static std::once_flag once;
   std::unique_lock lock(mutex);
-  std::call_once(once, registerQoptPasses);
+  std::call_once(once, registerPassesAndPipelines);
   return lock;
 }
+
+} // namespace
 
 void parsePipeline(const std::string &text, mlir::PassManager &passes) {
   const auto lock = lockRegistry();
@@ -32,9 +34,8 @@ void parsePipeline(const std::string &text, mlir::PassManager &passes) {
                 "see 'qopt-opt --help', and give --load-pass-plugin for your own");
 }
 
-} // namespace
-
-void loadPassPlugin(const std::string &path, CompilerSettings &settings) {
+void loadPassPlugin(const std::string &path, CompilerSettings &settings,
+                    synthesis::Options &options) {
   const std::string full = std::filesystem::weakly_canonical(std::filesystem::absolute(path));
   std::string placement;
   {
@@ -47,9 +48,11 @@ void loadPassPlugin(const std::string &path, CompilerSettings &settings) {
     static std::set<std::string> names;
     if (names.insert(plugin->getPluginName().str()).second)
       plugin->registerPassRegistryCallbacks();
-    if (void *address = llvm::sys::DynamicLibrary::getPermanentLibrary(full.c_str())
-                            .getAddressOfSymbol("qoptPassPlacement"))
+    auto library = llvm::sys::DynamicLibrary::getPermanentLibrary(full.c_str());
+    if (void *address = library.getAddressOfSymbol("qoptPassPlacement"))
       placement = reinterpret_cast<const char *(*)()>(address)();
+    if (void *address = library.getAddressOfSymbol("qoptStrategyName"))
+      options.extraStrategies.emplace_back(reinterpret_cast<const char *(*)()>(address)());
   }
   if (!placement.empty())
     placePasses(placement, settings);
@@ -57,25 +60,27 @@ void loadPassPlugin(const std::string &path, CompilerSettings &settings) {
 
 void placePasses(const std::string &placement, CompilerSettings &settings) {
   const size_t sign = placement.find('=');
-  const auto *slot = std::ranges::find(slotNames, placement.substr(0, sign));
-  if (slot == slotNames.end() || sign == std::string::npos)
+  const std::string slot = placement.substr(0, sign);
+  std::vector<std::string> slots;
+  for (const PipelineStep &step : pipelineSteps())
+    if (step.isSlot())
+      slots.emplace_back(step.name);
+  if (!llvm::is_contained(slots, slot) || sign == std::string::npos)
     throw Error(quote(placement) + " names no slot",
-                "write terms=PASSES, gates=PASSES or native=PASSES");
+                "write SLOT=PASSES, where the slots are " + join(slots, ", "));
   Pipeline trial(settings);
   mlir::PassManager passes(&trial.context, mlir::ModuleOp::getOperationName(),
                            mlir::PassManager::Nesting::Implicit);
   parsePipeline(placement.substr(sign + 1), passes);
-  settings.slots[slot - slotNames.begin()].push_back(placement.substr(sign + 1));
+  settings.slots[slot].push_back(placement.substr(sign + 1));
 }
 
-void Pipeline::runSlot(Slot slot) {
-  for (const std::string &text : settings.slots[static_cast<size_t>(slot)]) {
-    mlir::PassManager passes(&context, mlir::ModuleOp::getOperationName(),
-                             mlir::PassManager::Nesting::Implicit);
-    parsePipeline(text, passes);
-    if (mlir::failed(passes.run(*module)))
-      throw Error("the passes " + quote(text) + " failed: " + complaint, advice);
-  }
+std::vector<std::string> stepNames() {
+  std::vector<std::string> names;
+  for (const PipelineStep &step : pipelineSteps())
+    if (!llvm::is_contained(names, step.name))
+      names.emplace_back(step.name);
+  return names;
 }
 
 } // namespace qopt

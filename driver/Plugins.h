@@ -1,13 +1,23 @@
 #pragma once
 
 #include "driver/CompilerSettings.h"
+#include "synthesis/Options.h"
+
+namespace mlir {
+class PassManager;
+} // namespace mlir
 
 namespace qopt {
 
-/// Registers the library's passes for good, and puts its pass in the slot that it names, if any.
-void loadPassPlugin(const std::string &path, CompilerSettings &settings);
-
-/// Takes SLOT=PIPELINE, such as "gates=cancel-cnots,merge-rotations". Throws if either is unknown.
+/// Registers the library's pass or strategy for the whole process, and enters it where it asks to
+/// be.
+void loadPassPlugin(const std::string &path, CompilerSettings &settings,
+                    synthesis::Options &options);
+/// Takes "SLOT=PASSES". Throws unless both are known.
 void placePasses(const std::string &placement, CompilerSettings &settings);
+void parsePipeline(const std::string &text, mlir::PassManager &passes);
+
+/// Of the pipeline's passes and slots, each once.
+std::vector<std::string> stepNames();
 
 } // namespace qopt

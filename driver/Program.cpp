@@ -24,32 +24,38 @@ void onLargeStack(const std::function<void()> &work) {
   BackgroundTask(work, Run::stackBytes).wait();
 }
 
-Ending awaitCompilation(const BackgroundTask &task, const RunSettings &settings,
-                        const Stopwatch &elapsed) {
-  // An ordinary program is compiled even on a busy machine, so that it can give a first result.
-  constexpr double leastProcessorSeconds = 0.5;
-  constexpr double graceSeconds = 0.5;
-  const std::clock_t start = std::clock();
+Ending heedingLimits(const RunSettings &settings, const Stopwatch &clock,
+                     const std::function<void()> &work,
+                     const std::function<bool(CancellationToken::State)> &mayStop) {
+  using State = CancellationToken::State;
   struct Stop {
     Ending ending;
   };
+  const CancellationToken token(settings.interrupt, settings.timeLimit, clock.seconds());
   const Polling::Function poll = [&] {
-    // Ranks may stop only where all of them do.
-    if (settings.cluster ||
-        static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC < leastProcessorSeconds)
-      return;
-    if (settings.interrupt && *settings.interrupt)
-      throw Stop{Ending::Interrupted};
-    if (settings.timeLimit && elapsed.seconds() > *settings.timeLimit + graceSeconds)
-      throw Stop{Ending::TimeLimit};
+    if (const State state = token.state(); state != State::InTime && (!mayStop || mayStop(state)))
+      throw Stop{state == State::Interrupted ? Ending::Interrupted : Ending::TimeLimit};
   };
   try {
     const Polling polling(&poll);
-    task.wait();
+    work();
   } catch (const Stop &stop) {
     return stop.ending;
   }
   return Ending::Finished;
+}
+
+Ending awaitCompilation(const BackgroundTask &task, const RunSettings &settings,
+                        const Stopwatch &elapsed) {
+  // An ordinary program is compiled even on a busy machine, so that it can give a first result.
+  constexpr double leastProcessorSeconds = 0.5;
+  const std::clock_t start = std::clock();
+  // Ranks may stop only where all of them do.
+  const auto mayStop = [&](CancellationToken::State state) {
+    return !settings.cluster && state > CancellationToken::State::Due &&
+           static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC >= leastProcessorSeconds;
+  };
+  return heedingLimits(settings, elapsed, [&] { task.wait(); }, mayStop);
 }
 
 Program::Program(SourceFile source) {

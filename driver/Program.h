@@ -4,6 +4,7 @@
 #include "driver/JitCompiler.h"
 #include "driver/Stopwatch.h"
 #include "frontend/Check.h"
+#include "runtime/CancellationToken.h"
 #include "runtime/Result.h"
 #include "runtime/RunSettings.h"
 
@@ -16,6 +17,11 @@ const Library &standardLibrary();
 
 /// Programs recurse, and so does their compilation. The caller's own stack may be small.
 void onLargeStack(const std::function<void()> &work);
+
+/// Does work outside a run, which Ctrl-C or the time limit on `clock` ends through `Polling`.
+Ending heedingLimits(const RunSettings &settings, const Stopwatch &clock,
+                     const std::function<void()> &work,
+                     const std::function<bool(CancellationToken::State)> &mayStop = {});
 
 /// Waits for a step of compilation, unless an interrupt or the time limit of `settings` comes
 /// first. The limit counts from the start of `elapsed`.

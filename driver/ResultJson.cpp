@@ -156,11 +156,12 @@ void writeJson(std::ostream &out, const Decoded &decoded) {
   if (!manifest.doubt.empty())
     document["guess"] = manifest.doubt;
   document["feasible_fraction"] = decoded.feasibleFraction();
-  if (const std::vector<double> chances = postselection.passChances(); !chances.empty())
+  if (const std::vector<double> probabilities = postselection.passProbabilities();
+      !probabilities.empty())
     document["postselection"] = {{"kept_fraction", postselection.keptShare()},
-                                 {"pass_chances", chances},
-                                 {"time_per_kept_shot", timePerKeptShot(chances, false)},
-                                 {"time_with_early_abort", timePerKeptShot(chances, true)}};
+                                 {"pass_chances", probabilities},
+                                 {"time_per_kept_shot", timePerKeptShot(probabilities, false)},
+                                 {"time_with_early_abort", timePerKeptShot(probabilities, true)}};
   const auto withoutEnd = [](const Json &json, size_t characters) {
     std::string text = dump(json);
     text.resize(text.size() - characters);

@@ -211,11 +211,13 @@ std::string toText(const Decoded &decoded) {
                           formatReal(100 * decoded.feasibleFraction(), 3) +
                           "% of shots are feasible");
   }
-  if (const std::vector<double> chances = postselection.passChances(); !chances.empty())
+  if (const std::vector<double> probabilities = postselection.passProbabilities();
+      !probabilities.empty())
     rows.add("checks", formatReal(100 * postselection.keptShare(), 3) +
                            "% of shots pass; a kept one takes the time of " +
-                           formatReal(timePerKeptShot(chances, false), 3) + ", or of " +
-                           formatReal(timePerKeptShot(chances, true), 3) + " with early aborts");
+                           formatReal(timePerKeptShot(probabilities, false), 3) + ", or of " +
+                           formatReal(timePerKeptShot(probabilities, true), 3) +
+                           " with early aborts");
   for (size_t rank = 0; rank < std::min(outcomes.size(), mostRanked); ++rank) {
     const Solution solution = decoded.solutionOf(outcomes[rank]);
     const double weight = outcomes[rank].weight;

@@ -1,5 +1,4 @@
 qopt_library(qopt_ir
-  SOURCES gate/GateDialect.cpp pauli/CircuitIr.cpp pauli/PauliDialect.cpp qopt/QoptDialect.cpp
   PUBLIC qopt_core
   PRIVATE qopt_mlir)
 

@@ -1,6 +1,7 @@
 #include "passes/GateIr.h"
 
 #include "core/Polling.h"
+#include "ir/Refusal.h"
 #include "ir/gate/GateDialect.h"
 #include "ir/pauli/CircuitIr.h"
 #include "ir/pauli/PauliDialect.h"
@@ -16,9 +17,11 @@ using mlir::func::FuncOp;
 
 template <typename Dialect>
 bool hasOpsOf(FuncOp function) {
-  return !function.isExternal() && llvm::any_of(function.front(), [](mlir::Operation &op) {
-    return llvm::isa_and_present<Dialect>(op.getDialect());
-  });
+  const auto find = [](mlir::Operation *op) {
+    return llvm::isa_and_present<Dialect>(op->getDialect()) ? mlir::WalkResult::interrupt()
+                                                            : mlir::WalkResult::advance();
+  };
+  return function.walk<mlir::WalkOrder::PreOrder>(find).wasInterrupted();
 }
 
 std::vector<std::string> parametersOf(FuncOp function) {
@@ -41,7 +44,7 @@ Angle checked(Angle angle, size_t parameters) {
 bool isPauliFunction(FuncOp function) { return hasOpsOf<pauli::PauliDialect>(function); }
 bool isGateFunction(FuncOp function) { return hasOpsOf<gate::GateDialect>(function); }
 
-synthesis::Request readRequest(FuncOp function, std::vector<std::string> &parameters) {
+std::vector<Angle> readScalars(FuncOp function, std::vector<std::string> &parameters) {
   parameters = parametersOf(function);
   std::vector<Angle> scalars;
   for (unsigned index = 0; index < function.getNumArguments(); ++index) {
@@ -55,53 +58,108 @@ synthesis::Request readRequest(FuncOp function, std::vector<std::string> &parame
       parameters.push_back("arg" + std::to_string(index));
     }
   }
+  return scalars;
+}
+
+void writeScalars(FuncOp function, std::span<const Angle> scalars,
+                  std::span<const std::string> parameters) {
+  mlir::Builder builder(function);
+  llvm::SmallVector<mlir::DictionaryAttr> attributes;
+  for (const Angle &angle : scalars)
+    attributes.push_back(builder.getDictionaryAttr(builder.getNamedAttr(
+        gate::angleAttribute, gate::AngleAttr::pack(builder.getContext(), angle))));
+  function.setAllArgAttrs(attributes);
+  if (!parameters.empty())
+    function->setAttr(gate::parametersAttribute,
+                      builder.getStrArrayAttr(llvm::to_vector_of<llvm::StringRef>(parameters)));
+}
+
+synthesis::RotationList readRotations(FuncOp function, std::vector<std::string> &parameters) {
   auto module = function->getParentOfType<mlir::ModuleOp>();
   const bool resets = module->hasAttr(gate::deviceAttribute) && readDevice(module).resetsQubits;
-  synthesis::Request request =
-      synthesis::requestFor(readCircuit(function).circuit, scalars, resets);
-  if (const auto line = function->getAttrOfType<mlir::DenseI32ArrayAttr>(pauli::lineAttribute)) {
-    request.line.assign(line.asArrayRef().begin(), line.asArrayRef().end());
-    for (uint32_t ancilla = request.qubits - request.ancillas; ancilla < request.qubits; ++ancilla)
-      request.line.push_back(ancilla);
-    if (const std::set<uint32_t> distinct(request.line.begin(), request.line.end());
-        request.line.size() != request.qubits || distinct.size() != request.qubits ||
-        (!distinct.empty() && *distinct.rbegin() >= request.qubits))
-      throw Error("'pauli.line' must list each qubit once");
-  }
-  return request;
+  const Circuit circuit = readCircuit(function).circuit;
+  return synthesis::rotationListOf(circuit, readScalars(function, parameters), resets);
+}
+
+void setLayout(FuncOp function, std::span<const uint32_t> layout) {
+  pauli::setIndices(function, pauli::layoutAttribute, layout);
+  function->removeAttr(gate::candidatesAttribute);
+}
+
+std::optional<synthesis::LayoutCandidates> readCandidates(FuncOp function) {
+  const auto entries = function->getAttrOfType<mlir::DictionaryAttr>(gate::candidatesAttribute);
+  if (!entries)
+    return std::nullopt;
+  synthesis::LayoutCandidates candidates{.path = pauli::indicesIn(entries.get("path")),
+                                         .onLine = pauli::indicesIn(entries.get("on_path"))};
+  if (const auto layouts = entries.getAs<mlir::ArrayAttr>("layouts"))
+    for (const mlir::Attribute layout : layouts)
+      candidates.onDevice.push_back(pauli::indicesIn(layout));
+  return candidates;
+}
+
+void writeCandidates(FuncOp function, const synthesis::LayoutCandidates &candidates) {
+  mlir::Builder builder(function);
+  const auto arrayOf = [&](const std::vector<uint32_t> &qubits) -> mlir::Attribute {
+    return builder.getDenseI32ArrayAttr(llvm::to_vector_of<int32_t>(qubits));
+  };
+  mlir::NamedAttrList entries;
+  entries.set("layouts", builder.getArrayAttr(llvm::map_to_vector(candidates.onDevice, arrayOf)));
+  entries.set("path", arrayOf(candidates.path));
+  entries.set("on_path", arrayOf(candidates.onLine));
+  function->setAttr(gate::candidatesAttribute, builder.getDictionaryAttr(entries));
+}
+
+void writeDevice(mlir::ModuleOp module, const Device &device) {
+  module.getContext()->loadDialect<gate::GateDialect>();
+  module->setAttr(gate::deviceAttribute, gate::TargetAttr::get(module.getContext(), device));
+}
+
+Device readDevice(mlir::ModuleOp module) {
+  const auto target = module->getAttrOfType<gate::TargetAttr>(gate::deviceAttribute);
+  if (!target)
+    throw Error("the module has no valid 'gate.device'", "run attach-device first");
+  return target.getDevice();
 }
 
 synthesis::GateCircuit readGates(FuncOp function) {
+  requireStraightLine(function);
+  if (function.getNumArguments() + function.getNumResults() > 0)
+    throw Refusal(function, "a function of gates has no arguments and no results",
+                  "take qubits with gate.qubit, and measure them with gate.measure");
   synthesis::GateCircuit circuit{.parameters = parametersOf(function)};
   llvm::DenseMap<mlir::Value, uint32_t> ids;
   std::set<uint32_t> taken;
   std::map<uint32_t, uint32_t> measured;
-  const auto idOf = [&](mlir::Value qubit) {
-    if (!ids.contains(qubit))
-      throw Error("each qubit must come from gate.qubit");
-    return ids[qubit];
+  // A value is forgotten at its use, which refuses a second one and keeps the map in the cache.
+  const auto consume = [&](mlir::Value qubit) {
+    const auto found = ids.find(qubit);
+    if (found == ids.end())
+      throw Error("each qubit must come from gate.qubit, and be used once");
+    const uint32_t id = found->second;
+    ids.erase(found);
+    return id;
   };
   for (mlir::Operation &op : function.front()) {
     Polling::poll();
     if (auto qubit = llvm::dyn_cast<gate::QubitOp>(op)) {
       if (!taken.insert(ids[qubit] = qubit.getId()).second)
-        throw Error("qubit " + std::to_string(qubit.getId()) + " is taken twice");
+        throw Refusal(&op, "qubit " + std::to_string(qubit.getId()) + " is taken twice");
     } else if (auto measure = llvm::dyn_cast<gate::MeasureOp>(op)) {
-      if (!measured.emplace(measure.getBit(), idOf(measure.getQubit())).second)
-        throw Error("bit " + std::to_string(measure.getBit()) + " is measured twice");
+      if (!measured.emplace(measure.getBit(), consume(measure.getQubit())).second)
+        throw Refusal(&op, "bit " + std::to_string(measure.getBit()) + " is measured twice");
     } else if (auto unitary = llvm::dyn_cast<gate::GateOp>(op)) {
-      const std::string_view name = op.getName().stripDialect();
       auto tilted = llvm::dyn_cast<gate::ROp>(op);
-      circuit.gates.push_back(
-          {static_cast<synthesis::GateKind>(llvm::find(synthesis::gateNames, name) -
-                                            synthesis::gateNames.begin()),
-           idOf(op.getOperand(0)), op.getNumOperands() > 1 ? idOf(op.getOperand(1)) : 0,
-           checked(unitary.getRotation(), circuit.parameters.size()),
-           tilted ? tilted.getAxis().convertToDouble() : 0});
-      for (const auto [input, output] : llvm::zip(op.getOperands(), op.getResults())) {
-        const uint32_t id = idOf(input);
-        ids[output] = id;
-      }
+      const synthesis::Gate &each = circuit.gates.emplace_back(
+          synthesis::Gate{unitary.getInfo().gate, consume(op.getOperand(0)),
+                          op.getNumOperands() > 1 ? consume(op.getOperand(1)) : 0,
+                          checked(unitary.getRotation(), circuit.parameters.size()),
+                          tilted ? tilted.getAxis().convertToDouble() : 0});
+      ids[op.getResult(0)] = each.a;
+      if (each.isPair())
+        ids[op.getResult(1)] = each.b;
+    } else if (!llvm::isa<mlir::func::ReturnOp>(op)) {
+      refuseOp(&op);
     }
   }
   for (const auto [bit, qubit] : measured) {
@@ -118,7 +176,9 @@ void writeGates(FuncOp function, const synthesis::GateCircuit &circuit) {
   mlir::MLIRContext *context = function.getContext();
   const mlir::Location here = function.getLoc();
   const mlir::Type type = gate::QubitType::get(context);
-  function->removeAttr(gate::verifiedAttribute);
+  for (const llvm::StringRef stale :
+       {gate::verifiedAttribute, gate::startsAttribute, gate::durationAttribute})
+    function->removeAttr(stale);
   if (!circuit.parameters.empty())
     function->setAttr(
         gate::parametersAttribute,
@@ -177,13 +237,51 @@ mlir::LogicalResult guarded(mlir::Operation *op, llvm::function_ref<void()> work
     work();
     return mlir::success();
   } catch (const Error &error) {
-    mlir::InFlightDiagnostic diagnostic = mlir::emitError(op->getLoc(), error.what());
+    const auto *refusal = dynamic_cast<const Refusal *>(&error);
+    mlir::InFlightDiagnostic diagnostic =
+        mlir::emitError(refusal ? refusal->location : op->getLoc(), error.what());
     if (!error.diagnostic.help.empty())
       diagnostic.attachNote() << error.diagnostic.help;
   } catch (const std::bad_alloc &) {
     mlir::emitError(op->getLoc(), "the system has no memory left for this circuit");
   }
   return mlir::failure();
+}
+
+mlir::LogicalResult forEachPauliFunction(mlir::ModuleOp module,
+                                         llvm::function_ref<void(FuncOp)> work) {
+  for (FuncOp function : llvm::to_vector(module.getOps<FuncOp>())) {
+    const auto run = [&] {
+      requireStraightLine(function);
+      work(function);
+    };
+    if (isPauliFunction(function) && mlir::failed(guarded(function, run)))
+      return mlir::failure();
+  }
+  return mlir::success();
+}
+
+mlir::LogicalResult rewriteTerms(mlir::ModuleOp module,
+                                 llvm::function_ref<void(std::vector<Term> &)> rewrite) {
+  return forEachPauliFunction(module, [&](FuncOp function) {
+    for (pauli::EvolveOp op : llvm::to_vector(function.getOps<pauli::EvolveOp>())) {
+      std::optional<std::vector<double>> coefficients = pauli::constantReals(op.getCoefficients());
+      if (!coefficients)
+        continue;
+      const PauliList old = op.getStrings().unpack();
+      std::vector<Term> terms(old.size());
+      for (size_t term = 0; term < old.size(); ++term)
+        terms[term] = {old[term], (*coefficients)[term]};
+      rewrite(terms);
+      std::vector<PauliString> strings;
+      coefficients->clear();
+      for (Term &term : terms) {
+        strings.push_back(std::move(term.factors));
+        coefficients->push_back(term.coefficient);
+      }
+      op.setTerms(strings, *coefficients);
+    }
+  });
 }
 
 mlir::LogicalResult rewriteGates(mlir::ModuleOp module,

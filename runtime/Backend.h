@@ -9,7 +9,7 @@ namespace qopt {
 /// Takes the shots of a run instead of a simulator.
 class Backend {
 public:
-  struct Order {
+  struct SampleRequest {
     Recording recording;
     size_t shots = 0;
     RandomStream random; ///< For the order of the shots, which counts do not have.
@@ -23,7 +23,7 @@ public:
 
   virtual ~Backend() = default;
   /// The circuits do not depend on each other. `poll` throws to cancel.
-  virtual std::vector<Delivery> run(std::span<const Order> orders,
+  virtual std::vector<Delivery> run(std::span<const SampleRequest> requests,
                                     const std::function<void()> &poll) = 0;
 };
 

@@ -6,8 +6,13 @@
 
 namespace qopt {
 
-const CircuitCache::Entry &CircuitCache::entryFor(const Circuit &recorded) {
-  constexpr size_t mostEntries = 1024;
+const CircuitCache::Entry &CircuitCache::entryFor(const Recording &recording) {
+  std::optional<Circuit> bound;
+  if (compiler.needsValues())
+    bound = withValues(recording.circuit, recording.arguments);
+  const Circuit &recorded = bound ? *bound : recording.circuit;
+  // Freezing and decomposition go through hundreds of structures in turn. Values seldom come again.
+  const size_t mostEntries = bound ? 16 : 1024;
   const size_t hash = recorded.hash();
   const auto found = std::ranges::find_if(entries, [&](const Entry &entry) {
     return entry.hash == hash && entry.recorded == recorded;
@@ -16,7 +21,7 @@ const CircuitCache::Entry &CircuitCache::entryFor(const Circuit &recorded) {
     entries.splice(entries.begin(), entries, found);
     return *found;
   }
-  const CompiledCircuit compiled = compiler.compileCircuit(recorded);
+  const CompiledCircuit compiled = compiler.compileCircuit(recorded, recording.origins());
   requireRotations(compiled.circuit);
   entries.push_front({hash, recorded, compiled, simulator.plan(compiled.circuit)});
   ++compiledCount;

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "runtime/simulators/Simulator.h"
+#include "runtime/Compiler.h"
+#include "simulators/Simulator.h"
 
 #include <list>
 
@@ -20,7 +21,7 @@ public:
       : compiler(compiler), simulator(simulator) {}
 
   /// Valid until the next call.
-  const Entry &entryFor(const Circuit &recorded);
+  const Entry &entryFor(const Recording &recording);
 
   uint64_t compiledCount = 0;
 

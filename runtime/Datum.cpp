@@ -57,6 +57,7 @@ Datum parseList(std::string_view text, std::string_view elementType) {
 
 [[noreturn]] void failType(const Datum &datum, std::string_view type) {
   constexpr std::array objects{"a graph", "a model", "a function"};
+  // This is enough to recognise the value, and keeps the message short.
   constexpr size_t longest = 40;
   const std::string text = datum.object ? objects[datum.object->index()] : toString(datum);
   throw Error("expected a value of the type " + std::string(type) + ", but found " +

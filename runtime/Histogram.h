@@ -12,7 +12,7 @@ namespace qopt {
 class Histogram {
 public:
   void add(double value, uint64_t count = 1) {
-    constexpr size_t mostBins = 64;
+    constexpr size_t mostBins = 64; // More bins give finer detail, but a longer result.
     counts[width > 0 ? std::round(value / width) * width : value] += count;
     if (counts.size() <= mostBins)
       return;

@@ -3,6 +3,7 @@
 #include "core/Angle.h"
 #include "core/Circuit.h"
 #include "core/Encoding.h"
+#include "core/Source.h"
 #include "runtime/Result.h"
 #include "runtime/values/Real.h"
 
@@ -18,14 +19,20 @@ struct Parameters {
 
 /// One call of a circuit.
 struct Recording {
-  /// What `swap_layers` left out, and what `prune` leaves out of the compiled circuit.
-  std::vector<DroppedTerms> droppedTerms(const Circuit &compiled,
+  /// What `swap_layers` and approximating passes left out, and what `prune` leaves out of the
+  /// compiled circuit.
+  std::vector<DroppedTerms> droppedTerms(const CompiledCircuit &compiled,
                                          const CircuitArguments &values) const;
+  /// Valid for as long as this recording is.
+  Origins origins() const;
 
   Circuit circuit;
   CircuitArguments arguments;
   std::vector<Real> angles; ///< The scalar arguments, as the program computed them.
+  const Sources *sources = nullptr;
+  std::vector<Location> sites; ///< Of each step.
   bool hasStarted = false;
+  bool isImported = false;
   bool isIdeal = false; ///< It is simulated without noise.
 
   std::vector<HamiltonianPtr> evolved; ///< Before any truncation.

@@ -39,6 +39,7 @@ void FileReading::describe(const Model &model) {
 }
 
 void History::add(Datum value) {
+  // A longer history is thinned to every other value, so that its memory stays bounded.
   constexpr size_t mostValues = 10'000;
   const bool lastWasOffStride = count > 0 && (count - 1) % stride != 0;
   if (lastWasOffStride)

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "core/Diagnostic.h"
+#include "core/Circuit.h"
 #include "core/Model.h"
 #include "runtime/Datum.h"
 #include "runtime/Histogram.h"
-#include "runtime/simulators/Usage.h"
+#include "simulators/Usage.h"
 
 #include <optional>
 
@@ -54,13 +54,6 @@ public:
 
 private:
   Datum::List kept;
-};
-
-/// What `prune` or `swap_layers` left out of one evolution.
-struct DroppedTerms {
-  size_t step = 0; ///< Among the circuit's evolutions and gates, from 0.
-  std::vector<std::string> terms;
-  double errorBound = 0;
 };
 
 /// The most that the drops together change a state by, in the 2-norm.

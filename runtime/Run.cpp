@@ -4,7 +4,6 @@
 #include "core/Polling.h"
 
 #include <algorithm>
-#include <condition_variable>
 
 namespace qopt {
 namespace {
@@ -16,7 +15,7 @@ struct Cancellation {
   Ending ending;
 };
 
-std::unique_ptr<Simulator> simulatorOf(Run &run, Compiler &compiler) {
+std::shared_ptr<Simulator> simulatorOf(Run &run) {
   const RunSettings &settings = run.settings;
   const SimulatorSettings chosen{
       .precision = settings.precision,
@@ -28,10 +27,15 @@ std::unique_ptr<Simulator> simulatorOf(Run &run, Compiler &compiler) {
       .checkpoint = [&run] { run.checkpoint(); },
       .show = [&run](double done,
                      double total) { run.show({Progress::Work::Simulation, 0, done, total}); }};
-  auto ideal = makeSimulator(settings.simulator, compiler, run.memory, chosen);
-  return settings.noise
-             ? makeNoisySimulator(std::move(ideal), *settings.noise, settings.seed, chosen)
-             : std::move(ideal);
+  auto ideal = makeSimulator(settings.simulator, run.compiler, run.memory, chosen);
+  if (!settings.noise)
+    return ideal;
+  const auto compile = [&run](const Circuit &circuit, const CircuitArguments &arguments,
+                              const Device &device) {
+    return run.compiler.compileForDevice(circuit, arguments, device,
+                                         run.settings.synthesisOptions(), true);
+  };
+  return makeNoisySimulator(std::move(ideal), *settings.noise, compile, settings.seed, chosen);
 }
 
 uintptr_t stackPosition() { return reinterpret_cast<uintptr_t>(__builtin_frame_address(0)); }
@@ -39,10 +43,10 @@ uintptr_t stackPosition() { return reinterpret_cast<uintptr_t>(__builtin_frame_a
 } // namespace
 
 Run::Run(const Sources &sources, RunSettings given, Compiler &compiler)
-    : sources(sources), settings(std::move(given)), result{.seed = settings.seed},
+    : sources(sources), settings(std::move(given)), compiler(compiler),
+      result{.seed = settings.seed},
       memory(settings.memoryLimit ? *settings.memoryLimit : availableMemory()),
-      simulator(simulatorOf(*this, compiler)), circuits(compiler, *simulator),
-      seeds{{settings.seed}} {
+      simulator(simulatorOf(*this)), circuits(compiler, *simulator), seeds{{settings.seed}} {
   heap.isCancelled = [this] { return clockNow() >= Clock::Overdue; };
 }
 
@@ -55,9 +59,6 @@ Result Run::execute(void (*program)()) {
         {.severity = Severity::Warning,
          .message = "this runs on one thread, since OpenMP has no room for its 1 KiB file",
          .help = "make room in /dev/shm, or raise 'ulimit -f'"});
-  std::jthread timer;
-  if (settings.timeLimit)
-    timer = std::jthread([this](const std::stop_token &stop) { watchClock(stop); });
   // Passes are called from MLIR, which no exception may cross, and they catch only an `Error`.
   std::atomic<Ending> cancelledInside = Ending::Finished;
   std::atomic<Instant> interruptNoticed = Instant::max();
@@ -79,7 +80,7 @@ Result Run::execute(void (*program)()) {
   try {
     const Polling polling(&pollInside);
     program();
-    orders.settle();
+    sampleQueue.settle();
     if (interruptNoticed.load() != Instant::max())
       result.ending = Ending::Interrupted;
   } catch (const Cancellation &cancellation) {
@@ -104,27 +105,7 @@ Result Run::execute(void (*program)()) {
   return std::move(result);
 }
 
-void Run::watchClock(const std::stop_token &stop) {
-  constexpr double graceSeconds = 0.5;
-  constexpr double longestWait = 1e9;
-  std::mutex mutex;
-  std::unique_lock lock(mutex);
-  std::condition_variable_any wake;
-  const auto wait = [&](double seconds) {
-    wake.wait_for(lock, stop, std::chrono::duration<double>(std::min(seconds, longestWait)),
-                  [] { return false; });
-  };
-  wait(settings.timeLimit.value_or(0));
-  clock = Clock::Due;
-  wait(graceSeconds);
-  clock = Clock::Overdue;
-}
-
-Run::Clock Run::clockNow() const {
-  if (settings.cluster)
-    return agreedClock;
-  return isInterrupted() ? Clock::Interrupted : clock.load(std::memory_order_relaxed);
-}
+Run::Clock Run::clockNow() const { return settings.cluster ? agreedClock : token.state(); }
 
 void Run::poll() const {
   const Clock now = clockNow();
@@ -141,9 +122,8 @@ bool Run::isSurelyOutOfMemory() const {
 
 void Run::checkpoint() {
   if (settings.cluster) {
-    const Clock own = isInterrupted()         ? Clock::Interrupted
-                      : isSurelyOutOfMemory() ? Clock::OutOfMemory
-                                              : clock.load();
+    const Clock own =
+        std::max(token.state(), isSurelyOutOfMemory() ? Clock::OutOfMemory : Clock::InTime);
     agreedClock = std::ranges::max(settings.cluster->gather(std::vector{own}));
   }
   poll();
@@ -272,8 +252,8 @@ void Run::warnOnce(Diagnostic warning) {
 }
 
 void Run::loseDerivative() {
-  if (tape.size() > 0 && !tape.breach)
-    tape.breach = ownSite();
+  if (tape.size() > 0 && !tape.nonDifferentiableStep)
+    tape.nonDifferentiableStep = ownSite();
 }
 
 double Run::inspect(Real real) { return tracedCircuit ? detach(real) : tape.valueOf(real); }

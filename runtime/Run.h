@@ -1,17 +1,17 @@
 #pragma once
 
+#include "runtime/CancellationToken.h"
 #include "runtime/CircuitCache.h"
 #include "runtime/LineLayouts.h"
 #include "runtime/MemoryWatch.h"
-#include "runtime/Orders.h"
 #include "runtime/Recording.h"
 #include "runtime/Result.h"
 #include "runtime/RunSettings.h"
-#include "runtime/classical/Classical.h"
+#include "runtime/SampleQueue.h"
 #include "runtime/tuning/Tape.h"
+#include "solvers/Classical.h"
 
 #include <set>
-#include <thread>
 
 namespace qopt {
 
@@ -76,7 +76,7 @@ public:
   size_t liveObjects() const { return heap.liveObjects(); }
 
 private:
-  enum class Clock : uint8_t { InTime, Due, Overdue, OutOfMemory, Interrupted };
+  using Clock = CancellationToken::State;
 
   /// Makes the run current for as long as its other members live.
   struct Activation {
@@ -90,29 +90,26 @@ private:
     return run;
   }
   void locate(Diagnostic &diagnostic, Location location) const;
-  bool isInterrupted() const {
-    return settings.interrupt && settings.interrupt->load(std::memory_order_relaxed);
-  }
   Clock clockNow() const;
   /// Whether the memory limit is passed even without all that the simulator could give back.
   bool isSurelyOutOfMemory() const;
   void noteCallers(Diagnostic &diagnostic, std::span<const Location> callers) const;
-  void watchClock(const std::stop_token &stop);
 
   Activation activation{this};
 
 public:
   const Sources &sources;
   const RunSettings settings;
+  Compiler &compiler;
   Result result;
   Location site; ///< Of the primitive that was called last.
   Memory memory;
   mutable MemoryWatch memoryWatch{memory.limitBytes()};
   const std::shared_ptr<Usage> usage = std::make_shared<Usage>();
-  const std::unique_ptr<Simulator> simulator;
+  const std::shared_ptr<Simulator> simulator;
   CircuitCache circuits;
   Tape tape;
-  Orders orders;
+  SampleQueue sampleQueue;
   LineLayouts lineLayouts;
   std::array<HamiltonianPtr, 2> mixers;
   std::vector<Word> globals;
@@ -127,21 +124,16 @@ public:
   std::vector<Seed>
       seeds; ///< The run's own, and then those of seeded instances that are being made.
 
-  /// The `nodes` of a graph with names have that graph's own copy of the shape "[i". Copies and
-  /// selections keep the address, which is how variables over them find the names.
-  struct NamedNodes {
-    std::array<char, 3> shape{"[i"};
-    std::vector<std::string> names;
-  };
-  std::deque<NamedNodes> namedNodes;
+  /// Of each graph that has names. They are kept here, since its `nodes` may outlive the graph.
+  std::deque<std::vector<std::string>> nodeNames;
 
 private:
+  const CancellationToken token{settings.interrupt, settings.timeLimit};
   Heap heap;
   std::vector<Location> callSites;
   std::set<uint64_t> warnedSites;
   std::set<std::string> warnedPlaces;
   uintptr_t stackStart = 0;
-  std::atomic<Clock> clock = Clock::InTime;
   Clock agreedClock = Clock::InTime; ///< Among the ranks.
   uint32_t ticks = 0;
 };

@@ -2,11 +2,13 @@
 
 #include "core/Encoding.h"
 #include "core/Parallel.h"
-#include "core/formats/DataFile.h"
+#include "formats/DataFile.h"
 #include "runtime/Backend.h"
 #include "runtime/Datum.h"
 #include "runtime/Progress.h"
-#include "runtime/noise/Noise.h"
+#include "simulators/Registry.h"
+#include "simulators/noise/Noise.h"
+#include "synthesis/Options.h"
 
 #include <atomic>
 #include <map>
@@ -16,6 +18,11 @@ namespace qopt {
 
 struct RunSettings {
   unsigned threadCount() const { return threads > 0 ? threads : availableThreads(); }
+  synthesis::Options synthesisOptions() const {
+    synthesis::Options options = synthesis;
+    options.threads = threadCount();
+    return options;
+  }
 
   std::map<std::string, Datum> inputs;
   uint64_t seed = 0;
@@ -27,7 +34,8 @@ struct RunSettings {
   Precision precision = Precision::Double;
   MpsSettings mps;
   std::optional<NoiseSettings> noise;
-  synthesis::Options synthesis; ///< For the circuits whose gates the program counts.
+  synthesis::Options synthesis;
+  std::string device; ///< As the user named it, if circuits go to one.
   ReadOptions reading;
   EncodingOptions encoding;
   bool wantsBaselines = false; ///< Each `solve` is compared with annealing and random guessing.

@@ -57,8 +57,8 @@ std::vector<std::variant<Gate, Block>> blocksOf(const Gates &gates) {
   return items;
 }
 
-Price priceOf(const Gates &gates, const Device &device) {
-  Price price;
+GateCost costOf(const Gates &gates, const Device &device) {
+  GateCost cost;
   std::vector<size_t> depths(widthOf(gates));
   for (const auto &item : blocksOf(gates)) {
     Polling::poll();
@@ -66,15 +66,15 @@ Price priceOf(const Gates &gates, const Device &device) {
     const unsigned count = block ? block->nativeGates(device) : 0;
     if (count == 0)
       continue;
-    price.gates += count;
+    cost.gates += count;
     depths[block->a] = depths[block->b] = std::max(depths[block->a], depths[block->b]) + count;
-    price.depth = std::max(price.depth, depths[block->a]);
+    cost.depth = std::max(cost.depth, depths[block->a]);
     if (const Device::Coupler *coupler = device.findCoupler(block->a, block->b))
-      price.infidelity -=
+      cost.infidelity -=
           count *
           std::log1p(-(block->prefersRzz(device) ? coupler->rzzError.value_or(0) : coupler->error));
   }
-  return price;
+  return cost;
 }
 
 } // namespace qopt::synthesis

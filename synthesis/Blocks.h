@@ -29,13 +29,13 @@ struct Block {
 std::vector<std::variant<Gate, Block>> blocksOf(const Gates &gates);
 
 /// Of the two-qubit gates.
-struct Price {
+struct GateCost {
   size_t gates = 0;
   size_t depth = 0;
-  double infidelity = 0; ///< Minus the logarithm of the chance that none fails.
+  double infidelity = 0; ///< Minus the logarithm of the probability that none fails.
 };
 
 /// What gates on physical qubits will cost once they are native.
-Price priceOf(const Gates &gates, const Device &device);
+GateCost costOf(const Gates &gates, const Device &device);
 
 } // namespace qopt::synthesis

@@ -32,7 +32,7 @@ uint16_t conjugated(uint16_t string, Entangler gate) {
 }
 
 /// For each support, the gates that a string on it would need alone.
-std::vector<unsigned> lonePrices(std::span<const uint8_t> neighbours) {
+std::vector<unsigned> loneCosts(std::span<const uint8_t> neighbours) {
   std::vector<unsigned> trees(size_t{1} << neighbours.size(), 2 * FrameFinder::mostWires);
   for (unsigned set = trees.size() - 1; set > 0; --set) {
     unsigned reached = set & -set;
@@ -53,12 +53,12 @@ std::vector<unsigned> lonePrices(std::span<const uint8_t> neighbours) {
 std::optional<std::vector<Entangler>> search(const Strings &strings,
                                              std::span<const uint8_t> neighbours) {
   struct Node {
-    unsigned price = 0;
+    unsigned cost = 0;
     Strings open;
     std::vector<Entangler> gates;
   };
   const size_t width = neighbours.size() <= 4 ? 200 : 20;
-  const std::vector<unsigned> prices = lonePrices(neighbours);
+  const std::vector<unsigned> costs = loneCosts(neighbours);
   std::vector<Entangler> moves;
   for (auto a = static_cast<uint8_t>(neighbours.size()); a-- > 0;)
     for (uint8_t b = 0; b < a; ++b)
@@ -69,7 +69,7 @@ std::optional<std::vector<Entangler>> search(const Strings &strings,
 
   std::vector<Node> beam{{0, strings}};
   std::set<Strings> seen{strings};
-  for (size_t left = strings.size() * prices[supportOf(strings[0])]; left > 0; --left) {
+  for (size_t left = strings.size() * costs[supportOf(strings[0])]; left > 0; --left) {
     std::vector<Node> next;
     for (const Node &node : beam) {
       Polling::poll();
@@ -78,8 +78,8 @@ std::optional<std::vector<Entangler>> search(const Strings &strings,
         for (const uint16_t string : node.open) {
           const uint16_t turned = conjugated(string, move);
           // Finishing a string counts for more than shortening one.
-          if (const unsigned price = prices[supportOf(turned)]; price > 0) {
-            child.price += 2 * price + 1;
+          if (const unsigned cost = costs[supportOf(turned)]; cost > 0) {
+            child.cost += 2 * cost + 1;
             child.open.push_back(turned);
           }
         }
@@ -92,7 +92,7 @@ std::optional<std::vector<Entangler>> search(const Strings &strings,
         next.push_back(std::move(child));
       }
     }
-    std::ranges::stable_sort(next, {}, &Node::price);
+    std::ranges::stable_sort(next, {}, &Node::cost);
     next.resize(std::min(next.size(), width));
     beam = std::move(next);
   }

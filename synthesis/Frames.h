@@ -1,6 +1,6 @@
 #pragma once
 
-#include "synthesis/Request.h"
+#include "synthesis/RotationList.h"
 #include "synthesis/Topology.h"
 
 #include <map>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/Angle.h"
+#include "core/Gates.h"
 
 #include <array>
 #include <numbers>
@@ -10,30 +10,16 @@ namespace qopt::synthesis {
 
 inline constexpr double pi = std::numbers::pi;
 
-/// Rotations are exp(-i angle/2 P). `R` turns about the equatorial axis at `axis`.
-/// `MeasureReset` measures a qubit into the next classical bit, and returns it to |0>.
-enum class GateKind : uint8_t {
-  H,
-  X,
-  S,
-  Sdg,
-  Sx,
-  MeasureReset,
-  Rx,
-  Ry,
-  Rz,
-  R,
-  Cx,
-  Cz,
-  Swap,
-  Ecr,
-  Iswap,
-  Rzz
-};
+using qopt::GateKind;
+using qopt::Rotation;
 
-inline constexpr std::array<std::string_view, 16> gateNames{
-    "h",  "x", "s",  "sdg", "sx",   "measure_reset", "rx",    "ry",
-    "rz", "r", "cx", "cz",  "swap", "ecr",           "iswap", "rzz"};
+/// By `GateKind`.
+inline const std::vector<std::string_view> gateNames = [] {
+  std::vector<std::string_view> names;
+  for (const GateInfo &info : allGates())
+    names.push_back(info.name);
+  return names;
+}();
 
 struct Gate {
   GateKind kind = GateKind::H;
@@ -43,10 +29,13 @@ struct Gate {
   double axis = 0;
 
   bool isPair() const { return kind >= GateKind::Cx; }
-  bool hasAngle() const {
-    return (kind >= GateKind::Rx && kind <= GateKind::R) || kind == GateKind::Rzz;
+  bool hasAngle() const { return infoOf(kind).hasAngle; }
+  std::string_view name() const { return infoOf(kind).name; }
+  Factors qubits() const { return isPair() ? Factors{a, b} : Factors{a}; }
+  std::vector<Rotation> pauliForm() const {
+    return pauliFormOf(kind, std::span<const uint32_t>(std::array{a, b}).first(isPair() ? 2 : 1),
+                       angle, axis);
   }
-  std::string_view name() const { return gateNames[static_cast<size_t>(kind)]; }
   bool operator==(const Gate &) const = default;
 };
 
@@ -55,6 +44,17 @@ inline Gate turn(GateKind kind, uint32_t qubit, Angle angle) {
 }
 
 using Gates = std::vector<Gate>;
+
+/// A decomposition from the gate table, on the qubits a and b.
+inline Gates placed(std::span<const GateInfo::Step> steps, uint32_t a, uint32_t b) {
+  Gates gates;
+  for (const GateInfo::Step &step : steps) {
+    Gate &gate = gates.emplace_back(Gate{step.kind, step.a == 0 ? a : b});
+    if (gate.isPair())
+      gate.b = step.b == 0 ? a : b;
+  }
+  return gates;
+}
 
 /// One more than the highest qubit in use.
 inline uint32_t widthOf(const Gates &gates) {

@@ -1,5 +1,6 @@
 #include "core/Polling.h"
 #include "synthesis/Blocks.h"
+#include "synthesis/Decompose.h"
 #include "synthesis/Native.h"
 
 #include <cmath>
@@ -80,25 +81,23 @@ private:
   }
 
   void cnot(uint32_t control, uint32_t target) {
-    if (device.entangler == Entangler::Ecr)
-      return ecrCnot(control, target);
+    if (const auto &recipe = infoOf(device.entangler).cnot; !recipe.empty())
+      return cnotBy(recipe, control, target);
     add(Gate{H, target});
-    if (device.entangler == Entangler::Cz) {
-      add(Gate{Cz, control, target});
-    } else {
-      device.entangler == Entangler::Rzz ? foldedRzz(control, target, pi / 2)
-                                         : rzz(control, target, pi / 2);
-      rotate(Rz, control, -pi / 2);
-      rotate(Rz, target, -pi / 2);
-    }
+    device.entangler == Entangler::Rzz ? foldedRzz(control, target, pi / 2)
+                                       : rzz(control, target, pi / 2);
+    rotate(Rz, control, -pi / 2);
+    rotate(Rz, target, -pi / 2);
     add(Gate{H, target});
   }
 
-  void ecrCnot(uint32_t control, uint32_t target) {
-    const bool isReversed = !device.couplers.contains({control, target});
+  /// Between H gates on both qubits, a CNOT runs the other way.
+  void cnotBy(std::span<const GateInfo::Step> recipe, uint32_t control, uint32_t target) {
+    const bool isReversed = device.findBasisGate(device.entangler)->isDirected &&
+                            !device.everyPair && !device.couplers.contains({control, target});
     const auto [a, b] = isReversed ? std::pair(target, control) : std::pair(control, target);
     const Gates turned(isReversed ? Gates{{H, a}, {H, b}} : Gates());
-    for (const Gates &part : {turned, Gates{{X, a}, {Ecr, a, b}, {S, a}, {Sx, b}}, turned})
+    for (const Gates &part : {turned, placed(recipe, a, b), turned})
       gates.insert(gates.end(), part.begin(), part.end());
   }
 
@@ -129,7 +128,8 @@ private:
 
 Gates toNativeEntanglers(const Gates &gates, const Device &device) {
   Lowering lowering(device);
-  for (const auto &item : blocksOf(gates))
+  const auto isPlain = [](GateKind kind) { return kind == Cx || (kind < Cx && kind != R); };
+  for (const auto &item : blocksOf(decomposed(gates, isPlain)))
     std::visit([&](const auto &known) { lowering.add(known); }, item);
   return std::move(lowering.gates);
 }

@@ -21,32 +21,27 @@ double snapped(double angle) {
 }
 
 /// The matrix [[top, -bottom*], [bottom, top*]].
-struct Turn {
+struct Unitary {
   Complex top = 1;
   Complex bottom = 0;
 
-  static Turn aboutZ(double angle) { return {std::polar(1.0, -angle / 2), 0}; }
-  static Turn aboutEquator(double angle, double axis) {
+  static Unitary aboutZ(double angle) { return {std::polar(1.0, -angle / 2), 0}; }
+  static Unitary aboutEquator(double angle, double axis) {
     return {std::cos(angle / 2), std::sin(angle / 2) * std::polar(1.0, axis - pi / 2)};
   }
-  static Turn of(const Gate &gate) {
-    const double angle = gate.angle.constant;
-    // clang-format off
-    switch (gate.kind) {
-    case H: return aboutZ(pi).then(aboutEquator(pi / 2, pi / 2));
-    case X: return aboutEquator(pi, 0);
-    case S: return aboutZ(pi / 2);
-    case Sdg: return aboutZ(-pi / 2);
-    case Sx: return aboutEquator(pi / 2, 0);
-    case Rx: return aboutEquator(angle, 0);
-    case Ry: return aboutEquator(angle, pi / 2);
-    case Rz: return aboutZ(angle);
-    default: return aboutEquator(angle, gate.axis);
+  static Unitary of(const Gate &gate) {
+    const GateInfo &info = infoOf(gate.kind);
+    Unitary product;
+    for (const auto &[letter, amount, perAxis] : info.pauliForm) {
+      const double angle =
+          amount * (info.hasAngle ? gate.angle.constant : pi) + perAxis * gate.axis;
+      product = product.then(letter == "Z" ? aboutZ(angle)
+                                           : aboutEquator(angle, letter == "X" ? 0 : pi / 2));
     }
-    // clang-format on
+    return product;
   }
 
-  Turn then(const Turn &next) const {
+  Unitary then(const Unitary &next) const {
     return {next.top * top - std::conj(next.bottom) * bottom,
             next.bottom * top + std::conj(next.top) * bottom};
   }
@@ -62,8 +57,8 @@ public:
     if (gate.isPair()) {
       for (const uint32_t qubit : {gate.a, gate.b}) {
         pulse(qubit);
-        // A Z rotation passes through a diagonal gate, to join the next run.
-        if (gate.kind != Cz && gate.kind != Rzz)
+        // A Z rotation passes through a gate that commutes with it, to join the next run.
+        if (commutingPauli(gate.kind, qubit == gate.b) != Pauli::Z)
           settle(qubit);
       }
       lastOn[gate.b] = gates.size();
@@ -73,10 +68,15 @@ public:
       settle(gate.a);
       emit(gate);
     } else if (gate.angle.isConstant()) {
-      pending[gate.a] = pending[gate.a].then(Turn::of(gate));
+      pending[gate.a] = pending[gate.a].then(Unitary::of(gate));
+    } else if (gate.kind == R) {
+      add(turn(Rz, gate.a, -gate.axis));
+      add(turn(Rx, gate.a, gate.angle));
+      add(turn(Rz, gate.a, gate.axis));
     } else {
-      const Turn toZ =
-          gate.kind == Rz ? Turn() : Turn::aboutEquator(pi / 2, gate.kind == Rx ? -pi / 2 : 0);
+      const Unitary toZ = gate.kind == Rz
+                              ? Unitary()
+                              : Unitary::aboutEquator(pi / 2, gate.kind == Rx ? -pi / 2 : 0);
       pending[gate.a] = pending[gate.a].then(toZ);
       pulse(gate.a);
       settle(gate.a, gate.angle);
@@ -87,7 +87,7 @@ public:
   Gates finish() {
     for (uint32_t qubit = 0; qubit < pending.size(); ++qubit) {
       pulse(qubit);
-      if (device.gateSet != GateSet::Ionq)
+      if (device.takes(Rz))
         settle(qubit);
     }
     std::erase_if(gates,
@@ -113,11 +113,11 @@ private:
     emitRz(qubit, extra + std::exchange(phases[qubit], 0));
   }
 
-  /// Emits all of the pending turn but a last Z rotation.
+  /// Emits all of the pending unitary but a last Z rotation.
   void pulse(uint32_t qubit) {
     const auto [top, bottom] = std::exchange(pending[qubit], {});
     const double tilt = snapped(2 * std::atan2(std::abs(bottom), std::abs(top)));
-    // The turn is Rz(before), Rx(tilt), Rz(after), in time order.
+    // The unitary is Rz(before), Rx(tilt), Rz(after), in time order.
     const double sum = tilt == pi ? 2 * std::arg(bottom) + pi : -2 * std::arg(top);
     const double difference = tilt == 0 ? sum : 2 * std::arg(bottom) + pi;
     double before = (sum - difference) / 2;
@@ -137,25 +137,25 @@ private:
       before += sign * *other;
       after -= *other;
     }
-    const bool isIon = device.gateSet == GateSet::Ionq || device.gateSet == GateSet::Quantinuum;
+    const bool takesAnyAxis = device.findBasisGate(R);
     // The earlier Z rotation may pass through a half turn, which saves a gate where it is one.
-    if (tilt == pi && !isIon)
+    if (tilt == pi && !takesAnyAxis)
       after -= phases[qubit];
     else
       before += phases[qubit];
     const auto turnAboutX = [&](double angle) {
-      if (isIon) {
+      if (takesAnyAxis) {
         emit({R, qubit, 0, angle, snapped(-before)});
         return;
       }
       emitRz(qubit, std::exchange(before, 0));
-      if (device.gateSet == GateSet::Ibm && (angle == pi || angle == pi / 2))
+      if ((angle == pi && device.takes(X)) || (angle == pi / 2 && device.takes(Sx)))
         emit({angle == pi ? X : Sx, qubit});
       else
         emit(turn(Rx, qubit, angle));
     };
     if (tilt == pi / 2 || tilt == pi ||
-        (tilt != 0 && (device.usesFractionalGates || device.gateSet == GateSet::Quantinuum))) {
+        (tilt != 0 && (device.takes(Rx, tilt) || device.takes(R, tilt)))) {
       turnAboutX(tilt);
     } else if (tilt != 0) {
       before += pi / 2;
@@ -168,8 +168,8 @@ private:
   }
 
   const Device &device;
-  std::vector<double> phases; ///< A Z rotation that is still to come, before the pending turn.
-  std::vector<Turn> pending;
+  std::vector<double> phases; ///< A Z rotation that is still to come, before the pending unitary.
+  std::vector<Unitary> pending;
   std::vector<std::optional<size_t>> lastOn;
   Gates gates;
 };

@@ -60,8 +60,7 @@ Unfolded unfold(const Network &network, const ParityProblem &problem,
     }
   }
   if (!waiting.empty() || (!problem.isOpen && !qubitOf.empty()))
-    throw Error("a synthesis strategy gave an incomplete network",
-                "this is a fault in qopt, not in your program");
+    throw InternalError("a synthesis strategy gave an incomplete network");
   if (problem.isOpen)
     dropUnread(result.gates, wires.size());
   return result;

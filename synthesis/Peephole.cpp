@@ -9,40 +9,36 @@ namespace {
 
 using enum GateKind;
 
-/// Gates commute if they are diagonal in the same basis on each qubit that they share.
-enum class Basis : uint8_t { None, X, Y, Z };
+/// Gates commute if they commute with the same Pauli operator on each qubit that they share.
+std::optional<Pauli> basisOn(const Gate &gate, uint32_t qubit) {
+  static const auto table = [] {
+    std::vector<std::array<std::optional<Pauli>, 2>> letters;
+    for (const GateInfo &info : allGates())
+      letters.push_back({commutingPauli(info.gate, 0), commutingPauli(info.gate, info.qubits - 1)});
+    return letters;
+  }();
+  return table[static_cast<size_t>(gate.kind)][qubit != gate.a];
+}
 
-Basis basisOn(const Gate &gate, uint32_t qubit) {
-  switch (gate.kind) {
-  case Cx:
-    return qubit == gate.a ? Basis::Z : Basis::X;
-  case S:
-  case Sdg:
-  case Rz:
-  case Cz:
-  case Rzz:
-    return Basis::Z;
-  case X:
-  case Sx:
-  case Rx:
-    return Basis::X;
-  default:
-    return gate.kind == Ry ? Basis::Y : Basis::None;
-  }
+/// For two gates that are known to share all the qubits of the later one.
+bool haveSameRoles(const Gate &earlier, const Gate &gate) {
+  return earlier.isPair() == gate.isPair() &&
+         (earlier.a == gate.a || infoOf(gate.kind).isSymmetric);
 }
 
 /// Offers each gate the earlier ones that it can be moved back to. `absorb(earlier, gate)` says
 /// whether the earlier one takes it in, and `isSpent(earlier)` whether nothing is then left.
 template <typename Absorb, typename IsSpent>
 size_t combine(Gates &gates, Absorb absorb, IsSpent isSpent) {
+  // Longer runs of commuting gates are rare, and looking through them would be quadratic.
   constexpr size_t farthest = 64;
   std::vector<std::vector<size_t>> onQubit(widthOf(gates));
   std::vector<bool> isRemoved(gates.size());
   const auto reachable = [&](const Gate &gate, uint32_t qubit) {
     const std::vector<size_t> &earlier = onQubit[qubit];
-    const Basis basis = basisOn(gate, qubit);
+    const std::optional<Pauli> basis = basisOn(gate, qubit);
     size_t count = std::min<size_t>(earlier.size(), 1);
-    while (count < std::min(earlier.size(), farthest) && basis != Basis::None &&
+    while (count < std::min(earlier.size(), farthest) && basis &&
            basisOn(gates[earlier[earlier.size() - count]], qubit) == basis)
       ++count;
     return std::span(earlier).last(count);
@@ -53,7 +49,7 @@ size_t combine(Gates &gates, Absorb absorb, IsSpent isSpent) {
     const uint32_t last = gate.isPair() ? gate.b : gate.a;
     const auto others = reachable(gate, last);
     for (const size_t earlier : reachable(gate, gate.a)) {
-      if (gates[earlier].a != gate.a || !std::ranges::binary_search(others, earlier) ||
+      if (!haveSameRoles(gates[earlier], gate) || !std::ranges::binary_search(others, earlier) ||
           !absorb(gates[earlier], gate))
         continue;
       isRemoved[index] = true;
@@ -77,21 +73,32 @@ size_t combine(Gates &gates, Absorb absorb, IsSpent isSpent) {
 
 size_t cancelGates(Gates &gates) {
   const auto undoes = [](const Gate &earlier, const Gate &gate) {
-    if (gate.kind == S || gate.kind == Sdg)
-      return earlier.kind == (gate.kind == S ? Sdg : S);
-    return earlier.kind == gate.kind && (gate.kind == Cx || gate.kind == H || gate.kind == X);
+    return infoOf(gate.kind).inverse == earlier.kind && earlier.axis == gate.axis &&
+           (earlier.angle + gate.angle).isTrivial();
   };
   return combine(gates, undoes, [](const Gate &) { return true; });
 }
 
-size_t mergeRotations(Gates &gates) {
-  const auto add = [](Gate &earlier, const Gate &gate) {
-    if (earlier.kind != gate.kind || (gate.kind != Rx && gate.kind != Ry && gate.kind != Rz))
+size_t mergeRotations(Gates &gates, const std::function<bool(const Gate &)> &isAllowed) {
+  // A Clifford gate must not become a rotation, since the verifier tells the two apart.
+  const auto asRotation = [](const Gate &gate) {
+    return gate.kind == T || gate.kind == Tdg ? turn(Rz, gate.a, (gate.kind == T ? pi : -pi) / 4)
+                                              : gate;
+  };
+  const auto add = [&](Gate &earlier, const Gate &given) {
+    Gate sum = asRotation(earlier);
+    const Gate gate = asRotation(given);
+    if (sum.kind != gate.kind || sum.axis != gate.axis || (!gate.hasAngle() && gate.kind != Sx))
       return false;
-    earlier.angle += gate.angle;
+    sum.angle += gate.angle;
+    sum.kind = gate.kind == Sx ? X : gate.kind;
+    if (isAllowed && !(sum.hasAngle() && sum.angle.isTrivial()) && !isAllowed(sum))
+      return false;
+    earlier = std::move(sum);
     return true;
   };
-  return combine(gates, add, [](const Gate &gate) { return gate.angle.isTrivial(); });
+  return combine(gates, add,
+                 [](const Gate &gate) { return gate.hasAngle() && gate.angle.isTrivial(); });
 }
 
 } // namespace qopt::synthesis

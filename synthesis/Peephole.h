@@ -2,13 +2,16 @@
 
 #include "synthesis/Gate.h"
 
+#include <functional>
+
 namespace qopt::synthesis {
 
-/// Removes pairs of equal CNOTs, and of H, X or S gates that undo each other, wherever only gates
-/// that commute with them lie between. Returns the number of gates removed.
+/// Removes each gate and its inverse, wherever only gates that commute with them lie between.
+/// Returns the number of gates removed.
 size_t cancelGates(Gates &gates);
 
-/// Adds up rotations about one axis of one qubit in the same way, and removes those by 0.
-size_t mergeRotations(Gates &gates);
+/// Adds up rotations about one axis in the same way, and removes those by 0. If `isAllowed` is
+/// given, it leaves two rotations apart unless it allows their sum.
+size_t mergeRotations(Gates &gates, const std::function<bool(const Gate &)> &isAllowed = nullptr);
 
 } // namespace qopt::synthesis

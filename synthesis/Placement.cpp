@@ -22,6 +22,7 @@ std::vector<uint32_t> orderOf(const Placement &placement) {
 }
 
 Affinities::Affinities(uint32_t qubits, std::span<const Support> terms) : partners(qubits) {
+  // Linking only this many neighbours keeps a long term from making quadratically many pairs.
   constexpr size_t reach = 8;
   std::map<std::pair<uint32_t, uint32_t>, float> weights;
   for (const Support &term : terms)
@@ -92,6 +93,7 @@ Placement anneal(Placement start, const Affinities &affinities, std::span<const 
     return change;
   };
 
+  // A move is charged this fixed part besides the links that it visits.
   constexpr uint64_t workPerMove = 24;
   const uint64_t moves = std::min<uint64_t>(
       schedule.work / (workPerMove + 2 * links / placement.size()), 200 * placement.size() * wires);

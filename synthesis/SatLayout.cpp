@@ -25,8 +25,10 @@ struct Watcher : CaDiCaL::Terminator {
 
 std::optional<Placement> solveLayout(uint32_t qubits, std::span<const Coupling> couplings,
                                      uint32_t layers) {
+  // A limit on conflicts, unlike one on time, gives the same answer on every machine.
   constexpr int conflictBudget = 10'000;
   constexpr int satisfiable = 10;
+  // The formula grows at least as the cube of the qubits, so this bounds its memory.
   constexpr double mostLiterals = 5e7;
   if (static_cast<double>(couplings.size() + 3 * qubits) * qubits * qubits > mostLiterals)
     throw Error("this problem is too large for the layout \"sat\"", "use layout = \"anneal\"");

@@ -48,10 +48,10 @@ std::vector<Support> Stage::terms() const {
   return supports;
 }
 
-std::vector<Step> stagesOf(const Request &request) {
+std::vector<Step> stagesOf(const RotationList &rotationList) {
   std::vector<Step> steps;
-  std::vector<size_t> lastOn(request.qubits);
-  for (auto rest = std::span(request.steps); !rest.empty(); rest = rest.subspan(1)) {
+  std::vector<size_t> lastOn(rotationList.qubits);
+  for (auto rest = std::span(rotationList.steps); !rest.empty(); rest = rest.subspan(1)) {
     Polling::poll();
     if (const auto *gate = std::get_if<Gate>(&rest.front())) {
       lastOn[gate->a] = lastOn[gate->isPair() ? gate->b : gate->a] = steps.size();

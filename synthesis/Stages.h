@@ -1,7 +1,7 @@
 #pragma once
 
 #include "synthesis/Placement.h"
-#include "synthesis/Request.h"
+#include "synthesis/RotationList.h"
 
 #include <map>
 
@@ -14,6 +14,8 @@ struct Stage {
   /// Those that need a network.
   std::vector<Support> terms() const;
 
+  bool operator==(const Stage &) const = default;
+
   std::map<uint32_t, Pauli> bases;
   std::map<Support, Angle> rotations;
 };
@@ -22,12 +24,14 @@ struct Stage {
 struct Bundle {
   Support qubits;
   std::vector<Rotation> rotations;
+
+  bool operator==(const Bundle &) const = default;
 };
 
 using Step = std::variant<Stage, Bundle, Gate>;
 
 /// Neighbours that can share a frame form a bundle. Any other rotation joins the earliest stage
 /// that it can reach and that shares its bases.
-std::vector<Step> stagesOf(const Request &request);
+std::vector<Step> stagesOf(const RotationList &rotationList);
 
 } // namespace qopt::synthesis

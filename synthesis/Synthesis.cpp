@@ -1,8 +1,7 @@
 #include "synthesis/Synthesis.h"
 
 #include "core/Polling.h"
-#include "synthesis/Frames.h"
-#include "synthesis/Stages.h"
+#include "synthesis/Workload.h"
 
 #include <algorithm>
 #include <utility>
@@ -12,42 +11,74 @@ namespace {
 
 using enum GateKind;
 
+/// Only a guard against a run that never repeats a circuit.
+constexpr size_t mostCached = 4096;
+
+Topology topologyFor(const RotationList &list, const Device &device, const Options &options) {
+  if (list.ancillas > 0 && list.qubits > device.qubits.size())
+    throw Error("the circuit needs " + countOf(list.qubits, "qubit") + " with the " +
+                    countOf(list.ancillas, "ancilla") + " of its parity checks, but " +
+                    quote(device.name) + " has " + std::to_string(device.qubits.size()),
+                "use a larger device, or fewer checks");
+  // Unless fidelity is the goal, errors only break ties between paths of one length.
+  const double errorWeight = options.goal == Goal::Fidelity ? 1 : 0.03;
+  if (list.layout.empty())
+    return Topology::of(device, list.qubits, errorWeight);
+  Topology topology = Topology::of(partAround(device, list.layout), list.qubits, errorWeight);
+  if (topology.isComplete) {
+    topology.ids = list.layout;
+    for (const auto &[id, qubit] : device.qubits)
+      if (topology.ids.size() < list.qubits && std::ranges::count(list.layout, id) == 0)
+        topology.ids.push_back(id);
+  }
+  return topology;
+}
+
+LayoutCandidates searchLayouts(const Workload &workload, const Topology &topology,
+                               const Options &options, SearchCache &cache) {
+  const auto work = static_cast<uint64_t>(totalWork * options.effort * workload.leadingShare() /
+                                          workPerLayoutWork);
+  if (cache.layouts.size() == mostCached)
+    cache.layouts.clear();
+  std::tuple key(workload.qubits, work, workload.interactions);
+  if (const auto found = cache.layouts.find(key); found != cache.layouts.end())
+    return found->second;
+  LayoutCandidates layouts = LayoutCandidates::search(
+      topology, Affinities(workload.qubits, workload.interactions), work, options.threads);
+  return cache.layouts[std::move(key)] = std::move(layouts);
+}
+
+bool hasFreeLayout(const RotationList &list, const Device &device) {
+  return !device.everyPair && list.layout.empty() && list.qubits > 0;
+}
+
 class Assembler {
 public:
-  Assembler(const Request &request, const Device &device, const Options &options)
-      : request(request), device(device), options(options),
-        topology(Topology::of(device, request.qubits, options.goal == Goal::Fidelity ? 1 : 0.03)),
-        steps(stagesOf(request)), affinities(request.qubits) {
-    std::vector<Support> everything;
-    for (const Step &step : steps) {
-      Polling::poll();
-      if (const auto *gate = std::get_if<Gate>(&step)) {
-        if (gate->kind == Cx)
-          everything.push_back({std::min(gate->a, gate->b), std::max(gate->a, gate->b)});
-        continue;
-      }
-      if (const auto *bundle = std::get_if<Bundle>(&step)) {
-        everything.push_back(bundle->qubits);
-        continue;
-      }
-      const std::vector<Support> terms = std::get<Stage>(step).terms();
-      everything.insert(everything.end(), terms.begin(), terms.end());
-      if (++structures[terms].uses == 1)
-        distinctTerms += terms.size();
-    }
-    allTerms = everything.size();
-    affinities = Affinities(request.qubits, everything);
+  Assembler(const RotationList &rotationList, const Device &device, const Options &options,
+            const std::optional<LayoutCandidates> &proposed, SearchCache &cache)
+      : rotationList(rotationList), device(device), options(options),
+        topology(topologyFor(rotationList, device, options)), workload(rotationList), cache(cache) {
+    if (hasFreeLayout(rotationList, device))
+      layouts = proposed ? proposed->toWires(topology, rotationList.qubits)
+                         : searchLayouts(workload, topology, options, cache);
+    if (rotationList.layout.empty())
+      return;
+    placement = placementOf(rotationList.layout, topology, rotationList.qubits);
+    const auto areApart = [&](uint32_t a, uint32_t b) { return topology.distance(a, b) > 1; };
+    if (std::ranges::adjacent_find(placement, areApart) == placement.end())
+      layouts.path = placement;
   }
 
   Synthesized run() {
-    for (const Step &step : steps) {
+    for (const Step &step : workload.steps) {
       Polling::poll();
       std::visit([&](const auto &known) { add(known); }, step);
     }
     requirePlacement();
     // Where all pairs are coupled, wires are renamed so that qubit i ends on qubit i.
-    const std::vector<uint32_t> names =
-        topology.isComplete ? orderOf(placement) : identity(topology.size());
+    const std::vector<uint32_t> names = topology.isComplete && rotationList.layout.empty()
+                                            ? orderOf(placement)
+                                            : identity(topology.size());
     const auto idOf = [&](uint32_t wire) { return topology.ids[names[wire]]; };
     for (Gate &gate : result.circuit.gates) {
       gate.a = idOf(gate.a);
@@ -59,11 +90,6 @@ public:
   }
 
 private:
-  struct Structure {
-    size_t uses = 0;
-    std::vector<Entry> closed; ///< Networks that were made for it, and their reverses.
-  };
-
   void emit(Gate gate) { result.circuit.gates.push_back(std::move(gate)); }
 
   /// One-qubit gates wait on their logical qubit until the first network has chosen the layout.
@@ -81,9 +107,16 @@ private:
       emitOn(gate.a, gate.kind, std::move(gate.angle));
   }
 
+  /// For what is not free to try each of the layouts.
+  Placement plainPlacement() const {
+    if (!placement.empty())
+      return placement;
+    return layouts.onDevice.empty() ? identity(rotationList.qubits) : layouts.onDevice.front();
+  }
+
   void requirePlacement() {
     if (!isPlaced)
-      place(chooseLayout(topology, affinities, options));
+      place(plainPlacement());
   }
 
   bool isAllPlus() const {
@@ -91,7 +124,7 @@ private:
     for (const Gate &gate : early)
       if (gate.kind != H || !turned.insert(gate.a).second)
         return false;
-    return !isPlaced && turned.size() == request.qubits;
+    return !isPlaced && turned.size() == rotationList.qubits;
   }
 
   void add(const Gate &gate) {
@@ -152,7 +185,7 @@ private:
   void add(const Bundle &bundle) {
     requirePlacement();
     gather(bundle.qubits);
-    if (auto gates = frames.gatesFor(bundle.rotations, wiresOf(bundle.qubits), topology)) {
+    if (auto gates = cache.frames.gatesFor(bundle.rotations, wiresOf(bundle.qubits), topology)) {
       std::ranges::move(*gates, std::back_inserter(result.circuit.gates));
       result.strategies.insert("frame");
       return;
@@ -195,94 +228,103 @@ private:
     }
   }
 
-  Entry decide(const ParityProblem &problem, double share, Placement start,
-               std::vector<Entry> known = {}) {
-    return Contest{problem,          device,      options,      share,
-                   std::move(start), &affinities, request.line, std::move(known)}
-        .decide();
+  Candidate decide(const ParityProblem &problem, double share, Placement start,
+                   std::vector<Candidate> known = {}) {
+    SearchCache::NetworkKey key{problem.qubits, problem.isOpen, share, {}, layouts.onDevice};
+    for (const Support &term : problem.terms)
+      key.terms.emplace_back(term.begin(), term.end());
+    key.placements.insert(key.placements.end(), {start, layouts.path, layouts.onLine,
+                                                 rotationList.line, rotationList.layout});
+    // Which network is known follows from the rest, but whether one is does not.
+    key.placements.emplace_back(known.size());
+    if (const auto found = cache.networks.find(key); found != cache.networks.end())
+      return found->second;
+    if (cache.networks.size() == mostCached)
+      cache.networks.clear();
+    Portfolio portfolio{problem,          device,  options,           share,
+                        std::move(start), layouts, rotationList.line, std::move(known)};
+    return cache.networks.emplace(std::move(key), portfolio.decide()).first->second;
   }
 
   /// A closed network that starts at the present placement, if that is settled.
-  Entry closedNetwork(const ParityProblem &problem, Structure &structure, double share) {
-    for (Entry entry : structure.closed) {
+  Candidate closedNetwork(const ParityProblem &problem, std::vector<Candidate> &made,
+                          double share) {
+    for (Candidate candidate : made) {
       if (topology.isComplete) {
-        const std::vector<uint32_t> qubitOn = orderOf(entry.network.placement);
-        for (Cnot &cnot : entry.network.cnots)
+        const std::vector<uint32_t> qubitOn = orderOf(candidate.network.placement);
+        for (Cnot &cnot : candidate.network.cnots)
           cnot = {placement[qubitOn[cnot.control]], placement[qubitOn[cnot.target]]};
-        entry.network.placement = placement;
+        candidate.network.placement = placement;
       }
-      if (entry.network.placement == placement) {
+      if (candidate.network.placement == placement) {
         ++result.networksReused;
-        return entry;
+        return candidate;
       }
     }
-    if (!structure.closed.empty())
-      share *= static_cast<double>(distinctTerms) / static_cast<double>(allTerms);
-    const Entry entry = decide(problem, share, placement);
+    if (!made.empty())
+      share *= static_cast<double>(workload.distinctTerms) /
+               static_cast<double>(workload.interactions.size());
+    const Candidate candidate = decide(problem, share, placement);
     const std::vector<Angle> angles(problem.terms.size());
-    const std::vector<Cnot> &cnots = entry.network.cnots;
+    const std::vector<Cnot> &cnots = candidate.network.cnots;
     // Reversed comes first: its first gates may cancel against those that came last.
-    structure.closed = {
-        {entry.strategy,
-         {unfold(entry.network, problem, angles).end, {cnots.rbegin(), cnots.rend()}}},
-        entry};
-    return entry;
+    made = {{candidate.strategy,
+             {unfold(candidate.network, problem, angles).end, {cnots.rbegin(), cnots.rend()}}},
+            candidate};
+    return candidate;
   }
 
   void addNetwork(const std::vector<Support> &terms, const std::vector<Angle> &angles) {
-    Structure &structure = structures[terms];
-    const ParityProblem closed{topology, request.qubits, terms, false};
-    const ParityProblem open{topology, request.qubits, terms, true};
-    const double share = static_cast<double>(terms.size()) /
-                         static_cast<double>(std::max(distinctTerms, terms.size()));
+    std::vector<Candidate> &made = closedNetworks[terms];
+    const ParityProblem closed{topology, rotationList.qubits, terms, false};
+    const ParityProblem open{topology, rotationList.qubits, terms, true};
+    const double share = workload.shareOf(terms);
     const bool startsOpen = isAllPlus();
-    // Only terms that make up most of the circuit may choose the layout.
-    const bool leads = 2 * terms.size() * structure.uses >= allTerms;
-    if (!isPlaced && !leads)
-      placement = chooseLayout(topology, affinities, options);
+    if (!isPlaced && !workload.leads(terms))
+      placement = plainPlacement();
 
     if (!startsOpen) {
-      const Entry entry = closedNetwork(closed, structure, share);
+      const Candidate candidate = closedNetwork(closed, made, share);
       if (!isPlaced)
-        place(entry.network.placement);
-      Unfolded unfolded = unfold(entry.network, closed, angles);
+        place(candidate.network.placement);
+      Unfolded unfolded = unfold(candidate.network, closed, angles);
       std::ranges::move(unfolded.gates, std::back_inserter(result.circuit.gates));
       placement = std::move(unfolded.end);
-      result.strategies.insert(entry.strategy);
+      result.strategies.insert(candidate.strategy);
       return;
     }
 
-    Entry entry;
-    if (structure.uses == 1) {
-      entry = decide(open, share, placement);
+    Candidate candidate;
+    if (workload.uses.at(terms) == 1) {
+      candidate = decide(open, share, placement);
     } else {
       // The open network must end where the later layers' network starts.
-      entry = closedNetwork(closed, structure, share * 2 / 3);
-      entry = decide(open, share / 3, entry.network.placement, {entry});
+      candidate = closedNetwork(closed, made, share * 2 / 3);
+      candidate = decide(open, share / 3, candidate.network.placement, {candidate});
     }
-    const Gates gates = unfold(entry.network, open, angles).gates;
-    std::set<uint32_t> wires(entry.network.placement.begin(), entry.network.placement.end());
+    const Gates gates = unfold(candidate.network, open, angles).gates;
+    std::set<uint32_t> wires(candidate.network.placement.begin(),
+                             candidate.network.placement.end());
     for (const Gate &gate : gates)
       wires.insert({gate.a, gate.isPair() ? gate.b : gate.a});
     for (const uint32_t wire : wires)
       emit({H, wire});
     result.circuit.gates.insert(result.circuit.gates.end(), gates.rbegin(), gates.rend());
     early.clear();
-    place(entry.network.placement);
-    result.strategies.insert(entry.strategy);
+    place(candidate.network.placement);
+    result.strategies.insert(candidate.strategy);
   }
 
-  const Request &request;
+  const RotationList &rotationList;
   const Device &device;
   const Options &options;
   const Topology topology;
-  const std::vector<Step> steps;
-  Affinities affinities;
-  std::map<std::vector<Support>, Structure> structures;
-  size_t distinctTerms = 0;
-  size_t allTerms = 0;
+  const Workload workload;
+  SearchCache &cache;
+  LayoutCandidates layouts;
 
-  FrameFinder frames;
+  /// The networks that were made for each set of terms, and their reverses.
+  std::map<std::vector<Support>, std::vector<Candidate>> closedNetworks;
   Placement placement;
   bool isPlaced = false;
   Gates early;
@@ -291,13 +333,21 @@ private:
 
 } // namespace
 
-Synthesized synthesize(const Request &request, const Device &device, const Options &options) {
-  if (request.ancillas > 0 && request.qubits > device.qubits.size())
-    throw Error("the circuit needs " + countOf(request.qubits, "qubit") + " with the " +
-                    countOf(request.ancillas, "ancilla") + " of its parity checks, but " +
-                    quote(device.name) + " has " + std::to_string(device.qubits.size()),
-                "use a larger device, or fewer checks");
-  return Assembler(request, device, options).run();
+std::optional<LayoutCandidates> proposeLayouts(const RotationList &list, const Device &device,
+                                               const Options &options, SearchCache *cache) {
+  if (!hasFreeLayout(list, device))
+    return std::nullopt;
+  SearchCache own;
+  const Topology topology = topologyFor(list, device, options);
+  return searchLayouts(Workload(list), topology, options, cache ? *cache : own)
+      .toPhysical(topology);
+}
+
+Synthesized synthesize(const RotationList &list, const Device &device, const Options &options,
+                       const std::optional<LayoutCandidates> &layouts, SearchCache *cache) {
+  requireKnownStrategies(options);
+  SearchCache own;
+  return Assembler(list, device, options, layouts, cache ? *cache : own).run();
 }
 
 } // namespace qopt::synthesis

@@ -1,11 +1,31 @@
 #pragma once
 
-#include "synthesis/Contest.h"
-#include "synthesis/Request.h"
+#include "synthesis/Frames.h"
+#include "synthesis/Portfolio.h"
+#include "synthesis/RotationList.h"
 
 #include <set>
 
 namespace qopt::synthesis {
+
+/// What the searches have found for one device under one set of options. They do not look at
+/// angles, so a circuit that comes again with new angles searches nothing.
+struct SearchCache {
+  using Terms = std::vector<Support>;
+  struct NetworkKey {
+    auto operator<=>(const NetworkKey &) const = default;
+
+    uint32_t qubits = 0;
+    bool isOpen = false;
+    double share = 0;
+    std::vector<std::vector<uint32_t>> terms;
+    std::vector<std::vector<uint32_t>> placements; ///< The given one, and all that are tried.
+  };
+
+  std::map<std::tuple<uint32_t, uint64_t, Terms>, LayoutCandidates> layouts;
+  std::map<NetworkKey, Candidate> networks;
+  FrameFinder frames;
+};
 
 struct Synthesized {
   /// H, X, S, Sdg, one-qubit rotations, and CNOTs on the device's couplers.
@@ -14,8 +34,15 @@ struct Synthesized {
   size_t networksReused = 0;
 };
 
-/// Cuts the request into stages, each of rotations that one basis per qubit makes diagonal, and
-/// holds a contest for each stage's network.
-Synthesized synthesize(const Request &request, const Device &device, const Options &options);
+/// On physical qubits. Nothing where all pairs are coupled, or the list has a fixed layout.
+std::optional<LayoutCandidates> proposeLayouts(const RotationList &list, const Device &device,
+                                               const Options &options,
+                                               SearchCache *cache = nullptr);
+
+/// Cuts the list into stages, each of rotations that one basis per qubit makes diagonal, and
+/// runs a portfolio search for each stage's network. Without `layouts`, it proposes them itself.
+Synthesized synthesize(const RotationList &list, const Device &device, const Options &options,
+                       const std::optional<LayoutCandidates> &layouts = std::nullopt,
+                       SearchCache *cache = nullptr);
 
 } // namespace qopt::synthesis

@@ -172,6 +172,7 @@ std::vector<uint32_t> Topology::findPath(uint32_t wanted, RandomStream &random) 
   std::vector<uint32_t> best = path;
   float bestLength = HUGE_VALF;
   float total = 0;
+  // More moves give more chances of a better path, at a proportional cost in time.
   constexpr int moves = 300'000;
   for (int move = 0; move < moves && size() > 1; ++move) {
     const uint64_t dice = random.bits();

@@ -28,7 +28,7 @@ add_test(NAME lit
 
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 set(environment OMP_WAIT_POLICY=passive QOPT=$<TARGET_FILE:qopt> QOPT_DATA_DIR=${QOPT_DATA_DIR}
-  PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/judges:${PROJECT_BINARY_DIR}/python)
+  PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/oracles:${PROJECT_BINARY_DIR}/python)
 if(QOPT_SANITIZED)
   list(REMOVE_ITEM scripts tools/test_package.py) # Packages are made of the plain build.
   # Python loads the instrumented module too late for the runtime, and never frees its own objects.

@@ -1,6 +1,6 @@
 #include "test/Support.h"
 
-#include "core/formats/Text.h"
+#include "formats/Text.h"
 #include "runtime/Run.h"
 
 #include <sstream>

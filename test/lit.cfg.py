@@ -8,7 +8,7 @@ build = lit_config.params["build"]
 config.name = "qopt"
 config.test_format = lit.formats.ShTest(execute_external=True)
 config.suffixes = [".mlir", ".qopt", ".test"]
-config.excludes = ["judges", "release"]  # Their programs are inputs of other tests.
+config.excludes = ["oracles", "release"]  # Their programs are inputs of other tests.
 config.test_source_root = os.path.dirname(__file__)
 config.test_exec_root = os.path.join(build, "test", "lit")
 config.environment["PATH"] = os.pathsep.join(

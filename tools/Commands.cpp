@@ -1,13 +1,13 @@
 #include "tools/Commands.h"
 
-#include "core/formats/Files.h"
-#include "core/formats/Text.h"
-#include "core/formats/Writers.h"
 #include "driver/Explain.h"
 #include "driver/ResultText.h"
 #include "driver/editor/Analysis.h"
 #include "driver/executor/JobQueue.h"
 #include "driver/report/Report.h"
+#include "formats/Files.h"
+#include "formats/Text.h"
+#include "formats/Writers.h"
 #include "tools/Outputs.h"
 #include "tools/ProgressLine.h"
 
@@ -174,7 +174,8 @@ ExitStatus compile(const Program &program, CommandLine &line) {
   Outputs outputs(program, line);
   const auto claimCircuit = [&](const std::string &path) {
     outputs.claim(path);
-    outputs.claim(path + ".json");
+    if (line.lastStep.empty())
+      outputs.claim(path + ".json");
   };
   claimCircuit(line.output);
   if (wantsReport(line))
@@ -186,6 +187,11 @@ ExitStatus compile(const Program &program, CommandLine &line) {
     const std::string path = pathOfCircuit(line.output, manifests.size() + 1);
     if (!manifests.empty())
       claimCircuit(path);
+    if (exported.isIr) {
+      writeFiles({{path, exported.text}});
+      manifests.emplace_back("{}\n");
+      return;
+    }
     const std::string manifest = manifestOf(exported);
     writeFiles({{path, exported.text}, {path + ".json", manifest}});
     if (!line.wantsJson)

@@ -1,6 +1,6 @@
 #include "tools/Outputs.h"
 
-#include "core/formats/Files.h"
+#include "formats/Files.h"
 
 #include <algorithm>
 #include <filesystem>

@@ -1,7 +1,7 @@
 #include "tools/Ranks.h"
 
 #include "core/Parallel.h"
-#include "runtime/cluster/Mpi.h"
+#include "simulators/cluster/Mpi.h"
 
 #include <algorithm>
 #include <iostream>

@@ -1,6 +1,7 @@
-#include "core/formats/Text.h"
+#include "driver/CircuitProgram.h"
 #include "driver/ResultText.h"
 #include "driver/editor/LanguageServer.h"
+#include "formats/Text.h"
 #include "tools/Commands.h"
 #include "tools/Ranks.h"
 
@@ -46,6 +47,10 @@ std::variant<Program, ExitStatus> checked(SourceFile source, CommandLine &line) 
 
 /// Throws for a fault in the program. Gives a status instead for wrong usage.
 std::variant<Program, ExitStatus> programOf(CommandLine &line) {
+  if (hasCircuit(line)) {
+    bindCircuit(line);
+    return checked(circuitProgram(), line);
+  }
   if (!line.data)
     return checked(readTextFile(line.file), line);
   SourceFile source;

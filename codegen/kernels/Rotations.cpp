@@ -14,7 +14,7 @@ public:
 
   void emit() {
     const size_t registers = size_t{1} << shape.registerBits;
-    const bool isBracket = shape.kind == KernelKind::Bracket;
+    const bool isInnerProduct = shape.kind == KernelKind::InnerProduct;
     Values masks;
     for (size_t bit = 0; bit < shape.registerBits; ++bit)
       masks.push_back(argument(word, offsetof(KernelArguments, masks) + bit * sizeof(uint64_t)));
@@ -24,7 +24,7 @@ public:
                                                                slot * sizeof(uint64_t))
                                           : load(lanes, data, integer(slot * vectorBytes)));
 
-    forEachVisit(1, isBracket ? shape.rotationCount : 0, [&](Visit &visit) {
+    forEachVisit(1, isInnerProduct ? shape.rotationCount : 0, [&](Visit &visit) {
       const Value first = visit.offsets.front();
       Values offsets{first};
       for (size_t index = 1; index < registers; ++index)
@@ -36,8 +36,8 @@ public:
                               : invariants[slot];
       };
       for (const std::vector<Part> &orbit : orbits())
-        isBracket ? addOverlaps(orbit, offsets, factor, visit.sums)
-                  : rotate(orbit, offsets, factor);
+        isInnerProduct ? addOverlaps(orbit, offsets, factor, visit.sums)
+                       : rotate(orbit, offsets, factor);
     });
   }
 

@@ -179,6 +179,7 @@ private:
   }
 
   Code codeFor(const Variable &variable, Interval range) {
+    // These codes take about one qubit per value, where the binary code would take twelve in all.
     constexpr int64_t longestUnary = 4096;
     Polling::poll();
     const int64_t lower = std::llround(range.lower);
@@ -220,6 +221,7 @@ private:
   }
 
   std::optional<WholeForm> wholeFormOf(const Constraint &constraint) {
+    // A larger form makes for a large penalty, so it is worth seeking a smaller one by rounding.
     constexpr double largestComfortable = 1e5;
     double doubt = 0;
     for (const Term &term : constraint.difference.terms())

@@ -20,6 +20,7 @@ public:
   }
 
   std::optional<double> run() {
+    // This ends a search that keeps moving on a problem too small to reach the limit on work.
     constexpr int mostPasses = 300;
     for (int pass = 0; pass < mostPasses && (pass < 2 || work < 2e7); ++pass) {
       bool hasMoved = false;

@@ -46,6 +46,7 @@ public:
 
   /// That the objective is no worse than at some feasible point, if a short search finds one.
   std::optional<Constraint> cutoff(const Box &box) const {
+    // The reach grows fourfold each time, so the last attempt reaches about a million.
     constexpr int attempts = 11;
     for (int attempt = 0; attempt < attempts; ++attempt) {
       const double reach = std::pow(4, attempt);

@@ -30,6 +30,7 @@ std::vector<double> tabulate(const TermSum &excess, std::span<const uint32_t> su
 }
 
 Interval rangeOnQubits(const TermSum &excess) {
+  // The exact range needs a table that doubles with each qubit, so more qubits get only a bound.
   constexpr size_t mostTabulated = 12;
   const std::vector<uint32_t> support =
       excess.degree() > 1 ? supportOf(excess) : std::vector<uint32_t>();

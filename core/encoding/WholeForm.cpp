@@ -83,6 +83,7 @@ std::optional<WholeForm> divided(const TermSum &excess, bool isEquality, double 
 
 std::optional<WholeForm> rounded(const Constraint &constraint, std::span<const Interval> bounds,
                                  std::span<int64_t> scratch) {
+  // Every assignment is tried, so this bounds the time that one constraint can take.
   constexpr double mostAssignments = 1 << 20;
   const std::vector<uint32_t> support = supportOf(constraint.difference);
   double assignments = 1;

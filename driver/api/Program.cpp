@@ -1,7 +1,8 @@
-#include "core/formats/Text.h"
+#include "driver/CircuitProgram.h"
 #include "driver/Launch.h"
 #include "driver/ResultText.h"
 #include "driver/api/Conversion.h"
+#include "formats/Text.h"
 
 #include <algorithm>
 #include <iostream>
@@ -24,34 +25,35 @@ void guarded(std::vector<Diagnostic> &diagnostics, const std::function<void()> &
   }
 }
 
-void addFlag(std::vector<std::string> &words, const std::string &name, const Value &value) {
-  if (const auto *items = std::get_if<Value::List>(&value.data); items && name != "error-rates") {
+void addFlag(OptionValues &options, const std::string &name, const Value &value) {
+  if (const auto *items = std::get_if<Value::List>(&value.data);
+      items && name != "error-rates" && name != "layout") {
     for (const Value &item : *items)
-      addFlag(words, name, item);
+      addFlag(options, name, item);
   } else if (const auto *truth = std::get_if<bool>(&value.data)) {
     if (*truth)
-      words.push_back("--" + name);
+      options.emplace_back(name, std::vector<std::string>());
   } else {
     std::string text = toString(datumOf(value));
     if (items)
       std::erase_if(text, [](char letter) {
         return std::string_view("[ ]").find(letter) != std::string_view::npos;
       });
-    words.push_back("--" + name + "=" + text);
+    options.emplace_back(name, std::vector{text});
   }
 }
 
-CommandLine lineFor(std::vector<std::string> words, const Options &options) {
+using Command = CommandLine::Command;
+
+CommandLine lineFor(Command command, const Options &options, bool hasData = false) {
+  OptionValues values;
   for (const auto &[name, value] : options.flags) {
     if (!Options::knows(name))
       throw Error("there is no option " + quote(name),
                   "the options are the flags of the qopt command");
-    addFlag(words, name, value);
+    addFlag(values, name, value);
   }
-  auto parsed = parseCommandLine(std::move(words));
-  if (const auto *reply = std::get_if<Reply>(&parsed))
-    throw Error(reply->error.value());
-  CommandLine line = std::get<CommandLine>(std::move(parsed));
+  CommandLine line = commandLineFor(command, values, hasData);
   line.executor.handler = options.executor;
   if (const auto idle = findIdleFlag(line))
     throw Error(*idle);
@@ -125,7 +127,7 @@ void perform(const qopt::Program &program, const Values &inputs, CommandLine &li
   if (options.keepsSamples)
     line.run.onYield = std::bind_front(&Tally::add, &tally);
   const auto keep = [&](const Exported &exported) {
-    result.circuits.push_back({exported.text, manifestOf(exported)});
+    result.circuits.push_back({exported.text, exported.isIr ? "{}" : manifestOf(exported)});
   };
   const qopt::Result found = line.command == CommandLine::Command::Compile
                                  ? exportCircuits(program, line, keep)
@@ -148,12 +150,21 @@ void perform(const qopt::Program &program, const Values &inputs, CommandLine &li
   result.json = toJson(found);
 }
 
-Result performOn(const Value &problem, Values arguments, std::vector<std::string> words,
-                 const Options &options) {
+void performOnCircuit(const Values &parameters, CommandLine &line, const Options &options,
+                      Result &result) {
+  for (const auto &[name, value] : parameters)
+    line.assignments.emplace_back(name, toString(datumOf(value)));
+  bindCircuit(line);
+  perform(qopt::Program(circuitProgram()), {}, line, options, result);
+}
+
+Result performOn(const Value &problem, Values arguments, Command command, const Options &options) {
   Result result;
   guarded(result.diagnostics, [&] {
-    CommandLine line = lineFor(std::move(words), options);
+    CommandLine line = lineFor(command, options, true);
     line.file = std::holds_alternative<std::string>(problem.data) ? problem.text() : "<problem>";
+    if (hasCircuit(line))
+      return performOnCircuit(arguments, line, options, result);
     DataRequest &request = line.data.value();
     if (std::holds_alternative<Graph>(problem.data) && !request.problem)
       throw Error("a graph is not yet a problem", "set the option 'as' to mis, clique or maxcut");
@@ -175,22 +186,25 @@ bool Options::knows(const std::string &flag) {
 bool Result::ok() const { return std::ranges::none_of(diagnostics, &Diagnostic::isError); }
 
 struct Program::Checked {
-  explicit Checked(const std::function<SourceFile()> &read) {
+  explicit Checked(const std::function<SourceFile()> &read, std::string circuitPath = {})
+      : circuitPath(std::move(circuitPath)) {
     guarded(diagnostics, [&] { program.emplace(read()); });
   }
 
-  Result perform(const Values &inputs, std::vector<std::string> words,
-                 const Options &options) const {
+  Result perform(const Values &inputs, Command command, const Options &options) const {
     Result result{diagnostics};
     if (program)
       guarded(result.diagnostics, [&] {
-        CommandLine line = lineFor(std::move(words), options);
-        line.file = program->files()[0].name;
+        CommandLine line = lineFor(command, options);
+        line.file = circuitPath.empty() ? program->files()[0].name : circuitPath;
+        if (!circuitPath.empty())
+          return performOnCircuit(inputs, line, options, result);
         v1::perform(*program, inputs, line, options, result);
       });
     return result;
   }
 
+  std::string circuitPath; ///< If the file is a circuit, and the program only samples it.
   std::optional<qopt::Program> program;
   std::vector<Diagnostic> diagnostics;
 };
@@ -203,7 +217,9 @@ Program Program::fromSource(const std::string &text, const std::string &name) {
 
 Program Program::fromFile(const std::string &path) {
   Program made;
-  made.checked = std::make_shared<Checked>([&] { return readTextFile(path); });
+  made.checked = isCircuitFile(path)
+                     ? std::make_shared<Checked>(circuitProgram, path)
+                     : std::make_shared<Checked>([&] { return readTextFile(path); });
   return made;
 }
 
@@ -213,30 +229,31 @@ std::map<std::string, std::string> Program::inputs() const {
   std::map<std::string, std::string> types;
   if (const std::optional<qopt::Program> &program = checked->program)
     for (const tree::Input &input : program->inputs())
-      types.emplace(input.name, toString(input.type));
+      if (checked->circuitPath.empty() || !input.name.starts_with('_'))
+        types.emplace(input.name, toString(input.type));
   return types;
 }
 
 Result Program::run(const Values &inputs, const Options &options) const {
-  return checked->perform(inputs, {"run", "program.qopt"}, options);
+  return checked->perform(inputs, Command::Run, options);
 }
 
 Result Program::compile(const Values &inputs, const Options &options) const {
-  return checked->perform(inputs, {"compile", "program.qopt", "--output=unused"}, options);
+  return checked->perform(inputs, Command::Compile, options);
 }
 
 Result solve(const Value &problem, const Values &arguments, const Options &options) {
-  return performOn(problem, arguments, {"solve", "problem.data"}, options);
+  return performOn(problem, arguments, Command::Solve, options);
 }
 
 Result compile(const Value &problem, const Values &arguments, const Options &options) {
-  return performOn(problem, arguments, {"compile", "problem.data", "--output=unused"}, options);
+  return performOn(problem, arguments, Command::Compile, options);
 }
 
 Result decode(const std::string &manifest, const std::string &counts, const Options &options) {
   Result result;
   guarded(result.diagnostics, [&] {
-    const CommandLine line = lineFor({"decode", "manifest", "counts"}, options);
+    const CommandLine line = lineFor(Command::Decode, options);
     const Manifest read = readManifest({"<manifest>", manifest});
     if (const auto warning = warningOfGuess(read.doubt, "<manifest>"))
       result.diagnostics.push_back(publicly(*warning));

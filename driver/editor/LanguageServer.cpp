@@ -1,8 +1,8 @@
 #include "driver/editor/LanguageServer.h"
 
-#include "core/formats/Files.h"
-#include "core/formats/Text.h"
 #include "driver/editor/Analysis.h"
+#include "formats/Files.h"
+#include "formats/Text.h"
 
 #include "mlir/Tools/lsp-server-support/Logging.h"
 #include "mlir/Tools/lsp-server-support/Protocol.h"

@@ -39,7 +39,7 @@ Capabilities capabilitiesIn(const JsonValue &hello) {
   if (const auto device = hello.find("device"))
     found.device = device->text();
   if (const auto emit = hello.find("emit"))
-    found.format = emit->choice<Format>(formatNames);
+    found.format = &allEmitters()[emit->choice<size_t>(emitterNames())];
   return found;
 }
 

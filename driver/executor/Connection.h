@@ -1,8 +1,8 @@
 #pragma once
 
-#include "codegen/emit/Emit.h"
 #include "driver/executor/ChildProcess.h"
 #include "driver/executor/Journal.h"
+#include "formats/emit/Emitter.h"
 
 namespace qopt {
 
@@ -17,7 +17,7 @@ struct ConnectionSettings {
 /// What an executor says of itself.
 struct Capabilities {
   std::optional<std::string> device;
-  std::optional<Format> format;
+  const Emitter *format = nullptr;
   uint64_t fewestShots = 1;
   uint64_t mostShots = 0;
   uint64_t mostCircuits = 0;

@@ -12,10 +12,10 @@ namespace qopt {
 namespace {
 
 /// In a random order, without those that fail a parity check.
-Backend::Delivery deliveryOf(const Backend::Order &order, std::vector<Answer> answers,
+Backend::Delivery deliveryOf(const Backend::SampleRequest &request, std::vector<Answer> answers,
                              const Executor::Poll &poll) {
-  const uint32_t qubits = order.recording.circuit.qubits;
-  RandomStream random = order.random;
+  const uint32_t qubits = request.recording.circuit.qubits;
+  RandomStream random = request.random;
   Backend::Delivery delivery{Samples(qubits)};
   Samples row(qubits, 1);
   std::ranges::sort(answers, {}, [](const Answer &answer) { return answer.piece.firstShot; });
@@ -62,11 +62,14 @@ void Executor::connect(const Poll &poll) {
     throw Error("the executor names no device", "give --device");
   const Device device =
       loadDevice(settings.device.empty() ? *capabilities.device : settings.device, settings.warn);
-  ExportSettings chosen{
-      device, settings.format.value_or(capabilities.format.value_or(defaultFormatFor(device))),
-      settings.synthesis, settings.compiler};
+  const Emitter *format = settings.format ? settings.format : capabilities.format;
+  ExportSettings chosen{.device = device,
+                        .format = format ? format : &defaultEmitterFor(device),
+                        .synthesis = settings.synthesis,
+                        .compiler = settings.compiler,
+                        .measuresAll = true};
   std::ranges::for_each(chosen.device.files, settings.onRead);
-  adaptDevice(chosen.device, chosen.format, false, settings.connection.isFractional);
+  adaptDevice(chosen.device, *chosen.format, settings.connection.isFractional);
   target = std::move(chosen);
   queue->catchUp(poll);
 }
@@ -107,8 +110,8 @@ void Executor::showCost(uint64_t shots) {
                  .help = "--shot-budget sets the limit; any fee per job comes on top"});
 }
 
-void Executor::findGaps(const Order &order, uint64_t call, std::span<const Answer> answers,
-                        std::vector<Gap> &gaps) const {
+void Executor::findGaps(const SampleRequest &request, uint64_t call,
+                        std::span<const Answer> answers, std::vector<Gap> &gaps) const {
   std::vector<const Piece *> known;
   for (const Answer &answer : answers)
     known.push_back(&answer.piece);
@@ -118,22 +121,22 @@ void Executor::findGaps(const Order &order, uint64_t call, std::span<const Answe
         known.push_back(&job.pieces[index]);
   std::ranges::sort(known, {}, &Piece::firstShot);
 
-  const std::string fingerprint = fingerprintOf(order.recording);
+  const std::string fingerprint = fingerprintOf(request.recording);
   uint64_t covered = 0;
   const auto addGapUpTo = [&](uint64_t end) {
     if (end > covered)
-      gaps.push_back({&order, {fingerprint, call, covered, end - covered}});
+      gaps.push_back({&request, {fingerprint, call, covered, end - covered}});
   };
   for (const Piece *piece : known) {
     if (piece->circuit != fingerprint || piece->firstShot < covered ||
-        piece->firstShot + piece->shots > order.shots)
+        piece->firstShot + piece->shots > request.shots)
       throw Error("the journal " + quote(journal.path) +
                       " has another circuit, or other shots, at this point",
                   "resume with the same program, inputs and flags");
     addGapUpTo(piece->firstShot);
     covered = piece->firstShot + piece->shots;
   }
-  addGapUpTo(order.shots);
+  addGapUpTo(request.shots);
 }
 
 /// Within the limits that the executor has stated.
@@ -141,12 +144,12 @@ std::vector<Batch> Executor::batchesFor(std::span<const Gap> gaps, const Poll &p
   const Capabilities &limits = connection->capabilities;
   std::vector<Batch> batches;
   uint64_t batchShots = 0;
-  const Order *compiled = nullptr;
+  const SampleRequest *compiled = nullptr;
   Exported exported;
   std::shared_ptr<const std::string> text;
-  for (const auto &[order, whole] : gaps) {
-    if (std::exchange(compiled, order) != order) {
-      exported = exportCircuit(order->recording, order->shots, *target);
+  for (const auto &[request, whole] : gaps) {
+    if (std::exchange(compiled, request) != request) {
+      exported = exportCircuit(request->recording, request->shots, *target);
       text = std::make_shared<const std::string>(std::move(exported.text));
     }
     Piece piece = whole;
@@ -195,13 +198,14 @@ void Executor::send(std::span<const Gap> gaps, const Poll &poll) {
   }
 }
 
-std::vector<Backend::Delivery> Executor::run(std::span<const Order> orders, const Poll &poll) {
-  const uint64_t firstCall = std::exchange(calls, calls + orders.size());
-  std::vector<std::vector<Answer>> answers(orders.size());
-  for (size_t index = 0; index < orders.size(); ++index)
-    journal.number(firstCall + index, orders[index].shots);
+std::vector<Backend::Delivery> Executor::run(std::span<const SampleRequest> requests,
+                                             const Poll &poll) {
+  const uint64_t firstCall = std::exchange(calls, calls + requests.size());
+  std::vector<std::vector<Answer>> answers(requests.size());
+  for (size_t index = 0; index < requests.size(); ++index)
+    journal.number(firstCall + index, requests[index].shots);
   const auto takeAnswers = [&] {
-    for (size_t index = 0; index < orders.size(); ++index)
+    for (size_t index = 0; index < requests.size(); ++index)
       for (Answer &answer : journal.take(firstCall + index)) {
         answeredShots += std::max(answer.piece.sent, totalOf(answer.counts));
         answers[index].push_back(std::move(answer));
@@ -217,8 +221,8 @@ std::vector<Backend::Delivery> Executor::run(std::span<const Order> orders, cons
     connect(poll);
   takeAnswers();
   std::vector<Gap> gaps;
-  for (size_t index = 0; index < orders.size(); ++index)
-    findGaps(orders[index], firstCall + index, answers[index], gaps);
+  for (size_t index = 0; index < requests.size(); ++index)
+    findGaps(requests[index], firstCall + index, answers[index], gaps);
   if (!gaps.empty())
     send(gaps, poll);
   else if (hasOpenJobs)
@@ -226,9 +230,9 @@ std::vector<Backend::Delivery> Executor::run(std::span<const Order> orders, cons
   takeAnswers();
 
   std::vector<Delivery> deliveries;
-  deliveries.reserve(orders.size());
-  for (size_t index = 0; index < orders.size(); ++index)
-    deliveries.push_back(deliveryOf(orders[index], std::move(answers[index]), poll));
+  deliveries.reserve(requests.size());
+  for (size_t index = 0; index < requests.size(); ++index)
+    deliveries.push_back(deliveryOf(requests[index], std::move(answers[index]), poll));
   return deliveries;
 }
 

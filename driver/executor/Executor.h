@@ -9,7 +9,7 @@ namespace qopt {
 struct ExecutorSettings {
   ConnectionSettings connection;
   std::string device; ///< These two take the place of the executor's own.
-  std::optional<Format> format;
+  const Emitter *format = nullptr;
   uint64_t shotBudget = 0;
   synthesis::Options synthesis;
   CompilerSettings compiler;
@@ -28,7 +28,7 @@ public:
 
   /// Starts the executor and learns its device, if that has not been done.
   void connect(const Poll &poll);
-  std::vector<Delivery> run(std::span<const Order> orders, const Poll &poll) override;
+  std::vector<Delivery> run(std::span<const SampleRequest> requests, const Poll &poll) override;
 
   /// The user waits for the run to end, so the executor gets less time to tidy up.
   void hurry() {
@@ -44,11 +44,11 @@ public:
 private:
   /// Consecutive shots of one call that neither an answer nor an open job covers.
   struct Gap {
-    const Order *order;
+    const SampleRequest *request;
     Piece piece;
   };
 
-  void findGaps(const Order &order, uint64_t call, std::span<const Answer> answers,
+  void findGaps(const SampleRequest &request, uint64_t call, std::span<const Answer> answers,
                 std::vector<Gap> &gaps) const;
   std::vector<Batch> batchesFor(std::span<const Gap> gaps, const Poll &poll) const;
   void send(std::span<const Gap> gaps, const Poll &poll);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/ParityChecks.h"
-#include "core/formats/Json.h"
+#include "formats/Json.h"
 
 namespace qopt {
 

@@ -1,9 +1,9 @@
 #include "driver/report/Report.h"
 
-#include "core/formats/Json.h"
 #include "driver/Manifest.h"
 #include "driver/ResultText.h"
 #include "driver/report/Charts.h"
+#include "formats/Json.h"
 
 #include <algorithm>
 #include <cmath>

@@ -85,7 +85,7 @@ Node Checker::circuitStep(const ast::Call &syntax, Location location) {
     return isCircuit ? call(*symbol, pending(syntax.arguments), location, recorder) : nullptr;
   }
   const GateInfo *gate = findGate(name.text);
-  if (!gate)
+  if (!gate || !gate->isInLanguage)
     return nullptr;
   std::vector<Type> parameters(gate->qubits, types::integer);
   if (gate->hasAngle)

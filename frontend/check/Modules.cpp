@@ -1,4 +1,4 @@
-#include "core/formats/Text.h"
+#include "formats/Text.h"
 #include "frontend/check/Checker.h"
 #include "frontend/syntax/Parse.h"
 

@@ -2,6 +2,7 @@
 
 #include "mlir/IR/Builders.h"
 #include "mlir/IR/DialectImplementation.h"
+#include "mlir/IR/PatternMatch.h"
 #include "llvm/ADT/TypeSwitch.h"
 
 #include <bit>
@@ -16,10 +17,51 @@
 #include "ir/gate/Ops.cpp.inc"
 
 namespace qopt::gate {
+namespace {
+
+/// A gate and the one before it on the same qubits become one rotation, or nothing.
+struct CombineNeighbours : mlir::OpInterfaceRewritePattern<GateOp> {
+  using OpInterfaceRewritePattern::OpInterfaceRewritePattern;
+
+  mlir::LogicalResult matchAndRewrite(GateOp later,
+                                      mlir::PatternRewriter &rewriter) const override {
+    auto earlier = later->getOperand(0).getDefiningOp<GateOp>();
+    const GateInfo &info = later.getInfo();
+    if (!earlier || earlier->getBlock() != later->getBlock() ||
+        earlier.getInfo().inverse != info.gate ||
+        earlier->getAttr("axis") != later->getAttr("axis"))
+      return mlir::failure();
+    llvm::SmallVector<mlir::Value> inputs;
+    for (const mlir::Value qubit : later->getOperands()) {
+      if (qubit.getDefiningOp() != earlier)
+        return mlir::failure();
+      const unsigned place = llvm::cast<mlir::OpResult>(qubit).getResultNumber();
+      if (place != inputs.size() && !info.isSymmetric)
+        return mlir::failure();
+      inputs.push_back(earlier->getOperand(place));
+    }
+    if (info.hasAngle)
+      rewriter.modifyOpInPlace(later, [&] {
+        later->setOperands(inputs);
+        later->setAttr("angle",
+                       AngleAttr::pack(getContext(), earlier.getRotation() + later.getRotation()));
+      });
+    else
+      rewriter.replaceOp(later, inputs);
+    rewriter.eraseOp(earlier);
+    return mlir::success();
+  }
+};
+
+} // namespace
+
+void GateDialect::getCanonicalizationPatterns(mlir::RewritePatternSet &results) const {
+  results.add<CombineNeighbours>(getContext());
+}
 
 void GateDialect::initialize() {
   addTypes<QubitType>();
-  addAttributes<AngleAttr>();
+  addAttributes<AngleAttr, TargetAttr>();
   addOperations<
 #define GET_OP_LIST
 #include "ir/gate/Ops.cpp.inc"

@@ -1,11 +1,16 @@
 #include "ir/pauli/CircuitIr.h"
 
+#include "core/Polling.h"
 #include "core/gauge/GaugePotential.h"
+#include "ir/Refusal.h"
 #include "ir/pauli/PauliDialect.h"
 
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/Func/IR/FuncOps.h"
 #include "mlir/IR/ImplicitLocOpBuilder.h"
+
+#include <algorithm>
+#include <set>
 
 namespace qopt {
 namespace {
@@ -14,19 +19,28 @@ using mlir::Value;
 
 class CircuitEmitter {
 public:
-  CircuitEmitter(const Circuit &circuit, mlir::ModuleOp module)
-      : circuit(circuit), builder(module.getLoc(), module.getContext()),
-        type(pauli::RegisterType::get(module.getContext(), circuit.qubits)) {
-    builder.setInsertionPointToEnd(module.getBody());
-    auto function = builder.create<mlir::func::FuncOp>(
-        "circuit", builder.getFunctionType(argumentTypes(), type));
+  CircuitEmitter(const Circuit &circuit, mlir::func::FuncOp function)
+      : circuit(circuit), builder(function.getLoc(), function.getContext()),
+        type(pauli::RegisterType::get(function.getContext(), circuit.qubits)) {
+    function.eraseBody();
+    function.setType(builder.getFunctionType(argumentTypes(), type));
     builder.setInsertionPointToEnd(function.addEntryBlock());
+    pauli::setIndices(function, pauli::lineAttribute, circuit.line);
+    pauli::setIndices(function, pauli::layoutAttribute, circuit.layout);
+    if (circuit.unmeasured > 0)
+      function->setAttr(pauli::unmeasuredAttribute, builder.getI64IntegerAttr(circuit.unmeasured));
   }
 
-  void emit() {
+  void emit(const Origins &origins) {
     Value state = start();
-    for (const CircuitStep &step : circuit.steps)
-      state = std::visit([&](const auto &known) { return apply(state, known); }, step);
+    for (size_t step = 0; step < circuit.steps.size(); ++step) {
+      Polling::pollAt(step);
+      if (const Origin origin = origins ? origins(step) : Origin(); origin.line > 0)
+        builder.setLoc(mlir::FileLineColLoc::get(builder.getContext(), origin.file, origin.line,
+                                                 origin.column));
+      state =
+          std::visit([&](const auto &known) { return apply(state, known); }, circuit.steps[step]);
+    }
     builder.create<mlir::func::ReturnOp>(state);
   }
 
@@ -105,10 +119,12 @@ private:
     const auto ifAny = [&](uint32_t count) {
       return count > 0 ? builder.getI32IntegerAttr(static_cast<int32_t>(count)) : nullptr;
     };
-    return builder.create<pauli::EvolveOp>(
+    auto op = builder.create<pauli::EvolveOp>(
         type, state, attributeOf(*step.strings), valueOf(step.coefficients), valueOf(step.time),
         step.prune ? valueOf(*step.prune) : Value(), ifAny(step.steps), ifAny(step.checks),
         step.guards ? attributeOf(*step.guards) : nullptr);
+    pauli::setIndices(op, pauli::sequenceAttribute, step.sequence);
+    return op;
   }
 
   Value apply(Value state, const GateStep &step) {
@@ -128,41 +144,83 @@ private:
 class CircuitReader {
 public:
   CompiledCircuit read(mlir::func::FuncOp function) {
-    for (const mlir::BlockArgument argument : function.getArguments())
+    requireStraightLine(function);
+    for (const mlir::BlockArgument argument : function.getArguments()) {
+      if (llvm::isa<pauli::RegisterType>(argument.getType()))
+        throw Refusal(function,
+                      "a circuit must start one register, and not take it as an argument");
       positions[argument] = (argument.getType().isF64() ? scalarCount : arrayCount)++;
-    if (llvm::count_if(function.getOps(),
-                       llvm::IsaPred<pauli::PlusOp, pauli::BitsOp, pauli::DickeOp>) != 1)
-      throw Error("a circuit must start one register");
-    for (mlir::Operation &op : function.getOps()) {
-      if (!llvm::isa<pauli::PauliDialect>(op.getDialect()))
-        continue;
-      if (llvm::isa<pauli::GaugeOp, pauli::PartOp>(op)) {
-        derive(op);
-        continue;
-      }
-      circuit.qubits = llvm::cast<pauli::RegisterType>(op.getResultTypes()[0]).getQubits();
-      if (llvm::isa<pauli::CounterdiabaticOp>(op))
-        throw Error("the counterdiabatic terms have not been derived", "run generate-cd first");
-      if (auto evolve = llvm::dyn_cast<pauli::EvolveOp>(op))
-        circuit.steps.emplace_back(stepOf(evolve));
-      else if (auto gate = llvm::dyn_cast<pauli::GateOp>(op))
-        circuit.steps.emplace_back(
-            GateStep{gate.getGate().getValue(),
-                     {gate.getQubits().begin(), gate.getQubits().end()},
-                     gate.getAngle() ? scalar(gate.getAngle()) : ScalarOperand()});
-      else if (auto bits = llvm::dyn_cast<pauli::BitsOp>(op))
-        circuit.start = {StartKind::Bits, array(bits.getBits())};
-      else if (auto dicke = llvm::dyn_cast<pauli::DickeOp>(op))
-        circuit.start = {StartKind::Dicke, {}, dicke.getOnes()};
-      else
-        circuit.start = {StartKind::Plus};
     }
+    for (size_t index = 0; mlir::Operation & op : function.front()) {
+      Polling::pollAt(index++);
+      if (llvm::isa<pauli::GaugeOp, pauli::PartOp>(op))
+        derive(op);
+      else if (llvm::isa<pauli::PlusOp, pauli::BitsOp, pauli::DickeOp>(op))
+        readStart(op);
+      else if (llvm::isa_and_present<pauli::PauliDialect>(op.getDialect()))
+        readStep(op);
+      else if (!llvm::isa<mlir::arith::ConstantOp, mlir::func::ReturnOp>(op))
+        refuseOp(&op);
+    }
+    if (!state)
+      throw Refusal(function, "a circuit must start one register");
+    readAttributes(function);
     return {std::move(circuit), std::move(derivedArrays)};
   }
 
 private:
   [[noreturn]] static void failComputed() {
     throw Error("a pass left a circuit with an operand that is neither an argument nor a constant");
+  }
+
+  void readStart(mlir::Operation &op) {
+    if (std::exchange(state, op.getResult(0)))
+      throw Refusal(&op, "a circuit must start one register, but this is a second");
+    circuit.qubits = llvm::cast<pauli::RegisterType>(state.getType()).getQubits();
+    if (circuit.qubits > qubitLimit)
+      throw Refusal(&op, "a circuit may have at most " + countOf(qubitLimit, "qubit"));
+    if (auto bits = llvm::dyn_cast<pauli::BitsOp>(op))
+      circuit.start = {StartKind::Bits, array(bits.getBits())};
+    else if (auto dicke = llvm::dyn_cast<pauli::DickeOp>(op))
+      circuit.start = {StartKind::Dicke, {}, dicke.getOnes()};
+    else
+      circuit.start = {StartKind::Plus};
+    if (const auto &bits = circuit.start.bits.constant;
+        bits && llvm::any_of(*bits, [](double bit) { return bit != 0 && bit != 1; }))
+      throw Refusal(&op, "each bit must be 0 or 1");
+  }
+
+  void readStep(mlir::Operation &op) {
+    if (op.getOperand(0) != std::exchange(state, op.getResult(0)))
+      throw Refusal(&op, "this does not act on the result of the step before it");
+    if (auto evolve = llvm::dyn_cast<pauli::EvolveOp>(op))
+      circuit.steps.emplace_back(stepOf(evolve));
+    else if (auto gate = llvm::dyn_cast<pauli::GateOp>(op))
+      circuit.steps.emplace_back(
+          GateStep{gate.getGate().getValue(),
+                   {gate.getQubits().begin(), gate.getQubits().end()},
+                   gate.getAngle() ? scalar(gate.getAngle()) : ScalarOperand()});
+    else
+      throw Refusal(&op, "the counterdiabatic terms have not been derived",
+                    "run generate-cd first");
+  }
+
+  void readAttributes(mlir::func::FuncOp function) {
+    circuit.line = pauli::indicesIn(function->getAttr(pauli::lineAttribute));
+    const std::set<uint32_t> distinct(circuit.line.begin(), circuit.line.end());
+    if (!distinct.empty() &&
+        (circuit.line.size() != circuit.qubits || distinct.size() != circuit.qubits ||
+         *distinct.rbegin() >= circuit.qubits))
+      throw Refusal(function, "'pauli.line' must list each qubit once");
+    circuit.layout = pauli::indicesIn(function->getAttr(pauli::layoutAttribute));
+    if (!circuit.layout.empty() && circuit.layout.size() != circuit.qubits)
+      throw Refusal(function, "the layout lists " + countOf(circuit.layout.size(), "qubit") +
+                                  ", but the circuit has " + std::to_string(circuit.qubits));
+    if (const auto count = function->getAttrOfType<mlir::IntegerAttr>(pauli::unmeasuredAttribute)) {
+      if (count.getValue().uge(circuit.qubits))
+        throw Refusal(function, "'pauli.unmeasured' must leave a qubit to measure");
+      circuit.unmeasured = count.getValue().getZExtValue();
+    }
   }
 
   void derive(mlir::Operation &op) {
@@ -197,15 +255,17 @@ private:
     if (positions.contains(value))
       return {positions.at(value)};
     if (const auto constant = pauli::constantReal(value))
-      return {std::nullopt, *constant};
+      return {std::nullopt, checkedAngle(*constant)};
     failComputed();
   }
 
   ArrayOperand array(Value value) const {
     if (positions.contains(value))
       return {positions.at(value)};
-    if (auto constant = pauli::constantReals(value))
+    if (auto constant = pauli::constantReals(value)) {
+      std::ranges::for_each(*constant, checkedAngle);
       return {std::nullopt, std::make_shared<std::vector<double>>(std::move(*constant))};
+    }
     failComputed();
   }
 
@@ -219,17 +279,20 @@ private:
   EvolveStep stepOf(pauli::EvolveOp op) {
     const std::shared_ptr<const PauliList> strings = listOf(op.getStrings());
     const uint32_t steps = op.getSteps().value_or(0);
+    const EvolutionKind kind = classifyEvolution(*strings, steps);
     return {strings,
             array(op.getCoefficients()),
             scalar(op.getTime()),
-            classifyEvolution(*strings, steps),
+            kind,
             steps,
             op.getPrune() ? std::optional(scalar(op.getPrune())) : std::nullopt,
             op.getChecks().value_or(0),
-            listOf(op.getGuardsAttr())};
+            listOf(op.getGuardsAttr()),
+            kind == EvolutionKind::Trotter ? op.getSequence() : std::vector<uint32_t>()};
   }
 
   Circuit circuit;
+  Value state;
   decltype(CompiledCircuit::derivedArrays) derivedArrays;
   uint32_t scalarCount = 0;
   uint32_t arrayCount = 0;
@@ -242,12 +305,20 @@ private:
 
 } // namespace
 
-mlir::OwningOpRef<mlir::ModuleOp> emitCircuit(const Circuit &circuit, mlir::MLIRContext &context) {
+mlir::OwningOpRef<mlir::ModuleOp> emitCircuit(const Circuit &circuit, mlir::MLIRContext &context,
+                                              const Origins &origins) {
   context.loadDialect<pauli::PauliDialect, mlir::arith::ArithDialect, mlir::func::FuncDialect>();
   mlir::OwningOpRef<mlir::ModuleOp> module =
       mlir::ModuleOp::create(mlir::UnknownLoc::get(&context));
-  CircuitEmitter(circuit, *module).emit();
+  auto function = mlir::func::FuncOp::create(module->getLoc(), "circuit",
+                                             mlir::FunctionType::get(&context, {}, {}));
+  module->push_back(function);
+  writeCircuit(function, circuit, origins);
   return module;
+}
+
+void writeCircuit(mlir::func::FuncOp function, const Circuit &circuit, const Origins &origins) {
+  CircuitEmitter(circuit, function).emit(origins);
 }
 
 CompiledCircuit readCircuit(mlir::func::FuncOp function) { return CircuitReader().read(function); }

@@ -8,6 +8,9 @@
 #include "mlir/IR/Matchers.h"
 #include "llvm/ADT/TypeSwitch.h"
 
+#include <map>
+#include <set>
+
 #include "ir/pauli/Dialect.cpp.inc"
 #define GET_TYPEDEF_CLASSES
 #include "ir/pauli/Types.cpp.inc"
@@ -27,6 +30,22 @@ void PauliDialect::initialize() {
 #define GET_OP_LIST
 #include "ir/pauli/Ops.cpp.inc"
       >();
+}
+
+std::vector<uint32_t> indicesIn(Attribute attribute) {
+  const auto array = dyn_cast_if_present<DenseI32ArrayAttr>(attribute);
+  if (attribute && !array)
+    throw Error("a list of qubits must be written as array<i32: ...>");
+  return array ? std::vector<uint32_t>(array.asArrayRef().begin(), array.asArrayRef().end())
+               : std::vector<uint32_t>();
+}
+
+void setIndices(Operation *op, StringRef name, std::span<const uint32_t> indices) {
+  if (indices.empty())
+    op->removeAttr(name);
+  else
+    op->setAttr(name, DenseI32ArrayAttr::get(op->getContext(),
+                                             std::vector<int32_t>(indices.begin(), indices.end())));
 }
 
 std::optional<double> constantReal(Value value) {
@@ -90,7 +109,7 @@ Attribute GateAttr::parse(AsmParser &parser, Type /*type*/) {
   StringRef name;
   if (parser.parseKeyword(&name))
     return {};
-  if (const GateInfo *info = findGate(name))
+  if (const GateInfo *info = findGate(name); info && info->isUnitary() && info->gate != GateKind::R)
     return get(parser.getContext(), info->gate);
   parser.emitError(start, "there is no gate ") << quote(name);
   return {};
@@ -157,7 +176,45 @@ LogicalResult EvolveOp::verify() {
   const PauliList guards = getGuards() ? getGuardsAttr().unpack() : PauliList({});
   if (guards.width() > getType().getQubits())
     return emitOpError("has a guard outside its register");
+  const Attribute sequence = (*this)->getAttr(sequenceAttribute);
+  if (!sequence)
+    return success();
+  std::map<uint32_t, size_t> uses;
+  if (isa<DenseI32ArrayAttr>(sequence))
+    for (const uint32_t term : getSequence())
+      ++uses[term];
+  if (uses.empty() || uses.size() != strings.size() || uses.rbegin()->first >= strings.size() ||
+      llvm::any_of(uses, [&](const auto &use) { return use.second != uses.begin()->second; }))
+    return emitOpError("must have each term equally often in its 'pauli.sequence'");
   return success();
+}
+
+std::vector<uint32_t> EvolveOp::getSequence() {
+  return indicesIn((*this)->getAttr(sequenceAttribute));
+}
+
+OpFoldResult EvolveOp::fold(FoldAdaptor adaptor) {
+  const auto time = dyn_cast_if_present<FloatAttr>(adaptor.getTime());
+  const bool isIdle = (time && time.getValue().isZero()) || getStrings().getPacked().empty();
+  return isIdle && !getChecks() && !getGuards() ? OpFoldResult(getInput()) : OpFoldResult();
+}
+
+/// The old sequence in the new terms' positions. Empty unless each new term was there once.
+static std::vector<uint32_t> sequenceFor(EvolveOp op, std::span<const PauliString> strings) {
+  const std::vector<uint32_t> old = op.getSequence();
+  if (old.empty())
+    return {};
+  const PauliList oldStrings = op.getStrings().unpack();
+  std::map<PauliString, uint32_t> positions;
+  for (uint32_t term = 0; term < strings.size(); ++term)
+    positions[strings[term]] = term;
+  std::vector<uint32_t> sequence;
+  for (const uint32_t term : old)
+    if (const auto found = positions.find(oldStrings[term]); found != positions.end())
+      sequence.push_back(found->second);
+  const bool isWhole = std::set(sequence.begin(), sequence.end()).size() == strings.size() &&
+                       sequence.size() * oldStrings.size() == old.size() * strings.size();
+  return isWhole ? sequence : std::vector<uint32_t>();
 }
 
 void EvolveOp::setTerms(std::span<const PauliString> strings, ArrayRef<double> coefficients) {
@@ -165,11 +222,30 @@ void EvolveOp::setTerms(std::span<const PauliString> strings, ArrayRef<double> c
   const auto type =
       RankedTensorType::get({static_cast<int64_t>(coefficients.size())}, builder.getF64Type());
   Operation *replaced = getCoefficients().getDefiningOp();
+  setIndices(*this, sequenceAttribute, sequenceFor(*this, strings));
   setStringsAttr(StringsAttr::pack(getContext(), strings));
   getCoefficientsMutable().assign(
       builder.create<arith::ConstantOp>(getLoc(), DenseElementsAttr::get(type, coefficients)));
   if (replaced && replaced->use_empty())
     replaced->erase();
+}
+
+OpFoldResult GateOp::fold(FoldAdaptor adaptor) {
+  const auto angle = dyn_cast_if_present<FloatAttr>(adaptor.getAngle());
+  return angle && Angle(angle.getValueAsDouble()).isTrivial() ? OpFoldResult(getInput())
+                                                              : OpFoldResult();
+}
+
+/// Removes a fixed gate that follows its inverse.
+LogicalResult GateOp::canonicalize(GateOp op, PatternRewriter &rewriter) {
+  auto earlier = op.getInput().getDefiningOp<GateOp>();
+  if (!earlier || op.getAngle() || earlier->getBlock() != op->getBlock() ||
+      earlier.getQubits() != op.getQubits() ||
+      infoOf(earlier.getGate().getValue()).inverse != op.getGate().getValue())
+    return failure();
+  rewriter.replaceOp(op, earlier.getInput());
+  rewriter.eraseOp(earlier);
+  return success();
 }
 
 LogicalResult GateOp::verify() {

@@ -1,5 +1,6 @@
+include "ir/LinearUse.td"
 include "mlir/IR/AttrTypeBase.td"
-include "mlir/IR/OpBase.td"
+include "mlir/Interfaces/SideEffectInterfaces.td"
 
 def Pauli_Dialect : Dialect {
   let name = "pauli";
@@ -9,6 +10,9 @@ def Pauli_Dialect : Dialect {
     A circuit is a function that starts a register, threads it through evolutions and gates, and
     returns it. Each register value is used once. Qubit i is bit i of a state index, and global
     phases are ignored.
+
+    Gates would hide what commutes, and that is what synthesis and the fast simulators live on. So a
+    circuit stays in this form for as long as it can.
 
     Pauli strings are attributes, while angles and coefficients are operands. So one function serves
     every call of the same structure, and a Hamiltonian is one op however many terms it has.
@@ -46,44 +50,62 @@ def Pauli_Gate : AttrDef<Pauli_Dialect, "Gate"> {
 
 def Pauli_Reals : StaticShapeTensorOf<[F64]>;
 
-def UsedOnce : PredOpTrait<"its register is used at most once",
-    CPred<"$_op.getResult(0).use_empty() || $_op.getResult(0).hasOneUse()">>;
-
 class Pauli_Op<string mnemonic, list<Trait> traits = []>
-    : Op<Pauli_Dialect, mnemonic, traits # [UsedOnce]> {
+    : Op<Pauli_Dialect, mnemonic, traits # [UsedOnce<"its register", "::qopt::pauli::RegisterType">]> {
   let results = (outs Pauli_Register:$output);
 }
 
-def Pauli_PlusOp : Pauli_Op<"plus"> {
+// It allocates, so that two equal starts are never merged into one register.
+class Pauli_StartOp<string mnemonic> : Pauli_Op<mnemonic> {
+  let results = (outs Res<Pauli_Register, "", [MemAlloc]>:$output);
+}
+
+def Pauli_PlusOp : Pauli_StartOp<"plus"> {
   let summary = "Starts with every qubit in |+>";
+  let description = [{
+    ```mlir
+    %out = pauli.plus : !pauli.register<2>
+    ```
+  }];
   let assemblyFormat = "attr-dict `:` qualified(type($output))";
 }
 
-def Pauli_BitsOp : Pauli_Op<"bits"> {
+def Pauli_BitsOp : Pauli_StartOp<"bits"> {
   let summary = "Starts in a basis state, given as one 0 or 1 per qubit";
+  let description = [{
+    ```mlir
+    %out = pauli.bits %a : tensor<2xf64> -> !pauli.register<2>
+    ```
+  }];
   let arguments = (ins Pauli_Reals:$bits);
   let assemblyFormat = "$bits attr-dict `:` type($bits) `->` qualified(type($output))";
   let hasVerifier = 1;
 }
 
-def Pauli_DickeOp : Pauli_Op<"dicke"> {
+def Pauli_DickeOp : Pauli_StartOp<"dicke"> {
   let summary = "Starts in the equal superposition of the basis states with `ones` ones";
+  let description = [{
+    ```mlir
+    %out = pauli.dicke 1 : !pauli.register<2>
+    ```
+  }];
   let arguments = (ins ConfinedAttr<I32Attr, [IntNonNegative]>:$ones);
   let assemblyFormat = "$ones attr-dict `:` qualified(type($output))";
   let hasVerifier = 1;
 }
 
-def Pauli_EvolveOp : Pauli_Op<"evolve", [AllTypesMatch<["input", "output"]>]> {
+def Pauli_EvolveOp : Pauli_Op<"evolve", [Pure, AllTypesMatch<["input", "output"]>]> {
   let summary = "Applies exp(-i time sum_k coefficients[k] strings[k])";
   let description = [{
     Exact when the strings commute or each acts on one qubit. Otherwise `steps` must ask for
     Trotter steps. With `prune`, terms whose rotation angle is smaller than that are left out.
     `checks` asks `parity-checks` for so many splits, each of which gets `guards`: the symmetries that
-    ancillas watch. Neither changes the state.
+    ancillas watch. Neither changes the state. `trotterize` adds `pauli.sequence`, the terms of one
+    Trotter step in their order. An evolution by 0 folds away.
 
     ```mlir
-    %out = pauli.evolve %in under ["Z0 Z1", "Z2"] weights %c by %gamma
-        : tensor<2xf64>, !pauli.register<3>
+    %out = pauli.evolve %in under ["Z0 Z1", "Z1"] weights %a by %gamma
+        : tensor<2xf64>, !pauli.register<2>
     ```
   }];
   let arguments = (ins Pauli_Register:$input, Pauli_Strings:$strings, Pauli_Reals:$coefficients,
@@ -97,14 +119,17 @@ def Pauli_EvolveOp : Pauli_Op<"evolve", [AllTypesMatch<["input", "output"]>]> {
     attr-dict `:` type($coefficients) `,` qualified(type($input))
   }];
   let hasVerifier = 1;
+  let hasFolder = 1;
   let extraClassDeclaration = [{
-    /// Replaces the terms by constant ones.
+    /// Empty before `trotterize`.
+    std::vector<uint32_t> getSequence();
+    /// Replaces the terms by constant ones. Unless some are new, they keep their Trotter order.
     void setTerms(std::span<const PauliString> strings, ::llvm::ArrayRef<double> coefficients);
   }];
 }
 
 def Pauli_CounterdiabaticOp : Pauli_Op<"counterdiabatic",
-    [AllTypesMatch<["input", "output"]>, AttrSizedOperandSegments]> {
+    [Pure, AllTypesMatch<["input", "output"]>, AttrSizedOperandSegments]> {
   let summary = "Drives the register from one Hamiltonian to another";
   let description = [{
     Without `time`, only the gauge potential acts. `generate-cd` derives it.
@@ -127,8 +152,14 @@ def Pauli_CounterdiabaticOp : Pauli_Op<"counterdiabatic",
   let hasVerifier = 1;
 }
 
-def Pauli_GaugeOp : Op<Pauli_Dialect, "gauge"> {
+def Pauli_GaugeOp : Op<Pauli_Dialect, "gauge", [Pure]> {
   let summary = "The coefficients of the gauge potential, in the order of `generate-cd`'s strings";
+  let description = [{
+    ```mlir
+    %out = pauli.gauge from ["X0", "X1"] weights %a to ["Z0 Z1"] weights %b order 1 at 0.5
+        : tensor<2xf64>, tensor<1xf64> -> tensor<2xf64>
+    ```
+  }];
   let arguments = (ins Pauli_Strings:$from, Pauli_Reals:$fromWeights, Pauli_Strings:$to,
                        Pauli_Reals:$toWeights, ConfinedAttr<I32Attr, [IntPositive]>:$order,
                        F64Attr:$progress);
@@ -140,20 +171,32 @@ def Pauli_GaugeOp : Op<Pauli_Dialect, "gauge"> {
   let hasVerifier = 1;
 }
 
-def Pauli_PartOp : Op<Pauli_Dialect, "part"> {
+def Pauli_PartOp : Op<Pauli_Dialect, "part", [Pure]> {
   let summary = "Some of an array's numbers, times a factor";
+  let description = [{
+    ```mlir
+    %out = pauli.part %a [1] times 0.5 : tensor<2xf64> -> tensor<1xf64>
+    ```
+  }];
   let arguments = (ins Pauli_Reals:$whole, DenseI32ArrayAttr:$indices, F64Attr:$factor);
   let results = (outs Pauli_Reals:$part);
   let assemblyFormat = "$whole $indices `times` $factor attr-dict `:` type($whole) `->` type($part)";
   let hasVerifier = 1;
 }
 
-def Pauli_GateOp : Pauli_Op<"gate", [AllTypesMatch<["input", "output"]>]> {
+def Pauli_GateOp : Pauli_Op<"gate", [Pure, AllTypesMatch<["input", "output"]>]> {
   let summary = "Applies a named gate";
+  let description = [{
+    ```mlir
+    %out = pauli.gate %in rzz(%gamma) on [0, 1] : !pauli.register<2>
+    ```
+  }];
   let arguments = (ins Pauli_Register:$input, Pauli_Gate:$gate, DenseI32ArrayAttr:$qubits,
                        Optional<F64>:$angle);
   let assemblyFormat = [{
     $input $gate (`(` $angle^ `)`)? `on` $qubits attr-dict `:` qualified(type($input))
   }];
+  let hasFolder = 1;
+  let hasCanonicalizeMethod = 1;
   let hasVerifier = 1;
 }

@@ -17,6 +17,12 @@ def Qopt_Dialect : Dialect {
     the counting explicit.
 
     No op returns an error. A failing op unwinds to the run, which frees whatever is still alive.
+
+    The front end writes these ops, and people seldom do. This prints an example of each:
+
+    ```sh
+    qopt check examples/ir/host.qopt --dump-ir counted 2>&1
+    ```
   }];
   let useDefaultTypePrinterParser = 1;
   let useDefaultAttributePrinterParser = 1;
@@ -211,7 +217,7 @@ def Qopt_CombineOp : Qopt_RuntimeOp<"combine", "Samples of the whole, from one s
 
 def Qopt_CircuitOp : Qopt_RuntimeOp<"circuit", "Opens an empty circuit",
     (ins), (outs Qopt_Recorder:$circuit)>;
-def Qopt_StartPlusOp : Qopt_RuntimeOp<"start_plus", "Records the start state |+>",
+def Qopt_StartPlusOp : Qopt_RuntimeOp<"start_plus", "Records the initial state |+>",
     (ins Qopt_Recorder:$circuit, I64:$qubits)>;
 def Qopt_StartBitsOp : Qopt_RuntimeOp<"start_bits", "Records a basis state as the start",
     (ins Qopt_Recorder:$circuit, Qopt_Array:$bits)>;

@@ -5,6 +5,10 @@ def AttachDevice : Pass<"attach-device", "::mlir::ModuleOp"> {
   let description = [{
     Loads a device as `--device` does, and stores its live qubits, couplers and errors as the attribute
     `gate.device`. Later passes read it there, so the module needs no other file.
+
+    ```sh
+    qopt-opt examples/ir/layer.mlir --bind-parameters --attach-device=device=line:3
+    ```
   }];
   let dependentDialects = ["::qopt::gate::GateDialect"];
   let options = [Option<"device", "device", "std::string", "", "Such as line:5, or a device file">,

@@ -21,7 +21,7 @@ struct CanonicalizeTerms : impl::CanonicalizeTermsBase<CanonicalizeTerms> {
 
   void canonicalize(pauli::EvolveOp op) {
     const auto coefficients = pauli::constantReals(op.getCoefficients());
-    if (!coefficients)
+    if (!coefficients || op->hasAttr(pauli::sequenceAttribute))
       return;
     const PauliList strings = op.getStrings().unpack();
     TermSum sum;

@@ -9,6 +9,10 @@ def CanonicalizeTerms : Pass<"canonicalize-terms"> {
 
     A Trotterised evolution keeps its zero terms, because they take part in the order of its
     rotations. So do evolutions whose coefficients are arguments; the runtime records those in
-    canonical form already.
+    canonical form already. One that `trotterize` has ordered stays as it is.
+
+    ```sh
+    qopt-opt examples/ir/layer.mlir --bind-parameters --canonicalize-terms
+    ```
   }];
 }

@@ -9,6 +9,10 @@ def GenerateCd : Pass<"generate-cd"> {
     The strings depend on structure alone. Where the coefficients are constants, so are the new
     ones. Otherwise a `pauli.gauge` or `pauli.part` computes them for each call, so that new fields
     compile nothing.
+
+    ```sh
+    qopt-opt examples/ir/drive.mlir --generate-cd
+    ```
   }];
   let dependentDialects = ["::mlir::arith::ArithDialect"];
 }

@@ -9,6 +9,10 @@ def InsertReferenceCounts : Pass<"insert-reference-counts", "::mlir::ModuleOp"> 
 
     Functions borrow their arguments. A block with several predecessors must be reached by plain
     branches only, since a release on an edge goes at the start of the edge's target.
+
+    ```sh
+    qopt check examples/mis.qopt --dump-ir qopt 2>&1 >/dev/null | qopt-opt --insert-reference-counts
+    ```
   }];
   let dependentDialects = ["::qopt::ir::QoptDialect"];
 }

@@ -1,3 +1,4 @@
+#include "ir/gate/GateDialect.h"
 #include "passes/GateIr.h"
 #include "passes/Passes.h"
 #include "synthesis/Peephole.h"
@@ -13,9 +14,19 @@ struct MergeRotations : impl::MergeRotationsBase<MergeRotations> {
   using Base::Base;
 
   void runOnOperation() override {
-    if (mlir::failed(rewriteGates(getOperation(), [&](synthesis::Gates &gates) {
-          gatesRemoved += synthesis::mergeRotations(gates);
-        })))
+    const auto merge = [&] {
+      for (const auto function : latestGateFunctions(getOperation())) {
+        synthesis::GateCircuit circuit = readGates(function);
+        std::function<bool(const synthesis::Gate &)> isAllowed;
+        if (function->hasAttr(gate::nativeAttribute))
+          isAllowed = [device = readDevice(getOperation())](const synthesis::Gate &sum) {
+            return device.takes(sum.kind, sum.angle);
+          };
+        gatesRemoved += synthesis::mergeRotations(circuit.gates, isAllowed);
+        writeGates(function, circuit);
+      }
+    };
+    if (mlir::failed(guarded(getOperation(), merge)))
       signalPassFailure();
   }
 

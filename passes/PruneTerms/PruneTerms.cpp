@@ -1,6 +1,7 @@
 #include "core/Diagnostic.h"
 #include "core/Evolution.h"
 #include "core/Numbers.h"
+#include "ir/Refusal.h"
 #include "ir/pauli/PauliDialect.h"
 #include "passes/GateIr.h"
 #include "passes/Passes.h"
@@ -32,6 +33,11 @@ struct PruneTerms : impl::PruneTermsBase<PruneTerms> {
   }
 
   void prune(pauli::EvolveOp op) {
+    // The bound would count a loop's body only once.
+    if (!llvm::isa<mlir::func::FuncOp>(op->getParentOp()))
+      refuseOp(op->getParentOp());
+    if (!op->getParentRegion()->hasOneBlock())
+      throw Refusal(op, "a circuit has one block");
     const auto coefficients = pauli::constantReals(op.getCoefficients());
     const auto time = pauli::constantReal(op.getTime());
     const auto angle = op.getPrune() ? pauli::constantReal(op.getPrune()) : threshold.getValue();
@@ -40,7 +46,9 @@ struct PruneTerms : impl::PruneTermsBase<PruneTerms> {
     const PauliList strings = op.getStrings().unpack();
     const uint32_t steps = op.getSteps().value_or(0);
     const EvolutionKind kind = classifyEvolution(strings, steps);
-    const Pruning pruning = pruneTerms(*coefficients, *time, kind, steps, *angle);
+    const size_t visits =
+        std::max<size_t>(op.getSequence().size() / std::max<size_t>(strings.size(), 1), 1);
+    const Pruning pruning = pruneTerms(*coefficients, *time, kind, steps * visits, *angle);
     op.getPruneMutable().clear();
     if (pruning.dropped.empty())
       return;

@@ -14,6 +14,10 @@ def PruneTerms : Pass<"prune-terms"> {
 
     Only evolutions whose operands are all constant are pruned. For the others the simulator applies
     the same rule at run time.
+
+    ```sh
+    qopt-opt examples/ir/drive.mlir --prune-terms=threshold=0.05
+    ```
   }];
   let options = [Option<"threshold", "threshold", "double", "0",
                         "The angle for evolutions that have no `prune` operand">];

@@ -1,7 +1,7 @@
 #include "ir/gate/GateDialect.h"
 #include "passes/GateIr.h"
 #include "passes/Passes.h"
-#include "synthesis/Synthesis.h"
+#include "passes/Pipelines.h"
 
 namespace qopt {
 
@@ -14,22 +14,18 @@ struct Synthesize : impl::SynthesizeBase<Synthesize> {
   using Base::Base;
 
   void runOnOperation() override {
-    for (auto function : llvm::to_vector(getOperation().getOps<mlir::func::FuncOp>()))
-      if (isPauliFunction(function) &&
-          mlir::failed(guarded(function, [&] { synthesize(function); })))
-        return signalPassFailure();
+    if (mlir::failed(
+            forEachPauliFunction(getOperation(), [&](auto function) { synthesize(function); })))
+      signalPassFailure();
   }
 
   void synthesize(mlir::func::FuncOp function) {
-    const size_t goal =
-        llvm::find(synthesis::goalNames, optimize.getValue()) - synthesis::goalNames.begin();
-    if (goal == synthesis::goalNames.size())
-      throw Error("cannot optimize " + quote(optimize.getValue()), "use gates, depth or fidelity");
     std::vector<std::string> parameters;
-    const synthesis::Request request = readRequest(function, parameters);
+    const synthesis::RotationList rotationList = readRotations(function, parameters);
     auto [circuit, strategies, reused] =
-        synthesis::synthesize(request, readDevice(getOperation()),
-                              {static_cast<synthesis::Goal>(goal), effort, strategy, threads});
+        synthesis::synthesize(rotationList, readDevice(getOperation()),
+                              {goalNamed(optimize), effort, strategy, threads, *alsoTry},
+                              readCandidates(function), cache);
     circuit.parameters = std::move(parameters);
     deriveFunction(function, ".gates", circuit)
         ->setAttr(gate::strategiesAttribute, mlir::Builder(function).getStrArrayAttr(
@@ -39,9 +35,20 @@ struct Synthesize : impl::SynthesizeBase<Synthesize> {
     networksReused += reused;
   }
 
+  synthesis::SearchCache *cache = nullptr;
   Counter cnots{"synthesize", "cnots"};
   Counter networksReused{"synthesize", "networks-reused"};
 };
 
 } // namespace
+
+std::unique_ptr<mlir::Pass> synthesizeFor(const PipelineOptions &given) {
+  const synthesis::Options &options = given.synthesis;
+  auto pass = std::make_unique<Synthesize>(SynthesizeOptions{nameOf(options.goal), options.effort,
+                                                             options.strategy, options.threads,
+                                                             options.extraStrategies});
+  pass->cache = given.cache;
+  return pass;
+}
+
 } // namespace qopt

@@ -16,17 +16,15 @@ struct TruncateSwapLayers : impl::TruncateSwapLayersBase<TruncateSwapLayers> {
   using Base::Base;
 
   void runOnOperation() override {
-    for (auto function : getOperation().getOps<mlir::func::FuncOp>()) {
+    const auto truncateAll = [&](mlir::func::FuncOp function) {
       synthesis::Placement line;
       for (auto op : function.getOps<pauli::EvolveOp>())
-        if (mlir::failed(guarded(op, [&] { truncate(op, line); })))
-          return signalPassFailure();
+        truncate(op, line);
       if (!line.empty())
-        function->setAttr(
-            pauli::lineAttribute,
-            mlir::DenseI32ArrayAttr::get(&getContext(),
-                                         llvm::to_vector_of<int32_t>(synthesis::orderOf(line))));
-    }
+        pauli::setIndices(function, pauli::lineAttribute, synthesis::orderOf(line));
+    };
+    if (mlir::failed(forEachPauliFunction(getOperation(), truncateAll)))
+      signalPassFailure();
   }
 
   void truncate(pauli::EvolveOp op, synthesis::Placement &line) {

@@ -8,7 +8,12 @@ def TruncateSwapLayers : Pass<"truncate-swap-layers", "::mlir::ModuleOp"> {
     neighbours within `layers` layers of odd-even swaps. Fields stay. A remark names what was dropped.
 
     `evolve ... with swap_layers` applies the same rule when a circuit is recorded, because the layout
-    depends on the coefficients, and the simulator has to drop the same terms.
+    depends on the coefficients, and the simulator has to drop the same terms. In the slot
+    `approximate`, this pass does it for a program that does not ask for it.
+
+    ```sh
+    qopt-opt examples/ir/layer.mlir --bind-parameters --truncate-swap-layers
+    ```
   }];
   let dependentDialects = ["::mlir::arith::ArithDialect"];
   let options = [Option<"layers", "layers", "unsigned", "0", "Layers of swaps">,

@@ -20,18 +20,18 @@ struct VerifyCircuit : impl::VerifyCircuitBase<VerifyCircuit> {
   }
 
   void verify(mlir::func::FuncOp function) {
+    const synthesis::GateCircuit circuit = readGates(function);
     const auto name = function->getAttrOfType<mlir::FlatSymbolRefAttr>(gate::sourceAttribute);
     auto source = name ? getOperation().lookupSymbol<mlir::func::FuncOp>(name) : nullptr;
     if (!source || source.isExternal() || source == function)
       throw Error("there is no 'gate.source' to prove this against");
-    const synthesis::GateCircuit circuit = readGates(function);
     const bool isNative = function->hasAttr(gate::nativeAttribute);
     const Device device = isNative ? readDevice(getOperation()) : Device();
     std::vector<std::string> parameters;
     if (isPauliFunction(source))
-      synthesis::verifyRotations(readRequest(source, parameters), circuit);
+      synthesis::verifyRotations(readRotations(source, parameters), circuit);
     else
-      synthesis::verifyRewrite(readGates(source), circuit, device.gateSet == GateSet::Ionq);
+      synthesis::verifyRewrite(readGates(source), circuit, !device.findBasisGate(GateKind::Rz));
     if (isNative)
       synthesis::verifyLegal(circuit, device);
     function->setAttr(gate::verifiedAttribute, mlir::UnitAttr::get(&getContext()));

@@ -62,6 +62,7 @@ Ref<Sum> multiply(Ref<Sum> left, const Sum &right) {
 
 template <typename Sum>
 Ref<Sum> power(Ref<Sum> base, int64_t exponent) {
+  // A power takes one multiplication per unit of its exponent, so this bounds their number.
   constexpr size_t highestPower = 10'000;
   if (checkedCount(exponent, "the power") > highestPower)
     throw Error("this power is above the limit of " + std::to_string(highestPower));

@@ -146,6 +146,7 @@ std::partial_ordering compare(char kindOfBoth, Word first, Word second) {
 
 /// Lexicographic. The checker lets only numbers, strings and sequences of them get here.
 std::partial_ordering compare(const Sequence &first, const Sequence &second) {
+  // A long comparison can be cancelled, and a short one pays for no poll.
   constexpr size_t itemsPerPoll = 256;
   for (size_t index = 0; index < std::min(first.size(), second.size()); ++index) {
     if (index % itemsPerPoll == itemsPerPoll - 1)

@@ -25,7 +25,7 @@ struct Passing {
   static constexpr char letter = kind::object;
   static Known &read(Word word) {
     if constexpr (std::is_same_v<Known, SamplesValue>)
-      Run::current().orders.settleIfAwaited(Object::at<Known>(word));
+      Run::current().sampleQueue.settleIfAwaited(Object::at<Known>(word));
     return Object::at<Known>(word);
   }
 };

@@ -34,6 +34,7 @@ Recording &begin(Recorder &recorder, StartKind kind, int64_t qubits) {
     throw Error("this circuit has already started", "a circuit has one 'start', before its steps");
   if (checkedCount(qubits, "the number of qubits") > qubitLimit)
     throw Error("a circuit may have at most " + countOf(qubitLimit, "qubit"));
+  recording.sources = &Run::current().sources;
   recording.circuit.qubits = qubits;
   recording.circuit.start.kind = kind;
   return recording;
@@ -47,6 +48,7 @@ Recording &beginWithBits(Recorder &recorder, std::vector<double> bits) {
 }
 
 void addRotation(Recording &recording, Gate gate, uint32_t qubit, Real angle) {
+  recording.sites.push_back(Run::current().site);
   recording.circuit.steps.emplace_back(GateStep{gate, {qubit}, addScalar(recording, angle)});
 }
 
@@ -121,10 +123,12 @@ Ref<Sequence> keptPairs(const HamiltonianValue &value, int64_t layers, const Tex
 HamiltonianPtr truncated(Recording &recording, const Hamiltonian &cost, Real time, uint32_t layers,
                          synthesis::LineLayout layout) {
   Run &run = Run::current();
-  if (recording.line.empty())
+  if (recording.line.empty()) {
     recording.line = run.lineLayouts.get(cost, recording.circuit.qubits, layers, layout);
-  else
+    recording.circuit.line = synthesis::orderOf(recording.line);
+  } else {
     synthesis::couplingsOf(*cost.strings, cost.coefficients); // It refuses other terms.
+  }
   const std::vector<size_t> lost =
       synthesis::termsOutOfReach(*cost.strings, recording.line, layers);
   TermSum kept;
@@ -240,6 +244,7 @@ void warnOfFlatPruning(const Recording &recording, const EvolveStep &step) {
 void evolve(Recorder &recorder, const HamiltonianValue &value, Real time, const Sequence &steps,
             const Sequence &prune, const Sequence &swapLayers, const Sequence &layout,
             const Sequence &checks) {
+  // Each step repeats every term, so a mistaken count is refused before it is expanded.
   constexpr size_t mostTrotterSteps = 1'000'000;
   Recording &recording = started(recorder);
   HamiltonianPtr hamiltonian = applied(recording, value);

@@ -1,7 +1,7 @@
 #include "core/Numbers.h"
-#include "runtime/classical/Sidelobes.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Values.h"
+#include "solvers/Sidelobes.h"
 
 #include <algorithm>
 #include <cmath>

@@ -60,6 +60,7 @@ Ref<SplitValue> intoBlocks(const HamiltonianValue &value, const Sequence &lists)
 }
 
 Ref<SplitValue> intoCases(const HamiltonianValue &value, const Sequence &list) {
+  // Each frozen spin doubles the cases, of which this allows 65,536.
   constexpr size_t mostFrozen = 16;
   const std::vector<uint32_t> frozen = qubitsIn(list, *value.get());
   if (frozen.size() > mostFrozen)
@@ -104,7 +105,7 @@ void copyBits(const Samples &from, size_t row, std::span<const uint32_t> qubits,
 }
 
 Ref<SamplesValue> combined(const SplitValue &value, const Sequence &sets) {
-  Run::current().orders.settle();
+  Run::current().sampleQueue.settle();
   const Split &split = value.value;
   if (sets.size() != split.partCount())
     throw Error("there are " + countOf(sets.size(), "set") + " of samples for " +

@@ -1,6 +1,7 @@
-#include "core/formats/Sheet.h"
+#include "formats/Sheet.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Conversion.h"
+#include "runtime/values/State.h"
 #include "runtime/values/Values.h"
 
 #include <algorithm>
@@ -30,6 +31,21 @@ Ref<Sequence> readColumn(const Text &path, const Text &name) {
   return items;
 }
 
+Ref<StateValue> readCircuit(const Text &path, const Sequence &names, const Sequence &values,
+                            const Text &format) {
+  Run &run = Run::current();
+  if (names.size() != values.size())
+    throw Error("there are " + countOf(names.size(), "name") + ", but " +
+                countOf(values.size(), "value"));
+  ImportRequest request{.file = readDataFile(resolved(path)),
+                        .format = format.value,
+                        .isSymbolic = run.settings.isSymbolic && run.openSearches == 0,
+                        .warn = [&run](Diagnostic warning) { run.warnOnce(std::move(warning)); }};
+  for (size_t index = 0; const double value : numbersOf(values))
+    request.values[names.objectAt<Text>(index++).value] = value;
+  return make<StateValue>(run.compiler.importCircuit(request));
+}
+
 } // namespace
 
 std::vector<Primitive> filePrimitives() {
@@ -44,6 +60,7 @@ std::vector<Primitive> filePrimitives() {
       bind<[](const Text &path) {
         return Ref<GraphValue>::adopt(fromDatum({resolved(path)}, "graph"));
       }>("read_graph"),
+      bind<readCircuit>("read_circuit"),
       bind<readColumn<false>>("read_column"),
       bind<readColumn<true>>("read_text_column"),
   };

@@ -34,7 +34,7 @@ Ref<GraphValue> buildGraph(const Sequence &nodes, const Sequence &edges,
 }
 
 template <typename Items, typename WordOf>
-Ref<Sequence> listOf(const char *shape, const Items &items, WordOf wordOf) {
+Ref<Sequence> listOf(Shape shape, const Items &items, WordOf wordOf) {
   Ref<Sequence> array = make<Sequence>(shape, items.size());
   array->fill([&](size_t index) { return wordOf(items[index]); });
   return array;

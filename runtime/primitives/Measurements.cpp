@@ -40,7 +40,10 @@ using Weighting = std::function<Observable(std::span<const double> weights)>;
 std::vector<Real> measured(const StateValue &state, std::span<const double> values,
                            Weighting weighting) {
   Run &run = Run::current();
-  if (!state.isTuned()) {
+  // A pass that has looked at the angles has left no way back to them.
+  if (state.isTuned() && run.compiler.needsValues())
+    run.loseDerivative();
+  if (!state.isTuned() || run.compiler.needsValues()) {
     std::vector<Real> reals(values.size());
     std::ranges::transform(values, reals.begin(), Real::of);
     return reals;
@@ -108,22 +111,23 @@ Ref<Sequence> means(const StateValue &state, const HamiltonianValue &value) {
 }
 
 Ref<Sequence> distribution(const StateValue &state, const HamiltonianValue &value) {
+  // This estimate lets too large a result be refused before it is built.
   constexpr double bytesPerLevel = 160;
   const HamiltonianPtr &cost = fitting(state, value);
   cost->requireDiagonal("'distribution'");
   std::vector<double> energies;
-  std::vector<double> chances;
+  std::vector<double> probabilities;
   for (const Level &level : taken(state, {Measurement::Probabilities}, [&](SimulatedState &known) {
          return known.distribution(cost);
        })) {
     energies.push_back(level.energy);
-    chances.push_back(level.probability);
+    probabilities.push_back(level.probability);
   }
   Run::current().memory.require(bytesPerLevel * static_cast<double>(energies.size()),
                                 "a distribution of " + countOf(energies.size(), "level"),
                                 "use sample or expect instead");
   const std::vector<Real> reals =
-      measured(state, chances, [cost, energies](std::span<const double> weights) {
+      measured(state, probabilities, [cost, energies](std::span<const double> weights) {
         return LevelWeights{cost, energies, {weights.begin(), weights.end()}};
       });
   Ref<Sequence> levels = make<Sequence>("[o", reals.size());
@@ -139,23 +143,24 @@ Ref<Sequence> probabilities(const StateValue &state) {
   Run::current().memory.require(std::ldexp(3 * sizeof(double), static_cast<int>(qubits)),
                                 "the list of probabilities of " + countOf(qubits, "qubit"),
                                 "use sample or distribution instead");
-  const std::vector<double> chances =
+  const std::vector<double> probabilities =
       taken(state, {Measurement::Probabilities}, std::mem_fn(&SimulatedState::probabilities));
-  return realArray(measured(state, chances, [](std::span<const double> weights) {
+  return realArray(measured(state, probabilities, [](std::span<const double> weights) {
     return BasisWeights{{weights.begin(), weights.end()}};
   }));
 }
 
 Ref<SamplesValue> ordered(const StateValue &state, size_t shots, RandomStream random) {
   Run &run = Run::current();
-  const CompiledCircuit &compiled = run.circuits.entryFor(state.recording.circuit).compiled;
+  const CompiledCircuit &compiled = run.circuits.entryFor(state.recording).compiled;
   state.noteRun(compiled, compiled.completed(state.recording.arguments));
   run.usage->note("executor");
   noteWidth(state);
-  return run.orders.place({state.recording, shots, random});
+  return run.sampleQueue.place({state.recording, shots, random});
 }
 
 Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
+  // This estimates what a shot takes besides its bits, so that too many are refused early.
   constexpr double bytesPerShot = 48;
   Run &run = Run::current();
   checkedCount(shots, "the number of shots", 1);

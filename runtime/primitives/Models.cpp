@@ -20,10 +20,8 @@ Ref<ModelValue> newProblem(const Text &name) {
 
 /// Empty unless the array comes from the nodes of a graph that names them.
 std::span<const std::string> namesFor(const Sequence &labels) {
-  for (const auto &[shape, names] : Run::current().namedNodes)
-    if (shape.data() == labels.shape())
-      return names;
-  return {};
+  const std::vector<std::string> *names = labels.shape().nodeNames;
+  return names ? *names : std::span<const std::string>();
 }
 
 /// Declares one variable per combination of the dimensions from `depth` on, the last one fastest.

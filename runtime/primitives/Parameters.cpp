@@ -1,6 +1,6 @@
 #include "runtime/primitives/Binding.h"
-#include "runtime/simulators/Differences.h"
 #include "runtime/values/State.h"
+#include "simulators/Differences.h"
 
 // In a symbolic run, a circuit's real arguments are put on the tape while it is recorded. The tape
 // then tells how each angle follows from them.
@@ -50,8 +50,9 @@ void resolveParameters(Recording &recording, Parameters &parameters) {
       parameters.obstacle = run.explain(place, "--symbolic cannot be used: " + reason,
                                         "leave it out, and compile once for each set of angles");
   };
-  if (const auto breach = std::exchange(run.tape.breach, std::nullopt))
-    refuse(*breach, "here the gates depend on the value of a real argument");
+  if (const auto nonDifferentiableStep =
+          std::exchange(run.tape.nonDifferentiableStep, std::nullopt))
+    refuse(*nonDifferentiableStep, "here the gates depend on the value of a real argument");
   for (const CircuitStep &step : recording.circuit.steps) {
     const auto *evolve = std::get_if<EvolveStep>(&step);
     const auto *drive = std::get_if<CounterdiabaticStep>(&step);

@@ -1,9 +1,11 @@
 #include "core/Numbers.h"
 #include "runtime/primitives/Binding.h"
+#include "runtime/values/State.h"
 #include "runtime/values/Values.h"
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 namespace qopt {
 namespace {
@@ -103,10 +105,34 @@ Ref<SamplesValue> widened(const Samples &samples, const Sequence &qubits, const 
   return make<SamplesValue>(std::move(wide));
 }
 
+Ref<Sequence> bitCounts(const StateValue &state, const SamplesValue &samples) {
+  const Circuit &circuit = state.recording.circuit;
+  if (nonEmpty(samples).width() != circuit.qubits)
+    throw Error("these samples are not of this state's " + countOf(circuit.qubits, "qubit"));
+  std::map<std::string, int64_t> counts;
+  Polling::Counter work;
+  for (size_t row = 0; row < samples.value.size(); ++row, work.add(circuit.qubits)) {
+    std::string key;
+    for (uint32_t bit = circuit.qubits - circuit.unmeasured; bit-- > 0;)
+      key += samples.value.bit(row, bit) ? '1' : '0';
+    ++counts[key];
+  }
+  std::vector<std::pair<std::string, int64_t>> ranked(counts.begin(), counts.end());
+  std::ranges::stable_sort(ranked, std::greater(), [](const auto &entry) { return entry.second; });
+  Ref<Sequence> records = make<Sequence>("[o", ranked.size());
+  records->fill([&](size_t rank) {
+    return packed("(oi bits,count",
+                  {make<Text>(ranked[rank].first).leak(), static_cast<Word>(ranked[rank].second)})
+        .leak();
+  });
+  return records;
+}
+
 } // namespace
 
 std::vector<Primitive> samplePrimitives() {
   return {
+      bind<bitCounts>("bit_counts"),
       bind<sampledMeans>("sampled_means"),
       bind<[](const SamplesValue &narrow, const Sequence &qubits, int64_t size) {
         if (checkedCount(size, "the size") > qubitLimit)

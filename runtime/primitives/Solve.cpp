@@ -137,6 +137,7 @@ public:
 
 private:
   static std::string listed(std::span<const std::string> names) {
+    // A few names show what is meant, and the rest are counted to keep the message short.
     constexpr size_t mostListed = 5;
     return join(names.first(std::min(names.size(), mostListed)), ", ") +
            (names.size() > mostListed
@@ -147,7 +148,7 @@ private:
   void addBaselines() const {
     Run &run = Run::current();
     Result &result = run.result;
-    run.orders.settle();
+    run.sampleQueue.settle();
     // Shots that the method took and did not yield count as well.
     const size_t count =
         std::max(result.comparison[0].samples, result.statistics.shots - earlierShots);

@@ -1,7 +1,7 @@
 #include "core/Numbers.h"
 #include "runtime/primitives/Binding.h"
-#include "runtime/simulators/Differences.h"
 #include "runtime/tuning/Optimisers.h"
+#include "simulators/Differences.h"
 
 #include <algorithm>
 #include <cmath>
@@ -96,25 +96,28 @@ private:
     Tape &tape = run.tape;
     const Location site = run.site;
     const size_t first = tape.size();
-    const std::optional<Location> outerBreach = std::exchange(tape.breach, std::nullopt);
+    const std::optional<Location> outerNonDifferentiableStep =
+        std::exchange(tape.nonDifferentiableStep, std::nullopt);
     size_t next = 0;
     ++evaluations;
     const Real result =
         closure.call(*rebuild(pattern, count, [&] { return tape.parameter(point[next++]); }));
     const double number = finite(result);
-    if (!tape.breach)
+    if (!tape.nonDifferentiableStep)
       std::ranges::copy(tape.differentiate(result, first, point.size()), gradient.begin());
     run.site = site;
     if (!std::ranges::all_of(gradient, [](double slope) { return std::isfinite(slope); }))
       run.loseDerivative();
     tape.rewind(first);
-    if (const auto breach = std::exchange(tape.breach, outerBreach)) {
+    if (const auto nonDifferentiableStep =
+            std::exchange(tape.nonDifferentiableStep, outerNonDifferentiableStep)) {
       isExact = false;
-      run.warn(
-          *breach, "this step has no exact derivative, so finite differences are used",
-          "exact gradients go through arithmetic, gate angles and 'evolve ... by' into the "
-          "exact measurements, but not on the reference simulator, nor on an MPS that truncates "
-          "much or on which differences are faster; bobyqa needs no gradient");
+      run.warn(*nonDifferentiableStep,
+               "this step has no exact derivative, so finite differences are used",
+               "exact gradients go through arithmetic, gate angles and 'evolve ... by' into the "
+               "exact measurements, but not through an approximating pass, on the reference "
+               "simulator, or on an MPS that truncates "
+               "much or on which differences are faster; bobyqa needs no gradient");
     }
     return number;
   }

@@ -8,6 +8,7 @@
 namespace qopt {
 
 Real Tape::parameter(double value) {
+  // Every step is kept for the backward pass, so this bounds the memory of the tape.
   constexpr size_t mostEntries = 50'000'000;
   if (entries.size() == mostEntries)
     throw Error("differentiating this block takes more than the limit of " +

@@ -42,7 +42,7 @@ public:
   void rewind(size_t first);
 
   /// The first place since the last reset where a derivative was lost.
-  std::optional<Location> breach;
+  std::optional<Location> nonDifferentiableStep;
 
 private:
   struct Entry {

@@ -1,7 +1,7 @@
 #include "runtime/values/Conversion.h"
 
-#include "core/formats/Sheet.h"
-#include "core/formats/Text.h"
+#include "formats/Sheet.h"
+#include "formats/Text.h"
 #include "runtime/Run.h"
 #include "runtime/values/Values.h"
 
@@ -59,13 +59,14 @@ Ref<HamiltonianValue> hamiltonianOf(const Datum::List &terms) {
 }
 
 void noteReading(FileReading reading, DataFormat format) {
+  // A program that reads files in a loop must not swell the result without bound.
   constexpr size_t mostNoted = 100;
   Run &run = Run::current();
   std::vector<FileReading> &readings = run.result.readings;
   if (readings.size() == mostNoted ||
       std::ranges::count(readings, reading.path, &FileReading::path) > 0)
     return;
-  reading.format = dataFormatNames[static_cast<size_t>(format)];
+  reading.format = dataFormatNames()[static_cast<size_t>(format)];
   readings.push_back(std::move(reading));
   run.settings.onReadings(readings);
 }
@@ -104,7 +105,7 @@ Datum toDatum(const Sequence &sequence, size_t index) {
   if (const auto *hamiltonian = dynamic_cast<const HamiltonianValue *>(object))
     return {toString(*hamiltonian->get())};
   if (const auto *samples = dynamic_cast<const SamplesValue *>(object)) {
-    Run::current().orders.settleIfAwaited(*samples);
+    Run::current().sampleQueue.settleIfAwaited(*samples);
     Datum::List rows;
     for (size_t row = 0; row < samples->value.size(); ++row) {
       Polling::poll();
@@ -145,6 +146,7 @@ Word fromDatum(const Datum &datum, std::string_view type) {
   if (const auto *terms = std::get_if<Datum::List>(&datum.value))
     return hamiltonianOf(*terms).leak();
   if (type == "graph") {
+    // The result keeps a copy of the graph only if it is small enough to draw legibly.
     constexpr size_t mostDrawnNodes = 300;
     constexpr size_t mostDrawnEdges = 3000;
     Graph graph =

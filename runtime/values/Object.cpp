@@ -33,6 +33,7 @@ void Object::destroy() const {
   heap.dying.push_back(const_cast<Object *>(this));
   if (std::exchange(heap.isFreeing, true))
     return;
+  // Freeing a large structure can be cancelled, while a small one pays for no check.
   constexpr size_t freedPerCheck = 1 << 16;
   for (size_t freed = 1; !heap.dying.empty(); ++freed) {
     if (freed % freedPerCheck == 0 && heap.isCancelled && heap.isCancelled()) {
@@ -50,6 +51,7 @@ void Object::destroy() const {
 Heap::Heap() : outer(std::exchange(currentHeap, this)) {}
 
 Heap::~Heap() {
+  // A larger heap is finished in the background, so that the caller does not wait for it.
   constexpr size_t mostFreedHere = 1 << 18;
   // NOLINTBEGIN(clang-analyzer-cplusplus.NewDelete): each destructor advances its list's head.
   while (firstBound)

@@ -9,13 +9,14 @@
 namespace qopt {
 namespace {
 
+/// Fewer items than this are too little work to be worth a poll.
 constexpr size_t fewestPolled = 64;
+/// From this length, which takes 8 MiB, the zeros come from calloc instead of being written.
 constexpr size_t fewestLarge = 1 << 20;
 
 } // namespace
 
-Sequence::Sequence(const char *shape, size_t length)
-    : Object(Teardown::OnlyFrees), shapeText(shape) {
+Sequence::Sequence(Shape shape, size_t length) : Object(Teardown::OnlyFrees), type(shape) {
   if (length < fewestLarge) {
     reserve(length);
     std::fill_n(items, length, 0);
@@ -31,7 +32,7 @@ Sequence::Sequence(const char *shape, size_t length)
   this->length = length;
 }
 
-Sequence::Sequence(const Sequence &other) : Sequence(other.shapeText, 0) {
+Sequence::Sequence(const Sequence &other) : Sequence(other.type, 0) {
   reserve(other.length);
   for (; length < other.length; ++length) {
     Polling::pollAt(length);
@@ -75,7 +76,7 @@ void Sequence::releaseChildren() {
 
 std::vector<std::string> Sequence::fieldNames() const {
   std::vector<std::string> names;
-  std::istringstream text(isArray() ? "" : shapeText + 1 + length);
+  std::istringstream text(isArray() ? "" : type.layout + 1 + length);
   for (std::string name; std::getline(text >> std::ws, name, ',');)
     names.push_back(name);
   return names;

@@ -19,11 +19,21 @@ inline constexpr char any = '*';
 inline constexpr char none = '-';
 } // namespace kind
 
-/// An array, tuple, record or closure.
-///
-/// Its shape is a string that outlives it: "[r" for an array of reals, "(io" for a tuple of an int
-/// and an object, and "(io size,name" for a record. A closure is a tuple that starts with the
-/// address of its code.
+/// The run-time type of a sequence. Copies and selections keep it.
+struct Shape {
+  /// "[r" for an array of reals, "(io" for a tuple of an int and an object, and "(io size,name" for
+  /// a record. Compiled code holds such a text as a constant. It must outlive the run.
+  Shape(const char *layout) : layout(layout) {}
+
+  bool isArray() const { return layout[0] == '['; }
+  char kindAt(size_t index) const { return layout[isArray() ? 1 : 1 + index]; }
+
+  const char *layout;
+  const std::vector<std::string> *nodeNames = nullptr; ///< If the items are a named graph's nodes.
+};
+
+/// An array, tuple, record or closure. A closure is a tuple that starts with the address of its
+/// code.
 class Sequence final : public Object {
 public:
   /// Compiled code reads these two members itself.
@@ -31,13 +41,13 @@ public:
   static constexpr int64_t lengthOffset = 40;
 
   /// All items are 0. Throws if it would not fit in memory.
-  Sequence(const char *shape, size_t length);
+  Sequence(Shape shape, size_t length);
   Sequence(const Sequence &other);
   ~Sequence() override;
 
-  const char *shape() const { return shapeText; }
-  bool isArray() const { return shapeText[0] == '['; }
-  char kindAt(size_t index) const { return shapeText[isArray() ? 1 : 1 + index]; }
+  Shape shape() const { return type; }
+  bool isArray() const { return type.isArray(); }
+  char kindAt(size_t index) const { return type.kindAt(index); }
   /// Empty unless it is a record.
   std::vector<std::string> fieldNames() const;
 
@@ -82,7 +92,7 @@ private:
   Word *items = nullptr;
   size_t length = 0;
   size_t capacity = 0;
-  const char *shapeText;
+  Shape type;
 };
 
 [[noreturn]] void failIndex(int64_t index, size_t length, std::string_view what = "the array");

@@ -11,7 +11,7 @@ namespace {
 std::string planOf(const Recording &recording, const Measurement &measurement) {
   Run &run = Run::current();
   try {
-    const CircuitCache::Entry &entry = run.circuits.entryFor(recording.circuit);
+    const CircuitCache::Entry &entry = run.circuits.entryFor(recording);
     const bool isChosen = run.settings.simulator == SimulatorChoice::Auto;
     return "runs on " + (isChosen ? "" : std::string(run.simulator->name()) + ": ") +
            entry.plan
@@ -25,11 +25,14 @@ std::string planOf(const Recording &recording, const Measurement &measurement) {
 } // namespace
 
 Recording &started(Recorder &recorder) {
+  // This stops a runaway loop before its recording fills the memory.
   constexpr size_t mostSteps = 2'000'000;
   if (!recorder.value.hasStarted)
     throw Error("this circuit has no start state", "begin it with a line such as 'start plus(n)'");
   if (recorder.value.circuit.steps.size() > mostSteps)
     throw Error("a circuit may have at most " + countOf(mostSteps, "step"));
+  recorder.value.sites.resize(recorder.value.circuit.steps.size());
+  recorder.value.sites.push_back(Run::current().site);
   return recorder.value;
 }
 
@@ -42,7 +45,7 @@ const std::shared_ptr<SimulatedState> &StateValue::simulated(const Measurement &
                         " and " + planOf(recording, first));
     Run::stop();
   }
-  const CircuitCache::Entry &entry = run.circuits.entryFor(recording.circuit);
+  const CircuitCache::Entry &entry = run.circuits.entryFor(recording);
   const CircuitArguments arguments = entry.compiled.completed(recording.arguments);
   state = recording.isIdeal ? entry.plan->bindIdeal(arguments) : entry.plan->bind(arguments);
   noteRun(entry.compiled, arguments);
@@ -51,7 +54,7 @@ const std::shared_ptr<SimulatedState> &StateValue::simulated(const Measurement &
 
 void StateValue::noteRun(const CompiledCircuit &compiled, const CircuitArguments &arguments) const {
   Result &result = Run::current().result;
-  result.dropped = recording.droppedTerms(compiled.circuit, arguments);
+  result.dropped = recording.droppedTerms(compiled, arguments);
   result.statistics.qubits = std::max(result.statistics.qubits, recording.circuit.qubits);
   ++result.statistics.circuitRuns;
 }

@@ -1,13 +1,14 @@
 #pragma once
 
 #include "runtime/Recording.h"
-#include "runtime/simulators/Simulator.h"
+#include "simulators/Simulator.h"
 
 namespace qopt {
 
 using Recorder = Boxed<Recording>;
 
-/// Throws unless the circuit has its start state, and room for another step.
+/// Throws unless the circuit has its initial state, and room for another step. Notes that step's
+/// place.
 Recording &started(Recorder &recorder);
 
 class StateValue final : public Object {

@@ -38,8 +38,7 @@ const HamiltonianPtr &HamiltonianValue::get() const {
 
 GraphValue::GraphValue(Graph graph) : value(std::move(graph)) {
   if (!value.names.empty())
-    shapeOfNodes =
-        Run::current().namedNodes.emplace_back(Run::NamedNodes{.names = value.names}).shape.data();
+    shapeOfNodes.nodeNames = &Run::current().nodeNames.emplace_back(value.names);
 }
 
 ModelValue::ModelValue(Model model)

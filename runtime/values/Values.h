@@ -20,7 +20,7 @@ public:
   explicit GraphValue(Graph graph = {});
 
   Graph value;
-  const char *shapeOfNodes = "[i";
+  Shape shapeOfNodes = "[i";
 };
 
 /// A Hamiltonian is built as a sum and read as a list. Each form is made when first needed.

@@ -39,7 +39,9 @@ public:
   }
 
   std::optional<std::vector<Cnot>> run(uint64_t budget, RandomStream &random) {
+    // Trying every CNOT at a step is affordable only where there are few.
     constexpr size_t mostCnotsToTry = 130;
+    // This bounds the states that the beam holds, however large the budget is.
     constexpr size_t widest = 512;
     budget = std::min<uint64_t>(budget, 300'000 * start.terms.size() * topology.size());
     std::optional<std::vector<Cnot>> best;
@@ -164,9 +166,9 @@ private:
     // A spanning tree over some wires is at most twice as long as one over all.
     std::vector<float> weights(4 * topology.size());
     std::vector<float> homing(weights.size());
-    for (size_t price = 0; price < weights.size(); ++price) {
-      weights[price] = static_cast<float>(std::pow(price, taste.exponent));
-      homing[price] = static_cast<float>(taste.homing) * weights[price];
+    for (size_t cost = 0; cost < weights.size(); ++cost) {
+      weights[cost] = static_cast<float>(std::pow(cost, taste.exponent));
+      homing[cost] = static_cast<float>(taste.homing) * weights[cost];
     }
     std::vector<State> states{start};
     for (uint32_t wire = 0; wire < topology.size() && !isOpen; ++wire)

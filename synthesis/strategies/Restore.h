@@ -112,7 +112,7 @@ private:
     }
     std::ranges::sort(choices);
     // Each wire is in some parity, and some wire is a leaf of a spanning tree.
-    const auto [price, root, index] = *std::ranges::find_if(choices, [&](const auto &choice) {
+    const auto [cost, root, index] = *std::ranges::find_if(choices, [&](const auto &choice) {
       const uint32_t wire = std::get<1>(choice);
       return treeFrom(wires[wires[0] == wire], wire).size() + 1 == wires.size();
     });

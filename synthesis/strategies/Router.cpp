@@ -106,7 +106,7 @@ private:
     return gain;
   }
 
-  float priceOf(const Bond &bond) const {
+  float costOf(const Bond &bond) const {
     const uint32_t first = occupant[bond.a];
     const uint32_t second = occupant[bond.b];
     if (carrier == Carrier::Parities)
@@ -123,7 +123,7 @@ private:
       const Bond &bond = bonds[index];
       const float gain = gainOf(bond.a, bond.b) + gainOf(bond.b, bond.a);
       scores[index] = gain <= 0 ? 0
-                                : gain / (priceOf(bond) * bond.length) *
+                                : gain / (costOf(bond) * bond.length) *
                                       (1 + noise * static_cast<float>(dice() & 1023) / 1024);
     }
   }

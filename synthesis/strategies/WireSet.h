@@ -39,7 +39,7 @@ template <size_t Words>
 class GatheringCost {
 public:
   explicit GatheringCost(const Topology &topology) : topology(topology) {
-    constexpr uint32_t mostTabulated = 22;
+    constexpr uint32_t mostTabulated = 22; // The table doubles with each wire.
     if (topology.size() <= mostTabulated)
       table.assign(size_t{1} << topology.size(), unknown);
   }

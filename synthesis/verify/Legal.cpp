@@ -10,40 +10,18 @@ namespace {
 
 using enum GateKind;
 
-bool takesOneQubitGate(const Device &device, const Gate &gate) {
-  const double angle = gate.angle.constant;
-  const bool isPulse = std::abs(angle) == pi / 2 || std::abs(angle) == pi;
+bool takesGate(const Device &device, const Gate &gate) {
   if (gate.kind == MeasureReset)
     return device.resetsQubits;
-  if (!gate.angle.isConstant())
-    return gate.kind == Rz &&
-           (device.gateSet == GateSet::Ibm || device.gateSet == GateSet::Rigetti);
-  switch (device.gateSet) {
-  case GateSet::Ibm:
-    return gate.kind == Rz || gate.kind == Sx || gate.kind == X ||
-           (gate.kind == Rx && device.usesFractionalGates);
-  case GateSet::Rigetti:
-    return gate.kind == Rz || (gate.kind == Rx && isPulse);
-  case GateSet::Ionq:
-    return gate.kind == R && isPulse && angle > 0 && std::abs(gate.axis) <= 2 * pi;
-  case GateSet::Quantinuum:
-    break;
-  }
-  return gate.kind == Rz || gate.kind == R;
-}
-
-bool takesTwoQubitGate(const Device &device, const Gate &gate) {
-  const Device::Coupler *coupler = device.findCoupler(gate.a, gate.b);
-  if (!coupler)
+  const BasisGate *basis = device.findBasisGate(gate.kind);
+  if (!basis || !basis->takes(gate.angle) || std::abs(gate.axis) > 2 * pi)
     return false;
-  if (gate.kind == Rzz)
-    return (device.entangler == Entangler::Rzz ||
-            (device.usesFractionalGates && coupler->rzzError)) &&
-           gate.angle.isConstant() && gate.angle.constant > 0 && gate.angle.constant <= pi / 2;
-  if (gate.kind == Ecr)
-    return device.entangler == Entangler::Ecr && device.couplers.contains({gate.a, gate.b});
-  return (gate.kind == Cz && device.entangler == Entangler::Cz) ||
-         (gate.kind == Iswap && device.entangler == Entangler::Iswap);
+  if (!gate.isPair())
+    return true;
+  const Device::Coupler *coupler = device.findCoupler(gate.a, gate.b);
+  // Beside the entangler there is only the fractional rzz, which not every coupler has.
+  return coupler && (gate.kind == device.entangler || coupler->rzzError) &&
+         (!basis->isDirected || device.everyPair || device.couplers.contains({gate.a, gate.b}));
 }
 
 } // namespace
@@ -52,7 +30,7 @@ void verifyLegal(const GateCircuit &circuit, const Device &device) {
   for (const Gate &gate : circuit.gates) {
     Polling::poll();
     if (!device.qubits.contains(gate.a) || !std::isfinite(gate.angle.constant + gate.axis) ||
-        !(gate.isPair() ? takesTwoQubitGate : takesOneQubitGate)(device, gate))
+        !takesGate(device, gate))
       throw Error(quote(device.name) + " does not take " + std::string(gate.name()) +
                   (gate.hasAngle() ? "(" + formatReal(gate.angle.constant) + ")" : "") + " on " +
                   std::to_string(gate.a) + (gate.isPair() ? ", " + std::to_string(gate.b) : ""));

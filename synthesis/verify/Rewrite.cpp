@@ -14,15 +14,12 @@ using Complex = std::complex<double>;
 using One = Eigen::Matrix2cd;
 using Two = Eigen::Matrix4cd;
 
+/// This leaves room for the rounding that builds up in a product of many gates.
 constexpr double tolerance = 1e-9;
 /// Far from both the tolerance and the rounding of a long run. It is no round number, so that no
 /// angle that somebody types falls on either side of it by rounding.
 constexpr double negligible = std::numbers::e * 1e-11;
-constexpr Complex i(0, 1);
 const One unit = One::Identity();
-const One x{{0, 1}, {1, 0}};
-const One y{{0, -i}, {i, 0}};
-const One z{{1, 0}, {0, -1}};
 
 Two kron(const One &high, const One &low) {
   Two product;
@@ -30,38 +27,20 @@ Two kron(const One &high, const One &low) {
   return product;
 }
 
-template <typename Matrix>
-Matrix rotation(const Matrix &axis, double angle) {
-  return std::cos(angle / 2) * Matrix::Identity() - i * std::sin(angle / 2) * axis;
-}
-
-// clang-format off
 One matrixOfOne(const Gate &gate, double angle) {
-  switch (gate.kind) {
-  case GateKind::H: return (x + z) / std::sqrt(2);
-  case GateKind::X: return x;
-  case GateKind::S: return One{{1, 0}, {0, i}};
-  case GateKind::Sdg: return One{{1, 0}, {0, -i}};
-  case GateKind::Sx: return rotation(x, pi / 2);
-  case GateKind::Rx: return rotation(x, angle);
-  case GateKind::Ry: return rotation(y, angle);
-  case GateKind::Rz: return rotation(z, angle);
-  default: return rotation<One>(std::cos(gate.axis) * x + std::sin(gate.axis) * y, angle);
-  }
+  const GateMatrix entries = infoOf(gate.kind).matrix(angle, gate.axis);
+  return Eigen::Map<const Eigen::Matrix<Complex, 2, 2, Eigen::RowMajor>>(entries.data());
 }
 
 Two matrixOfTwo(const Gate &gate, double angle, bool isFirstHigh) {
-  const auto on = [&](const One &a, const One &b) { return isFirstHigh ? kron(a, b) : kron(b, a); };
-  switch (gate.kind) {
-  case GateKind::Cx: return (on(unit + z, unit) + on(unit - z, x)) / 2;
-  case GateKind::Cz: return (on(unit + z, unit) + on(unit - z, z)) / 2;
-  case GateKind::Swap: return (on(unit, unit) + on(x, x) + on(y, y) + on(z, z)) / 2;
-  case GateKind::Ecr: return (on(x, unit) - on(y, x)) / std::sqrt(2);
-  case GateKind::Iswap: return (on(unit, unit) + i * on(x, x) + i * on(y, y) + on(z, z)) / 2;
-  default: return rotation(on(z, z), angle);
+  const GateMatrix entries = infoOf(gate.kind).matrix(angle, gate.axis);
+  Two matrix = Eigen::Map<const Eigen::Matrix<Complex, 4, 4, Eigen::RowMajor>>(entries.data());
+  if (!isFirstHigh) {
+    matrix.row(1).swap(matrix.row(2));
+    matrix.col(1).swap(matrix.col(2));
   }
+  return matrix;
 }
-// clang-format on
 
 /// The two one-qubit gates that a matrix consists of, if it is within `distance` of such a pair.
 std::optional<std::pair<One, One>> factor(const Two &matrix, double distance) {

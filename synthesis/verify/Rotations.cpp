@@ -59,9 +59,9 @@ struct Row {
 
 /// Reads a circuit from its end. It knows what the Clifford gates so far make of each X and Z, and
 /// so what each rotation looks like on the final qubits.
-class Frame {
+class Tableau {
 public:
-  explicit Frame(size_t qubits) : ofX(qubits, Row(qubits)), ofZ(ofX) {
+  explicit Tableau(size_t qubits) : ofX(qubits, Row(qubits)), ofZ(ofX) {
     for (size_t qubit = 0; qubit < qubits; ++qubit)
       ofX[qubit].x[qubit / 64] = ofZ[qubit].z[qubit / 64] = uint64_t{1} << qubit % 64;
   }
@@ -95,18 +95,16 @@ public:
     case GateKind::Swap:
       std::swap(ofX[a], ofX[b]);
       return std::swap(ofZ[a], ofZ[b]);
-    case GateKind::Rx:
-    case GateKind::Ry:
-    case GateKind::Rz:
-      return prepend(Rotation{{pauliFactor(kind == GateKind::Rx   ? Pauli::X
-                                           : kind == GateKind::Ry ? Pauli::Y
-                                                                  : Pauli::Z,
-                                           a)},
-                              angle});
     default:
-      throw Error("the gate " + std::string(gate.name()) +
-                  " is not expected before native lowering");
+      break;
     }
+    const GateInfo &info = infoOf(kind);
+    const Gates parts = placed(info.cliffords, a, b);
+    std::for_each(parts.rbegin(), parts.rend(), [&](const Gate &part) { prepend(part); });
+    if (info.isClifford())
+      return;
+    const std::vector<Rotation> form = gate.pauliForm();
+    std::for_each(form.rbegin(), form.rend(), [&](const Rotation &part) { prepend(part); });
   }
 
   /// Whether the Clifford gates take |0...0> to a state that this leaves as it is.
@@ -137,14 +135,14 @@ public:
 struct Numbering {
   explicit Numbering(size_t bits) : lastBit(bits) {}
 
-  void prepend(Gate gate, Frame &frame) {
+  void prepend(Gate gate, Tableau &tableau) {
     if (gate.kind == GateKind::MeasureReset) {
       numbers[gate.a] = --lastBit;
       return;
     }
     gate.a = numbers.at(gate.a);
     gate.b = gate.isPair() ? numbers.at(gate.b) : 0;
-    frame.prepend(gate);
+    tableau.prepend(gate);
   }
 
   std::map<uint32_t, uint32_t> numbers;
@@ -230,10 +228,10 @@ private:
 
 } // namespace
 
-void verifyRotations(const Request &request, const GateCircuit &circuit) {
-  const size_t bits = request.qubits + request.checks.size() - request.ancillas;
-  if (circuit.measured.size() != request.qubits || circuit.sourcesOfBits().size() != bits ||
-      std::set(circuit.measured.begin(), circuit.measured.end()).size() != request.qubits)
+void verifyRotations(const RotationList &rotationList, const GateCircuit &circuit) {
+  const size_t bits = rotationList.qubits + rotationList.checks.size() - rotationList.ancillas;
+  if (circuit.measured.size() != rotationList.qubits || circuit.sourcesOfBits().size() != bits ||
+      std::set(circuit.measured.begin(), circuit.measured.end()).size() != rotationList.qubits)
     throw Error("the circuit does not measure " + countOf(bits, "distinct qubit"));
   std::set<uint32_t> helpers;
   for (const Gate &gate : circuit.gates)
@@ -242,18 +240,18 @@ void verifyRotations(const Request &request, const GateCircuit &circuit) {
     helpers.erase(qubit);
   const size_t width = bits + helpers.size();
 
-  Frame wanted(width);
+  Tableau wanted(width);
   Numbering logical(bits);
-  for (uint32_t qubit = 0; qubit < request.qubits; ++qubit)
+  for (uint32_t qubit = 0; qubit < rotationList.qubits; ++qubit)
     logical.numbers[qubit] = qubit;
-  for (auto step = request.steps.rbegin(); step != request.steps.rend(); ++step) {
+  for (auto step = rotationList.steps.rbegin(); step != rotationList.steps.rend(); ++step) {
     Polling::poll();
     if (const auto *gate = std::get_if<Gate>(&*step))
       logical.prepend(*gate, wanted);
     else
       wanted.prepend(std::get<Rotation>(*step));
   }
-  Frame found(width);
+  Tableau found(width);
   Numbering physical(bits);
   for (const uint32_t qubit : circuit.measured)
     physical.numbers.emplace(qubit, physical.numbers.size());
@@ -264,7 +262,7 @@ void verifyRotations(const Request &request, const GateCircuit &circuit) {
     physical.prepend(*gate, found);
   }
 
-  for (uint32_t bit = request.qubits - request.ancillas; bit < bits; ++bit)
+  for (uint32_t bit = rotationList.qubits - rotationList.ancillas; bit < bits; ++bit)
     if (!wanted.leavesAtZero(bit))
       throw Error("the parity check of bit " + std::to_string(bit) + " can fail without an error");
   for (uint32_t qubit = 0; qubit < bits; ++qubit)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/Device.h"
-#include "synthesis/Request.h"
+#include "synthesis/RotationList.h"
 
 // The verifier shares no logic with synthesis. Each check throws an error that says what is wrong,
 // and takes time about linear in the gates.
@@ -12,7 +12,7 @@ namespace qopt::synthesis {
 /// to a global phase. Both sides are written as a stabiliser state followed by Pauli rotations. The
 /// states must be equal, and the rotations must cancel by commuting and merging alone. Each
 /// parity check must be sure to read 0.
-void verifyRotations(const Request &request, const GateCircuit &circuit);
+void verifyRotations(const RotationList &rotationList, const GateCircuit &circuit);
 
 /// Shows that two circuits are the same unitary, by multiplying out each run of gates on one pair
 /// of qubits. Parameters are tried at random values. With `ignoresLastPhases`, they may differ by

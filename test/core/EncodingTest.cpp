@@ -1,6 +1,6 @@
 #include "core/Encoding.h"
-#include "core/formats/Readers.h"
-#include "runtime/classical/Classical.h"
+#include "formats/Readers.h"
+#include "solvers/Classical.h"
 
 #include <gmock/gmock.h>
 #include <rapidcheck/gtest.h>

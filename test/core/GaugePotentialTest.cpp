@@ -1,6 +1,6 @@
 #include "core/gauge/GaugePotential.h"
 #include "core/Diagnostic.h"
-#include "test/runtime/RandomCircuit.h"
+#include "test/simulators/RandomCircuit.h"
 
 #include <gmock/gmock.h>
 

@@ -1,6 +1,7 @@
 # Every build compiles the fuzzers, so that they keep up with the code. Only a sanitized one links them.
 function(qopt_fuzzer name)
   cmake_parse_arguments(ARG "" "" "SOURCES;PARTS" ${ARGN})
+  list(APPEND ARG_PARTS qopt_formats qopt_synthesis)
   qopt_library(fuzz_${name} SOURCES ${name}.cpp PRIVATE qopt_core ${ARG_PARTS})
   if(QOPT_SANITIZED)
     list(TRANSFORM ARG_SOURCES PREPEND ${PROJECT_SOURCE_DIR}/)
@@ -17,6 +18,7 @@ endfunction()
 qopt_library(fuzz_entry SOURCES Entry.cpp)
 qopt_fuzzer(Readers)
 qopt_fuzzer(Devices)
+qopt_fuzzer(Circuits)
 qopt_fuzzer(Manifests
-  SOURCES driver/Decode.cpp driver/Manifest.cpp runtime/Result.cpp synthesis/Placement.cpp)
+  SOURCES driver/Decode.cpp driver/Manifest.cpp runtime/Result.cpp)
 qopt_fuzzer(Programs PARTS qopt_frontend qopt_ir qopt_stdlib)

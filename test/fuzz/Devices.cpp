@@ -1,4 +1,4 @@
-#include "core/formats/DeviceFile.h"
+#include "formats/devices/DeviceFile.h"
 #include "test/fuzz/Fuzz.h"
 
 #include <fstream>

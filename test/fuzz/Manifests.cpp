@@ -1,5 +1,5 @@
-#include "core/formats/Text.h"
 #include "driver/Decode.h"
+#include "formats/Text.h"
 #include "test/fuzz/Fuzz.h"
 
 /// A manifest, and after a zero byte the counts.

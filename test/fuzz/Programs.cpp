@@ -1,5 +1,5 @@
-#include "core/formats/Text.h"
 #include "driver/Program.h"
+#include "formats/Text.h"
 #include "frontend/Check.h"
 #include "frontend/syntax/Parse.h"
 #include "test/fuzz/Fuzz.h"

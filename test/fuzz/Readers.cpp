@@ -1,7 +1,7 @@
 #include "core/Polling.h"
-#include "core/formats/DataFile.h"
-#include "core/formats/Sheet.h"
-#include "core/formats/Text.h"
+#include "formats/DataFile.h"
+#include "formats/Sheet.h"
+#include "formats/Text.h"
 #include "test/fuzz/Fuzz.h"
 
 #include <algorithm>
@@ -23,8 +23,9 @@ void tryInput(std::string_view bytes) {
 
   const SourceFile file = decodeData(name, bytes);
   ReadOptions options;
-  if (const auto *found = std::ranges::find(dataFormatNames, name); found != dataFormatNames.end())
-    options.format = static_cast<DataFormat>(found - dataFormatNames.begin());
+  if (const auto found = std::ranges::find(dataFormatNames(), name);
+      found != dataFormatNames().end())
+    options.format = static_cast<DataFormat>(found - dataFormatNames().begin());
   if (line.ends_with(" binary") || line.ends_with(" spin"))
     options.variables = line.ends_with(" spin") ? VariableKind::Spin : VariableKind::Binary;
   if (name == "table")

@@ -222,7 +222,19 @@ PROGRAMS = [
     for path in sorted((ROOT / folder).glob("*.qopt"))
 ]
 
+CIRCUITS = [
+    "qasm\n" + (ROOT / "examples" / "ir" / "ladder.qasm").read_text(),
+    'qasm\nOPENQASM 2.0;\ninclude "qelib1.inc";\ngate g(t) a,b { cu3(t,pi/2,-t^2) a,b; sdg b; }\n'
+    "qreg q[3];creg c[2];\nh q;g(sin(1)) q[0],q[2];ccx q[0],q[1],q[2];measure q[2] -> c[0];",
+    "qasm\nOPENQASM 3;\nconst float a = 1;\nctrl(2) @ inv @ pow(2) @ ry(a) $0, $1, $5;\n",
+    "quil\nDECLARE ro BIT[1]\nDECLARE g REAL[1]\nRX(pi/2) 0\nRZ(2*g) 1\nCZ 0 1\nMEASURE 1 ro[0]\n",
+    'ionq\n{"gateset": "native", "qubits": 2, "circuit": [{"gate": "gpi2", "target": 0, '
+    '"phase": 0.1}, {"gate": "zz", "targets": [0, 1], "angle": 0.2}]}',
+    "pauli-rotations\n0.5 * XYI - 0.25 * IZZ\n",
+]
+
 SEEDS = {
+    "Circuits": {"circuits": CIRCUITS},
     "Readers": READERS,
     "Devices": {"devices": [IBM, documents(QCS), documents(IONQ)]},
     "Manifests": {"manifests": [documents(MANIFEST, counts) for counts in COUNTS]},

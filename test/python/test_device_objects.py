@@ -10,7 +10,7 @@ from braket.circuits import Circuit
 from braket.devices import LocalSimulator
 from braket.emulation.local_emulator import LocalEmulator
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit_ibm_runtime.fake_provider import FakeFez
+from qiskit_ibm_runtime.fake_provider import FakeFez, FakeGuadalupeV2
 from support import DATA, InFolder, main_with_data
 
 TERMS = {(0,): 0.3, (0, 1): -1.1, (1, 2): 0.7, (0, 2): 0.45}
@@ -43,12 +43,18 @@ class DeviceObjects(InFolder):
         self.assertEqual(circuit.manifest["device"], fez.name)
         self.assert_fits(circuit, fez.target)
 
+    def test_a_backend_with_cx(self):
+        guadalupe = FakeGuadalupeV2()
+        self.assert_fits(self.compiled(guadalupe), guadalupe.target)
+
     def test_a_target(self):
         target = FakeFez().target
         self.assert_fits(self.compiled(target), target)
 
     def test_fractional_gates(self):
-        self.assertIn("rzz", self.compiled(FakeFez(), fractional=True).to_qiskit().count_ops())
+        # On |+...+>, a first layer needs only CZ. A second one takes one rzz in place of two.
+        circuit = qopt.compile({(0, 1): 0.7}, device=FakeFez(), fractional=True, **QUICK | {"p": 2})
+        self.assertIn("rzz", circuit.to_qiskit().count_ops())
 
     def test_noise_and_programs(self):
         backend = GenericBackendV2(

@@ -44,7 +44,8 @@ TEST(ParityChecks, CheckedCircuitsAreProvedOnEachDevice) {
       const Compiled compiled(checkedQaoa(seed, 5 + seed % 3 % 2, {2, trial < 4 ? 4U : 3U}), device,
                               {.effort = 0.003});
       compiled.verify();
-      EXPECT_EQ(compiled.request.ancillas == compiled.request.checks.size(), !device.resetsQubits);
+      EXPECT_EQ(compiled.rotationList.ancillas == compiled.rotationList.checks.size(),
+                !device.resetsQubits);
     }
   }
 }
@@ -60,7 +61,7 @@ TEST(ParityChecks, TheVerifierRefusesAWrongCheck) {
   EXPECT_THROW(bad.verify(), Error);
   bad = good;
   bad.gates.gates.insert(resetOf(bad.gates.gates), {GateKind::X, resetOf(bad.gates.gates)->a});
-  EXPECT_THROW(verifyRotations(bad.request, bad.gates), Error);
+  EXPECT_THROW(verifyRotations(bad.rotationList, bad.gates), Error);
   bad = good;
   bad.device.resetsQubits = false;
   EXPECT_THROW(bad.verify(), Error);
@@ -93,16 +94,14 @@ TEST(ParityChecks, BadInputIsNamed) {
 }
 
 TEST(ParityChecks, PostselectionClosesTheReferenceShareOfTheGap) {
-  const NoiseSettings noise{.device = loadDevice("ions:12", {}),
-                            .rates = {{0, 2e-3, 0}},
-                            .synthesis = {.strategy = "labs-greedy"},
-                            .trajectories = 30'000};
+  const NoiseSettings noise{
+      .device = loadDevice("ions:12", {}), .rates = {{0, 2e-3, 0}}, .trajectories = 30'000};
   const Result result = run(projectFile("examples/papers/labs_error_detection.qopt") + R"(
     let rows = [row(checks) for checks in splits]
     report merits = [noiseless, noisy]
     report closed = [each.gap_closed for each in rows]
     report kept = [each.kept for each in rows])",
-                            {.noise = noise});
+                            {.noise = noise, .synthesis = {.strategy = "labs-greedy"}});
   using testing::DoubleNear;
   using testing::Pointwise;
   EXPECT_THAT(realsOf(result, "merits"), Pointwise(DoubleNear(0.01), {2.009, 1.931}));

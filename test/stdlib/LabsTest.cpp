@@ -40,7 +40,8 @@ TEST(Labs, FourierTrainingMatchesTheReference) {
   )");
   const std::vector<double> found = realsOf(result, "p_opt");
   EXPECT_THAT(std::span(found).first(3), Pointwise(DoubleNear(1e-5), {0.02462, 0.03759, 0.04880}));
-  // Two local optima have been published for four layers.
+  // The published optimum for four layers is 0.06220. The search may stop at a local one just
+  // below.
   EXPECT_THAT(found[3], testing::AnyOf(DoubleNear(0.06029, 1e-5), DoubleNear(0.06220, 1e-5)));
   EXPECT_THAT(realsOf(result, "fixed"), Pointwise(DoubleNear(1e-12), {2.5, -0.3}));
 }
@@ -96,14 +97,14 @@ TEST(Labs, TheScalingExampleRuns) {
 using PublishedLabs = WithData;
 
 TEST_F(PublishedLabs, TheFitOfTheTimeToSolution) {
-  Datum::List chances;
+  Datum::List probabilities;
   for (auto &row : dataTable("labs/fixed_results.csv"))
     if (row["p"] == "12" && std::stoi(row["N"]) >= 28)
-      chances.push_back({std::stod(row["p_opt"])});
+      probabilities.push_back({std::stod(row["p_opt"])});
   const Result result = run(imports + R"(input p_opt: real[]
     let fit = exponential_fit(28..=40, 1 / p_opt)
     report fit = [fit.base, fit.lower, fit.upper, fit.r_squared])",
-                            {.inputs = {{"p_opt", {chances}}}});
+                            {.inputs = {{"p_opt", {probabilities}}}});
   EXPECT_THAT(realsOf(result, "fit"),
               Pointwise(DoubleNear(5e-5), {1.4613, 1.4226, 1.5011, 0.9888}));
 }

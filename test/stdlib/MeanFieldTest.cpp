@@ -144,9 +144,9 @@ TEST(Docking, RepairDropsTheWorstJoinedAndTheSearchSwaps) {
 }
 
 TEST(MeanField, TheExamplesRun) {
-  EXPECT_EQ(run(projectFile("examples/papers/mean_field.qopt"), {.inputs = {{"N", {int64_t{20}}}}})
-                .reports.size(),
-            1U);
+  // One layer on the whole glass gives about -0.30, and no state is below Parisi's -0.76.
+  run(projectFile("examples/papers/mean_field.qopt") + "assert -0.45 < row(2).energy < -0.2",
+      {.inputs = {{"N", {int64_t{20}}}}});
   EXPECT_TRUE(run(projectFile("examples/papers/docking.qopt")).solution->isFeasible());
 }
 

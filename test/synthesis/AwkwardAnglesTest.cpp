@@ -1,5 +1,5 @@
-#include "test/runtime/AwkwardAngles.h"
-#include "runtime/noise/Trajectories.h"
+#include "test/simulators/AwkwardAngles.h"
+#include "simulators/noise/Trajectories.h"
 #include "test/synthesis/Compiled.h"
 
 #include <gmock/gmock.h>
@@ -63,7 +63,8 @@ TEST(AwkwardAngles, LeaveParityChecksToTheErrors) {
         evolve->checks = 1;
     const Compiled compiled(drawn, device, optionsFor(seed));
     EXPECT_NO_THROW(compiled.verify());
-    EXPECT_NO_THROW(Trajectories(compiled.native, compiled.request.checks, device, ErrorRates()));
+    EXPECT_NO_THROW(
+        Trajectories(compiled.native, compiled.rotationList.checks, device, ErrorRates()));
   }
 }
 

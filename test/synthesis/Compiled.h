@@ -1,11 +1,11 @@
 #pragma once
 
-#include "runtime/simulators/Simulator.h"
+#include "simulators/Registry.h"
 #include "synthesis/Native.h"
 #include "synthesis/Peephole.h"
 #include "synthesis/Synthesis.h"
 #include "synthesis/verify/Verify.h"
-#include "test/runtime/RandomCircuit.h"
+#include "test/simulators/RandomCircuit.h"
 
 #include <algorithm>
 
@@ -15,8 +15,8 @@ namespace qopt::test {
 struct Compiled {
   Compiled(const RandomCircuit &drawn, Device target, const synthesis::Options &options)
       : device(std::move(target)) {
-    request = synthesis::requestFor(drawn.circuit, drawn.arguments, device.resetsQubits);
-    gates = synthesize(request, device, options).circuit;
+    rotationList = synthesis::rotationListOf(drawn.circuit, drawn.arguments, device.resetsQubits);
+    gates = synthesize(rotationList, device, options).circuit;
     cancelGates(gates.gates);
     mergeRotations(gates.gates);
     native = {resynthesizeOneQubit(toNativeEntanglers(gates.gates, device), device),
@@ -24,13 +24,13 @@ struct Compiled {
   }
 
   void verify() const {
-    verifyRotations(request, gates);
+    verifyRotations(rotationList, gates);
     verifyRewrite(gates, native, device.gateSet == GateSet::Ionq);
     verifyLegal(native, device);
   }
 
   Device device;
-  synthesis::Request request;
+  synthesis::RotationList rotationList;
   synthesis::GateCircuit gates;
   synthesis::GateCircuit native;
 };
@@ -43,8 +43,8 @@ inline std::vector<double> fingerprint(const Circuit &circuit, const CircuitArgu
   const auto simulator = makeReferenceSimulator(memory, {});
   const auto state = simulator->plan(circuit)->bind(arguments);
   std::vector<double> values(size_t{1} << qubits);
-  for (size_t index = 0; const double chance : state->probabilities())
-    values[index++ % values.size()] += chance;
+  for (size_t index = 0; const double probability : state->probabilities())
+    values[index++ % values.size()] += probability;
   RandomCircuit observables(0, qubits, StartKind::Plus);
   for (int count = 0; phases && count < 4; ++count)
     values.push_back(state->expect(observables.hamiltonian("XYZ", {1, 2, 3, qubits}, 20)));
@@ -90,8 +90,10 @@ inline std::vector<double> fingerprint(const synthesis::GateCircuit &gates, bool
 inline Device idealDevice(const std::string &shape, GateSet gateSet = GateSet::Ibm,
                           Entangler entangler = Entangler::Cz) {
   Device device = loadDevice(shape, {});
-  device.gateSet = gateSet;
-  device.entangler = entangler;
+  device.setBasisGates(gateSet == GateSet::Ibm       ? ibmBasis(entangler)
+                       : gateSet == GateSet::Rigetti ? rigettiBasis(entangler)
+                       : gateSet == GateSet::Ionq    ? ionqBasis()
+                                                     : quantinuumBasis());
   return device;
 }
 

@@ -1,4 +1,5 @@
 #include "synthesis/Blocks.h"
+#include "synthesis/Strategy.h"
 #include "synthesis/SwapLayers.h"
 #include "synthesis/strategies/Strategies.h"
 #include "test/synthesis/Compiled.h"
@@ -32,7 +33,7 @@ void check(const RandomCircuit &drawn, const Device &device, const Options &opti
               Pointwise(DoubleNear(1e-10),
                         fingerprint(drawn.circuit, drawn.arguments, drawn.circuit.qubits, phases)));
   EXPECT_LE(std::ranges::count_if(compiled.native.gates, &synthesis::Gate::isPair),
-            priceOf(compiled.gates.gates, device).gates);
+            costOf(compiled.gates.gates, device).gates);
 }
 
 TEST(Synthesis, EachStrategyPreparesTheStateOnEachDevice) {
@@ -40,7 +41,8 @@ TEST(Synthesis, EachStrategyPreparesTheStateOnEachDevice) {
   std::set<std::string_view> applied;
   uint64_t seed = 0;
   for (const Device &device : devices()) {
-    for (const std::string_view strategy : strategyNames) {
+    for (const Strategy *known : allStrategies()) {
+      const std::string_view strategy = known->name;
       for (int trial = 0; trial < 12; ++trial) {
         SCOPED_TRACE(device.name + " " + std::string(strategy) + " " + std::to_string(++seed));
         try {
@@ -53,7 +55,7 @@ TEST(Synthesis, EachStrategyPreparesTheStateOnEachDevice) {
       }
     }
   }
-  EXPECT_EQ(applied.size(), strategyNames.size());
+  EXPECT_EQ(applied.size(), allStrategies().size());
 }
 
 TEST(Synthesis, AnyStartStringAndGate) {
@@ -112,9 +114,9 @@ TEST(Frames, AThreeBodyChainTakesLinearGatesAtAFixedDepth) {
     drawn.evolve(withOneY({chain, 0}), 0.2, 1);
     const Compiled compiled(drawn, idealDevice("line:" + std::to_string(qubits)), {});
     compiled.verify();
-    const Price price = priceOf(compiled.gates.gates, compiled.device);
-    EXPECT_LE(price.gates, 8 * qubits - 14);
-    EXPECT_LE(price.depth, 22U);
+    const GateCost cost = costOf(compiled.gates.gates, compiled.device);
+    EXPECT_LE(cost.gates, 8 * qubits - 14);
+    EXPECT_LE(cost.depth, 22U);
   }
 }
 
@@ -131,12 +133,12 @@ TEST(Synthesis, FollowsTheGoal) {
   const Compiled careful(qaoa(2, 6, {2}, 12, 1), device, {Goal::Fidelity, 0.05});
   EXPECT_GE(std::ranges::min(careful.native.measured), 7U);
 
-  const auto priceFor = [](Goal goal) {
+  const auto costFor = [](Goal goal) {
     const Compiled compiled(qaoa(3, 12, {2}, 30, 2), idealDevice("all:12"), {goal, 0.05});
-    return priceOf(compiled.gates.gates, compiled.device);
+    return costOf(compiled.gates.gates, compiled.device);
   };
-  EXPECT_LT(priceFor(Goal::Depth).depth, priceFor(Goal::Gates).depth);
-  EXPECT_LT(priceFor(Goal::Gates).gates, priceFor(Goal::Depth).gates);
+  EXPECT_LT(costFor(Goal::Depth).depth, costFor(Goal::Gates).depth);
+  EXPECT_LT(costFor(Goal::Gates).gates, costFor(Goal::Depth).gates);
 }
 
 std::vector<Support> allPairs(uint32_t qubits) {
@@ -148,8 +150,7 @@ std::vector<Support> allPairs(uint32_t qubits) {
 }
 
 size_t gatesOf(const Network &network, const ParityProblem &problem, const Device &device) {
-  return priceOf(unfold(network, problem, std::vector<Angle>(problem.terms.size(), 1)).gates,
-                 device)
+  return costOf(unfold(network, problem, std::vector<Angle>(problem.terms.size(), 1)).gates, device)
       .gates;
 }
 

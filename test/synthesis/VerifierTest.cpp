@@ -63,7 +63,7 @@ TEST(Verifier, RefusesEveryMutantThatChangesTheState) {
         continue;
       ++changed;
       ASSERT_THROW(isNative ? verifyRewrite(original.gates, mutant, !phases)
-                            : verifyRotations(original.request, mutant),
+                            : verifyRotations(original.rotationList, mutant),
                    Error)
           << device.name << ", trial " << trial;
     }
@@ -75,18 +75,18 @@ TEST(Verifier, WorksAtAnyWidth) {
   Compiled wide(qaoa(1, 600, {1, 2, 3}, 900, 2), idealDevice("all:600"), {.effort = 0.01});
   wide.verify();
   std::ranges::find(wide.gates.gates, Rz, &synthesis::Gate::kind)->angle.constant += 1e-9;
-  EXPECT_THROW(verifyRotations(wide.request, wide.gates), Error);
+  EXPECT_THROW(verifyRotations(wide.rotationList, wide.gates), Error);
 }
 
 TEST(Verifier, ComparesParameters) {
   const Angle angle = 2 * Angle::parameter(0);
-  const Request request{1, {Rotation{{pauliFactor(Pauli::X, 0)}, angle}}};
+  const RotationList rotationList{1, {Rotation{{pauliFactor(Pauli::X, 0)}, angle}}};
   const auto circuitBy = [](const Angle &by) {
     return GateCircuit{{{H, 0}, turn(Rz, 0, by), {H, 0}}, {0}, {"a", "b"}};
   };
-  verifyRotations(request, circuitBy(angle));
+  verifyRotations(rotationList, circuitBy(angle));
   for (const Angle &wrong : {Angle(2), 2 * Angle::parameter(1), 1.001 * angle}) {
-    EXPECT_THROW(verifyRotations(request, circuitBy(wrong)), Error);
+    EXPECT_THROW(verifyRotations(rotationList, circuitBy(wrong)), Error);
     EXPECT_THROW(verifyRewrite(circuitBy(angle), circuitBy(wrong), false), Error);
   }
 }

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -75,6 +76,29 @@ class Package(unittest.TestCase):
         passes = "--pass-pipeline=builtin.module(drop-idle-cnots,verify-circuit)"
         rewritten = self.output(self.prefix / "bin" / "qopt-opt", "gates.mlir", plugin, passes)
         self.assertEqual((rewritten.count("gate.cx"), rewritten.count("gate.verified")), (10, 1))
+
+    def test_the_walk_through_a_strategy_and_an_approximation(self):
+        self.build("research")
+        page = (self.prefix / "share" / "doc" / "qopt" / "docs" / "plugins.md").read_text()
+        script = "\n".join(re.findall(r"^qopt .*glass\.qopt.*$", page, re.M))
+        script = script.replace("glass.qopt", "examples/research/glass.qopt")
+        script = script.replace("build/", "research/")
+        found = [
+            json.loads(self.output(self.qopt, *line.split()[1:], "--json"))
+            for line in script.splitlines()
+        ]
+        own, competing, *runs = found
+        self.assertEqual((own["strategies"], own["two_qubit_gates"]), (["fan-in"], 81))
+        self.assertLess(competing["two_qubit_gates"], 81)
+
+        rows = re.findall(r"^\| [\w ]+ \| (\d+) \| (-[\d.]+) \| (-[\d.]+) \|$", page, re.M)
+        for (gates, *energies), pair in zip(rows, (runs[:2], runs[2:]), strict=True):
+            for energy, run in zip(energies, pair, strict=True):
+                self.assertEqual(run["reports"]["gates"], int(gates))
+                self.assertAlmostEqual(run["reports"]["energy"], float(energy), delta=0.006)
+        ideal, noisy, sparse, sparse_noisy = (run["reports"]["energy"] for run in runs)
+        self.assertLess(ideal, sparse)
+        self.assertLess(sparse_noisy, noisy)
 
     def test_a_pass_that_changes_the_state_is_refused(self):
         compiling = self.qopt, "compile", "examples/mis.qopt", "--device=all:15", "-o", "wrong"

@@ -12,7 +12,7 @@ def documents_of(name: str, target: Any) -> tuple[dict[str, Any], dict[str, Any]
         is_known = properties is not None and properties.error is not None
         return [{"name": key, "value": properties.error}] if is_known else []
 
-    entangler = "cz" if "cz" in operations else "ecr"
+    entangler = next((name for name in ("cz", "ecr") if name in operations), "cx")
     configuration = {
         "backend_name": name,
         "n_qubits": target.num_qubits,

@@ -1,0 +1,119 @@
+#include "formats/Text.h"
+#include "formats/devices/Vendors.h"
+
+#include <algorithm>
+#include <set>
+
+namespace qopt::vendors {
+namespace {
+
+std::optional<double> probability(const std::optional<JsonValue> &list, std::string_view name) {
+  const auto entry = findNamed(list, name);
+  const auto value = entry ? entry->find("value") : std::nullopt;
+  return value ? std::optional(value->real(0, 1)) : std::nullopt;
+}
+
+void calibrateIbm(Device &device, const JsonValue &properties) {
+  if (const auto name = properties.find("backend_name"); name && name->text() != device.name)
+    name->fail("this calibrates " + quote(name->text()) + ", not " + quote(device.name));
+  const std::vector<JsonValue> qubits = properties["qubits"].items();
+  if (qubits.size() != device.qubits.size())
+    properties["qubits"].fail("expected " + countOf(device.qubits.size(), "qubit") +
+                              ", but found " + std::to_string(qubits.size()));
+  for (auto &[id, qubit] : device.qubits) {
+    qubit.readoutError = probability(qubits[id], "readout_error").value_or(0);
+    qubit.readoutDuration = secondsIn(findNamed(qubits[id], "readout_length"));
+    qubit.t1 = secondsIn(findNamed(qubits[id], "T1"));
+    qubit.t2 = secondsIn(findNamed(qubits[id], "T2"));
+    if (probability(qubits[id], "operational") == 0.0)
+      qubit.gateError = 1;
+  }
+  for (const JsonValue &gate : properties["gates"].items()) {
+    const std::string name = gate["gate"].text();
+    const bool isEntangler = name == infoOf(device.entangler).name;
+    if (name != "sx" && name != "rzz" && !isEntangler)
+      continue;
+    const auto parameters = gate.find("parameters");
+    const auto error =
+        probability(parameters, "operational") == 0.0 ? 1 : probability(parameters, "gate_error");
+    const double duration = secondsIn(findNamed(parameters, "gate_length"));
+    if (name == "sx") {
+      for (const JsonValue &id : gate["qubits"].items()) {
+        Device::Qubit &qubit = device.qubits[id.integer(0, std::ssize(qubits) - 1)];
+        qubit.gateError = std::max(qubit.gateError, error.value_or(0));
+        qubit.gateDuration = duration;
+      }
+    } else if (Device::Coupler *coupler = couplerOf(device, pairOf(gate["qubits"], device));
+               coupler && error) {
+      if (isEntangler) {
+        coupler->error = std::max(coupler->error, *error);
+        coupler->duration = std::max(coupler->duration, duration);
+      } else {
+        coupler->rzzError = std::max(coupler->rzzError.value_or(0), *error);
+      }
+    }
+  }
+}
+
+/// The pairs that run the entangler, in its direction. On a chip that mixes two-qubit gates, they
+/// are only a part of the coupling map.
+std::vector<JsonValue> entanglerPairs(const JsonValue &root, const std::string &entangler) {
+  if (const auto gates = root.find("gates"))
+    for (const JsonValue &gate : gates->items())
+      if (const auto name = gate.find("name"); name && name->text() == entangler)
+        if (const auto pairs = gate.find("coupling_map"))
+          return pairs->items();
+  root["basis_gates"].fail(
+      "this device mixes two-qubit gates, and does not say which couplers have " + entangler);
+}
+
+} // namespace
+
+std::optional<Device> readIbm(const Document &document) {
+  const auto &[root, path, warn] = document;
+  if (!root.find("basis_gates") && !root.find("coupling_map"))
+    return std::nullopt;
+  Device device{.name = root["backend_name"].text(), .formats = {"qasm3", "qasm2"}};
+  std::set<std::string> gates;
+  for (const JsonValue &gate : root["basis_gates"].items())
+    gates.insert(gate.text());
+  std::vector<std::string> entanglers{"cz", "ecr", "cx"};
+  std::erase_if(entanglers, [&](const std::string &name) { return !gates.contains(name); });
+  if (!gates.contains("rz") || !gates.contains("sx") || !gates.contains("x") || entanglers.empty())
+    root["basis_gates"].fail("qopt needs rz, sx, x, and one of cz, ecr and cx");
+  const std::string &entangler = entanglers.front();
+  device.setBasisGates(ibmBasis(findGate(entangler)->gate));
+  if (const auto instructions = root.find("supported_instructions"))
+    for (const JsonValue &instruction : instructions->items())
+      device.resetsQubits |= instruction.text() == "reset";
+  for (uint32_t id = root["n_qubits"].integer(1, Device::mostQubits); id-- > 0;)
+    device.qubits[id];
+  const bool isMixed = entanglers.size() > 1;
+  for (const JsonValue &entry :
+       isMixed ? entanglerPairs(root, entangler) : root["coupling_map"].items())
+    if (const Device::Pair pair = pairOf(entry, device); !couplerOf(device, pair))
+      device.couplers[pair].error = -1;
+  if (isMixed)
+    warn({.severity = Severity::Warning,
+          .place = {path.string()},
+          .message = quote(device.name) + " mixes two-qubit gates, and qopt uses only the " +
+                     countOf(device.couplers.size(), "coupler") + " with " + entangler});
+
+  std::string name = path.filename().string();
+  const size_t word = name.find("conf");
+  if (word != std::string::npos)
+    name.replace(word, 4, "props");
+  const std::filesystem::path beside = path.parent_path() / name;
+  std::error_code ignored;
+  if (word != std::string::npos && std::filesystem::exists(beside, ignored))
+    calibrateIbm(device,
+                 JsonValue::parse(readTextFile(device.files.emplace_back(beside.string()))));
+  else
+    warn({.severity = Severity::Warning,
+          .place = {path.string()},
+          .message = "there is no calibration beside this file, so dead qubits cannot be avoided",
+          .help = "keep conf_NAME.json and props_NAME.json in one folder"});
+  return device;
+}
+
+} // namespace qopt::vendors

@@ -1,0 +1,46 @@
+#include "ir/gate/GateDialect.h"
+#include "passes/GateIr.h"
+#include "passes/Passes.h"
+#include "passes/Pipelines.h"
+
+namespace qopt {
+
+#define GEN_PASS_DEF_LAYOUT
+#include "passes/Passes.h.inc"
+
+namespace {
+
+struct Layout : impl::LayoutBase<Layout> {
+  using Base::Base;
+
+  void runOnOperation() override {
+    const auto layOut = [&](mlir::func::FuncOp function) {
+      if (!qubits.empty())
+        setLayout(function, *qubits);
+      const Device device = readDevice(getOperation());
+      if (device.everyPair)
+        return;
+      std::vector<std::string> parameters;
+      if (const auto candidates = synthesis::proposeLayouts(
+              readRotations(function, parameters), device,
+              {.goal = goalNamed(optimize), .effort = effort, .threads = threads}, cache))
+        writeCandidates(function, *candidates);
+    };
+    if (mlir::failed(forEachPauliFunction(getOperation(), layOut)))
+      signalPassFailure();
+  }
+
+  synthesis::SearchCache *cache = nullptr;
+};
+
+} // namespace
+
+std::unique_ptr<mlir::Pass> layoutFor(const PipelineOptions &given) {
+  const synthesis::Options &options = given.synthesis;
+  auto pass = std::make_unique<Layout>(LayoutOptions{
+      .optimize = nameOf(options.goal), .effort = options.effort, .threads = options.threads});
+  pass->cache = given.cache;
+  return pass;
+}
+
+} // namespace qopt

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "simulators/Simulator.h"
+#include "simulators/statevector/Diagonal.h"
+
+#include <map>
+
+namespace qopt::statevector {
+
+/// What all circuits of one simulator share.
+struct Engine {
+  Engine(KernelCompiler &compiler, Memory &memory, SimulatorSettings settings)
+      : compiler(compiler), memory(memory), settings(std::move(settings)),
+        diagonals(memory, this->settings.threads) {}
+
+  KernelCompiler &compiler;
+  Memory &memory;
+  SimulatorSettings settings;
+  DiagonalCache diagonals;
+  std::map<KernelShape, Kernel> kernels;
+};
+
+} // namespace qopt::statevector

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+// The contract between the state-vector simulator and the generator of its vector code.
+//
+// A state is an array of pairs: one vector of real parts, then one of imaginary parts. In a real
+// state, the second vector holds further amplitudes instead, as if it were more lanes. A kernel
+// visits the pairs at `base ^ offsets[i]`, each with the partners that the call's masks lead to.
+// Positions are arguments, so one kernel serves every qubit, layer and size.
+
+namespace qopt {
+
+enum class Precision : uint8_t { Double, Single };
+
+inline size_t bytesPerReal(Precision precision) { return precision == Precision::Double ? 8 : 4; }
+
+enum class KernelKind : uint8_t {
+  Fill,         ///< state = scale
+  Scale,        ///< state *= scale
+  Rotate,       ///< state += k (-iP) state, for each rotation in turn
+  InnerProduct, ///< sums[r] += Re <adjoint| k (-iP) |state>, for each rotation r
+  Phase,        ///< state *= scale exp(i pi rate table)
+  AdjointPhase, ///< sums[0] += Re <adjoint| -i table |state>, then Phase on both
+  Energy,       ///< sums[0] += <state| table |state>
+  Seed,         ///< adjoint = table state
+};
+
+/// Where a diagonal kernel finds energies and phases.
+enum class TableKind : uint8_t {
+  Real,     ///< `data` has a real for each amplitude.
+  Integer,  ///< `data` has an int16_t for each amplitude.
+  Lookup,   ///< The same, and `phases` has the scaled cosine and sine for each such integer.
+  Factored, ///< Phase only: `data` has `FactorOffsets` for each offset, and the factors are scaled.
+};
+
+/// A phase as the product of two pairs and of one amplitude that all lanes share.
+inline constexpr size_t phaseFactorCount = 3;
+struct alignas(sizeof(uint64_t)) FactorOffsets : std::array<uint16_t, phaseFactorCount> {};
+
+/// A kernel holds up to 2^this pairs: the usual number, or the most where there are 32 registers.
+inline constexpr unsigned usualRegisterBits = 3;
+inline constexpr unsigned mostRegisterBits = 4;
+inline constexpr unsigned mostFusedRotations = 7;
+
+/// Where a rotation finds an amplitude's partner: XOR masks on the register and on the lane.
+struct RotationShape {
+  uint8_t registerMask = 0;
+  uint8_t laneMask = 0;
+
+  auto operator<=>(const RotationShape &) const = default;
+};
+
+struct KernelShape {
+  KernelKind kind = KernelKind::Fill;
+  Precision precision = Precision::Double;
+  bool isStateReal = false;
+  uint8_t laneBits = 0;     ///< Of one vector.
+  uint8_t registerBits = 0; ///< The kernel holds 2^registerBits pairs at a time.
+  TableKind table = TableKind::Real;
+  /// Whether k depends on the amplitude's index. If so, `data` has the k of all lanes per rotation,
+  /// parity of `offset & signs[rotation]` and register; if not, one per rotation.
+  bool isSigned = false;
+  bool isReal = false; ///< Whether -iP is real; otherwise it is -i times a real matrix.
+  /// The pairs of the next tile that it asks for, each time it fills its registers.
+  uint8_t fetches = 0;
+  bool fetchesTable = false;
+  uint8_t rotationCount = 0;
+  std::array<RotationShape, mostFusedRotations> rotations{};
+
+  auto operator<=>(const KernelShape &) const = default;
+};
+
+/// Offsets and masks are in bytes of the state.
+struct KernelArguments {
+  std::byte *state = nullptr;
+  std::byte *adjoint = nullptr;
+  const void *data = nullptr; ///< The rotations' k, or a table with one entry per amplitude.
+  const double *phases = nullptr;
+  const uint64_t *offsets = nullptr;
+  uint64_t count = 0;
+  std::array<uint64_t, mostRegisterBits> masks{};
+  std::array<uint64_t, mostFusedRotations> signs{};
+  double scale = 1;
+  double rate = 0;
+};
+
+/// What differs between the threads and blocks of one call.
+struct BlockArguments {
+  /// While it computes, a kernel asks the memory system for the pairs at `nextTile ^ upcoming[i]`.
+  const uint64_t *upcoming = nullptr;
+  uint64_t nextTile = 0;
+  const std::byte *table = nullptr;
+  uint64_t tableShift = 0; ///< From an offset in the state to one in the table.
+  std::array<const std::byte *, phaseFactorCount> factors{};
+};
+
+using Kernel = void (*)(const KernelArguments *arguments, uint64_t base, double *sums,
+                        const BlockArguments *block);
+
+/// What a simulator asks of the compiler.
+class KernelCompiler {
+public:
+  virtual ~KernelCompiler() = default;
+
+  /// The kernels stay valid for as long as this compiler does.
+  virtual std::vector<Kernel> compileKernels(std::span<const KernelShape> shapes) = 0;
+  /// The width of the host's vector registers.
+  virtual unsigned vectorBytes() const = 0;
+};
+
+} // namespace qopt

@@ -1,0 +1,421 @@
+#include "simulators/statevector/Measurements.h"
+
+#include "core/Diagnostic.h"
+#include "core/Parallel.h"
+#include "core/Polling.h"
+#include "simulators/statevector/Diagonal.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <numeric>
+#include <utility>
+
+namespace qopt::statevector {
+namespace {
+
+using Complex = std::complex<double>;
+
+/// Cuts the indices of a state into equal runs.
+class Chunks {
+public:
+  Chunks(const Layout &layout, unsigned threads, uint64_t longest = 1 << 12)
+      : size(std::min(layout.size(), longest)), count(layout.size() / size), threads(threads) {}
+
+  /// Calls `body(chunk, first index, end index)` for each.
+  template <typename Body>
+  void forEach(Body body) const {
+    parallelFor(count, threads, [&](uint64_t chunk) {
+      Polling::poll();
+      body(chunk, chunk * size, (chunk + 1) * size);
+    });
+  }
+
+  /// The sum of `term(index)` over each chunk.
+  template <typename Term>
+  std::vector<double> sums(Term term) const {
+    std::vector<double> result(count);
+    forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
+      double sum = 0;
+      for (uint64_t index = first; index < end; ++index)
+        sum += term(index);
+      result[chunk] = sum;
+    });
+    return result;
+  }
+
+  const uint64_t size;
+  const uint64_t count;
+
+private:
+  unsigned threads;
+};
+
+template <typename Real>
+double sumOfSquares(std::span<const std::byte> bytes) {
+  const auto *numbers = reinterpret_cast<const Real *>(bytes.data());
+  const size_t count = bytes.size() / sizeof(Real);
+  double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(8)
+  for (size_t at = 0; at < count; ++at)
+    sum += double{numbers[at]} * numbers[at];
+  return sum;
+}
+
+/// For a range of indices that holds whole pairs.
+double probabilityOfPairs(const Amplitudes &state, uint64_t first, uint64_t end) {
+  const size_t each = state.layout.amplitudeBytes();
+  const std::span bytes(state.data() + first * each, (end - first) * each);
+  const bool isDouble = state.layout.precision == Precision::Double;
+  return state.scale * state.scale *
+         (isDouble ? sumOfSquares<double>(bytes) : sumOfSquares<float>(bytes));
+}
+
+/// c P, acting on stored amplitudes.
+struct StoredTerm {
+  StoredTerm(const Layout &layout, PauliMasks string, Complex coefficient)
+      : rankFlips(layout.rankFlipsOf(string.x)), flips(layout.flipsOf(string.x)),
+        signs(layout.signsOf(string.z)) {
+    constexpr std::array<Complex, 4> powersOfMinusI{{{1, 0}, {0, -1}, {-1, 0}, {0, 1}}};
+    weight = coefficient * layout.firstSignOf(string.z) *
+             powersOfMinusI[std::popcount(string.x & string.z) % 4];
+  }
+
+  /// The amplitudes that it reads: the state's own, or another rank's, which are put in `copy`.
+  const Amplitudes &sourceIn(const Amplitudes &state, std::optional<Amplitudes> &copy) const {
+    if (rankFlips == 0)
+      return state;
+    const auto bytes = static_cast<size_t>(state.layout.bytes());
+    std::memcpy(copy.emplace(state.layout, state.memory).data(), state.data(), bytes);
+    Cluster &cluster = *state.layout.shard.cluster;
+    cluster.trade({copy->data(), bytes}, cluster.rank ^ rankFlips);
+    return *copy;
+  }
+
+  unsigned rankFlips;
+  uint64_t flips;
+  uint64_t signs;
+  Complex weight;
+
+  Complex appliedAt(const Amplitudes &state, uint64_t index) const {
+    const Complex value = state.stored(index ^ flips) * (1.0 - 2 * parity(index & signs));
+    return {weight.real() * value.real() - weight.imag() * value.imag(),
+            weight.real() * value.imag() + weight.imag() * value.real()};
+  }
+};
+
+/// Re <left| term |right> on the stored amplitudes of all ranks. `source` is the term's in `right`.
+double innerProduct(const Amplitudes &left, const StoredTerm &term, const Amplitudes &source,
+                    unsigned threads) {
+  const std::vector<double> sums = Chunks(left.layout, threads).sums([&](uint64_t index) {
+    const Complex own = left.stored(index);
+    const Complex other = term.appliedAt(source, index);
+    return own.real() * other.real() + own.imag() * other.imag();
+  });
+  double total = std::accumulate(sums.begin(), sums.end(), 0.0);
+  left.layout.sumOverRanks({&total, 1});
+  return total;
+}
+
+/// result = keep result + term state.
+void addTerm(Amplitudes &result, double keep, const StoredTerm &term, const Amplitudes &state,
+             unsigned threads) {
+  std::optional<Amplitudes> copy;
+  const Amplitudes &source = term.sourceIn(state, copy);
+  Chunks(state.layout, threads).forEach([&](uint64_t, uint64_t first, uint64_t end) {
+    for (uint64_t index = first; index < end; ++index)
+      result.store(index, keep * result.stored(index) + term.appliedAt(source, index));
+  });
+}
+
+/// A term that a symmetry changes has mean 0, and is left out.
+std::vector<StoredTerm> offDiagonalTerms(const Layout &layout, const Hamiltonian &observable) {
+  std::vector<StoredTerm> terms;
+  for (size_t term = 0; term < observable.coefficients.size(); ++term)
+    if (const PauliMasks string = masksOf((*observable.strings)[term]);
+        string.x != 0 && layout.isSymmetric(string.z))
+      terms.emplace_back(layout, string, observable.coefficients[term]);
+  return terms;
+}
+
+/// Calls `body(index, energy in units)` for each index of a chunk, once per variant.
+template <typename Body>
+void forEachEnergy(const Energies &energies, uint64_t chunk, Body body) {
+  std::vector<double> values(energies.chunkSize());
+  for (uint64_t variant = 0; variant < energies.variantCount(); ++variant) {
+    energies.compute(chunk, variant, values);
+    for (uint64_t at = 0; at < values.size(); ++at)
+      body(chunk * values.size() + at, values[at]);
+  }
+}
+
+std::vector<Level> integerLevels(const Amplitudes &state, const Hamiltonian &cost,
+                                 const Energies &energies, uint64_t firstChunk, uint64_t endChunk) {
+  // -0 marks a level that does not occur: adding any probability, even 0, clears the sign.
+  std::vector<double> histogram(2 * static_cast<size_t>(energies.bound) + 1, -0.0);
+  for (uint64_t chunk = firstChunk; chunk < endChunk; ++chunk)
+    forEachEnergy(energies, chunk, [&](uint64_t index, double energy) {
+      histogram[static_cast<int>(energy + energies.bound)] += state.probability(index);
+    });
+  std::vector<Level> levels;
+  for (size_t bin = 0; bin < histogram.size(); ++bin)
+    if (!std::signbit(histogram[bin]))
+      levels.push_back({cost.constant + energies.unit * (static_cast<double>(bin) - energies.bound),
+                        histogram[bin]});
+  return levels;
+}
+
+void applyDiagonal(const Energies &energies, const std::function<double(double)> &weightOf,
+                   const Amplitudes &state, Amplitudes &result, unsigned threads) {
+  parallelFor(energies.chunkCount(), threads, [&](uint64_t chunk) {
+    std::vector<double> weights(energies.chunkSize());
+    const uint64_t first = chunk * weights.size();
+    forEachEnergy(energies, chunk, [&](uint64_t index, double energy) {
+      weights[index - first] += weightOf(energy * energies.unit);
+    });
+    const auto variants = static_cast<double>(energies.variantCount());
+    for (uint64_t at = 0; at < weights.size(); ++at)
+      result.store(first + at, state.stored(first + at) * (weights[at] / variants));
+  });
+}
+
+void apply(const HamiltonianPtr &observable, const Amplitudes &state, Amplitudes &result,
+           unsigned threads) {
+  const Energies energies(state.layout, *observable->strings, observable->coefficients,
+                          Energies::Asymmetry::Average);
+  applyDiagonal(energies, [](double energy) { return energy; }, state, result, threads);
+  for (const StoredTerm &term : offDiagonalTerms(state.layout, *observable))
+    addTerm(result, 1, term, state, threads);
+}
+
+void apply(const LevelWeights &observable, const Amplitudes &state, Amplitudes &result,
+           unsigned threads) {
+  const Hamiltonian &cost = *observable.cost;
+  std::vector<double> borders;
+  for (size_t level = 1; level < observable.energies.size(); ++level)
+    borders.push_back(std::midpoint(observable.energies[level - 1], observable.energies[level]));
+  const auto weightOf = [&](double energy) {
+    const auto above = std::ranges::lower_bound(borders, cost.constant + energy);
+    return observable.weights[above - borders.begin()];
+  };
+  applyDiagonal({state.layout, *cost.strings, cost.coefficients, Energies::Asymmetry::Resolve},
+                weightOf, state, result, threads);
+}
+
+void apply(const BasisWeights &observable, const Amplitudes &state, Amplitudes &result,
+           unsigned threads) {
+  const Layout &layout = state.layout;
+  const uint64_t orbit = uint64_t{1} << layout.symmetries.size();
+  Chunks(layout, threads).forEach([&](uint64_t, uint64_t first, uint64_t end) {
+    for (uint64_t index = first; index < end; ++index) {
+      double weight = 0;
+      for (uint64_t choice = 0; choice < orbit; ++choice)
+        weight += observable.weights[layout.basisAt(index) ^ combine(layout.symmetries, choice)];
+      result.store(index, state.stored(index) * (weight / static_cast<double>(orbit)));
+    }
+  });
+}
+
+} // namespace
+
+uint64_t basisOf(const Start &start, const CircuitArguments &arguments) {
+  uint64_t basis = 0;
+  for (unsigned qubit = 0; const double bit : *start.bits.in(arguments))
+    basis |= uint64_t{bit != 0} << qubit++;
+  return basis;
+}
+
+void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &arguments,
+                unsigned threads) {
+  const Layout &layout = state.layout;
+  const uint64_t wanted = start.kind == StartKind::Bits ? basisOf(start, arguments) : 0;
+  const uint64_t wantedIndex = layout.flipsOf(wanted ^ layout.basisAt(0));
+
+  const Chunks chunks(layout, threads);
+  std::vector<uint64_t> basisInChunk(chunks.size);
+  for (uint64_t at = 0; at < chunks.size; ++at)
+    basisInChunk[at] = layout.basisAt(at) ^ layout.basisAt(0);
+  std::vector<uint64_t> counts(chunks.count);
+  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
+    if (start.kind == StartKind::Bits && chunk != wantedIndex / chunks.size) {
+      std::memset(state.data() + first * layout.amplitudeBytes(), 0,
+                  chunks.size * layout.amplitudeBytes());
+      return;
+    }
+    const uint64_t firstBasis = layout.basisAt(first);
+    for (uint64_t index = first; index < end; ++index) {
+      const uint64_t basis = firstBasis ^ basisInChunk[index - first];
+      const bool present = start.kind == StartKind::Bits
+                               ? basis == wanted
+                               : static_cast<uint32_t>(std::popcount(basis)) == start.weight;
+      state.store(index, present);
+      if (present)
+        ++counts[chunk];
+    }
+  });
+  counts = layout.fromAllRanks(std::vector{std::reduce(counts.begin(), counts.end())});
+  state.scale = 1 / std::sqrt(std::reduce(counts.begin(), counts.end()));
+}
+
+void rotateAcrossRanks(Amplitudes &state, PauliMasks string, double angle, unsigned threads) {
+  addTerm(state, std::cos(angle), {state.layout, string, {0, -std::sin(angle)}}, state, threads);
+}
+
+double slopeAcrossRanks(const Amplitudes &state, const Amplitudes &adjoint, PauliMasks string,
+                        unsigned threads) {
+  const StoredTerm generator(state.layout, string, {0, -1});
+  std::optional<Amplitudes> copy;
+  return 2 * state.scale * state.scale *
+         innerProduct(adjoint, generator, generator.sourceIn(state, copy), threads);
+}
+
+double expectOffDiagonal(const Amplitudes &state, const Hamiltonian &observable, unsigned threads) {
+  double total = 0;
+  std::optional<Amplitudes> copy;
+  for (const StoredTerm &term : offDiagonalTerms(state.layout, observable))
+    total += innerProduct(state, term, term.sourceIn(state, copy), threads);
+  return total * state.scale * state.scale;
+}
+
+std::vector<double> spinsOf(const Amplitudes &state, unsigned threads) {
+  const Layout &layout = state.layout;
+  const Chunks chunks(layout, threads);
+  std::vector<uint64_t> signs;
+  for (unsigned qubit = 0; qubit < layout.qubits; ++qubit)
+    signs.push_back(layout.signsOf(uint64_t{1} << qubit));
+
+  std::vector<double> partial(chunks.count * layout.qubits);
+  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
+    std::vector<double> means(chunks.size);
+    for (uint64_t index = first; index < end; ++index)
+      means[index - first] = state.probability(index);
+    walshHadamard(means);
+    for (unsigned qubit = 0; qubit < layout.qubits; ++qubit)
+      partial[chunk * layout.qubits + qubit] =
+          means[signs[qubit] % chunks.size] * (1 - 2 * parity(signs[qubit] & first));
+  });
+
+  std::vector<double> spins(layout.qubits);
+  for (unsigned qubit = 0; qubit < layout.qubits; ++qubit)
+    if (layout.isSymmetric(uint64_t{1} << qubit))
+      for (uint64_t chunk = 0; chunk < chunks.count; ++chunk)
+        spins[qubit] +=
+            partial[chunk * layout.qubits + qubit] * layout.firstSignOf(uint64_t{1} << qubit);
+  layout.sumOverRanks(spins);
+  return spins;
+}
+
+std::vector<Level> distributionOf(const Amplitudes &state, const Hamiltonian &cost,
+                                  const Memory &memory, unsigned threads) {
+  const Energies energies(state.layout, *cost.strings, cost.coefficients,
+                          Energies::Asymmetry::Resolve);
+  const uint64_t partCount = std::min<uint64_t>(energies.chunkCount(), 64);
+  const uint64_t chunksPerPart = energies.chunkCount() / partCount;
+  std::vector<std::vector<Level>> parts(partCount);
+  parallelFor(partCount, threads, [&](uint64_t part) {
+    const uint64_t first = part * chunksPerPart;
+    std::vector<Level> &levels = parts[part];
+    if (energies.isInteger) {
+      levels = integerLevels(state, cost, energies, first, first + chunksPerPart);
+      return;
+    }
+    size_t mergeAt = 1 << 16;
+    for (uint64_t chunk = first; chunk < first + chunksPerPart; ++chunk) {
+      forEachEnergy(energies, chunk, [&](uint64_t index, double energy) {
+        levels.push_back({cost.constant + energies.unit * energy, state.probability(index)});
+        if (levels.size() < mergeAt)
+          return;
+        mergeLevels(levels, cost);
+        mergeAt = std::max(mergeAt, 2 * levels.size());
+        memory.require(static_cast<double>(2 * partCount * mergeAt * sizeof(Level)),
+                       "a distribution with this many levels", "use sample or expect instead");
+      });
+    }
+    mergeLevels(levels, cost);
+  });
+
+  std::vector<Level> levels;
+  for (const std::vector<Level> &part : parts)
+    levels.insert(levels.end(), part.begin(), part.end());
+  levels = state.layout.fromAllRanks(std::move(levels));
+  mergeLevels(levels, cost);
+  for (Level &level : levels)
+    level.probability /= static_cast<double>(energies.variantCount());
+  return levels;
+}
+
+std::vector<double> probabilitiesOf(const Amplitudes &state) {
+  const Layout &layout = state.layout;
+  const uint64_t orbit = uint64_t{1} << layout.symmetries.size();
+  std::vector<double> probabilities(uint64_t{1} << layout.qubits);
+  for (uint64_t index = 0; index < layout.size(); ++index) {
+    if (index % 4096 == 0)
+      Polling::poll();
+    for (uint64_t choice = 0; choice < orbit; ++choice)
+      probabilities[layout.basisAt(index) ^ combine(layout.symmetries, choice)] +=
+          state.probability(index) / static_cast<double>(orbit);
+  }
+  layout.sumOverRanks(probabilities);
+  return probabilities;
+}
+
+Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, unsigned threads) {
+  const Layout &layout = state.layout;
+  // Short chunks, since each that a shot falls in is read again.
+  const Chunks chunks(layout, threads, std::max<uint64_t>(256, layout.size() >> 16));
+  std::vector<double> ends(chunks.count);
+  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
+    ends[chunk] = probabilityOfPairs(state, first, end);
+  });
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+
+  std::vector<double> rankEnds = layout.fromAllRanks(std::vector{ends.back()});
+  std::partial_sum(rankEnds.begin(), rankEnds.end(), rankEnds.begin());
+  const size_t ownRank = layout.shard.cluster ? layout.shard.cluster->rank : 0;
+
+  // Each shot is a point in (0, total], so that it never falls on a state of probability 0. Every
+  // rank draws all points, and looks up those that fall in its share.
+  struct Hit {
+    size_t shot;
+    uint64_t basis;
+  };
+  Samples samples(layout.qubits, shots);
+  std::vector<Hit> hits;
+  std::vector<std::vector<std::pair<size_t, double>>> points(chunks.count);
+  for (size_t shot = 0; shot < shots; ++shot) {
+    Polling::poll();
+    double point = (1 - random.uniform()) * rankEnds.back();
+    for (const uint64_t symmetry : layout.symmetries)
+      samples.row(shot)[0] ^= random.bits() & 1 ? symmetry : 0;
+    if (std::cmp_not_equal(std::ranges::lower_bound(rankEnds, point) - rankEnds.begin(), ownRank))
+      continue;
+    point = std::min(point - (ownRank == 0 ? 0 : rankEnds[ownRank - 1]), ends.back());
+    const size_t chunk = std::ranges::lower_bound(ends, point) - ends.begin();
+    points[chunk].emplace_back(hits.size(), point - (chunk == 0 ? 0 : ends[chunk - 1]));
+    hits.push_back({shot, 0});
+  }
+
+  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
+    if (points[chunk].empty())
+      return;
+    std::vector<double> cumulative(chunks.size);
+    double sum = 0;
+    for (uint64_t index = first; index < end; ++index)
+      cumulative[index - first] = sum += state.probability(index);
+    for (const auto &[hit, point] : points[chunk]) {
+      const auto found = std::ranges::lower_bound(cumulative, std::min(point, sum));
+      hits[hit].basis = layout.basisAt(first + (found - cumulative.begin()));
+    }
+  });
+  for (const auto [shot, basis] : layout.fromAllRanks(std::move(hits)))
+    samples.row(shot)[0] ^= basis;
+  return samples;
+}
+
+void applyObservable(const Observable &observable, const Amplitudes &state, Amplitudes &result,
+                     unsigned threads) {
+  std::visit([&](const auto &known) { apply(known, state, result, threads); }, observable);
+  result.scale = state.scale;
+}
+
+} // namespace qopt::statevector

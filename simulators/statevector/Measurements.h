@@ -1,0 +1,40 @@
+#pragma once
+
+#include "simulators/Simulator.h"
+#include "simulators/statevector/Amplitudes.h"
+
+// The work on a whole state that is done once per circuit run, and so needs no generated code.
+// Sums are taken in chunks of a fixed size, so that no result depends on the number of threads.
+
+namespace qopt::statevector {
+
+/// For a start from bits.
+uint64_t basisOf(const Start &start, const CircuitArguments &arguments);
+
+/// For the starts that the Fill kernel does not cover.
+void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &arguments,
+                unsigned threads);
+
+/// exp(-i angle string), for a string that pairs amplitudes of different ranks.
+void rotateAcrossRanks(Amplitudes &state, PauliMasks string, double angle, unsigned threads);
+/// The derivative by that angle, as `TripRunner` measures it for the other strings.
+double slopeAcrossRanks(const Amplitudes &state, const Amplitudes &adjoint, PauliMasks string,
+                        unsigned threads);
+
+/// The mean of those terms that have an X or a Y.
+double expectOffDiagonal(const Amplitudes &state, const Hamiltonian &observable, unsigned threads);
+
+std::vector<double> spinsOf(const Amplitudes &state, unsigned threads);
+
+std::vector<Level> distributionOf(const Amplitudes &state, const Hamiltonian &cost,
+                                  const Memory &memory, unsigned threads);
+
+std::vector<double> probabilitiesOf(const Amplitudes &state);
+
+Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, unsigned threads);
+
+/// result = observable state, projected on the state's symmetries.
+void applyObservable(const Observable &observable, const Amplitudes &state, Amplitudes &result,
+                     unsigned threads);
+
+} // namespace qopt::statevector

@@ -1,0 +1,350 @@
+#include "simulators/statevector/MemoryPassRunner.h"
+
+#include "core/Diagnostic.h"
+#include "core/Numbers.h"
+#include "core/Parallel.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <set>
+#include <utility>
+
+namespace qopt::statevector {
+namespace {
+
+constexpr size_t mostFetches = 4;
+/// With fewer, making the table of phases costs more than it saves.
+constexpr double amplitudesPerLookedUpPhase = 64;
+
+/// What the exponents and digits of a precision allow.
+struct Limits {
+  double tangent;   ///< A steeper rotation is made in two halves.
+  double scale;     ///< Stored amplitudes are renormalised before they grow by more than 1 / this.
+  double halfTurns; ///< Beyond this, a phase has no digits left.
+};
+
+Limits limitsOf(Precision precision) {
+  return precision == Precision::Double ? Limits{0x1p20, 0x1p-200, 0x1p50}
+                                        : Limits{0x1p4, 0x1p-24, 0x1p21};
+}
+
+} // namespace
+
+MemoryPassRunner::MemoryPassRunner(Engine &engine, const MemoryPass &memoryPass, Amplitudes &state,
+                                   Amplitudes *adjoint)
+    : engine(engine), memoryPass(memoryPass), layout(state.layout), state(state), adjoint(adjoint) {
+}
+
+MemoryPassRunner::Call MemoryPassRunner::callOnBlock(KernelKind kind,
+                                                     const Diagonal *diagonal) const {
+  const std::vector<uint64_t> &pairs = *stages.back().stage->pairs;
+  return {
+      .shape = {.kind = kind,
+                .precision = layout.precision,
+                .isStateReal = layout.isReal,
+                .laneBits = static_cast<uint8_t>(layout.laneBits - layout.isReal),
+                .registerBits = static_cast<uint8_t>(pairs.size() >= 4 ? 2 : 0),
+                .table = diagonal && diagonal->isInteger ? TableKind::Integer : TableKind::Real},
+      .arguments = {.state = state.data(),
+                    .adjoint = adjoint ? adjoint->data() : nullptr,
+                    .data = diagonal ? diagonal->table.data() : nullptr,
+                    .offsets = pairs.data(),
+                    .count = pairs.size()},
+      .firstSum = sums.size()};
+}
+
+void MemoryPassRunner::addOnEachState(Call call) {
+  add(call);
+  if (adjoint) {
+    call.arguments.state = adjoint->data();
+    add(call);
+  }
+}
+
+void MemoryPassRunner::addDerivative(const Angle &angle, double weight,
+                                     std::span<double> derivatives) {
+  sums.push_back({angle.argument ? &derivatives[*angle.argument] : nullptr,
+                  2 * angle.slope * weight * state.scale * state.scale});
+}
+
+void MemoryPassRunner::fillUniformly() {
+  Call call = callOnBlock(KernelKind::Fill);
+  call.arguments.scale = 1 / std::sqrt(layout.size() * layout.ranks());
+  add(call);
+}
+
+void MemoryPassRunner::seed(const Diagonal &diagonal) {
+  add(callOnBlock(KernelKind::Seed, &diagonal));
+}
+
+void MemoryPassRunner::measure(const Diagonal &diagonal, double *sum) {
+  add(callOnBlock(KernelKind::Energy, &diagonal));
+  sums.push_back({sum, diagonal.unit * state.scale * state.scale});
+}
+
+MemoryPassRunner::Call MemoryPassRunner::phaseCall(double unit, double bound, const Angle &time,
+                                                   const Diagonal *diagonal) {
+  Call call = callOnBlock(adjoint ? KernelKind::AdjointPhase : KernelKind::Phase, diagonal);
+  call.arguments.rate = (adjoint ? 1 : -1) * time.value * unit / std::numbers::pi;
+  call.arguments.scale = state.scale;
+  const double halfTurns = std::abs(call.arguments.rate) * bound;
+  if (halfTurns > limitsOf(layout.precision).halfTurns)
+    throw Error("an evolution turns by up to " + formatReal(halfTurns * std::numbers::pi, 3) +
+                    " radians, which leaves no correct digit in this precision",
+                "scale the Hamiltonian or the time down");
+  return call;
+}
+
+void MemoryPassRunner::tabulatePhases(Call &call, double bound) {
+  const auto highest = static_cast<ptrdiff_t>(bound);
+  phases.resize(2 * (2 * highest + 1));
+  double *const zero = &phases[2 * highest];
+  for (ptrdiff_t energy = 0; energy <= highest; ++energy) {
+    const double angle = std::numbers::pi * call.arguments.rate * static_cast<double>(energy);
+    zero[2 * energy] = zero[-2 * energy] = call.arguments.scale * std::cos(angle);
+    zero[2 * energy + 1] = call.arguments.scale * std::sin(angle);
+    zero[-2 * energy + 1] = -zero[2 * energy + 1];
+  }
+  call.shape.table = TableKind::Lookup;
+  call.arguments.phases = zero;
+}
+
+void MemoryPassRunner::phase(const Diagonal &diagonal, const Angle &time,
+                             std::span<double> derivatives) {
+  Call call = phaseCall(diagonal.unit, diagonal.bound, time, &diagonal);
+  // In single precision, the short polynomial is as fast.
+  if (diagonal.isInteger && layout.precision == Precision::Double &&
+      amplitudesPerLookedUpPhase * diagonal.bound <= static_cast<double>(layout.size()))
+    tabulatePhases(call, diagonal.bound);
+  if (adjoint)
+    addDerivative(time, diagonal.unit, derivatives);
+  state.scale = 1;
+  add(call);
+  tableAhead.table = diagonal.table.data();
+  tableAhead.tableShift = diagonal.isInteger ? std::countr_zero(bytesPerReal(layout.precision)) : 1;
+}
+
+bool MemoryPassRunner::factoredPhase(const PauliList &strings, std::span<const double> coefficients,
+                                     const Angle &time) {
+  // The table that all tiles share must be spread over several, and the terms over many pairs.
+  if (adjoint || memoryPass.tileBasis.size() < 3 || strings.size() > memoryPass.pairs->size() / 2)
+    return false;
+  const Energies energies(layout, strings, coefficients, Energies::Asymmetry::Average);
+  factored = FactoredPhase::of(energies, layout, memoryPass, *stages.back().stage);
+  if (!factored)
+    return false;
+  Call call = factorMaker = phaseCall(energies.unit, energies.bound, time, nullptr);
+  if (memoryPass.pairs->size() < std::max(64U, 4U << layout.laneBits))
+    factorMaker.shape.registerBits = 0;
+  call.shape.table = TableKind::Factored;
+  call.arguments.data = factored->offsets.data();
+  state.scale = 1;
+  add(call);
+  return true;
+}
+
+size_t MemoryPassRunner::appendCoefficients(const Pass &pass, std::span<const Operation> operations,
+                                            std::span<const double> factors) {
+  const unsigned lanes = 1U << layout.laneBits;
+  const unsigned registers = 1U << pass.shape.registerBits;
+  const unsigned vectors = pass.shape.isSigned ? 2 * registers : 1;
+  const size_t first = coefficients.size();
+  const size_t bytes = pass.operations.size() * vectors * lanes * bytesPerReal(layout.precision);
+  coefficients.resize(first + (bytes + sizeof(Line) - 1) / sizeof(Line));
+
+  size_t next = 0;
+  for (size_t slot = 0; slot < pass.operations.size(); ++slot) {
+    // At index j, -iP has the entry (-i)^(y + 1) (-1)^(j . z), for a string with y letters Y.
+    const auto [x, z] = operations[pass.operations[slot]].string;
+    const double factor =
+        layout.firstSignOf(z) * ((std::popcount(x & z) + 1) & 2 ? -factors[slot] : factors[slot]);
+    const uint64_t signs = z == 0 ? 0 : layout.signsOf(z);
+    for (unsigned vector = 0; vector < vectors; ++vector) {
+      const uint64_t pair = combine(pass.masks, vector % registers) / layout.pairBytes();
+      for (unsigned lane = 0; lane < lanes; ++lane, ++next) {
+        const bool negated =
+            parity((pair << layout.laneBits | lane) & signs) != (vector >= registers);
+        const double value = negated ? -factor : factor;
+        if (layout.precision == Precision::Double)
+          reinterpret_cast<double *>(&coefficients[first])[next] = value;
+        else
+          reinterpret_cast<float *>(&coefficients[first])[next] = static_cast<float>(value);
+      }
+    }
+  }
+  return first;
+}
+
+void MemoryPassRunner::rotate(const Pass &pass, std::span<const Operation> operations,
+                              std::span<const Angle> angles, std::span<double> derivatives) {
+  Call call = callOnBlock(KernelKind::Rotate);
+  const KernelShape ofState = std::exchange(call.shape, pass.shape);
+  call.shape.precision = ofState.precision;
+  call.shape.isStateReal = ofState.isStateReal;
+  call.shape.laneBits = ofState.laneBits;
+  call.arguments.offsets = pass.groups->data();
+  call.arguments.count = pass.groups->size();
+  call.arguments.masks = pass.masks;
+
+  std::array<double, mostFusedRotations> tangents{};
+  bool isSteep = false;
+  bool isTuned = false;
+  for (size_t slot = 0; slot < pass.operations.size(); ++slot) {
+    const uint32_t index = pass.operations[slot];
+    if (pass.shape.isSigned)
+      call.arguments.signs[slot] =
+          (layout.signsOf(operations[index].string.z) >> layout.laneBits) * layout.pairBytes();
+    tangents[slot] = std::tan(adjoint ? -angles[index].value : angles[index].value);
+    isSteep |= std::abs(tangents[slot]) > limitsOf(layout.precision).tangent;
+    isTuned |= angles[index].argument.has_value();
+  }
+
+  if (adjoint && isTuned) {
+    std::array<double, mostFusedRotations> ones{};
+    ones.fill(1);
+    call.shape.kind = KernelKind::InnerProduct;
+    call.coefficientsAt = appendCoefficients(pass, operations, ones);
+    add(call);
+    for (const uint32_t index : pass.operations)
+      addDerivative(angles[index], 1, derivatives);
+  }
+  if (std::ranges::all_of(tangents, [](double tangent) { return tangent == 0; }))
+    return;
+
+  double cosines = 1;
+  for (double &tangent : tangents) {
+    if (isSteep)
+      tangent = std::tan(std::atan(tangent) / 2);
+    cosines /= std::sqrt(1 + tangent * tangent);
+  }
+  call.shape.kind = KernelKind::Rotate;
+  call.coefficientsAt = appendCoefficients(pass, operations, tangents);
+  for (int half = 0; half < (isSteep ? 2 : 1); ++half) {
+    addOnEachState(call);
+    state.scale *= cosines;
+  }
+  rescaleIfNeeded();
+}
+
+void MemoryPassRunner::rescaleIfNeeded() {
+  if (state.scale >= limitsOf(layout.precision).scale)
+    return;
+  Call call = callOnBlock(KernelKind::Scale);
+  call.arguments.scale = std::exchange(state.scale, 1);
+  addOnEachState(call);
+}
+
+/// A tile is scattered over memory in short runs, which the hardware does not foresee. So the
+/// kernels fetch the next tile. Only a few misses can be under way, so they are spread evenly.
+void MemoryPassRunner::planLookahead() {
+  if (layout.bytes() <= 4 * static_cast<double>(engine.settings.tileBytes))
+    return;
+  const std::vector<uint64_t> &pairs = *memoryPass.pairs;
+  for (const Amplitudes *fetched : {&state, adjoint}) {
+    std::vector<std::pair<Call *, size_t>> fetchers; // With the number of their blocks.
+    size_t visits = 0;
+    for (auto &[stage, calls] : stages) {
+      for (Call &call : calls) {
+        const KernelShape &shape = call.shape;
+        if (!fetched || call.arguments.state != fetched->data() ||
+            shape.registerBits < (shape.isSigned ? usualRegisterBits : 2) ||
+            (shape.kind != KernelKind::Rotate && shape.kind != KernelKind::Phase) ||
+            visits >= 4 * pairs.size())
+          continue;
+        fetchers.emplace_back(&call, stage->blocks->size());
+        visits += pairs.size() >> shape.registerBits;
+      }
+    }
+    const size_t first = upcoming.size();
+    size_t slots = 0;
+    for (const auto &[call, blocks] : fetchers) {
+      call->shape.fetches = std::min(mostFetches, (pairs.size() + visits - 1) / visits);
+      call->shape.fetchesTable = tableAhead.table && fetched == &state;
+      call->firstUpcoming = first + slots;
+      call->upcomingPerBlock =
+          (pairs.size() / blocks >> call->shape.registerBits) * call->shape.fetches;
+      slots += blocks * call->upcomingPerBlock;
+    }
+    for (size_t slot = 0; slot < slots; ++slot)
+      upcoming.push_back(pairs[slot * pairs.size() / std::max(slots, pairs.size())]);
+  }
+}
+
+void MemoryPassRunner::link() {
+  std::set<KernelShape> missing;
+  for (const StageCalls &stage : stages)
+    for (const Call &call : stage.calls)
+      if (!engine.kernels.contains(call.shape))
+        missing.insert(call.shape);
+  if (factored && !engine.kernels.contains(factorMaker.shape))
+    missing.insert(factorMaker.shape);
+  if (!missing.empty()) {
+    const std::vector<KernelShape> shapes(missing.begin(), missing.end());
+    const std::vector<Kernel> compiled = engine.compiler.compileKernels(shapes);
+    for (size_t index = 0; index < shapes.size(); ++index)
+      engine.kernels[shapes[index]] = compiled[index];
+  }
+  if (factored)
+    factored->prepare(engine.kernels[factorMaker.shape], factorMaker.arguments);
+  for (StageCalls &stage : stages) {
+    for (Call &call : stage.calls) {
+      call.kernel = engine.kernels[call.shape];
+      if (call.coefficientsAt)
+        call.arguments.data = &coefficients[*call.coefficientsAt];
+    }
+  }
+}
+
+void MemoryPassRunner::runTile(uint64_t offset, uint64_t nextOffset, double *partialSums,
+                               FactoredPhase::Tables &tables) const {
+  BlockArguments own = tableAhead;
+  own.nextTile = nextOffset;
+  if (factored)
+    factored->fill(tables, offset);
+  for (const auto &[stage, calls] : stages) {
+    const std::vector<uint64_t> &blocks = *stage->blocks;
+    for (size_t block = 0; block < blocks.size(); ++block) {
+      for (const Call &call : calls) {
+        own.upcoming = upcoming.data() + call.firstUpcoming + block * call.upcomingPerBlock;
+        if (factored && call.shape.table == TableKind::Factored)
+          own.factors = factored->factorsAt(tables, block);
+        call.kernel(&call.arguments, offset ^ blocks[block], partialSums + call.firstSum, &own);
+      }
+    }
+  }
+}
+
+void MemoryPassRunner::run(Reach *reach) {
+  for (size_t choice = 1; reach && choice < memoryPass.pairs->size(); choice *= 2)
+    reach->directions.add((*memoryPass.pairs)[choice]);
+  engine.settings.checkpoint();
+  planLookahead();
+  link();
+  const uint64_t tileCount = uint64_t{1} << memoryPass.tileBasis.size();
+  // Sums are kept per run of tiles, so that their order does not depend on the threads.
+  const uint64_t runCount = std::min<uint64_t>(tileCount, 256);
+  const uint64_t tilesPerRun = tileCount / runCount;
+  std::vector<std::vector<double>> partial(runCount);
+  parallelFor(runCount, engine.settings.threads, [&](uint64_t run) {
+    std::vector<double> own(sums.size());
+    FactoredPhase::Tables tables;
+    for (uint64_t tile = run * tilesPerRun; tile < (run + 1) * tilesPerRun; ++tile) {
+      engine.settings.poll();
+      if (const uint64_t offset = combine(memoryPass.tileBasis, tile);
+          !reach || reach->directions.contains(offset ^ reach->origin))
+        runTile(offset, combine(memoryPass.tileBasis, std::min(tile + 1, tileCount - 1)),
+                own.data(), tables);
+    }
+    partial[run] = std::move(own);
+  });
+  std::vector<double> totals(sums.size());
+  for (const std::vector<double> &own : partial)
+    std::ranges::transform(totals, own, totals.begin(), std::plus());
+  layout.sumOverRanks(totals);
+  for (size_t index = 0; index < sums.size(); ++index)
+    if (sums[index].target)
+      *sums[index].target += sums[index].weight * totals[index];
+}
+
+} // namespace qopt::statevector

@@ -1,0 +1,134 @@
+#include "synthesis/Layouts.h"
+
+#include "core/Parallel.h"
+
+#include <algorithm>
+#include <set>
+
+namespace qopt::synthesis {
+namespace {
+
+double costOf(const Placement &placement, const Affinities &affinities,
+              std::span<const float> distances, size_t wires) {
+  double cost = 0;
+  for (size_t qubit = 0; qubit < placement.size(); ++qubit)
+    for (const auto [partner, weight] : affinities.partners[qubit])
+      cost += weight * distances[placement[qubit] * wires + placement[partner]];
+  return cost;
+}
+
+uint32_t wireOf(uint32_t id, const Topology &topology) {
+  const auto found = std::ranges::find(topology.ids, id);
+  if (found == topology.ids.end())
+    throw Error("a layout names qubit " + std::to_string(id) +
+                ", which is not in the usable part of the device");
+  return found - topology.ids.begin();
+}
+
+bool areDistinct(std::span<const uint32_t> numbers) {
+  return std::set(numbers.begin(), numbers.end()).size() == numbers.size();
+}
+
+} // namespace
+
+LayoutCandidates LayoutCandidates::search(const Topology &topology, const Affinities &affinities,
+                                          uint64_t work, unsigned threads) {
+  const uint32_t qubits = affinities.partners.size();
+  RandomStream random(0, 0);
+  LayoutCandidates found{std::vector<Placement>(2), topology.findPath(qubits, random)};
+  const Topology line = Topology::line(qubits);
+  const std::vector<float> distances = topology.weightedDistances();
+  parallelFor(found.onDevice.size(), threads, [&](uint64_t index) {
+    RandomStream own(1, index);
+    std::vector<uint32_t> order = affinities.breadthFirstOrder();
+    // One layout is annealed from a temperature at which it forgets its start. The other is
+    // annealed on a line and then only cooled on the device, which keeps the shape that chains of
+    // terms need.
+    Annealing schedule{work / 2, 4, 0.15, &topology};
+    if (index == 0) {
+      found.onLine = anneal(orderOf(order), affinities, line.weightedDistances(),
+                            {work / 4, 8, 0.2, &line}, own);
+      order = orderOf(found.onLine);
+      schedule = {work / 4, 0.3, 0.05, &topology};
+    }
+    found.onDevice[index] =
+        anneal(placeAlong(found.path, order, topology), affinities, distances, schedule, own);
+  });
+  std::ranges::stable_sort(found.onDevice, {}, [&](const Placement &placement) {
+    return costOf(placement, affinities, distances, topology.size());
+  });
+  return found;
+}
+
+LayoutCandidates LayoutCandidates::toPhysical(const Topology &topology) const {
+  LayoutCandidates result = *this;
+  for (Placement &placement : result.onDevice)
+    for (uint32_t &wire : placement)
+      wire = topology.ids[wire];
+  for (uint32_t &wire : result.path)
+    wire = topology.ids[wire];
+  return result;
+}
+
+LayoutCandidates LayoutCandidates::toWires(const Topology &topology, uint32_t qubits) const {
+  LayoutCandidates result = *this;
+  bool isValid = !onDevice.empty() && areDistinct(path) && onLine.size() == qubits &&
+                 std::ranges::is_permutation(onLine, identity(qubits));
+  for (Placement &placement : result.onDevice) {
+    isValid &= placement.size() == qubits && areDistinct(placement);
+    for (uint32_t &id : placement)
+      id = wireOf(id, topology);
+  }
+  for (size_t place = 0; place < path.size(); ++place) {
+    result.path[place] = wireOf(path[place], topology);
+    isValid &= place == 0 || topology.distance(result.path[place - 1], result.path[place]) == 1;
+  }
+  if (!isValid)
+    throw Error("the candidate layouts do not fit this circuit and device", "run layout again");
+  return result;
+}
+
+Device partAround(const Device &device, std::span<const uint32_t> layout) {
+  std::set<uint32_t> listed;
+  for (const uint32_t id : layout) {
+    if (!device.qubits.contains(id))
+      throw Error("the layout names qubit " + std::to_string(id) + ", which is dead or absent on " +
+                  quote(device.name));
+    if (!listed.insert(id).second)
+      throw Error("the layout names qubit " + std::to_string(id) + " twice");
+  }
+  if (device.everyPair)
+    return device;
+  std::set<uint32_t> reached{layout.front()};
+  for (size_t size = 0; std::exchange(size, reached.size()) < reached.size();)
+    for (const auto &[pair, coupler] : device.couplers)
+      if (reached.contains(pair.first) || reached.contains(pair.second))
+        reached.insert({pair.first, pair.second});
+  for (const uint32_t id : layout)
+    if (!reached.contains(id))
+      throw Error("no live couplers of " + quote(device.name) + " lead from qubit " +
+                  std::to_string(layout.front()) + " of the layout to qubit " + std::to_string(id));
+  Device part = device;
+  std::erase_if(part.qubits, [&](const auto &entry) { return !reached.contains(entry.first); });
+  std::erase_if(part.couplers,
+                [&](const auto &entry) { return !reached.contains(entry.first.first); });
+  return part;
+}
+
+Placement placementOf(std::span<const uint32_t> layout, const Topology &topology, uint32_t qubits) {
+  Placement placement;
+  for (const uint32_t id : layout)
+    placement.push_back(wireOf(id, topology));
+  while (placement.size() < qubits) {
+    const auto remoteness = [&](uint32_t wire) {
+      uint64_t total = 0;
+      for (const uint32_t other : placement)
+        total += wire == other ? UINT32_MAX : topology.distance(wire, other);
+      return total;
+    };
+    placement.push_back(std::ranges::min(identity(topology.size()), {}, remoteness));
+  }
+  return placement;
+}
+
+} // namespace qopt::synthesis

@@ -1,0 +1,41 @@
+"""What the tests against other tools share: running qopt, and finding the public data."""
+
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+DATA = Path(os.environ["QOPT_DATA_DIR"])
+SKIPPED = 77
+
+
+def qopt(*arguments):
+    return json.loads(subprocess.check_output([os.environ["QOPT"], *map(str, arguments), "--json"]))
+
+
+class InFolder(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text)
+        return self.folder / name
+
+    def write_model(self, terms):
+        return self.write("model.json", json.dumps({str(spins): c for spins, c in terms.items()}))
+
+    def compile(self, program, *flags):
+        """Gives the circuit's text and its manifest."""
+        manifest = qopt("compile", program, "-o", self.folder / "out", *flags)
+        self.assertEqual(json.loads((self.folder / "out.json").read_text()), manifest)
+        return (self.folder / "out").read_text(), manifest
+
+
+def main_with_data():
+    if not DATA.is_dir():
+        print(f"there is no public data in {DATA}")
+        raise SystemExit(1 if "CI" in os.environ else SKIPPED)
+    unittest.main()
