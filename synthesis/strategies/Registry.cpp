@@ -97,7 +97,8 @@ Searches parityLine(const Setting &in) {
 std::mutex mutex;
 
 std::deque<Strategy> &registry() {
-  static std::deque<Strategy> strategies{
+  // It is never freed, since a plugin's code may be unloaded first at exit.
+  static auto &strategies = *new std::deque<Strategy>{
       {"ladder", ladder},
       {"beam", beam},
       {"gray", gray},

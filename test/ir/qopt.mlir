@@ -29,3 +29,27 @@ func.func @misapplied(%f: !qopt.closure<(i64) -> i64>, %x: f64) {
   %0 = qopt.apply %f(%x) : (!qopt.closure<(i64) -> i64>, f64) -> i64
   return
 }
+
+// -----
+
+func.func @mistyped(%r: !qopt.record<"" : i64, f64>) {
+  // expected-error @below {{expected the result}}
+  %0 = qopt.field %r[1] : !qopt.record<"" : i64, f64> -> i64
+  return
+}
+
+// -----
+
+func.func @dangling() {
+  // expected-error @below {{names no function}}
+  %0 = "qopt.closure"() {callee = @absent} : () -> !qopt.closure<() -> ()>
+  return
+}
+
+// -----
+
+func.func @without_environment() {
+  // expected-error @below {{expected a callee of type}}
+  %0 = "qopt.closure"() {callee = @without_environment} : () -> !qopt.closure<() -> ()>
+  return
+}
