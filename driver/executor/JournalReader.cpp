@@ -143,6 +143,9 @@ void JournalReader::readEntry(const JsonValue &entry) {
   } else {
     entry.fail("no earlier line says what this job holds");
   }
+  // A run that was killed just after it wrote this line has left the receipt behind.
+  if (!announced.contains(name))
+    std::remove(journal.receiptOf(name).c_str());
 }
 
 void JournalReader::readAnswer(const JsonValue &entry) {

@@ -5,6 +5,7 @@ import fcntl
 import json
 import os
 import shutil
+import select
 import sys
 import tempfile
 import weakref
@@ -61,6 +62,8 @@ class Executor(ABC):
     def run(self, jobs: list[Job]) -> list[Counts]:
         """The counts of each, with bit 0 rightmost."""
 
+    _replies: TextIO | None = None
+
     def use_fractional_gates(self) -> None:  # noqa: B027
         """Called before `save_device` under `--fractional`."""
 
@@ -92,6 +95,11 @@ class Executor(ABC):
 
     def _answer_submit(self, jobs: list[Job], receipt_path: str) -> dict[str, Any]:
         with _locked_receipt(receipt_path) as receipt:
+            # If the run ended before the lock was taken, a resumed one may not have waited for it.
+            if self._replies is not None and _has_no_reader(self._replies):
+                with contextlib.suppress(OSError):
+                    os.unlink(receipt_path)
+                raise ConnectionError("the run has ended")
             job_id = self.submit_job(jobs)
             with contextlib.suppress(OSError):
                 print(job_id, file=receipt, flush=True)
@@ -134,6 +142,7 @@ class Executor(ABC):
             take_standard_output() as replies,
             ThreadPoolExecutor(1) as pool,
         ):
+            self._replies = replies
             for line in sys.stdin:
                 reply = pool.submit(self.answer, line)
                 while not wait([reply], HEARTBEAT_SECONDS).done:
@@ -141,6 +150,12 @@ class Executor(ABC):
                 failure = reply.exception()
                 text = json.dumps({"error": repr(failure)}) if failure else reply.result()
                 print(text, file=replies, flush=True)
+
+
+def _has_no_reader(stream: TextIO) -> bool:
+    poll = select.poll()
+    poll.register(stream, select.POLLERR | select.POLLHUP)
+    return bool(poll.poll(0))
 
 
 @contextlib.contextmanager
