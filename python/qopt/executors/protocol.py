@@ -4,8 +4,8 @@ import contextlib
 import fcntl
 import json
 import os
-import shutil
 import select
+import shutil
 import sys
 import tempfile
 import weakref
