@@ -116,16 +116,23 @@ void addRunOptions(CLI::App &command, CommandLine &line) {
                              numbered<SimulatorChoice>(namesOf(allSimulators())),
                              [&run](SimulatorChoice choice) { run.simulator = choice; });
   addOption(command, "--max-bond", "N",
-            "Of the MPS; the default follows the time and memory it takes", "a whole number from 1",
+            "Of the MPS or the tensor network; the default follows the time and memory it takes", "a whole number from 1",
             [&run](const std::string &text) {
               run.mps.maxBond = parseInt(text).value_or(0);
               return parseInt(text) >= 1;
             });
   addOption(command, "--truncation", "WEIGHT",
-            "That the MPS may drop at each cut; the default is 1e-14", "a number from 0 to below 1",
+            "That the MPS or the tensor network may drop at each cut; the default is 1e-14", "a number from 0 to below 1",
             [&run](const std::string &text) {
               run.mps.truncation = parseReal(text).value_or(-1);
               return run.mps.truncation >= 0.0 && run.mps.truncation < 1.0;
+            });
+  addOption(command, "--region-qubits", "N",
+            "Of the regions that correct belief and network for cycles; the default is 14",
+            "0, or a whole number from 4 to 26", [&run](const std::string &text) {
+              const int64_t size = parseInt(text).value_or(-1);
+              run.regionQubits = size;
+              return size == 0 || (size >= 4 && size <= 26);
             });
   addChoice<Precision>(command, "--precision", "Of the state vector; the default is double",
                        {{"double", Precision::Double}, {"single", Precision::Single}},

@@ -58,10 +58,13 @@ Json jsonOf(const Statistics &statistics) {
     stats["ranks"] = statistics.ranks;
     stats["exchanges"] = usage.exchanges;
   }
-  if (usage.mps) {
-    stats["bond_dimension"] = usage.mps->bondDimension;
-    stats["discarded_weight"] = usage.mps->discardedWeight;
+  if (usage.mps || usage.network) {
+    const MpsQuality quality = worseOf(usage.network, usage.mps.value_or(MpsQuality()));
+    stats["bond_dimension"] = quality.bondDimension;
+    stats["discarded_weight"] = quality.discardedWeight;
   }
+  if (usage.errorEstimate)
+    stats["error_estimate"] = *usage.errorEstimate;
   stats["seconds"] = {{"compile", statistics.compileSeconds}, {"run", statistics.runSeconds}};
   return stats;
 }

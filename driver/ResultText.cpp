@@ -174,6 +174,12 @@ std::string toText(const Result &result) {
              "bond dimension " + std::to_string(mps->bondDimension) + ", discarded weight " +
                  formatReal(mps->discardedWeight, 2) +
                  (mps->discardedWeight > MpsQuality::mostTrusted ? ", TOO LARGE to trust" : ""));
+  if (const std::optional<MpsQuality> &network = result.statistics.usage.network)
+    rows.add("network", "bond dimension " + std::to_string(network->bondDimension) +
+                            ", discarded weight " + formatReal(network->discardedWeight, 2));
+  if (const std::optional<double> &error = result.statistics.usage.errorEstimate)
+    rows.add("accuracy", *error > 0 ? "approximate, with an error estimate of " + formatReal(*error, 2)
+                                    : "exact, since no cycle or truncation affects these values");
   if (result.error)
     rows.add("stopped", "by an error");
   else if (result.ending == Ending::Interrupted)

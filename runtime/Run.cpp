@@ -26,7 +26,9 @@ std::shared_ptr<Simulator> simulatorOf(Run &run) {
       .cluster = settings.cluster,
       .checkpoint = [&run] { run.checkpoint(); },
       .show = [&run](double done,
-                     double total) { run.show({Progress::Work::Simulation, 0, done, total}); }};
+                     double total) { run.show({Progress::Work::Simulation, 0, done, total}); },
+      .regionQubits = settings.regionQubits,
+      .isSearching = [&run] { return run.openSearches > 0; }};
   auto ideal = makeSimulator(settings.simulator, run.compiler, run.memory, chosen);
   if (!settings.noise)
     return ideal;

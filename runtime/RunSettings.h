@@ -70,6 +70,7 @@ struct RunSettings {
   std::optional<uint64_t> shotBudget;
   /// All its ranks must have the same seed, threads and memory limit.
   Cluster *cluster = nullptr;
+  uint32_t regionQubits = SimulatorSettings().regionQubits;
 };
 
 } // namespace qopt

@@ -23,8 +23,8 @@ using Pieces = std::map<uint32_t, PauliString>;
 
 class Plan final : public CircuitPlan, public std::enable_shared_from_this<Plan> {
 public:
-  Plan(const Circuit &circuit, const std::function<std::shared_ptr<CircuitPlan>(Circuit)> &planPart)
-      : homes(circuit.qubits) {
+  Plan(const Circuit &circuit, Usage &usage, const std::function<std::shared_ptr<CircuitPlan>(Circuit)> &planPart)
+      : usage(usage), homes(circuit.qubits) {
     if (circuit.start.kind == StartKind::Dicke)
       throw NotApplicable("the start state joins all qubits");
     const std::vector<Instruction> instructions = instructionsOf(circuit);
@@ -82,6 +82,7 @@ public:
     uint32_t part = 0;
     uint32_t place = 0;
   };
+  Usage &usage;
   std::vector<Home> homes;
   std::vector<Part> parts;
 
@@ -123,11 +124,17 @@ public:
 
   double expect(const HamiltonianPtr &observable) override {
     double mean = observable->constant;
+    std::optional<double> error;
     for (size_t part = 0; const TermSum &share : sharesOf(*observable, false)) {
-      if (!share.terms().empty())
-        mean += states[part]->expect(std::make_shared<Hamiltonian>(share, 0));
+      const std::optional<double> own = plan->usage.errorOf([&] {
+        if (!share.terms().empty())
+          mean += states[part]->expect(std::make_shared<Hamiltonian>(share, 0));
+      });
+      if (own)
+        error = error.value_or(0) + *own;
       ++part;
     }
+    plan->usage.noteError(error);
     return mean;
   }
 
@@ -149,6 +156,24 @@ public:
       for (size_t place = 0; const double mean : states[part]->spins())
         means[plan->parts[part].qubits[place++]] = mean;
     return means;
+  }
+
+  std::vector<double> means(const PauliList &strings) override {
+    std::vector<TermSum> wanted(states.size());
+    for (const PauliString &string : strings.strings())
+      for (const auto &[part, piece] : plan->piecesOf(string))
+        wanted[part].add({piece, 1});
+    for (uint32_t part = 0; part < states.size(); ++part) {
+      const std::shared_ptr<const PauliList> own = Hamiltonian(wanted[part], 0).strings;
+      if (own->size() > 0)
+        for (size_t index = 0; const double mean : states[part]->means(*own))
+          knownMeans[{part, (*own)[index++]}] = mean;
+    }
+    std::vector<double> values(strings.size(), 1);
+    for (size_t index = 0; index < values.size(); ++index)
+      for (const auto &piece : plan->piecesOf(strings[index]))
+        values[index] *= meanOf(piece);
+    return values;
   }
 
   Samples sample(size_t shots, RandomStream &random) override {
@@ -202,16 +227,16 @@ private:
   }
 
   double meanOf(const Pieces::value_type &piece) {
-    if (const auto known = means.find(piece); known != means.end())
+    if (const auto known = knownMeans.find(piece); known != knownMeans.end())
       return known->second;
-    return means[piece] = states[piece.first]->expect(
+    return knownMeans[piece] = states[piece.first]->expect(
                std::make_shared<Hamiltonian>(TermSum({piece.second, 1}), 0));
   }
 
   std::shared_ptr<Plan> plan;
   size_t scalarCount;
   std::vector<std::unique_ptr<SimulatedState>> states;
-  std::map<std::pair<uint32_t, PauliString>, double> means;
+  std::map<std::pair<uint32_t, PauliString>, double> knownMeans;
 };
 
 std::unique_ptr<SimulatedState> Plan::bind(CircuitArguments arguments) {
@@ -221,9 +246,9 @@ std::unique_ptr<SimulatedState> Plan::bind(CircuitArguments arguments) {
 } // namespace
 
 std::shared_ptr<CircuitPlan>
-planInParts(const Circuit &circuit,
+planInParts(const Circuit &circuit, Usage &usage,
             const std::function<std::shared_ptr<CircuitPlan>(Circuit)> &planPart) {
-  return std::make_shared<Plan>(circuit, planPart);
+  return std::make_shared<Plan>(circuit, usage, planPart);
 }
 
 } // namespace qopt

@@ -17,15 +17,21 @@ std::span<const SimulatorEntry> allSimulators() {
       {"statevector", [](Context &in) -> Made { return in.stateVector(); }, {{10, 0}}},
       {"mps",
        [](Context &in) -> Made { return makeMpsSimulator(in.memory, in.settings); },
-       {{40, 3e8}}},
+       {{40, 1e8, true}}},
       {"analytic",
        [](Context &in) -> Made { return makeAnalyticSimulator(in.settings); },
        {{0, 0}}},
       {"lightcone",
        [](Context &in) -> Made { return makeLightconeSimulator(in.stateVector(), in.settings); },
-       {{30, 3e5}}},
+       {{30, 3e5, true}}},
       {"reference",
-       [](Context &in) -> Made { return makeReferenceSimulator(in.memory, in.settings); }}};
+       [](Context &in) -> Made { return makeReferenceSimulator(in.memory, in.settings); }},
+      {"belief",
+       [](Context &in) -> Made { return makeBeliefSimulator(in.stateVector(), in.memory, in.settings); },
+       {{24, 3e5}}},
+      {"network",
+       [](Context &in) -> Made { return makeNetworkSimulator(in.stateVector(), in.memory, in.settings); },
+       {{27, 3e7}}}};
   return table;
 }
 

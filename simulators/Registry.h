@@ -7,7 +7,7 @@
 namespace qopt {
 
 /// A row of the registry. Those that other code refers to have a name here.
-enum class SimulatorChoice : uint8_t { Auto, StateVector, Mps, Analytic, Lightcone, Reference };
+enum class SimulatorChoice : uint8_t { Auto, StateVector, Mps, Analytic, Lightcone, Reference, Belief, Network };
 
 /// What a simulator is made from.
 struct SimulatorContext {
@@ -27,6 +27,8 @@ struct SimulatorEntry {
         0; ///< They are asked in this order, and each gets the least work so far as its budget.
     /// Below this work, in nanoseconds, an earlier one is not worth the search for a better one.
     double leastRival = 0;
+    /// Its work has no bound, so beyond some time an earlier one's approximation is preferred.
+    bool yieldsToApproximation = false;
   };
 
   std::string_view name;
@@ -39,7 +41,7 @@ std::span<const SimulatorEntry> allSimulators();
 std::shared_ptr<Simulator> makeSimulator(SimulatorChoice choice, KernelCompiler &compiler,
                                          Memory &memory, const SimulatorSettings &settings);
 
-/// For each measurement, the cheapest contender that is exact, or else the MPS.
+/// For each measurement, the cheapest contender that is exact, or else the best approximation.
 std::shared_ptr<Simulator> makeAutoSimulator(SimulatorContext &context);
 
 } // namespace qopt

@@ -1,7 +1,7 @@
 #include "simulators/Simulator.h"
 
 #include "core/Polling.h"
-#include "simulators/mps/Matrix.h"
+#include "simulators/linear/Matrix.h"
 
 #include <algorithm>
 #include <cmath>
@@ -53,14 +53,14 @@ std::vector<Level> levelsOf(std::span<const double> probabilities, const Hamilto
 
 std::vector<double> entropiesOf(std::vector<std::complex<double>> amplitudes,
                                 const std::function<void()> &poll) {
-  mps::Matrix<mps::Complex> state;
+  linear::Matrix<linear::Complex> state;
   state.values = std::move(amplitudes);
   std::vector<double> bits;
   for (size_t rows = 2; rows < state.values.size(); rows *= 2) {
     poll();
     state.reshape(rows);
     bits.push_back(
-        mps::entropyOf((rows <= state.columns ? state.timesAdjoint(state) : state.adjoint() * state)
+        linear::entropyOf((rows <= state.columns ? state.timesAdjoint(state) : state.adjoint() * state)
                            .eigenvalues()));
   }
   return bits;

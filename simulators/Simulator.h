@@ -76,9 +76,36 @@ struct Measurement {
   const PauliList *strings = nullptr; ///< Of the means.
 };
 
+/// What a simulator offers where it is not sure to be exact.
+struct Fallback {
+  enum Grade : uint8_t {
+    Close,     ///< Only truncation and long cycles cause errors.
+    Corrected, ///< Short cycles do too.
+    Rough,     ///< It may lose most of the state.
+    None
+  };
+
+  Grade grade = None;
+  double work = 0;
+  bool mayBeExact = false; ///< Only truncation stands in the way, and the circuit suits it.
+};
+
 struct Estimate {
   double work = 0; ///< Roughly in nanoseconds. Infinite if the result is not sure to be exact.
   std::string description;
+  Fallback fallback;
+};
+
+/// The limits of a simulation that is tried because it may turn out cheap and exact.
+struct Trial {
+  /// Throws `NotApplicable` once one is passed.
+  void check(double spent, double discarded) const {
+    if (spent > work || discarded > discardedWeight)
+      throw NotApplicable("this state is too entangled for a quick simulation");
+  }
+
+  double work = 0;
+  double discardedWeight = 0;
 };
 
 /// What a simulator works out once per circuit structure.
@@ -88,6 +115,10 @@ public:
   virtual std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) = 0;
   /// The same without noise.
   virtual std::unique_ptr<SimulatedState> bindIdeal(CircuitArguments arguments) {
+    return bind(std::move(arguments));
+  }
+  /// For a plan whose fallback may be exact.
+  virtual std::unique_ptr<SimulatedState> bindOnTrial(CircuitArguments arguments, Trial /*trial*/) {
     return bind(std::move(arguments));
   }
   /// It may throw instead, or as soon as the work is sure to pass the budget.
@@ -105,6 +136,7 @@ public:
   virtual std::shared_ptr<CircuitPlan> plan(Circuit circuit) = 0;
 };
 
+/// For the tensor network too.
 struct MpsSettings {
   double truncation = 1e-14; ///< The share of the weight that one cut may drop below the cap.
   std::optional<size_t> maxBond;
@@ -126,6 +158,10 @@ struct SimulatorSettings {
   std::function<void()> checkpoint = [] {};
   /// Hears how far a simulation has come, on the run's own thread.
   std::function<void(double done, double total)> show = [](double, double) {};
+  /// Of the regions that correct belief propagation for short cycles. 0 turns the correction off.
+  uint32_t regionQubits = 14;
+  /// Whether a `tune` is asking, so that many more calls and their gradients will follow.
+  std::function<bool()> isSearching = [] { return false; };
 };
 
 /// Generated vector code, cache blocking, threads and symmetry reduction.
@@ -141,6 +177,14 @@ std::unique_ptr<Simulator> makeAnalyticSimulator(SimulatorSettings settings);
 /// Means, from the past light cone of each string. `inner` simulates the cones.
 std::unique_ptr<Simulator> makeLightconeSimulator(std::shared_ptr<Simulator> inner,
                                                   SimulatorSettings settings);
+
+/// Means, by message passing over the paths of a layered circuit. `exact` simulates the regions.
+std::unique_ptr<Simulator> makeBeliefSimulator(std::shared_ptr<Simulator> exact, Memory &memory,
+                                               SimulatorSettings settings);
+
+/// Means and samples, from a tensor network on the circuit's graph. `exact` simulates the regions.
+std::unique_ptr<Simulator> makeNetworkSimulator(std::shared_ptr<Simulator> exact, Memory &memory,
+                                                SimulatorSettings settings);
 
 /// Plain scalar code in double precision, which the others are checked against.
 std::unique_ptr<Simulator> makeReferenceSimulator(Memory &memory, SimulatorSettings settings);

@@ -12,7 +12,7 @@ double TermwiseState::expect(const HamiltonianPtr &observable) {
 
 void TermwiseState::refuse() const {
   throw NotApplicable("the simulator " + quote(simulator) +
-                          " gives only 'expect', 'spins' and 'means'",
+                          " gives only " + std::string(offers()),
                       "use --simulator auto, which chooses for each measurement");
 }
 

@@ -21,6 +21,9 @@ protected:
   TermwiseState(std::string_view simulator, uint32_t qubits)
       : simulator(simulator), qubits(qubits) {}
 
+  /// What it does give, for the error that refuses something else.
+  virtual std::string_view offers() const { return "'expect', 'spins' and 'means'"; }
+
   const std::string_view simulator;
   const uint32_t qubits;
 

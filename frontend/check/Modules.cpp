@@ -24,12 +24,16 @@ bool canEnter(const Type &type) {
   return isRead(leaf) || leaf.isScalar() || leaf == types::string;
 }
 
-void importNames(const Scope &from, Scope &into) {
+/// A name from the user's own file wins over the library's, so that a new one there breaks nothing.
+void importNames(const Sources &sources, const Scope &from, Scope &into) {
+  const auto isOwn = [&](const Symbol &symbol) { return !sources[symbol.location.file].isLibrary; };
   for (const auto &[name, symbol] : from.names) {
     if (name.starts_with('_'))
       continue;
     Symbol &known = into.names.emplace(name, symbol).first->second;
-    if (known.location.packed() != symbol.location.packed())
+    if (isOwn(symbol) && !isOwn(known))
+      known = symbol;
+    else if (isOwn(symbol) == isOwn(known) && known.location.packed() != symbol.location.packed())
       known.rival = symbol.location;
   }
 }
@@ -124,7 +128,7 @@ Node Checker::statement(const ast::Import &import, Location location) {
   }
   if (!module->isLoaded)
     fail(location, "these files import each other", "move what both need into a third file");
-  importNames(module->names, *scope->parent);
+  importNames(sources, module->names, *scope->parent);
   return Builder{location}.block(std::move(steps));
 }
 

@@ -15,21 +15,39 @@ void noteWidth(const StateValue &state) {
   widest = std::max(widest, state.recording.circuit.qubits);
 }
 
-/// Measures the state, and warns if truncation has spoilt the result.
-template <typename Take>
-auto taken(const StateValue &state, const Measurement &measurement, Take take) {
+/// Measures the state, and warns if an approximation has spoilt the result. `sizeOf` gives the size
+/// of a result, to hold its error against.
+template <typename Take, typename SizeOf>
+auto taken(const StateValue &state, const Measurement &measurement, Take take, SizeOf sizeOf) {
+  constexpr double mostTrustedError = 0.1;
   Run &run = Run::current();
   const auto discarded = [&] { return run.usage->mps.value_or(MpsQuality()).discardedWeight; };
   const double before = discarded();
   noteWidth(state);
-  auto result = take(*state.simulated(measurement));
+  std::invoke_result_t<Take, SimulatedState &> result{};
+  const std::optional<double> error =
+      run.usage->errorOf([&] { result = take(*state.simulated(measurement)); });
+  run.usage->noteError(error);
   if (discarded() > std::max(before, MpsQuality::mostTrusted))
     run.warn(run.site,
              "the MPS has discarded " + formatReal(100 * discarded(), 3) +
                  "% of this state's weight, which is too much to trust it",
              "its bonds reach " + std::to_string(run.usage->mps.value().bondDimension) +
                  "; raise --max-bond, or lower --truncation");
+  else if (error && *error > mostTrustedError * sizeOf(result) && run.openSearches == 0 &&
+           discarded() <= MpsQuality::mostTrusted && !run.settings.noise)
+    run.warn(run.site,
+             "this approximation has an error estimate of " + formatReal(*error, 2) +
+                 ", which is too much to trust it",
+             "short cycles or truncation spoil it; raise --region-qubits or --max-bond, or use "
+             "fewer layers");
   return result;
+}
+
+/// For results whose entries are at most 1.
+template <typename Take>
+auto taken(const StateValue &state, const Measurement &measurement, Take take) {
+  return taken(state, measurement, take, [](const auto &) { return 1.0; });
 }
 
 /// Gives the observable whose mean is the measured values, summed with the given weights.
@@ -78,8 +96,14 @@ const HamiltonianPtr &fitting(const StateValue &state, const HamiltonianValue &v
 
 Real expect(const StateValue &state, const HamiltonianValue &value) {
   const HamiltonianPtr &observable = fitting(state, value);
+  // Near 0, a value is held against its spread over random states.
+  const auto sizeOf = [&](double mean) {
+    const std::vector<double> &weights = observable->coefficients;
+    return std::max(std::abs(mean - observable->constant),
+                    std::sqrt(std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0)));
+  };
   const double mean = taken(state, {Measurement::Means, observable->strings.get()},
-                            [&](SimulatedState &known) { return known.expect(observable); });
+                            [&](SimulatedState &known) { return known.expect(observable); }, sizeOf);
   if (!std::isfinite(mean))
     throw Error("this mean overflows", "scale the Hamiltonian down");
   return measured(state, {&mean, 1}, [observable](auto) { return observable; }).front();

@@ -67,8 +67,14 @@ Any callHost(const Text &name, const Sequence &arguments, const Text &type) {
 
 void report(const Sequence &entry) {
   Datum value = toDatum(entry, 0);
-  auto &reports = Run::current().result.reports;
+  Run &run = Run::current();
+  auto &reports = run.result.reports;
   const std::string name = entry.fieldNames().front();
+  // What a method of the library reports never replaces the program's own value.
+  if (!run.sources[run.site.file].isLibrary)
+    run.ownReports.insert(name);
+  else if (run.ownReports.contains(name))
+    return;
   auto found =
       std::ranges::find_if(reports, [&](const auto &known) { return known.first == name; });
   if (found == reports.end())

@@ -154,6 +154,7 @@ Ref<Sequence> tune(const Sequence &start, const OptimiserValue &chosen, const Se
 
   std::vector<double> bestPoint = function.start();
   double bestValue = HUGE_VAL;
+  std::optional<double> bestError; // Those of the other points do not reach the result.
   const auto show = [&, place = run.site.packed()](int64_t done, std::optional<double> best) {
     run.show({Progress::Work::Training, place, static_cast<double>(done),
               static_cast<double>(optimiser.evaluations), best});
@@ -163,10 +164,14 @@ Ref<Sequence> tune(const Sequence &start, const OptimiserValue &chosen, const Se
     if (!std::ranges::all_of(point, [](double number) { return std::isfinite(number); }))
       throw Error("the search ran off to infinity",
                   "give the optimiser 'lower' and 'upper' bounds");
-    const double value = gradient.empty() ? function.value(point)
-                                          : function.differentiate(point, gradient, optimiser);
+    double value = 0;
+    const std::optional<double> error = run.usage->errorOf([&] {
+      value = gradient.empty() ? function.value(point)
+                               : function.differentiate(point, gradient, optimiser);
+    });
     if (value < bestValue) {
       bestValue = value;
+      bestError = error;
       bestPoint.assign(point.begin(), point.end());
     }
     show(function.evaluations, bestValue);
@@ -192,6 +197,7 @@ Ref<Sequence> tune(const Sequence &start, const OptimiserValue &chosen, const Se
   }
 
   show(optimiser.evaluations, bestValue);
+  run.usage->noteError(bestError);
   Ref<Sequence> best = function.argumentAt(bestPoint);
   best->replace(names, Real::of(bestValue).bits);
   best->replace(names + 1, function.evaluations);

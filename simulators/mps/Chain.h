@@ -1,7 +1,7 @@
 #pragma once
 
 #include "simulators/Simulator.h"
-#include "simulators/mps/Matrix.h"
+#include "simulators/linear/Matrix.h"
 #include "simulators/mps/Operations.h"
 
 namespace qopt::mps {

@@ -37,7 +37,7 @@ class Plan final : public CircuitPlan, public std::enable_shared_from_this<Plan>
 public:
   Plan(Circuit given, Memory &memory, const SimulatorSettings &settings)
       : circuit(std::move(given)), instructions(instructionsOf(circuit)),
-        sites(chooseSites(circuit.qubits, instructions)), memory(memory), settings(settings) {
+        memory(memory), settings(settings) {
     // This estimate lets too long a circuit be refused before its operations are built.
     constexpr double bytesPerRotation = 400;
     memory.require(bytesPerRotation * static_cast<double>(instructions.size()),
@@ -46,15 +46,32 @@ public:
   }
 
   std::unique_ptr<SimulatedState> bind(CircuitArguments arguments) override;
+  std::unique_ptr<SimulatedState> bindOnTrial(CircuitArguments arguments, Trial trial) override;
+
+  const std::vector<uint32_t> &sites() {
+    return chosenSites ? *chosenSites
+                       : chosenSites.emplace(chooseSites(circuit.qubits, instructions));
+  }
 
   Estimate estimate(const Measurement &measurement, const CircuitArguments &arguments,
-                    double /*budget*/) override {
+                    double budget) override {
+    // Up to this cut width, the entanglement of a deep circuit often stays within reach.
+    constexpr size_t widestHopeful = 4;
+    // Beyond this, the search for an order takes longer than it is likely to gain.
+    constexpr size_t widestOrdered = 12;
+    // What an MPS that truncates is taken to cost, beside another approximation.
+    constexpr double fallbackWork = 2e8;
     // A gradient may follow, which takes many times the work of the state.
     const double handicap = measurement.kind == Measurement::Means ? 20 : 1;
     if (measurement.kind == Measurement::Probabilities && settings.mps.isLastResort)
       return {HUGE_VAL, "gains nothing when all probabilities are listed"};
+    const size_t width = cutWidthOf(circuit.qubits, instructions);
+    const bool isHopeful = width <= widestHopeful && measurement.kind != Measurement::Probabilities;
+    const Fallback fallback{Fallback::Rough, fallbackWork, isHopeful};
+    if (std::isfinite(budget) && width > (budget < 1e9 ? widestHopeful : widestOrdered))
+      return {HUGE_VAL, "about " + countOf(width, "qubit") + " interact across a cut", fallback};
     const bool keepsOrder = measurement.kind == Measurement::Entropy;
-    const std::vector<uint32_t> order = keepsOrder ? synthesis::identity(circuit.qubits) : sites;
+    const std::vector<uint32_t> order = keepsOrder ? synthesis::identity(circuit.qubits) : sites();
     const Forecast forecast(circuit, operationsOf(circuit, instructions, order, arguments, true));
     const size_t cap = capFor(forecast);
     const bool isExact = forecast.largestBond() <= static_cast<double>(cap);
@@ -63,7 +80,8 @@ public:
                 (std::ranges::is_sorted(order) ? "" : " in a new order") + ", bonds of at most " +
                 (isExact ? formatReal(forecast.largestBond())
                          : std::to_string(cap) + ", which may truncate") +
-                ", up to " + formatBytes(forecast.bytes(cap))};
+                ", up to " + formatBytes(forecast.bytes(cap)),
+            fallback};
   }
 
   /// The user's cap, or the largest that the memory and a budget of work allow. Throws if the state
@@ -91,24 +109,38 @@ public:
 
   const Circuit circuit;
   const std::vector<Instruction> instructions;
-  const std::vector<uint32_t> sites;
   Memory &memory;
   const SimulatorSettings &settings;
   /// By how much the gradients of this circuit may together pass the work of finite differences.
   double spareWork = 1e8;
+
+private:
+  std::optional<std::vector<uint32_t>> chosenSites;
 };
 
 class State final : public TermwiseState {
 public:
-  State(std::shared_ptr<Plan> owner, CircuitArguments arguments)
+  State(std::shared_ptr<Plan> owner, CircuitArguments arguments, std::optional<Trial> trial)
       : TermwiseState("mps", owner->circuit.qubits), plan(std::move(owner)),
-        arguments(std::move(arguments)) {}
+        arguments(std::move(arguments)), trial(trial) {}
   ~State() override { plan->memory.discharge(charged); }
 
+  double expect(const HamiltonianPtr &observable) override {
+    double value = 0;
+    const std::optional<double> error =
+        plan->settings.usage->errorOf([&] { value = TermwiseState::expect(observable); });
+    double size = 0;
+    for (const double coefficient : observable->coefficients)
+      size += std::abs(coefficient);
+    if (error)
+      plan->settings.usage->noteError(*error * size);
+    return value;
+  }
+
   Samples sample(size_t shots, RandomStream &random) override {
-    const std::vector<uint32_t> qubitAt = synthesis::orderOf(plan->sites);
+    const std::vector<uint32_t> qubitAt = synthesis::orderOf(plan->sites());
     return measured<Samples>(
-        plan->sites, [&](const auto &measure) { return measure.sample(shots, qubitAt, random); });
+        plan->sites(), [&](const auto &measure) { return measure.sample(shots, qubitAt, random); });
   }
 
   /// The cuts are those of the qubits' own order.
@@ -121,13 +153,13 @@ public:
     plan->memory.require(std::ldexp(4 * sizeof(Complex), static_cast<int>(qubits)),
                          "the list of probabilities of " + countOf(qubits, "qubit"),
                          "use sample or expect instead");
-    return measured<std::vector<double>>(plan->sites, [&](const auto &measure) {
+    return measured<std::vector<double>>(plan->sites(), [&](const auto &measure) {
       const auto amplitudes = measure.amplitudes();
       std::vector<double> probabilities(amplitudes.size());
       for (uint64_t basis = 0; basis < probabilities.size(); ++basis) {
         uint64_t index = 0;
         for (uint32_t qubit = 0; qubit < qubits; ++qubit)
-          index |= (basis >> qubit & 1) << plan->sites[qubit];
+          index |= (basis >> qubit & 1) << plan->sites()[qubit];
         probabilities[basis] = std::norm(amplitudes[index]);
       }
       return probabilities;
@@ -141,9 +173,9 @@ public:
   std::vector<double> means(const PauliList &strings) override {
     std::vector<PauliString> placed;
     for (const PauliString &string : strings.strings())
-      placed.push_back(onSites(string, plan->sites));
+      placed.push_back(onSites(string, plan->sites()));
     return measured<std::vector<double>>(
-        plan->sites, [&](const auto &measure) { return measure.means(placed); });
+        plan->sites(), [&](const auto &measure) { return measure.means(placed); });
   }
 
   std::optional<std::vector<double>> gradient(const Observable &observable) override {
@@ -156,7 +188,7 @@ public:
     double budget = plan->spareWork + workOfDifferences();
     if (expectedAdjointWork() > budget)
       return std::nullopt;
-    auto derivatives = byAdjoint({plan->circuit, plan->instructions, plan->sites, arguments,
+    auto derivatives = byAdjoint({plan->circuit, plan->instructions, plan->sites(), arguments,
                                   plan->memory, plan->settings, quality.discardedWeight, budget},
                                  observable, expectation);
     plan->spareWork = std::clamp(budget, 0.0, plan->spareWork);
@@ -214,7 +246,7 @@ private:
     const auto parameters = static_cast<double>(std::set(scalars.begin(), scalars.end()).size() +
                                                 std::ranges::count(scalars, 0.0));
     const Forecast forecast(plan->circuit, operationsOf(plan->circuit, plan->instructions,
-                                                        plan->sites, arguments, true));
+                                                        plan->sites(), arguments, true));
     return fixedWork + 2 * parameters * std::max(work, forecast.work(bondNearZero));
   }
 
@@ -231,6 +263,9 @@ private:
         tensors = simulate<Complex>(sites, operations, cap);
       simulatedSites = sites;
     }
+    // A cut has two sides, and its error is shared out over the chain.
+    if (quality.summedError > 0)
+      plan->settings.usage->noteError(2 * quality.summedError / qubits);
     return std::visit(
         [&]<typename Number>(const Tensors<Number> &known) {
           return use(Measure<Number>{known, plan->settings});
@@ -261,10 +296,11 @@ private:
   Tensors<Number> simulate(std::span<const uint32_t> sites, std::span<const Operation> operations,
                            size_t cap) {
     const SimulatorSettings &settings = plan->settings;
-    settings.usage->note(simulator);
     Truncation truncation{settings.mps.truncation, cap};
     truncation.afterCut = [&] {
       settings.poll();
+      if (trial)
+        trial->check(truncation.work, truncation.quality.discardedWeight);
       if (settings.mps.isLastResort && truncation.quality.discardedWeight > 0.9999)
         giveUp(cap);
     };
@@ -281,7 +317,8 @@ private:
     charged = bytes;
     quality = truncation.quality;
     work = truncation.work;
-    settings.usage->note(quality);
+    settings.usage->note(simulator);
+    settings.usage->mps = worseOf(settings.usage->mps, quality);
     return chain;
   }
 
@@ -296,6 +333,7 @@ private:
 
   std::shared_ptr<Plan> plan;
   CircuitArguments arguments;
+  std::optional<Trial> trial;
   std::optional<std::vector<uint32_t>> simulatedSites;
   std::variant<Tensors<double>, Tensors<Complex>> tensors;
   MpsQuality quality;
@@ -304,7 +342,11 @@ private:
 };
 
 std::unique_ptr<SimulatedState> Plan::bind(CircuitArguments arguments) {
-  return std::make_unique<State>(shared_from_this(), std::move(arguments));
+  return std::make_unique<State>(shared_from_this(), std::move(arguments), std::nullopt);
+}
+
+std::unique_ptr<SimulatedState> Plan::bindOnTrial(CircuitArguments arguments, Trial trial) {
+  return std::make_unique<State>(shared_from_this(), std::move(arguments), trial);
 }
 
 class MpsSimulator final : public Simulator {

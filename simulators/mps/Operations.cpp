@@ -10,23 +10,8 @@
 namespace qopt::mps {
 namespace {
 
-constexpr Local identity{1, 0, 0, 1};
 constexpr Local onZero{1, 0, 0, 0};
 constexpr Local onOne{0, 0, 0, 1};
-
-Local scaled(Local matrix, Complex factor) {
-  for (Complex &entry : matrix)
-    entry *= factor;
-  return matrix;
-}
-
-/// exp(-i (x X + y Y + z Z)).
-Local exponential(double x, double y, double z) {
-  const double angle = checkedAngle(std::hypot(x, y, z));
-  const double sine = angle == 0 ? 1 : std::sin(angle) / angle;
-  return {Complex(std::cos(angle), -sine * z), Complex(-sine * y, -sine * x),
-          Complex(sine * y, -sine * x), Complex(std::cos(angle), sine * z)};
-}
 
 class Builder {
 public:
@@ -126,12 +111,6 @@ private:
 };
 
 } // namespace
-
-Local matrixOf(Pauli letter) {
-  return letter == Pauli::X   ? Local{0, 1, 1, 0}
-         : letter == Pauli::Y ? Local{0, Complex(0, -1), Complex(0, 1), 0}
-                              : Local{1, 0, 0, -1};
-}
 
 bool Operation::isReal() const {
   return std::ranges::all_of(factors, [](const Factor &factor) {

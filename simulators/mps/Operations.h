@@ -1,12 +1,12 @@
 #pragma once
 
 #include "simulators/Instructions.h"
-#include "simulators/mps/Product.h"
+#include "simulators/linear/Local.h"
+#include "simulators/linear/Matrix.h"
 
 namespace qopt::mps {
 
-/// Row by row.
-using Local = std::array<Complex, 4>;
+using namespace linear;
 
 /// A unitary that is the sum of two products of one-site matrices. That holds for any Pauli
 /// rotation, a controlled gate, and all ZZ rotations that share a qubit. On one site, the first
@@ -27,10 +27,12 @@ struct Operation {
 /// An operation within this many sites is applied to their joint tensor.
 inline constexpr uint32_t windowSites = 3;
 
-Local matrixOf(Pauli letter);
-
 /// The site of each qubit, such that instructions span few sites.
 std::vector<uint32_t> chooseSites(uint32_t qubits, std::span<const Instruction> instructions);
+
+/// The most qubits on one side of a cut that interact with the other side, in an order that is quick
+/// to find. A chain has 1, and a ladder 2.
+size_t cutWidthOf(uint32_t qubits, std::span<const Instruction> instructions);
 
 /// Rotations by 0 are left out, unless a forecast is to hold for other values too.
 std::vector<Operation> operationsOf(const Circuit &circuit,

@@ -3,6 +3,7 @@
 #include "synthesis/Placement.h"
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 namespace qopt::mps {
@@ -25,28 +26,55 @@ double crowdingOf(std::span<const synthesis::Support> supports, std::span<const 
   return crowding;
 }
 
+std::vector<synthesis::Support> supportsOf(std::span<const Instruction> instructions) {
+  std::set<synthesis::Support> distinct;
+  for (const Instruction &instruction : instructions) {
+    Polling::poll();
+    synthesis::Support support = supportOf(instruction.string);
+    std::sort(support.begin(), support.end());
+    if (support.size() > 1)
+      distinct.insert(std::move(support));
+  }
+  return {distinct.begin(), distinct.end()};
+}
+
+size_t cutWidthIn(std::span<const synthesis::Support> supports, std::span<const uint32_t> sites) {
+  // For each site, how many more of those up to it reach beyond it than for the site before.
+  std::vector<uint32_t> furthest(sites.size());
+  for (const synthesis::Support &support : supports)
+    for (const uint32_t qubit : support)
+      for (const uint32_t other : support)
+        furthest[sites[qubit]] = std::max(furthest[sites[qubit]], sites[other]);
+  std::vector<int> changes(sites.size());
+  for (uint32_t site = 0; site < sites.size(); ++site) {
+    ++changes[site];
+    --changes[std::max(site, furthest[site])];
+  }
+  std::partial_sum(changes.begin(), changes.end(), changes.begin());
+  return changes.empty() ? 0 : std::ranges::max(changes);
+}
+
 } // namespace
+
+size_t cutWidthOf(uint32_t qubits, std::span<const Instruction> instructions) {
+  const std::vector<synthesis::Support> supports = supportsOf(instructions);
+  const synthesis::Affinities affinities(qubits, supports);
+  return std::min(cutWidthIn(supports, synthesis::identity(qubits)),
+                  cutWidthIn(supports, synthesis::orderOf(affinities.breadthFirstOrder())));
+}
 
 std::vector<uint32_t> chooseSites(uint32_t qubits, std::span<const Instruction> instructions) {
   // Annealing needs a table of distances, which grows as the square of the qubits.
   constexpr uint32_t mostAnnealed = 1500;
   // This trades time in planning for an order in which instructions span fewer sites.
   constexpr uint64_t workPerQubit = 200'000;
-  std::set<synthesis::Support> distinct;
-  bool isNarrow = true;
-  for (const Instruction &instruction : instructions) {
-    Polling::poll();
-    synthesis::Support support = supportOf(instruction.string);
-    std::sort(support.begin(), support.end());
-    isNarrow &= support.back() - support.front() < windowSites;
-    if (support.size() > 1)
-      distinct.insert(std::move(support));
-  }
+  const std::vector<synthesis::Support> supports = supportsOf(instructions);
   std::vector<uint32_t> natural = synthesis::identity(qubits);
-  if (isNarrow)
+  if (std::ranges::all_of(supports, [](const synthesis::Support &support) {
+        return support.back() - support.front() < windowSites;
+      }))
     return natural;
 
-  const std::vector<synthesis::Support> supports(distinct.begin(), distinct.end());
   const synthesis::Affinities affinities(qubits, supports);
   std::vector<std::vector<uint32_t>> tries{natural,
                                            synthesis::orderOf(affinities.breadthFirstOrder())};

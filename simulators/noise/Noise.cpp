@@ -2,6 +2,8 @@
 #include "simulators/noise/Trajectories.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 namespace qopt {
 namespace {
@@ -103,31 +105,65 @@ public:
     throw Error("a noisy state is mixed, so it has no entanglement entropy", "leave out --noise");
   }
 
-  std::vector<double> means(const PauliList &strings) override {
-    if (!strings.isDiagonal())
-      throw Error("under --noise, a mean is that of the measured bits, so it takes Z terms only",
-                  "turn X and Y into Z at the end of the circuit");
-    std::vector<double> sums(strings.size());
-    forEachMeanGroup([&](SimulatedState &state, std::span<const Shot> group) {
-      const std::vector<double> own = state.means(strings);
-      for (const Shot &shot : group) {
-        for (size_t term = 0; term < sums.size(); ++term) {
-          bool isNegated = false;
-          for (const uint32_t factor : strings[term])
-            isNegated ^= shot.flips[qubitOf(factor)];
-          sums[term] += isNegated ? -own[term] : own[term];
-        }
-      }
-    });
-    for (size_t term = 0; term < sums.size(); ++term) {
-      sums[term] *= share();
-      for (const uint32_t factor : strings[term])
-        sums[term] *= 1 - 2 * trajectories.readoutErrors[qubitOf(factor)];
-    }
-    return sums;
+  std::vector<double> means(const PauliList &strings) override { return averaged(strings, {}); }
+
+  double expect(const HamiltonianPtr &observable) override {
+    const std::vector<double> values = averaged(*observable->strings, observable->coefficients);
+    return std::inner_product(values.begin(), values.end(), observable->coefficients.begin(),
+                              observable->constant);
   }
 
 private:
+  /// Notes the standard error of the weighted sum, or without weights the largest of any string.
+  std::vector<double> averaged(const PauliList &strings, std::span<const double> weights) {
+    if (!strings.isDiagonal())
+      throw Error("under --noise, a mean is that of the measured bits, so it takes Z terms only",
+                  "turn X and Y into Z at the end of the circuit");
+    std::vector<double> contrasts(strings.size(), 1);
+    for (size_t term = 0; term < strings.size(); ++term)
+      for (const uint32_t factor : strings[term])
+        contrasts[term] *= 1 - 2 * trajectories.readoutErrors[qubitOf(factor)];
+    std::vector<double> sums(strings.size());
+    std::vector<double> squares(weights.empty() ? strings.size() : 1);
+    Usage &usage = *owner.settings.usage;
+    const std::optional<double> innerError = usage.errorOf([&] {
+      forEachMeanGroup([&](SimulatedState &state, std::span<const Shot> group) {
+        const std::vector<double> own = state.means(strings);
+        for (const Shot &shot : group) {
+          double total = 0;
+          for (size_t term = 0; term < sums.size(); ++term) {
+            bool isNegated = false;
+            for (const uint32_t factor : strings[term])
+              isNegated ^= shot.flips[qubitOf(factor)];
+            sums[term] += isNegated ? -own[term] : own[term];
+            if (weights.empty())
+              squares[term] += std::pow(contrasts[term] * own[term], 2);
+            else
+              total += weights[term] * contrasts[term] * (isNegated ? -own[term] : own[term]);
+          }
+          if (!weights.empty())
+            squares[0] += total * total;
+        }
+      });
+    });
+    for (size_t term = 0; term < sums.size(); ++term)
+      sums[term] *= share() * contrasts[term];
+    double variance = 0;
+    double size = weights.empty() ? 1 : 0;
+    for (const double weight : weights)
+      size += std::abs(weight);
+    for (size_t index = 0; index < squares.size(); ++index) {
+      const double mean = weights.empty()
+                              ? sums[index]
+                              : std::inner_product(weights.begin(), weights.end(), sums.begin(), 0.0);
+      variance = std::max(variance, share() * squares[index] - mean * mean);
+    }
+    if (const double error = std::hypot(std::sqrt(share() * variance), size * innerError.value_or(0));
+        error > 0)
+      usage.noteError(error);
+    return sums;
+  }
+
   using Shot = Trajectories::Shot;
   using Visit = std::function<void(SimulatedState &, std::span<const Shot>)>;
 

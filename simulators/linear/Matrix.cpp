@@ -1,4 +1,4 @@
-#include "simulators/mps/Matrix.h"
+#include "simulators/linear/Matrix.h"
 
 #include "core/Diagnostic.h"
 #include "core/Polling.h"
@@ -9,7 +9,7 @@
 #include <future>
 #include <thread>
 
-namespace qopt::mps {
+namespace qopt::linear {
 namespace {
 
 template <typename Number>
@@ -124,4 +124,4 @@ double entropyOf(std::span<const double> weights) {
 template struct Matrix<double>;
 template struct Matrix<Complex>;
 
-} // namespace qopt::mps
+} // namespace qopt::linear

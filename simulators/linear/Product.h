@@ -2,7 +2,7 @@
 
 #include <complex>
 
-namespace qopt::mps {
+namespace qopt::linear {
 
 using Complex = std::complex<double>;
 
@@ -21,4 +21,4 @@ void multiply(const double *left, Strided<double> right, double *result, size_t 
 void multiply(const Complex *left, Strided<Complex> right, Complex *result, size_t rows,
               size_t inner, size_t columns);
 
-} // namespace qopt::mps
+} // namespace qopt::linear

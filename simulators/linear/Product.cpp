@@ -1,4 +1,4 @@
-#include "simulators/mps/Product.h"
+#include "simulators/linear/Product.h"
 
 #include "core/Polling.h"
 #include "core/Vectorised.h"
@@ -8,7 +8,7 @@
 #include <cstring>
 #include <vector>
 
-namespace qopt::mps {
+namespace qopt::linear {
 namespace {
 
 constexpr size_t lanes = 8;
@@ -83,4 +83,4 @@ void multiply(const Complex *left, Strided<Complex> right, Complex *result, size
     result[index] += Complex(-byImaginary[index].imag(), byImaginary[index].real());
 }
 
-} // namespace qopt::mps
+} // namespace qopt::linear

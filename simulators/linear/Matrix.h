@@ -1,11 +1,11 @@
 #pragma once
 
-#include "simulators/mps/Product.h"
+#include "simulators/linear/Product.h"
 
 #include <span>
 #include <vector>
 
-namespace qopt::mps {
+namespace qopt::linear {
 
 /// Column-major, of doubles or complex numbers. Eigen is kept to the one source file.
 template <typename Number>
@@ -43,4 +43,4 @@ struct Matrix {
 /// In bits, of squared Schmidt values.
 double entropyOf(std::span<const double> weights);
 
-} // namespace qopt::mps
+} // namespace qopt::linear
