@@ -41,17 +41,15 @@ bool CorrectedPlan::hasShortCycles() const {
   return false;
 }
 
-const CycleCorrection &CorrectedPlan::correctionFor(const PauliList &strings,
-                                                    const BoundRotations &rotations,
-                                                    bool isApplied) {
+const CycleCorrection &CorrectedPlan::correctionFor(const PauliList &strings, const BoundRotations &rotations) {
   std::vector<double> strengths = model().strengthsIn(rotations);
   for (const CycleCorrection &known : corrections)
-    if (known.strings == strings && known.strengths == strengths && known.isApplied == isApplied)
+    if (known.strings == strings && known.strengths == strengths)
       return known;
   corrections.remove_if([&](const CycleCorrection &known) { return known.strengths != strengths; });
   if (corrections.size() == mostKept)
     corrections.pop_back();
-  return corrections.emplace_front(model(), std::move(strengths), strings, isApplied, exact,
+  return corrections.emplace_front(model(), std::move(strengths), strings, exact,
                                    settings);
 }
 
@@ -71,7 +69,7 @@ CorrectedState::Measured CorrectedState::measure(const PauliList &strings) {
   }
   if (!plan->isTreeLike(strings)) {
     const Usage::Within within(*plan->settings.usage, simulator);
-    measured.cycleErrors = plan->correctionFor(strings, rotations, plan->settings.regionQubits > 0)
+    measured.cycleErrors = plan->correctionFor(strings, rotations)
                                .correct(rotations.arguments, measured.means);
   }
   return measured;
@@ -105,28 +103,10 @@ std::optional<std::vector<double>> CorrectedState::gradient(const Observable &ob
   std::vector<double> derivatives = simulated().gradient(*sum.strings, sum.coefficients);
   if (plan->settings.regionQubits > 0 && !plan->isTreeLike(*sum.strings)) {
     const Usage::Within within(*plan->settings.usage, simulator);
-    plan->correctionFor(*sum.strings, rotations, true)
+    plan->correctionFor(*sum.strings, rotations)
         .correctGradient(rotations.arguments, sum.coefficients, derivatives);
   }
   return derivatives;
-}
-
-void CorrectedState::noteSamplingError(std::span<const double> truncationErrors) {
-  double cycleError = 0;
-  if (const FactorGraph &graph = plan->model().graph; !graph.isForest()) {
-    std::vector<PauliString> parities;
-    for (const Factors &factor : graph.factors)
-      for (PauliString &string = parities.emplace_back(); const uint32_t qubit : factor)
-        string.push_back(pauliFactor(Pauli::Z, qubit));
-    std::ranges::sort(parities, precedes);
-    std::vector<double> unused(parities.size());
-    const Usage::Within within(*plan->settings.usage, simulator);
-    cycleError = std::max(plan->correctionFor(PauliList(std::move(parities)), rotations, false)
-                              .correct(rotations.arguments, unused)
-                              .largest(),
-                          leastError);
-  }
-  plan->settings.usage->noteError(std::hypot(largestOf(truncationErrors), cycleError));
 }
 
 } // namespace qopt::graph

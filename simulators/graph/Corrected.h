@@ -15,8 +15,7 @@ public:
   /// Whether some cycle is short enough for a region to correct it.
   bool hasShortCycles() const;
   /// Valid until the next call.
-  const CycleCorrection &correctionFor(const PauliList &strings, const BoundRotations &rotations,
-                                       bool isApplied);
+  const CycleCorrection &correctionFor(const PauliList &strings, const BoundRotations &rotations);
   virtual const BetheModel &model() const = 0;
 
   const SimulatorSettings &settings;
@@ -44,8 +43,6 @@ protected:
 
   /// Simulates the circuit on the first call.
   virtual BetheState &simulated() = 0;
-  /// Notes how far the mean of one term over the samples may be from its true value.
-  void noteSamplingError(std::span<const double> truncationErrors);
 
   const std::shared_ptr<CorrectedPlan> plan;
   const BoundRotations rotations;

@@ -15,6 +15,14 @@ constexpr uint32_t sizeStep = 4;
 /// Regions that only estimate the error are placed around so many qubits.
 constexpr size_t mostProbes = 12;
 
+size_t neighbourCountOf(const FactorGraph &graph, uint32_t qubit) {
+  std::set<uint32_t> members{qubit};
+  for (const uint32_t link : graph.linksOn[qubit])
+    for (const uint32_t member : graph.factors[graph.links[link].factor])
+      members.insert(member);
+  return members.size() - 1;
+}
+
 } // namespace
 
 double ResidualErrors::ofSum(std::span<const double> weights) const {
@@ -26,11 +34,13 @@ double ResidualErrors::ofSum(std::span<const double> weights) const {
   for (const std::vector<Entry> &entries : byCause) {
     double bias = 0;
     double scatter = 0;
+    double samplingNoise = 0;
     for (const auto &[string, value, multiplicity] : entries) {
       bias += multiplicity * weights[string] * value;
       scatter += multiplicity * std::pow(weights[string] * value, 2);
+      samplingNoise += multiplicity * (multiplicity - 1) * std::pow(weights[string] * value, 2);
     }
-    variance += biasWeight * bias * bias + scatterWeight * scatter;
+    variance += biasWeight * std::max(0.0, bias * bias - std::max(samplingNoise, 0.0)) + scatterWeight * scatter;
   }
   return std::sqrt(variance);
 }
@@ -47,9 +57,9 @@ double ResidualErrors::largest() const {
 }
 
 CycleCorrection::CycleCorrection(const BetheModel &model, std::vector<double> givenStrengths,
-                                 PauliList givenStrings, bool isApplied, Simulator &exact,
+                                 PauliList givenStrings, Simulator &exact,
                                  const SimulatorSettings &settings)
-    : strengths(std::move(givenStrengths)), strings(std::move(givenStrings)), isApplied(isApplied),
+    : strengths(std::move(givenStrengths)), strings(std::move(givenStrings)),
       model(model), exact(exact), settings(settings), instructionsFrom(model.graph.qubitCount()),
       stringsOn(model.graph.qubitCount()), shares(strings.size()) {
   for (const Instruction &instruction : model.list.instructions)
@@ -98,8 +108,9 @@ std::vector<uint32_t> CycleCorrection::chooseCorrected(const RegionFinder &finde
   std::vector<uint32_t> others;
   std::vector<std::optional<Surroundings>> found(stringsOn.size());
   parallelFor(found.size(), settings.threads, [&](uint64_t centre) {
-    const bool isHub = model.graph.linksOn[centre].size() * leastCoverage > size / 2.0;
-    if (isApplied && !stringsOn[centre].empty() && !isHub)
+    // Without most of the centre's neighbours, a region overstates the cycles among the others.
+    const bool isHub = neighbourCountOf(model.graph, centre) >= size;
+    if (!stringsOn[centre].empty() && !isHub)
       found[centre] = finder.around(centre, sizes);
   });
   for (uint32_t centre = 0; centre < found.size(); ++centre) {

@@ -31,9 +31,8 @@ private:
 /// is added to the terms on that qubit.
 class CycleCorrection {
 public:
-  /// With `isApplied` off, the regions only estimate the error.
   CycleCorrection(const BetheModel &model, std::vector<double> strengths, PauliList strings,
-                  bool isApplied, Simulator &exact, const SimulatorSettings &settings);
+                  Simulator &exact, const SimulatorSettings &settings);
 
   ResidualErrors correct(const CircuitArguments &arguments, std::span<double> means) const;
   void correctGradient(const CircuitArguments &arguments, std::span<const double> weights,
@@ -41,7 +40,6 @@ public:
 
   const std::vector<double> strengths;
   const PauliList strings;
-  const bool isApplied;
 
 private:
   /// The circuit on one region, and the strings that are measured there.

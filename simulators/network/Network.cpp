@@ -2,6 +2,7 @@
 #include "simulators/network/Evolution.h"
 #include "simulators/network/Sampler.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace qopt::network {
@@ -59,6 +60,7 @@ public:
   }
 
   NetworkModel network;
+  std::optional<double> samplingError; ///< That was last measured.
 
 private:
   double bytesOf(const Forecast &own, bool isDifferentiating) const {
@@ -101,18 +103,60 @@ public:
   Samples sample(size_t shots, RandomStream &random) override {
     // Up to this work, the bonds are sampled as they are.
     constexpr double mostUncutWork = 1e9;
-    // Beyond it, each may lose this much over the number of shots, which their noise hides.
-    constexpr double unseenWeight = 0.01;
-    Sampler sampler(own.network, simulated().finalSites());
+    // Beyond it, each may lose a weight whose effect stays below the noise of the shots.
+    const double unseenWeight = std::min(1e-4, 0.5 / static_cast<double>(shots));
+    using enum Sampler::Cycles;
+    const Sampler::Cycles cycles = own.network.graph.isForest() ? None
+                                   : own.hasShortCycles()       ? Short
+                                                                : Long;
+    Sampler sampler(own.network, simulated().finalSites(), cycles);
     std::vector<double> errors = state.truncationErrors();
     if (sampler.work() * static_cast<double>(shots) > mostUncutWork)
-      sampler.compress(unseenWeight / static_cast<double>(shots), errors);
+      sampler.compress(unseenWeight, errors);
     Samples samples = sampler.sample(shots, random, own.settings);
-    noteSamplingError(errors);
+    // Fewer shots show no error beside their own noise, so one larger batch stands in for them all.
+    constexpr size_t leastChecked = 200;
+    if (cycles != None && shots >= leastChecked)
+      own.samplingError = errorOf(samples);
+    else if (cycles != None && !own.samplingError)
+      own.samplingError = errorOf(sampler.sample(leastChecked, random, own.settings));
+    own.settings.usage->noteError(
+        std::hypot(errors.empty() ? 0 : std::ranges::max(errors), own.samplingError.value_or(0)));
     return samples;
   }
 
 private:
+  /// Of one term's mean over the samples: how far the bonds' correlations lie from their
+  /// expectation values beyond the noise of the shots, and how far those may be wrong.
+  double errorOf(const Samples &samples) {
+    std::vector<PauliString> pairs;
+    for (const Factors &edge : own.network.graph.factors)
+      pairs.push_back({pauliFactor(Pauli::Z, edge[0]), pauliFactor(Pauli::Z, edge[1])});
+    std::ranges::sort(pairs, precedes);
+    const PauliList strings(std::move(pairs));
+    std::vector<double> expected;
+    const double ofExpected =
+        own.settings.usage->errorOf([&] { expected = means(strings); }).value_or(0);
+    const auto shots = static_cast<double>(samples.size());
+    const auto count = static_cast<double>(strings.size());
+    double bias = 0;
+    double squares = 0;
+    double noise = 0;
+    for (size_t index = 0; const PauliString &pair : strings.strings()) {
+      const double mean = expected[index++];
+      double gap = -mean;
+      for (size_t shot = 0; shot < samples.size(); ++shot)
+        gap += (samples.bit(shot, qubitOf(pair[0])) == samples.bit(shot, qubitOf(pair[1])) ? 1 : -1) /
+               shots;
+      bias += std::copysign(1, mean) * gap / count;
+      squares += gap * gap / count;
+      noise += (1 - mean * mean) / shots / count;
+    }
+    // The noise is taken off with two of its own standard deviations.
+    const double excess = std::max(0.0, squares - noise * (1 + 2 * std::sqrt(2 / count)));
+    return std::hypot(ofExpected, bias, std::sqrt(excess));
+  }
+
   NetworkState &simulated() override {
     if (!isNoted) {
       state.finalSites();

@@ -10,8 +10,8 @@ namespace qopt::network {
 /// The messages are recomputed only when a qubit needs them.
 class Sampler::Shot {
 public:
-  Shot(const Sampler &sampler, bool isForest)
-      : model(sampler.model), sites(sampler.sites), isForest(isForest), wires(sites.size()) {
+  explicit Shot(const Sampler &sampler)
+      : model(sampler.model), sites(sampler.sites), cycles(sampler.cycles), wires(sites.size()) {
     for (size_t qubit = 0; qubit < sites.size(); ++qubit)
       wires[qubit].legs.resize(sites[qubit].bonds.size());
   }
@@ -29,6 +29,8 @@ public:
     projected.resize(tensor.size() / 2);
     for (size_t index = 0; index < projected.size(); ++index)
       projected[index] = tensor[2 * index + bit];
+    if (cycles == Cycles::Short)
+      std::ranges::fill(wires[qubit].legs, Leg());
     outdateFrom(qubit);
     return bit;
   }
@@ -69,15 +71,18 @@ private:
 
   /// Marks the messages that lead away from a measured qubit.
   void outdateFrom(uint32_t qubit) {
-    // Around a cycle every message would depend on every outcome, so only the nearest are marked.
-    constexpr size_t mostMarked = 24;
+    // Where there are cycles, only the nearest are marked, and along a tree. An outcome that came
+    // back around a cycle would be counted twice.
+    constexpr size_t mostMarked = 30;
+    const bool isForest = cycles == Cycles::None;
     std::vector<End> reached{{qubit, std::nullopt}};
     for (size_t next = 0; next < reached.size() && (isForest || reached.size() <= mostMarked);
          ++next) {
       const End from = reached[next];
       for (uint32_t leg = 0; leg < wires[from.qubit].legs.size(); ++leg) {
         const auto [other, otherLeg] = model.across(from.qubit, leg);
-        if (leg == from.leg)
+        if (leg == from.leg || (cycles == Cycles::Short && !wires[other].projected.empty()) ||
+            (!isForest && std::ranges::count(reached, other, &End::qubit) > 0))
           continue;
         if (!std::exchange(wires[other].legs[otherLeg].isOutdated, true) || !isForest)
           reached.push_back({other, otherLeg});
@@ -113,12 +118,12 @@ private:
 
   const NetworkModel &model;
   const std::vector<Site> &sites;
-  const bool isForest;
+  const Cycles cycles;
   std::vector<Wire> wires;
 };
 
-Sampler::Sampler(const NetworkModel &model, std::vector<Site> given)
-    : model(model), sites(std::move(given)) {
+Sampler::Sampler(const NetworkModel &model, std::vector<Site> given, Cycles cycles)
+    : model(model), sites(std::move(given)), cycles(cycles) {
   std::vector<bool> isListed(sites.size());
   for (uint32_t root = 0; root < sites.size(); ++root) {
     for (std::vector<uint32_t> open{root}; !open.empty();) {
@@ -171,10 +176,9 @@ Samples Sampler::sample(size_t shots, RandomStream &random,
                         const SimulatorSettings &settings) const {
   Samples samples(sites.size(), shots);
   const uint64_t seed = random.bits();
-  const bool isForest = model.graph.isForest();
   parallelFor(shots, settings.threads, [&](uint64_t number) {
     RandomStream own(seed, number);
-    Shot shot(*this, isForest);
+    Shot shot(*this);
     for (const uint32_t qubit : order) {
       settings.poll();
       samples.write(number, qubit, shot.measure(qubit, own.uniform()));

@@ -9,7 +9,11 @@ namespace qopt::network {
 /// on a tree.
 class Sampler {
 public:
-  Sampler(const NetworkModel &model, std::vector<Site> sites);
+  /// Among short cycles, messages through measured qubits do not converge, and spoil even the
+  /// correlations of neighbours. So there an outcome is passed on only through unmeasured ones.
+  enum class Cycles : uint8_t { None, Long, Short };
+
+  Sampler(const NetworkModel &model, std::vector<Site> sites, Cycles cycles);
 
   /// Of one shot, roughly in nanoseconds.
   double work() const;
@@ -22,6 +26,7 @@ private:
 
   const NetworkModel &model;
   std::vector<Site> sites;
+  const Cycles cycles;
   std::vector<uint32_t> order; ///< Depth first, so that few messages lie between two qubits.
 };
 
