@@ -19,6 +19,7 @@ SUITES = [
     "large",
     "training",
     "mps",
+    "wide",
     "mean-field",
     "models",
     "circuits",
@@ -56,6 +57,10 @@ def main() -> int:
             import mps
 
             mps.measure(harness, not options.no_peers)
+        elif options.only == "wide":
+            import wide
+
+            wide.measure(harness, options.data, not options.no_peers)
         elif options.only == "mean-field":
             import mean_field
 

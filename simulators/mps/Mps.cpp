@@ -59,15 +59,14 @@ public:
     constexpr size_t widestHopeful = 4;
     // Beyond this, the search for an order takes longer than it is likely to gain.
     constexpr size_t widestOrdered = 12;
-    // What an MPS that truncates is taken to cost, beside another approximation.
-    constexpr double fallbackWork = 2e8;
     // A gradient may follow, which takes many times the work of the state.
     const double handicap = measurement.kind == Measurement::Means ? 20 : 1;
     if (measurement.kind == Measurement::Probabilities && settings.mps.isLastResort)
       return {HUGE_VAL, "gains nothing when all probabilities are listed"};
     const size_t width = cutWidthOf(circuit.qubits, instructions);
     const bool isHopeful = width <= widestHopeful && measurement.kind != Measurement::Probabilities;
-    const Fallback fallback{Fallback::Rough, fallbackWork, isHopeful};
+    // It is the first of the rough ones, since it soon gives up where it is hopeless.
+    const Fallback fallback{Fallback::Rough, 0, isHopeful};
     if (std::isfinite(budget) && width > (budget < 1e9 ? widestHopeful : widestOrdered))
       return {HUGE_VAL, "about " + countOf(width, "qubit") + " interact across a cut", fallback};
     const bool keepsOrder = measurement.kind == Measurement::Entropy;

@@ -204,6 +204,8 @@ Forecast NetworkModel::forecast() const {
   }
   for (uint32_t qubit = 0; qubit < graph.qubitCount(); ++qubit)
     forecast.bytes += sizeof(linear::Complex) * sizeOf(qubit);
+  for (const auto [edge, qubit] : graph.links)
+    forecast.shotWork += workOfShot(sizeOf(qubit), graph.linksOn[qubit].size(), bonds[edge]);
   return forecast;
 }
 

@@ -49,9 +49,15 @@ inline double workOfCut(double size, double bond) {
   return 2000 + size * (8 + 0.3 * bond) + 4 * bond * bond * bond;
 }
 
+/// One bond's share of a site's work in one shot, by the site's size and its number of bonds.
+inline double workOfShot(double size, size_t degree, double bond) {
+  return 500 + static_cast<double>(degree) * size * (bond + 10) / 4;
+}
+
 /// Upper bounds on a simulation, before it is run.
 struct Forecast {
   double work = 0; ///< Roughly in nanoseconds.
+  double shotWork = 0;
   double bytes = 0;
   double historyBytes = 0; ///< What a gradient keeps.
   double scratchBytes = 0; ///< For each thread.

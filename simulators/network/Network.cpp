@@ -27,7 +27,7 @@ public:
 
   Estimate estimate(const Measurement &measurement, const CircuitArguments & /*arguments*/,
                     double /*budget*/) override {
-    // With more neighbours, the bonds that fit are too small for more than one layer.
+    // With more neighbours, the bonds that fit are too small for depth, and each shot is slow.
     constexpr size_t mostUsualDegree = 5;
     const bool isSampled = measurement.kind == Measurement::Samples;
     if (measurement.kind != Measurement::Means && !isSampled)
@@ -41,9 +41,11 @@ public:
                              std::to_string(forecast.largestBond) +
                              (forecast.reachesCap ? ", which may truncate" : "") +
                              (isTree ? "" : ", on a graph with cycles");
+    // The number of shots is not known here, so this is the work of a thousand.
+    const double work = forecast.work + (isSampled ? 1000 * forecast.shotWork : 0);
     if (isTree && !forecast.reachesCap)
-      return {forecast.work, text};
-    const Fallback::Grade grade = degree > mostUsualDegree && forecast.reachesCap ? Fallback::Rough
+      return {work, text};
+    const Fallback::Grade grade = degree > mostUsualDegree && (isSampled || forecast.reachesCap) ? Fallback::Rough
                                   : hasShortCycles() ? Fallback::Corrected
                                                      : Fallback::Close;
     // Truncation is an error that message passing does not have.

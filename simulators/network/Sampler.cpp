@@ -143,7 +143,7 @@ double Sampler::work() const {
   double total = 0;
   for (const Site &site : sites)
     for (const size_t bond : site.bonds)
-      total += static_cast<double>(site.bonds.size() * site.tensor->numbers.rows * (bond + 10)) / 4;
+      total += workOfShot(static_cast<double>(site.tensor->numbers.rows), site.bonds.size(), static_cast<double>(bond));
   return total;
 }
 

@@ -20,9 +20,40 @@ TEST(Auto, TakesTheCheapestExactSimulator) {
   EXPECT_THAT(used("spins(layers(sherrington_kirkpatrick(300).hamiltonian, [1], [1]))"),
               ElementsAre("analytic"));
   EXPECT_THAT(used("spins(layers(ring(500), [1, 2], [1, 2]))"), ElementsAre("lightcone"));
+  EXPECT_THAT(used("spins(layers(sum(Z[i] * Z[(i - 1) // 3] for i in 1..500), ones(4), ones(4)))"),
+              ElementsAre("belief"));
   EXPECT_THAT(used("sample(layers(ring(500), [1], [1]), 5)"), ElementsAre("mps"));
   EXPECT_THAT(used("sample(layers(sum(Z[i] * Z[i + 200] for i in 0..200), [1], [1]), 5)"),
               ElementsAre("statevector"));
+}
+
+TEST(Auto, TriesATruncatingSimulatorFirstAndDropsItIfItLoses) {
+  const auto usage = [](const std::string &step) {
+    return run(imports + R"(
+      let H = sum((1 + i % 3 / 4) * Z[i] * Z[i + 1] + 0.3 * Z[i] for i in 0..25) + 0.7 * Z[0] * Z[2]
+      let steps = )" + step + R"( * ones(12)
+      let energy = expect(layers(H, steps, -steps), H))")
+        .statistics.usage;
+  };
+  EXPECT_THAT(usage("0.05").simulators, ElementsAre("mps"));
+  EXPECT_LT(usage("0.05").errorEstimate, 1e-6);
+  const Usage entangled = usage("0.6");
+  EXPECT_THAT(entangled.simulators, ElementsAre("statevector"));
+  EXPECT_FALSE(entangled.errorEstimate || entangled.mps);
+}
+
+TEST(Auto, ApproximatesWhereNothingIsExactInTime) {
+  const auto usage = [](const std::string &value) {
+    return run(imports + "let H = ising(regular_graph(100, 3, 1)).hamiltonian\nlet v = " + value,
+               {.memoryLimit = size_t{3} << 30})
+        .statistics.usage;
+  };
+  const Usage trained = usage("qaoa_angles(H, 3)");
+  EXPECT_THAT(trained.simulators, ElementsAre("belief"));
+  EXPECT_GT(trained.errorEstimate, 0);
+  EXPECT_THAT(usage("sample(layers(H, [0.2, 0.4], [-0.5, -0.3]), 5)").simulators,
+              ElementsAre("network"));
+  EXPECT_THAT(usage("sample(drive(H, zeros(100)), 5)").simulators, ElementsAre("network"));
 }
 
 TEST(Auto, AFirstCallWithZeroAnglesDoesNotMisleadIt) {
@@ -105,7 +136,7 @@ TEST(Simulators, RefuseWithWhatWouldWork) {
   EXPECT_THAT(errorOf(dense + "let z = spins(s)",
                       {.memoryLimit = 50 << 20, .simulator = Mps, .mps = {.maxBond = 4096}}),
               HasSubstr("--max-bond 64 would fit"));
-  EXPECT_THAT(errorOf(dense + "let z = spins(s)", {.mps = {.maxBond = 8}}),
+  EXPECT_THAT(errorOf(dense + "let z = sample(s, 1)", {.mps = {.maxBond = 8}}),
               HasSubstr("the state of 50 qubits needs 16 PiB"));
   EXPECT_THAT(errorOf(dense + "let z = spins(s)", {.simulator = Analytic}),
               HasSubstr("not one QAOA layer"));

@@ -1,6 +1,8 @@
 #include "test/Support.h"
 
+#include <cmath>
 #include <set>
+#include <sstream>
 
 namespace qopt::test {
 namespace {
@@ -74,6 +76,48 @@ TEST(Qaoa, VariantsDoWhatTheyAreFor) {
     assert best(found, cost) == exact(cost)[0]
     assert len(xy_qaoa(1e170 * Z[0] * Z[1], ones = 1)) == 2
   )");
+}
+
+TEST_F(Published, TransferredAnglesAreThoseOfTheTreeAndOfSk) {
+  const auto expectNear = [](const std::string &call, std::map<std::string, std::string> &row,
+                             double gammaScale, double tolerance) {
+    const Result result = run("import std.angles\nlet a = " + call +
+                              "\nreport gamma = a.gamma\nreport beta = a.beta");
+    for (const auto &[name, scale] : {std::pair{"gamma", gammaScale}, {"beta", -1.0}}) {
+      std::istringstream words(row[std::string(name) + "s"]);
+      for (double wanted = 0; const double angle : realsOf(result, name)) {
+        words >> wanted;
+        EXPECT_NEAR(angle, scale * wanted, tolerance) << call;
+      }
+    }
+  };
+  for (auto &row : dataTable("labs/other_angles/maxcut_regular_fixed_angles.csv"))
+    if (std::stoi(row["p"]) <= 6)
+      expectNear("tree_angles(" + row["degree"] + ", " + row["p"] + ")", row,
+                 std::sqrt(std::stod(row["degree"])) / 2, 0.02);
+  for (auto &row : dataTable("labs/other_angles/sk_infinite_size_angles.csv"))
+    if (std::stoi(row["p"]) <= 6)
+      expectNear("sk_angles(" + row["p"] + ")", row, 1, 0.005);
+}
+
+TEST(Qaoa, EachDepthOfLayerwiseTrainingGains) {
+  const Result result = run(R"(
+    import std.qaoa
+    let H = sum(Z[i] * Z[(i + 1) % 12] for i in 0..12)
+    report values = [each.value / 12 for each in layerwise_angles(fn(g, b) => layers(H, g, b), H, 4)]
+  )");
+  // Farhi et al.: p layers reach -p / (p + 1) on a ring.
+  EXPECT_THAT(realsOf(result, "values"),
+              testing::Pointwise(testing::DoubleNear(1e-5), {-1 / 2.0, -2 / 3.0, -3 / 4.0, -4 / 5.0}));
+}
+
+TEST(Qaoa, MethodsReportTheirAnglesButNotOverTheProgramsOwn) {
+  const std::string start = "import std.qaoa\nlet H = Z[0] * Z[1] - 0.4 * Z[1] * Z[2] + Z[2]\n";
+  for (const std::string call : {"qaoa(H, 2)", "lr_qaoa(H)", "cvar_qaoa(H)", "warm_start_qaoa(H)",
+                                 "multi_angle_qaoa(H)", "xy_qaoa(H, 1)"})
+    EXPECT_THAT(toString(reportOf(run(start + "let found = " + call), "angles")),
+                testing::ContainsRegex("gamma: .*beta: "));
+  EXPECT_EQ(realOf(run(start + "report angles = 0.5\nlet found = qaoa(H)"), "angles"), 0.5);
 }
 
 TEST(Qaoa, SolvesDegenerateProblems) {
