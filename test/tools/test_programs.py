@@ -34,6 +34,12 @@ class Programs(InFolder):
         found = qopt("run", self.write("dock.qopt", source))["reports"]["last"]
         self.assertEqual(found, {"kind": "acceptor", "position": [4, 5, -6]})
 
+    def test_a_name_from_an_own_file_wins_over_the_librarys(self):
+        self.write("own.qopt", "fn transferred_angles() => 7\n")
+        for imports in ('import std.qaoa\nimport "own.qopt"', 'import "own.qopt"\nimport std.qaoa'):
+            program = self.write("main.qopt", f"{imports}\nreport value = transferred_angles()\n")
+            self.assertEqual(qopt("run", program)["reports"], {"value": 7})
+
     def test_random_weights_keep_the_names_of_nodes(self):
         graph = self.write("towns.csv", "source,target\nAyr,Bude\nBude,Cobh\n")
         source = """import std.random
