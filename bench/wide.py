@@ -70,9 +70,11 @@ class Suite:
             self.harness.show("  time over the best simulator's", process.seconds / best, "", 2)
 
     def beside_numpy(self) -> None:
-        ours = self.at(self.harness, self.heavy_hex, ramp(5))
+        gamma, beta = ramp(5)
+        cost = self.written(self.heavy_hex)
+        ours = self.harness.qopt("run", "examples/energy.qopt", P=cost, gamma=gamma, beta=beta)
         running = json.loads(ours.output)["stats"]["seconds"]["run"]
-        theirs = self.harness.fastest(sys.executable, "-c", IN_NUMPY, self.written(self.heavy_hex))
+        theirs = self.harness.fastest(sys.executable, "-c", IN_NUMPY, cost)
         energy, formulas = map(float, theirs.output.split())
         self.harness.failures += abs(energy - wide_cases.TEST_VECTORS[1][2]) > 1e-8
         show = self.harness.show
@@ -113,11 +115,10 @@ class Suite:
         show("1,000 shots of heavy-hex, p = 5", process.seconds, "s", 60)
         show("  their mean's error", abs(mean / wide_cases.TEST_VECTORS[1][2] - 1), "", 0.01)
         if with_peers:
-            # The least bond dimension whose truncation keeps the energy well within 1%.
-            preparing, each, mean = wide_peers.quimb_shots(self.heavy_hex, ramp(5), 4, 3)
-            show("  one shot on quimb", each, "s")
-            show("  the mean of its three shots", mean, "")
-            show("  speed-up over 1,000 of those", (preparing + 1000 * each) / process.seconds, "")
+            seconds, mean = wide_peers.quimb_shots(self.heavy_hex, ramp(5), 48, 1000)
+            show("  the same on quimb", seconds, "s")
+            show("  its mean's error", abs(mean / wide_cases.TEST_VECTORS[1][2] - 1), "")
+            show("  speed-up over quimb", seconds / process.seconds, "times")
 
     def error_estimates(self) -> None:
         cases = [wide_cases.small_case(number) for number in range(100)]
@@ -146,7 +147,7 @@ class Suite:
             energy, stats = self.result(terms, angles, "--simulator=belief")
             self.harness.show(f"{name}: belief's error", abs(energy / exact - 1), "relative")
             self.harness.show("  its running time", stats["seconds"]["run"], "s")
-            for smallest in (1e-3, 1e-4, 1e-5):
+            for smallest in (1e-2, 1e-3):
                 seconds, energy = wide_peers.monoprop_energy(terms, angles, smallest)
                 self.harness.show(f"  monoprop's error at {smallest}", abs(energy / exact - 1), "")
                 self.harness.show("  its time", seconds, "s")

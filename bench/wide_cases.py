@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 Terms = dict[tuple[int, ...], float]
@@ -28,8 +27,15 @@ def read_terms(path: Path) -> Terms:
     return {ast.literal_eval(key): float(c) for key, c in json.loads(path.read_text()).items()}
 
 
+def networkx() -> Any:
+    """Imported late, so that it is no part of the time of `tree_energy` as a process."""
+    import networkx
+
+    return networkx
+
+
 def regular(degree: int, nodes: int, seed: int) -> Terms:
-    return dict.fromkeys(map(tuple, map(sorted, nx.random_regular_graph(degree, nodes, seed).edges)), 1.0)
+    return dict.fromkeys(map(tuple, map(sorted, networkx().random_regular_graph(degree, nodes, seed).edges)), 1.0)
 
 
 def independent_set(graph: Any) -> Terms:
@@ -40,7 +46,7 @@ def independent_set(graph: Any) -> Terms:
 
 def read_independent_set(path: Path) -> Terms:
     lines = (line.split() for line in path.read_text().splitlines() if line.startswith("e"))
-    return independent_set(nx.Graph((int(u) - 1, int(v) - 1) for _, u, v in lines))
+    return independent_set(networkx().Graph((int(u) - 1, int(v) - 1) for _, u, v in lines))
 
 
 def ramp(layers: int, cost: float = 1, mixer: float = 1) -> Angles:
@@ -62,8 +68,8 @@ def small_case(number: int) -> tuple[Terms, Angles]:
     draw = np.random.default_rng([7, number])
     nodes, layers, family = 2 * int(draw.integers(8, 13)), 2 + number % 5, number // 5 % 7
     seed = int(draw.integers(2**31))
-    sparse = nx.gnm_random_graph(nodes, 3 * nodes // 2, seed)
-    small_world = nx.connected_watts_strogatz_graph(nodes, 4, 0.3, seed=seed)
+    sparse = networkx().gnm_random_graph(nodes, 3 * nodes // 2, seed)
+    small_world = networkx().connected_watts_strogatz_graph(nodes, 4, 0.3, seed=seed)
     terms: Terms = [
         regular(3, nodes, seed),
         regular(4, nodes, seed),

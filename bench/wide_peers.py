@@ -10,26 +10,24 @@ def energy_of(terms: Terms, bits: list[int]) -> float:
     return float(sum(c * (-1) ** sum(bits[q] for q in spins) for spins, c in terms.items()))
 
 
-def quimb_shots(terms: Terms, angles: Angles, bond: int, shots: int) -> tuple[float, float, float]:
-    """By simple update and belief propagation: the seconds to prepare, those of a shot, the mean."""
-    import quimb.tensor as tensors
-    from quimb.tensor.belief_propagation import sample_d2bp
+def quimb_shots(terms: Terms, angles: Angles, bond: int, shots: int) -> tuple[float, float]:
+    """The seconds and the mean energy, from an MPS.
+
+    That is quimb's fastest way here: by belief propagation, one shot alone takes about ten seconds.
+    """
+    from quimb.tensor import CircuitMPS
 
     start = time.perf_counter()
-    circuit = tensors.CircuitPEPSSimpleUpdate(edges=list(terms), max_bond=bond)
+    circuit = CircuitMPS(1 + max(map(max, terms)), max_bond=bond, cutoff=1e-8)
     qubits = range(circuit.N)
     gates: list[tuple[object, ...]] = [("H", qubit) for qubit in qubits]
     for gamma, beta in zip(*angles, strict=True):
         gates += [("RZZ", 2 * gamma * c, *pair) for pair, c in terms.items()]
         gates += [("RX", 2 * beta, qubit) for qubit in qubits]
     circuit.apply_gates(gates)
-    state = circuit.psi
-    prepared = time.perf_counter()
-    energies = []
-    for seed in range(shots):
-        bits = sample_d2bp(state.copy(), seed=seed)[0]
-        energies.append(energy_of(terms, [bits[state.site_ind(qubit)] for qubit in qubits]))
-    return prepared - start, (time.perf_counter() - prepared) / shots, float(np.mean(energies))
+    found = [list(map(int, bits)) for bits in circuit.sample(shots, seed=1)]
+    seconds = time.perf_counter() - start
+    return seconds, float(np.mean([energy_of(terms, bits) for bits in found]))
 
 
 def monoprop_energy(terms: Terms, angles: Angles, smallest: float) -> tuple[float, float]:

@@ -35,12 +35,15 @@ double ResidualErrors::ofSum(std::span<const double> weights) const {
     double bias = 0;
     double scatter = 0;
     double samplingNoise = 0;
-    for (const auto &[string, value, multiplicity] : entries) {
-      bias += multiplicity * weights[string] * value;
-      scatter += multiplicity * std::pow(weights[string] * value, 2);
-      samplingNoise += multiplicity * (multiplicity - 1) * std::pow(weights[string] * value, 2);
+    for (const auto &[string, value, multiplicity, cycleRatio] : entries) {
+      const double error = weights[string] * value;
+      bias += multiplicity * cycleRatio * error;
+      scatter += multiplicity * cycleRatio * error * error;
+      samplingNoise += multiplicity * (multiplicity - 1) * std::pow(cycleRatio * error, 2);
     }
-    variance += biasWeight * std::max(0.0, bias * bias - std::max(samplingNoise, 0.0)) + scatterWeight * scatter;
+    // From a sample of the strings, only a bias beyond three standard errors counts.
+    variance += biasWeight * std::max(0.0, bias * bias - 9 * std::max(samplingNoise, 0.0)) +
+                scatterWeight * scatter;
   }
   return std::sqrt(variance);
 }
@@ -50,7 +53,7 @@ double ResidualErrors::largest() const {
   for (const std::vector<Entry> &entries : byCause) {
     double size = 0;
     for (const Entry &entry : entries)
-      size = std::max(size, std::abs(entry.value));
+      size = std::max(size, std::abs(entry.value) * std::sqrt(entry.cycleRatio));
     variance += size * size;
   }
   return std::sqrt(variance);
@@ -148,21 +151,35 @@ std::vector<uint32_t> CycleCorrection::chooseCorrected(const RegionFinder &finde
 void CycleCorrection::chooseProbes(const RegionFinder &finder, std::vector<uint32_t> centres) {
   const std::array sizes{std::max(settings.regionQubits, SimulatorSettings().regionQubits)};
   const size_t count = std::min(centres.size(), mostProbes);
+  // Regions prefer strong terms, so each string counts by its strength.
+  const double strongest = std::ranges::max(strengths);
+  const auto importanceOf = [&](std::span<const uint32_t> positions) {
+    double total = 0;
+    for (const uint32_t position : positions) {
+      const auto factor = model.graph.find(supportOf(strings[position]));
+      total += factor && strongest > 0 ? std::pow(strengths[*factor] / strongest, 2) : 1;
+    }
+    return total;
+  };
   double sampled = 0;
   for (size_t probe = 0; probe < count; ++probe) {
     const uint32_t centre = centres[(2 * probe + 1) * centres.size() / (2 * count)];
     const Surroundings near = finder.around(centre, sizes);
     if (near.regions.empty() || near.regions[0].heldWeight == 0) {
-      sampled += static_cast<double>(stringsOn[centre].size());
+      sampled += importanceOf(stringsOn[centre]);
       for (const uint32_t position : stringsOn[centre])
         unreached.emplace_back(position, near.cycleWeight);
       continue;
     }
     Part &part = probes.emplace_back(partOn(near.regions[0].qubits, centre));
     part.coverage = near.regions[0].heldWeight / near.cycleWeight;
-    sampled += static_cast<double>(part.positions.size());
+    sampled += importanceOf(part.positions);
   }
-  probeMultiplicity = static_cast<double>(std::ranges::count(shares, 0U)) / std::max(sampled, 1.0);
+  std::vector<uint32_t> uncorrected;
+  for (uint32_t position = 0; position < shares.size(); ++position)
+    if (shares[position] == 0)
+      uncorrected.push_back(position);
+  probeMultiplicity = sampled > 0 ? importanceOf(uncorrected) / sampled : 1;
 }
 
 std::vector<std::vector<double>>
@@ -208,20 +225,19 @@ ResidualErrors CycleCorrection::correct(const CircuitArguments &arguments,
   ResidualErrors errors;
   for (uint32_t position = 0; position < means.size(); ++position) {
     if (shares[position] > 0) {
-      errors.add(ResidualErrors::RegionSize, position, changes[position]);
-      errors.add(ResidualErrors::MissedCycles, position, missed[position]);
+      errors.add(ResidualErrors::RegionSize, {position, changes[position]});
+      errors.add(ResidualErrors::MissedCycles, {position, missed[position]});
     }
   }
   for (size_t index = 0; const std::vector<double> &differences : differencesOf(probes, arguments)) {
     const Part &part = probes[index++];
     for (size_t own = 0; const uint32_t position : part.positions)
-      errors.add(ResidualErrors::Uncorrected, position,
-                 differences[own++] / std::sqrt(part.coverage), probeMultiplicity);
+      errors.add(ResidualErrors::Uncorrected, {position, differences[own++], probeMultiplicity, 1 / std::sqrt(part.coverage)});
   }
   // The effect of a cycle on one term, over its weight, at good QAOA angles.
   constexpr double effectPerWeight = 0.1;
   for (const auto &[position, weight] : unreached)
-    errors.add(ResidualErrors::Uncorrected, position, effectPerWeight * weight);
+    errors.add(ResidualErrors::Uncorrected, {position, effectPerWeight * weight});
   return errors;
 }
 

@@ -10,19 +10,19 @@ class ResidualErrors {
 public:
   enum Cause : uint8_t { RegionSize, MissedCycles, Uncorrected };
 
-  /// A signed error of one string, which stands for that of `multiplicity` strings.
-  void add(Cause cause, uint32_t string, double value, double multiplicity = 1) {
-    byCause[cause].push_back({string, value, multiplicity});
-  }
+  /// A signed error of one string.
+  struct Entry {
+    uint32_t string;
+    double value;
+    double multiplicity = 1; ///< It stands for so many strings.
+    double cycleRatio = 1;   ///< The string feels so many times the cycles that gave the value.
+  };
+
+  void add(Cause cause, Entry entry) { byCause[cause].push_back(entry); }
   double ofSum(std::span<const double> weights) const;
   double largest() const;
 
 private:
-  struct Entry {
-    uint32_t string;
-    double value;
-    double multiplicity;
-  };
   std::array<std::vector<Entry>, 3> byCause;
 };
 
