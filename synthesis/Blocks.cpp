@@ -1,6 +1,7 @@
 #include "synthesis/Blocks.h"
 
 #include "core/Polling.h"
+#include "synthesis/Fusion.h"
 
 #include <cmath>
 
@@ -29,9 +30,9 @@ unsigned Block::nativeGates(const Device &device) const {
   return device.entangler == Entangler::Iswap && count < 3 ? 3 - count : count;
 }
 
-std::vector<std::variant<Gate, Block>> blocksOf(const Gates &gates) {
+BlockList blocksOf(const Gates &gates) {
   constexpr size_t none = SIZE_MAX;
-  std::vector<std::variant<Gate, Block>> items;
+  BlockList items;
   std::vector<size_t> open(widthOf(gates), none);
   for (const Gate &gate : gates) {
     Polling::poll();
@@ -60,7 +61,7 @@ std::vector<std::variant<Gate, Block>> blocksOf(const Gates &gates) {
 GateCost costOf(const Gates &gates, const Device &device) {
   GateCost cost;
   std::vector<size_t> depths(widthOf(gates));
-  for (const auto &item : blocksOf(gates)) {
+  for (const auto &item : fusedAcrossOneQubitGates(blocksOf(gates), device)) {
     Polling::poll();
     const auto *block = std::get_if<Block>(&item);
     const unsigned count = block ? block->nativeGates(device) : 0;

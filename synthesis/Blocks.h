@@ -25,8 +25,10 @@ struct Block {
   unsigned nativeGates(const Device &device) const;
 };
 
+using BlockList = std::vector<std::variant<Gate, Block>>;
+
 /// In an order that is equivalent to the gates'. The only two-qubit gate among them is Cx.
-std::vector<std::variant<Gate, Block>> blocksOf(const Gates &gates);
+BlockList blocksOf(const Gates &gates);
 
 /// Of the two-qubit gates.
 struct GateCost {

@@ -1,6 +1,8 @@
 #include "synthesis/Layouts.h"
 
 #include "core/Parallel.h"
+#include "synthesis/Embedding.h"
+#include "synthesis/Skeleton.h"
 
 #include <algorithm>
 #include <set>
@@ -31,29 +33,45 @@ bool areDistinct(std::span<const uint32_t> numbers) {
 
 } // namespace
 
-LayoutCandidates LayoutCandidates::search(const Topology &topology, const Affinities &affinities,
-                                          uint64_t work, unsigned threads) {
-  const uint32_t qubits = affinities.partners.size();
+LayoutCandidates LayoutCandidates::search(const Topology &topology, const std::optional<Topology> &calibrated,
+                                          uint32_t qubits, std::span<const Support> terms, unsigned threads) {
+  // Annealing a layout gains little from more, while routing goes on gaining.
+  constexpr uint64_t work = 6e7;
+  // A qubit with more partners than this is far from fitting any chip.
+  constexpr size_t mostNeighbours = 8;
+  const Topology &byErrors = calibrated ? *calibrated : topology;
+  const Affinities affinities(qubits, terms);
   RandomStream random(0, 0);
-  LayoutCandidates found{std::vector<Placement>(2), topology.findPath(qubits, random)};
+  LayoutCandidates found{std::vector<Placement>(calibrated ? 3 : 2), byErrors.findPath(qubits, random)};
   const Topology line = Topology::line(qubits);
   const std::vector<float> distances = topology.weightedDistances();
+  const auto pairs = skeletonOf(qubits, terms, mostNeighbours);
+  const auto embedding = pairs ? findEmbedding(qubits, *pairs, byErrors, threads) : std::nullopt;
+  if (embedding && embedding->missedPairs == 0 &&
+      std::ranges::all_of(terms, [](const Support &term) { return term.size() == 2; }))
+    return {{embedding->placement}, found.path, orderOf(affinities.breadthFirstOrder())};
+
   parallelFor(found.onDevice.size(), threads, [&](uint64_t index) {
     RandomStream own(1, index);
     std::vector<uint32_t> order = affinities.breadthFirstOrder();
-    // One layout is annealed from a temperature at which it forgets its start. The other is
-    // annealed on a line and then only cooled on the device, which keeps the shape that chains of
-    // terms need.
-    Annealing schedule{work / 2, 4, 0.15, &topology};
+    // Most are annealed from a temperature at which they forget their start. The first is annealed
+    // on a line and then only cooled on the device, which keeps the shape that chains of terms need.
+    Annealing schedule{work, 4, 0.15, &topology};
     if (index == 0) {
       found.onLine = anneal(orderOf(order), affinities, line.weightedDistances(),
-                            {work / 4, 8, 0.2, &line}, own);
+                            {work / 2, 8, 0.2, &line}, own);
       order = orderOf(found.onLine);
-      schedule = {work / 4, 0.3, 0.05, &topology};
+      schedule = {work / 2, 0.3, 0.05, &topology};
     }
-    found.onDevice[index] =
-        anneal(placeAlong(found.path, order, topology), affinities, distances, schedule, own);
-  });
+    found.onDevice[index] = anneal(placeAlong(found.path, order, topology), affinities,
+                                   index == 2 ? byErrors.weightedDistances() : distances, schedule, own);
+  }, Chunking::OneByOne);
+  if (embedding)
+    found.onDevice.insert(found.onDevice.begin(),
+                          embedding->missedPairs == 0
+                              ? embedding->placement
+                              : anneal(embedding->placement, affinities, distances,
+                                       {work / 4, 0.2, 0.05, &topology}, random));
   std::ranges::stable_sort(found.onDevice, {}, [&](const Placement &placement) {
     return costOf(placement, affinities, distances, topology.size());
   });

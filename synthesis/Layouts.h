@@ -2,14 +2,17 @@
 
 #include "synthesis/Placement.h"
 
+#include <optional>
+
 namespace qopt::synthesis {
 
 /// Initial layouts for a device on which not all pairs are coupled. Which is best shows only once
 /// the terms are routed, so synthesis tries each.
 struct LayoutCandidates {
-  /// Anneals them, with about `work` steps.
-  static LayoutCandidates search(const Topology &topology, const Affinities &affinities,
-                                 uint64_t work, unsigned threads);
+  /// An embedding of the terms if there is one, and annealed layouts. `calibrated` has the same
+  /// wires, with lengths that follow the couplers' errors.
+  static LayoutCandidates search(const Topology &topology, const std::optional<Topology> &calibrated,
+                                 uint32_t qubits, std::span<const Support> terms, unsigned threads);
 
   /// With physical qubits in the place of wires, and back. The latter throws for a qubit that is
   /// not in the topology, and for a layout that is not one of `qubits` qubits.

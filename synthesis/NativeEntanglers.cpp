@@ -1,6 +1,6 @@
 #include "core/Polling.h"
-#include "synthesis/Blocks.h"
 #include "synthesis/Decompose.h"
+#include "synthesis/Fusion.h"
 #include "synthesis/Native.h"
 
 #include <cmath>
@@ -129,7 +129,7 @@ private:
 Gates toNativeEntanglers(const Gates &gates, const Device &device) {
   Lowering lowering(device);
   const auto isPlain = [](GateKind kind) { return kind == Cx || (kind < Cx && kind != R); };
-  for (const auto &item : blocksOf(decomposed(gates, isPlain)))
+  for (const auto &item : fusedAcrossOneQubitGates(blocksOf(decomposed(gates, isPlain)), device))
     std::visit([&](const auto &known) { lowering.add(known); }, item);
   return std::move(lowering.gates);
 }

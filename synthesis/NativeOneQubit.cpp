@@ -1,5 +1,6 @@
 #include "core/Polling.h"
 #include "synthesis/Native.h"
+#include "synthesis/Unitary.h"
 
 #include <cmath>
 #include <complex>
@@ -9,7 +10,6 @@ namespace qopt::synthesis {
 namespace {
 
 using enum GateKind;
-using Complex = std::complex<double>;
 
 /// Whole multiples of a quarter turn are made exact, because devices tell pulses apart by angle.
 double snapped(double angle) {
@@ -19,33 +19,6 @@ double snapped(double angle) {
              ? reduced
              : (quarters == -2 ? 2 : quarters) * pi / 2 + 0.0;
 }
-
-/// The matrix [[top, -bottom*], [bottom, top*]].
-struct Unitary {
-  Complex top = 1;
-  Complex bottom = 0;
-
-  static Unitary aboutZ(double angle) { return {std::polar(1.0, -angle / 2), 0}; }
-  static Unitary aboutEquator(double angle, double axis) {
-    return {std::cos(angle / 2), std::sin(angle / 2) * std::polar(1.0, axis - pi / 2)};
-  }
-  static Unitary of(const Gate &gate) {
-    const GateInfo &info = infoOf(gate.kind);
-    Unitary product;
-    for (const auto &[letter, amount, perAxis] : info.pauliForm) {
-      const double angle =
-          amount * (info.hasAngle ? gate.angle.constant : pi) + perAxis * gate.axis;
-      product = product.then(letter == "Z" ? aboutZ(angle)
-                                           : aboutEquator(angle, letter == "X" ? 0 : pi / 2));
-    }
-    return product;
-  }
-
-  Unitary then(const Unitary &next) const {
-    return {next.top * top - std::conj(next.bottom) * bottom,
-            next.bottom * top + std::conj(next.top) * bottom};
-  }
-};
 
 class Resynthesis {
 public:

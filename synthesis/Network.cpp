@@ -3,6 +3,7 @@
 #include "core/Polling.h"
 
 #include <algorithm>
+#include <cmath>
 #include <unordered_map>
 
 namespace qopt::synthesis {
@@ -22,8 +23,33 @@ void dropUnread(Gates &gates, size_t wires) {
 
 } // namespace
 
+size_t Network::depth(size_t wires) const {
+  std::vector<size_t> times(wires + 1);
+  for (const auto [control, target] : cnots)
+    times[control] = times[target] = std::max(times[control], times[target]) + 1;
+  return std::ranges::max(times);
+}
+
+double Network::score(size_t wires, bool isShallow) const {
+  return static_cast<double>(cnots.size()) * (isShallow ? std::pow(depth(wires), 2) : 1);
+}
+
 bool ParityProblem::isQuadratic() const {
   return std::ranges::all_of(terms, [](const Support &term) { return term.size() == 2; });
+}
+
+size_t ParityProblem::largestDegree() const {
+  std::vector<size_t> degrees(qubits + 1);
+  for (const Support &term : terms)
+    for (const uint32_t qubit : term)
+      ++degrees[qubit];
+  return std::ranges::max(degrees);
+}
+
+bool ParityProblem::isNativeAt(const Placement &placement) const {
+  return std::ranges::all_of(terms, [&](const Support &term) {
+    return term.size() == 2 && topology.distance(placement[term[0]], placement[term[1]]) == 1;
+  });
 }
 
 Unfolded unfold(const Network &network, const ParityProblem &problem,

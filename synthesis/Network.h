@@ -19,6 +19,10 @@ struct Network {
   std::vector<Cnot> cnots;
 
   void add(uint32_t control, uint32_t target) { cnots.push_back({control, target}); }
+  /// Of the CNOTs, on so many wires.
+  size_t depth(size_t wires) const;
+  /// What a search lowers: the count, or else a blend of it with the depth.
+  double score(size_t wires, bool isShallow) const;
   void addSwap(uint32_t a, uint32_t b) { cnots.insert(cnots.end(), {{a, b}, {b, a}, {a, b}}); }
 };
 
@@ -31,6 +35,10 @@ struct ParityProblem {
   bool isOpen = false;
 
   bool isQuadratic() const;
+  /// The most terms that one qubit is in.
+  size_t largestDegree() const;
+  /// Whether each term is a pair on a coupler.
+  bool isNativeAt(const Placement &placement) const;
 };
 
 /// The network's gates, with each term's rotation where its parity first turns up.

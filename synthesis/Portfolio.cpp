@@ -5,6 +5,7 @@
 #include "synthesis/Blocks.h"
 #include "synthesis/Peephole.h"
 #include "synthesis/Strategy.h"
+#include "synthesis/rewriting/Anneal.h"
 
 #include <algorithm>
 #include <memory>
@@ -99,21 +100,80 @@ private:
   std::vector<Task> tasks;
 };
 
-std::tuple<double, double, double> rankOf(const Candidate &candidate, const Portfolio &portfolio) {
-  const std::vector<Angle> angles(portfolio.problem.terms.size(), 1);
-  Gates gates = unfold(candidate.network, portfolio.problem, angles).gates;
-  for (Gate &gate : gates) {
-    gate.a = portfolio.problem.topology.ids[gate.a];
-    gate.b = portfolio.problem.topology.ids[gate.b];
+/// A network is rated as the layers will use it: there, back, and there again.
+GateCost costAsLayers(const Network &network, const Portfolio &portfolio) {
+  // On a longer network, the gates that fuse where two layers meet are too few to matter.
+  constexpr size_t longestRepeated = 3000;
+  const ParityProblem &problem = portfolio.problem;
+  const size_t layers =
+      problem.isOpen || network.cnots.size() > longestRepeated ? 1 : std::min<size_t>(portfolio.layers, 3);
+  Gates layer = unfold(network, problem, std::vector<Angle>(problem.terms.size(), 1)).gates;
+  for (Gate &gate : layer) {
+    gate.a = problem.topology.ids[gate.a];
+    gate.b = problem.topology.ids[gate.b];
   }
-  cancelGates(gates);
-  const auto [count, depth, infidelity] = costOf(gates, portfolio.device);
-  if (portfolio.options.goal == Goal::Depth)
-    return {depth, count, infidelity};
-  if (portfolio.options.goal == Goal::Fidelity)
-    return {infidelity, count, depth};
-  return {count, infidelity, depth};
+  cancelGates(layer);
+  Gates gates = layer;
+  for (size_t count = 1; count < layers; ++count) {
+    for (const uint32_t id : problem.topology.ids)
+      gates.push_back(turn(GateKind::Rx, id, 1));
+    std::ranges::reverse(layer);
+    gates.insert(gates.end(), layer.begin(), layer.end());
+  }
+  GateCost cost = costOf(gates, portfolio.device);
+  const size_t copies = std::min<size_t>(problem.isOpen ? 1 : portfolio.layers, 3) / layers;
+  return {copies * cost.gates, copies * cost.depth, static_cast<double>(copies) * cost.infidelity};
 }
+
+/// Rates candidates, and keeps them in the order of the goal.
+class Ranking {
+public:
+  Ranking(const Portfolio &portfolio, size_t mostDepth) : portfolio(portfolio), mostDepth(mostDepth) {}
+
+  void add(std::vector<Candidate> candidates) {
+    const size_t first = entries.size();
+    for (Candidate &candidate : candidates)
+      entries.push_back({std::move(candidate)});
+    parallelFor(
+        candidates.size(), portfolio.options.threads,
+        [&](uint64_t index) { entries[first + index].rank = rankOf(entries[first + index].candidate.network); },
+        Chunking::OneByOne);
+    std::ranges::stable_sort(entries, {}, &Entry::rank);
+  }
+
+  const Candidate &best() const { return entries.front().candidate; }
+
+  /// The best, and the best of another strategy, unless that is too far behind to catch up.
+  std::array<Candidate, 2> mostPromising() const {
+    const double mostBehind = portfolio.options.goal == Goal::Depth ? 1.6 : 1.15;
+    for (const Entry &entry : entries)
+      if (entry.candidate.strategy != best().strategy &&
+          std::get<1>(entry.rank) < mostBehind * std::get<1>(entries.front().rank))
+        return {best(), entry.candidate};
+    return {best(), best()};
+  }
+
+private:
+  using Rank = std::tuple<bool, double, double, double>;
+  struct Entry {
+    Candidate candidate;
+    Rank rank;
+  };
+
+  Rank rankOf(const Network &network) const {
+    const auto [count, depth, infidelity] = costAsLayers(network, portfolio);
+    const bool isTooDeep = network.depth(portfolio.problem.topology.size()) > mostDepth;
+    if (portfolio.options.goal == Goal::Depth)
+      return {isTooDeep, depth, count, infidelity};
+    if (portfolio.options.goal == Goal::Fidelity)
+      return {isTooDeep, infidelity, count, depth};
+    return {isTooDeep, count, depth, infidelity};
+  }
+
+  const Portfolio &portfolio;
+  size_t mostDepth;
+  std::vector<Entry> entries;
+};
 
 } // namespace
 
@@ -130,13 +190,12 @@ void requireKnownStrategies(const Options &options) {
 
 Candidate Portfolio::decide() {
   const Topology &topology = problem.topology;
-  double work = totalWork * options.effort * share;
+  const double work = totalWork * options.effort * share;
   const bool isFree = placement.empty();
   std::vector<Placement> starts{placement};
   std::vector<Placement> onLine{identity(problem.qubits)};
   std::vector<uint32_t> path;
   if (isFree && !topology.isComplete) {
-    work -= work / workPerLayoutWork;
     starts = layouts.onDevice;
     onLine.insert(onLine.begin(), layouts.onLine);
     path = layouts.path;
@@ -158,24 +217,41 @@ Candidate Portfolio::decide() {
   Searches searches(options);
   for (const Placement &start : starts)
     searches.add({problem, start, isFree, device.findBasisGate(GateKind::Rzz) != nullptr,
-                  &start == starts.data()});
+                  &start == starts.data(), options.goal});
   const bool hasLine = wantsLine && path.size() == problem.qubits && problem.isQuadratic();
   const Topology straight = Topology::line(hasLine ? problem.qubits : 0);
   const ParityProblem straightened{straight, problem.qubits, problem.terms, problem.isOpen};
   if (hasLine)
     for (const Placement &start : onLine)
-      searches.add({straightened, start, isFree, false, &start == onLine.data()}, path);
+      searches.add({straightened, start, isFree, false, &start == onLine.data(), options.goal}, path);
   searches.run(work, options.threads, candidates);
   if (candidates.empty())
-    throw Error("the strategy " + quote(options.strategy) +
+    throw NoNetwork("the strategy " + quote(options.strategy) +
                     " does not apply to these terms on this device, or ran out of its budget",
                 "leave --strategy out, or raise --effort");
 
-  std::vector<std::tuple<double, double, double>> ranks(candidates.size());
-  parallelFor(
-      candidates.size(), options.threads,
-      [&](uint64_t index) { ranks[index] = rankOf(candidates[index], *this); }, Chunking::OneByOne);
-  return candidates[std::ranges::min_element(ranks) - ranks.begin()];
+  // Terms that fit the chip are never spread out in time for the sake of a few gates.
+  const auto fits = [&](const Placement &start) { return problem.isNativeAt(start); };
+  const bool isNative = !topology.isComplete && options.strategy.empty() && std::ranges::any_of(starts, fits);
+  const size_t mostDepth = isNative ? 2 * problem.largestDegree() : SIZE_MAX;
+  Ranking ranking(*this, mostDepth);
+  ranking.add(std::move(candidates));
+  if (!options.strategy.empty())
+    return ranking.best();
+
+  // Each of two networks gets this multiple of the strategies' work, since it gains for longer.
+  // A chip gets less, to leave time for its layouts and its search for fidelity.
+  const double rewritingShare = options.goal == Goal::Fidelity ? 0.5 : topology.isComplete ? 1.8 : 1;
+  const std::array<Candidate, 2> promising = ranking.mostPromising();
+  std::vector rewritten(promising.begin(), promising.end());
+  parallelFor(rewritten.size(), options.threads, [&](uint64_t index) {
+    RandomStream random(4, index);
+    rewritten[index].network =
+        annealed(promising[index].network, problem,
+                 {options.goal, isFree, mostDepth, static_cast<uint64_t>(rewritingShare * work)}, random);
+  });
+  ranking.add(std::move(rewritten));
+  return ranking.best();
 }
 
 } // namespace qopt::synthesis

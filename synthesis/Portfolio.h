@@ -6,11 +6,14 @@
 
 namespace qopt::synthesis {
 
-/// All searches for one circuit at effort 1: about half a second on one core.
-inline constexpr double totalWork = 3.5e8;
-/// A layout gets a fifth of the work. Annealing gains little from more, while routing goes on
-/// gaining.
-inline constexpr double workPerLayoutWork = 5;
+/// The strategies' searches for one circuit and goal at effort 1: about a third of a second on one core.
+inline constexpr double totalWork = 2.4e8;
+
+/// The strategy that the user has named gives no network.
+class NoNetwork : public Error {
+public:
+  using Error::Error;
+};
 
 struct Candidate {
   std::string_view strategy;
@@ -28,6 +31,7 @@ struct Portfolio {
   const LayoutCandidates &layouts;
   std::span<const uint32_t> line;    ///< An order to try on a line.
   std::vector<Candidate> candidates; ///< Networks that are already known.
+  size_t layers = 1; ///< How often the circuit has these terms.
 
   /// Runs the strategies that apply, and returns the best network by the goal. The result does not
   /// depend on the number of threads.

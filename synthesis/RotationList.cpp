@@ -20,7 +20,8 @@ public:
       : rotationList{circuit.qubits}, scalars(scalars), resets(resets) {
     requireRotations(leastRotationsOf(circuit));
     rotationList.layout = circuit.layout;
-    for (uint32_t qubit = 0; qubit < circuit.qubits; ++qubit) {
+    const bool isW = circuit.start.kind == StartKind::Dicke && circuit.start.weight == 1 && circuit.qubits > 1;
+    for (uint32_t qubit = 0; qubit < circuit.qubits && !isW; ++qubit) {
       if (circuit.start.kind == StartKind::Plus)
         clifford(H, qubit);
       else if (circuit.start.kind == StartKind::Bits
@@ -28,7 +29,9 @@ public:
                    : qubit + circuit.start.weight >= circuit.qubits)
         clifford(X, qubit);
     }
-    if (circuit.start.kind == StartKind::Dicke && circuit.start.weight < circuit.qubits)
+    if (isW)
+      prepareW(circuit.qubits);
+    else if (circuit.start.kind == StartKind::Dicke && circuit.start.weight < circuit.qubits)
       spreadOnes(circuit.qubits, circuit.start.weight);
     for (const CircuitStep &step : circuit.steps)
       visitPlain(step, [&](const auto &known) { add(known); });
@@ -95,6 +98,26 @@ private:
     controlledRy(string, controls.subspan(1), angle / 2);
     string.push_back(pauliFactor(Pauli::Z, controls.front()));
     controlledRy(std::move(string), controls.subspan(1), -angle / 2);
+  }
+
+  /// A single one spreads from the middle of a line to both ends, in 2 n - 3 CNOTs.
+  void prepareW(uint32_t qubits) {
+    const uint32_t middle = qubits / 2;
+    rotate(Pauli::Y, middle, 2 * std::acos(std::sqrt(static_cast<double>(middle) / qubits)));
+    clifford(X, middle - 1);
+    clifford(Cx, middle, middle - 1);
+    // The next qubit is still |0>, so a controlled rotation of it takes one CNOT.
+    const auto handOn = [&](uint32_t from, uint32_t to, uint32_t sharers) {
+      const double angle = std::asin(std::sqrt(1.0 / sharers));
+      rotate(Pauli::Y, to, angle);
+      clifford(Cx, from, to);
+      rotate(Pauli::Y, to, -angle);
+      clifford(Cx, to, from);
+    };
+    for (uint32_t qubit = middle - 1; qubit > 0; --qubit)
+      handOn(qubit, qubit - 1, qubit + 1);
+    for (uint32_t qubit = middle; qubit + 1 < qubits; ++qubit)
+      handOn(qubit, qubit + 1, qubits - qubit);
   }
 
   /// Split-and-shift steps (Bärtschi and Eidenbenz, arXiv:1904.07358), from ones on the last

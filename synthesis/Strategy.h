@@ -1,6 +1,7 @@
 #pragma once
 
 #include "synthesis/Network.h"
+#include "synthesis/Options.h"
 
 #include <functional>
 #include <optional>
@@ -16,6 +17,7 @@ struct Strategy {
     bool isFree = false;  ///< The network may start from another placement than this.
     bool hasRzz = false;  ///< The device runs a ZZ rotation as one gate.
     bool isFirst = false; ///< Among the placements that are tried.
+    Goal goal = Goal::Gates;
   };
 
   /// It gets the budget of work in proportion to its weight, and may give up.

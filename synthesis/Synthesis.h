@@ -11,18 +11,25 @@ namespace qopt::synthesis {
 /// What the searches have found for one device under one set of options. They do not look at
 /// angles, so a circuit that comes again with new angles searches nothing.
 struct SearchCache {
+  /// Only a guard against a run that never repeats a circuit.
+  static constexpr size_t mostEntries = 4096;
+
   using Terms = std::vector<Support>;
   struct NetworkKey {
     auto operator<=>(const NetworkKey &) const = default;
 
     uint32_t qubits = 0;
     bool isOpen = false;
-    double share = 0;
+    Goal goal = Goal::Gates;
+    double work = 0;
+    size_t layers = 0;
     std::vector<std::vector<uint32_t>> terms;
     std::vector<std::vector<uint32_t>> placements; ///< The given one, and all that are tried.
   };
 
-  std::map<std::tuple<uint32_t, uint64_t, Terms>, LayoutCandidates> layouts;
+  std::map<std::pair<uint32_t, Terms>, LayoutCandidates> layouts;
+  /// Which goal and effort have given the best circuit, by its qubits, steps and terms.
+  std::map<std::tuple<uint32_t, size_t, Terms>, size_t> winners;
   std::map<NetworkKey, Candidate> networks;
   FrameFinder frames;
 };
@@ -34,7 +41,8 @@ struct Synthesized {
   size_t networksReused = 0;
 };
 
-/// On physical qubits. Nothing where all pairs are coupled, or the list has a fixed layout.
+/// On physical qubits. Nothing where all pairs are coupled, or the list has a fixed layout. They do not
+/// depend on the goal or the effort.
 std::optional<LayoutCandidates> proposeLayouts(const RotationList &list, const Device &device,
                                                const Options &options,
                                                SearchCache *cache = nullptr);

@@ -12,8 +12,6 @@ struct Workload {
   double shareOf(const std::vector<Support> &terms) const;
   /// Only terms that make up most of the circuit may choose the layout.
   bool leads(const std::vector<Support> &terms) const;
-  /// The share of the search that chooses the layout.
-  double leadingShare() const;
 
   uint32_t qubits;
   std::vector<Step> steps;

@@ -23,7 +23,7 @@ struct Layout : impl::LayoutBase<Layout> {
       std::vector<std::string> parameters;
       if (const auto candidates = synthesis::proposeLayouts(
               readRotations(function, parameters), device,
-              {.goal = goalNamed(optimize), .effort = effort, .threads = threads}, cache))
+              {.threads = threads}, cache))
         writeCandidates(function, *candidates);
     };
     if (mlir::failed(forEachPauliFunction(getOperation(), layOut)))
@@ -36,9 +36,7 @@ struct Layout : impl::LayoutBase<Layout> {
 } // namespace
 
 std::unique_ptr<mlir::Pass> layoutFor(const PipelineOptions &given) {
-  const synthesis::Options &options = given.synthesis;
-  auto pass = std::make_unique<Layout>(LayoutOptions{
-      .optimize = nameOf(options.goal), .effort = options.effort, .threads = options.threads});
+  auto pass = std::make_unique<Layout>(LayoutOptions{.threads = given.synthesis.threads});
   pass->cache = given.cache;
   return pass;
 }

@@ -1,6 +1,7 @@
 #include "simulators/network/Model.h"
 
 #include "core/Polling.h"
+#include "synthesis/Skeleton.h"
 
 #include <algorithm>
 #include <cmath>
@@ -36,51 +37,18 @@ NetworkModel::NetworkModel(Circuit circuit, BondLimits limits)
   placeOperations();
 }
 
-/// Each term gets the bonds that join its qubits, with the pairs that most terms share first. So
-/// terms along the paths of a chip give the chip's own graph, and no triangles.
 void NetworkModel::chooseBonds() {
-  // In a wider term, only qubits that follow each other are candidates for a bond.
-  constexpr size_t widestClique = 8;
-  std::set<Factors> supports;
+  std::vector<Factors> supports;
   for (const graph::PauliRotation &rotation : list.rotations)
     if (rotation.string.size() > 1)
-      supports.insert(supportOf(rotation.string));
-  std::map<Factors, std::vector<const Factors *>> supportsWith;
-  for (const Factors &support : supports) {
-    Polling::poll();
-    for (size_t second = 1; second < support.size(); ++second)
-      for (size_t first = support.size() > widestClique ? second - 1 : 0; first < second; ++first)
-        supportsWith[{support[first], support[second]}].push_back(&support);
-  }
-  std::vector<const Factors *> pairs;
-  for (const auto &entry : supportsWith)
-    pairs.push_back(&entry.first);
-  std::ranges::stable_sort(pairs, {}, [&](const Factors *pair) {
-    return std::tuple(!supports.contains(*pair), -std::ssize(supportsWith[*pair]),
-                      (*pair)[1] - (*pair)[0]);
-  });
-
-  const auto isJoinedWithin = [&](const Factors &pair, const Factors &support) {
-    Factors reached{pair[0]};
-    for (size_t next = 0; next < reached.size(); ++next)
-      for (uint32_t leg = 0; leg < graph.linksOn[reached[next]].size(); ++leg)
-        if (const uint32_t other = across(reached[next], leg).first;
-            std::ranges::binary_search(support, other) && std::ranges::count(reached, other) == 0)
-          reached.push_back(other);
-    return std::ranges::count(reached, pair[1]) > 0;
-  };
-  for (const Factors *pair : pairs) {
-    Polling::poll();
-    if (std::ranges::any_of(supportsWith[*pair],
-                            [&](const Factors *support) { return isJoinedWithin(*pair, *support); }))
-      continue;
-    graph.factorOn(*pair);
-    for (const uint32_t qubit : *pair)
-      if (graph.linksOn[qubit].size() > mostBonds)
-        throw NotApplicable("a tensor network takes at most " + std::to_string(mostBonds) +
-                                " neighbours for each qubit, and this circuit is denser",
-                            "use --simulator auto");
-  }
+      supports.push_back(supportOf(rotation.string));
+  const auto pairs = synthesis::skeletonOf(graph.qubitCount(), supports, mostBonds);
+  if (!pairs)
+    throw NotApplicable("a tensor network takes at most " + std::to_string(mostBonds) +
+                            " neighbours for each qubit, and this circuit is denser",
+                        "use --simulator auto");
+  for (const Factors &pair : *pairs)
+    graph.factorOn(pair);
 }
 
 void NetworkModel::placeOperations() {

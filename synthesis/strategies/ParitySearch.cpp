@@ -4,6 +4,7 @@
 #include "synthesis/strategies/Strategies.h"
 
 #include <cmath>
+#include <numeric>
 #include <set>
 #include <unordered_set>
 
@@ -16,6 +17,7 @@ struct Taste {
   size_t moves;      ///< How many CNOTs that help the cheapest terms are tried.
   unsigned patience; ///< For this many steps after a term is done, every CNOT is tried.
   double homing;     ///< The weight of the way back to a permutation, per CNOT.
+  double haste;      ///< The weight of each layer by which a CNOT starts after the wires' mean.
 };
 
 /// Terms are kept as sets of the wires' present contents, and a term is done when its set has one
@@ -23,8 +25,9 @@ struct Taste {
 template <size_t Words>
 class Search {
 public:
-  Search(const Topology &topology, const std::vector<std::vector<uint32_t>> &terms, bool isOpen)
-      : topology(topology), cost(topology), isOpen(isOpen) {
+  Search(const Topology &topology, const std::vector<std::vector<uint32_t>> &terms, bool isOpen, bool isShallow)
+      : topology(topology), cost(topology), isOpen(isOpen), isShallow(isShallow) {
+    start.times.resize(isShallow ? topology.size() : 0);
     for (const std::vector<uint32_t> &wires : terms) {
       Set set;
       for (const uint32_t wire : wires)
@@ -46,21 +49,24 @@ public:
     budget = std::min<uint64_t>(budget, 300'000 * start.terms.size() * topology.size());
     std::optional<std::vector<Cnot>> best;
     Taste bestTaste{};
+    double lowest = HUGE_VAL;
     uint64_t workPerWidth = 1;
     const auto attempt = [&](const Taste &taste, size_t width, uint64_t limit) {
       const uint64_t before = cost.work;
-      auto found = beam(taste, width, limit, best ? best->size() * 5 / 4 : SIZE_MAX, random.bits());
-      if (found && (!best || found->size() < best->size())) {
+      auto found = beam(taste, width, limit, best ? best->size() * (isShallow ? 6 : 5) / 4 : SIZE_MAX, random.bits());
+      const double score = found ? Network{{}, *found}.score(topology.size(), isShallow) : HUGE_VAL;
+      if (score < lowest) {
+        lowest = score;
         best = std::move(found);
         bestTaste = taste;
         workPerWidth = (cost.work - before) / width + 1;
       }
     };
-    attempt({0.5, 8, 0, 0.1}, 1, budget);
+    attempt({0.5, isShallow ? 32U : 8U, 0, 0.1, isShallow ? 0.1 : 0}, 1, budget);
     for (int tries = 0; best && tries < 60 && cost.work < budget / 4; ++tries)
-      attempt({0.15 + 0.85 * random.uniform(), size_t{2} << random.below(6),
+      attempt({0.15 + 0.85 * random.uniform(), size_t{isShallow ? 8U : 2U} << random.below(6),
                everyCnot.size() <= mostCnotsToTry ? static_cast<unsigned>(random.below(4)) : 0,
-               0.4 * random.uniform()},
+               0.4 * random.uniform(), isShallow ? std::exp(-4 * random.uniform()) : 0},
               1, budget / 2);
     for (int tries = 0; best && tries < 3 && cost.work + 3 * workPerWidth < budget; ++tries)
       attempt(bestTaste, std::min<size_t>((budget - cost.work) / workPerWidth, widest),
@@ -78,6 +84,7 @@ private:
   struct State {
     std::vector<Term> terms;
     std::vector<Term> qubits; ///< Of a closed network: each start qubit as a parity of the wires.
+    std::vector<uint32_t> times; ///< If depth counts, that so far on each wire.
     float weight = 0;
     uint64_t fingerprint = 0; ///< Equal for the same CNOTs in another order.
     unsigned stale = 0;
@@ -146,6 +153,10 @@ private:
     }
   }
 
+  static uint32_t startOf(const State &state, Cnot cnot) {
+    return std::max(state.times[cnot.control], state.times[cnot.target]);
+  }
+
   void apply(State &state, Cnot cnot) {
     for (std::vector<Term> *terms : {&state.terms, &state.qubits}) {
       for (Term &term : *terms) {
@@ -155,6 +166,8 @@ private:
         term.cost = cost(term.wires);
       }
     }
+    if (isShallow)
+      state.times[cnot.control] = state.times[cnot.target] = startOf(state, cnot) + 1;
     const bool didFinish =
         std::erase_if(state.terms, [](const Term &term) { return term.cost == 0; }) > 0;
     state.stale = didFinish ? 0 : state.stale + 1;
@@ -184,9 +197,10 @@ private:
         Polling::poll();
         const State &state = states[parent];
         const size_t first = children.size();
+        const double meanTime = std::reduce(state.times.begin(), state.times.end(), 0.0) / topology.size();
         for (const Cnot cnot :
              state.stale < taste.patience ? everyCnot : helpfulCnots(state, taste.moves))
-          children.push_back({state.weight, parent, cnot});
+          children.push_back({state.weight + static_cast<float>(isShallow ? taste.haste * (startOf(state, cnot) - meanTime) : 0), parent, cnot});
         weigh(std::span(children).subspan(first), state.terms, weights);
         weigh(std::span(children).subspan(first), state.qubits, homing);
       }
@@ -233,6 +247,7 @@ private:
   const Topology &topology;
   GatheringCost<Words> cost;
   bool isOpen;
+  bool isShallow;
   State start;
   std::vector<Cnot> everyCnot; ///< Ascending by target.
   std::vector<Cnot> helpful;
@@ -242,7 +257,7 @@ private:
 } // namespace
 
 std::optional<Network> searchParities(const ParityProblem &problem, const Placement &placement,
-                                      uint64_t work, RandomStream &random) {
+                                      bool isShallow, uint64_t work, RandomStream &random) {
   std::set<uint32_t> used;
   for (const Support &term : problem.terms)
     for (const uint32_t qubit : term)
@@ -257,10 +272,10 @@ std::optional<Network> searchParities(const ParityProblem &problem, const Placem
     for (const uint32_t qubit : term)
       terms.back().push_back(std::ranges::lower_bound(wires, placement[qubit]) - wires.begin());
   }
-  const auto found = wires.size() <= 64 ? Search<1>(region, terms, problem.isOpen).run(work, random)
+  const auto found = wires.size() <= 64 ? Search<1>(region, terms, problem.isOpen, isShallow).run(work, random)
                      : wires.size() <= 128
-                         ? Search<2>(region, terms, problem.isOpen).run(work, random)
-                         : Search<4>(region, terms, problem.isOpen).run(work, random);
+                         ? Search<2>(region, terms, problem.isOpen, isShallow).run(work, random)
+                         : Search<4>(region, terms, problem.isOpen, isShallow).run(work, random);
   if (!found)
     return std::nullopt;
   Network network{placement};

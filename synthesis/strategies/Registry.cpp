@@ -28,13 +28,44 @@ Searches ladder(const Setting &in) {
 }
 
 Searches beam(const Setting &in) {
-  // On a chip there are two placements. Without them, two random streams keep two cores busy.
+  // On a chip there are several placements. Without them, two random streams keep two cores busy.
   const bool isComplete = in.problem.topology.isComplete;
+  // A router nearly always does better on pairs, so one try is enough there.
+  if (!isComplete && in.problem.isQuadratic() && !in.isFirst)
+    return {};
   return Searches(
       isComplete ? 2 : 1,
       {in.problem.isQuadratic() && !isComplete ? 0.5 : 1, [=](uint64_t work, RandomStream &random) {
-         return searchParities(in.problem, in.placement, work, random);
+         return searchParities(in.problem, in.placement, in.goal == Goal::Depth, work, random);
        }});
+}
+
+Searches colouring(const Setting &in) {
+  if (!in.problem.isNativeAt(in.placement))
+    return {};
+  return {{0, [=](uint64_t, RandomStream &random) {
+             return colouredRounds(in.problem, in.placement, random);
+           }}};
+}
+
+Searches comb(const Setting &in) {
+  // It pays for all pairs, so below this share of them a router always wins.
+  constexpr size_t pairsPerTerm = 5;
+  const size_t pairs = size_t{in.problem.qubits} * (in.problem.qubits - 1) / 2;
+  if (in.problem.topology.isComplete || !in.isFree || !in.isFirst || !in.problem.isQuadratic() ||
+      pairsPerTerm * in.problem.terms.size() < pairs)
+    return {};
+  return {{0.1, [=](uint64_t work, RandomStream &random) {
+             return parityComb(in.problem, work, random);
+           }}};
+}
+
+Searches blockRouter(const Setting &in) {
+  if (in.problem.isQuadratic())
+    return {};
+  return {{0.6, [=](uint64_t work, RandomStream &random) {
+             return routeBlocks(in.problem, in.placement, in.isFree, in.goal == Goal::Depth, work, random);
+           }}};
 }
 
 Searches gray(const Setting &in) {
@@ -66,7 +97,7 @@ Searches labs(const Setting &in) {
 Strategy::Search greedyRoute(const Setting &in, double weight, Carrier carrier) {
   return {weight, [=](uint64_t work, RandomStream &random) {
             return networkOf(
-                routeGreedily(in.problem, in.placement, in.isFree, carrier, work, random),
+                routeGreedily(in.problem, in.placement, in.isFree, carrier, in.goal == Goal::Depth, work, random),
                 in.problem, carrier);
           }};
 }
@@ -102,10 +133,13 @@ std::deque<Strategy> &registry() {
       {"ladder", ladder},
       {"beam", beam},
       {"gray", gray},
+      {"colouring", colouring},
+      {"parity-comb", comb},
       {"shared-pairs", sharedPairsOf},
       // It is here to reproduce a paper's counts, and never wins.
       {.name = "labs-greedy", .searches = labs, .competesByDefault = false},
       {"router", router},
+      {"block-router", blockRouter},
       {.name = "swap-network", .searches = swapNetwork, .isOnLine = true},
       {.name = "parity-line", .searches = parityLine, .isOnLine = true}};
   return strategies;

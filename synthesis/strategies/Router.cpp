@@ -15,6 +15,7 @@ struct Taste {
   double exponent; ///< Below 1, close pairs pull harder than far ones.
   double bonus;    ///< For making a pair adjacent.
   float noise;
+  float haste; ///< How much a swap loses for each layer that it would start after the earliest.
 };
 
 /// One greedy try. It takes the swap that shortens the open terms most per CNOT. A term whose
@@ -40,7 +41,8 @@ public:
     while (openCount > 0) {
       Polling::poll();
       work += bonds.size() + 100;
-      const size_t best = std::ranges::max_element(scores) - scores.begin();
+      const size_t best = taste.haste > 0 ? bestEarlyBond(taste.haste)
+                                          : std::ranges::max_element(scores) - scores.begin();
       if (scores[best] > 1e-4F)
         swap(bonds[best].a, bonds[best].b);
       else
@@ -60,6 +62,24 @@ private:
     uint32_t b;
     float length;
   };
+
+  size_t bestEarlyBond(float haste) {
+    const auto startOf = [&](size_t bond) { return std::max(times[bonds[bond].a], times[bonds[bond].b]); };
+    uint32_t earliest = UINT32_MAX;
+    for (size_t bond = 0; bond < bonds.size(); ++bond)
+      earliest = std::min(earliest, scores[bond] > 0 ? startOf(bond) : UINT32_MAX);
+    std::pair<float, size_t> best{0, 0};
+    for (size_t bond = 0; bond < bonds.size(); ++bond)
+      if (scores[bond] > 0)
+        best = std::max(best, {scores[bond] / (1 + haste * static_cast<float>(startOf(bond) - earliest)), bond});
+    work += 3 * bonds.size();
+    return best.second;
+  }
+
+  void add(Route::Move move) {
+    times[move.a] = times[move.b] = std::max(times[move.a], times[move.b]) + 2 + move.swaps;
+    route.moves.push_back(move);
+  }
 
   void reset(const Placement &start, const Taste &taste, uint64_t seed) {
     const uint32_t wires = topology.size();
@@ -89,6 +109,7 @@ private:
       openCount += !isAdjacent;
     }
     route = {start};
+    times.assign(wires, 0);
     scores.resize(bonds.size());
     scoredAt.assign(bonds.size(), SIZE_MAX);
     for (uint32_t wire = 0; wire < wires; ++wire)
@@ -131,7 +152,7 @@ private:
   void flush(uint32_t qubit) {
     for (const uint32_t partner : std::exchange(ready[qubit], {})) {
       std::erase(ready[partner], qubit);
-      route.moves.push_back({position[qubit], position[partner], false, true});
+      add({position[qubit], position[partner], false, true});
     }
   }
 
@@ -141,7 +162,7 @@ private:
     std::erase(ready[moved[1]], moved[0]);
     flush(moved[0]);
     flush(moved[1]);
-    route.moves.push_back({a, b, true, isFused});
+    add({a, b, true, isFused});
     std::swap(occupant[a], occupant[b]);
     std::swap(position[moved[0]], position[moved[1]]);
     for (const uint32_t qubit : moved) {
@@ -199,16 +220,17 @@ private:
   size_t openCount = 0;
   std::vector<float> scores;
   std::vector<size_t> scoredAt;
+  std::vector<uint32_t> times; ///< The depth so far, on each wire.
   Route route;
 };
 
 } // namespace
 
 Route routeGreedily(const ParityProblem &problem, const Placement &placement, bool isStartFree,
-                    Carrier carrier, uint64_t work, RandomStream &random) {
+                    Carrier carrier, bool isShallow, uint64_t work, RandomStream &random) {
   Router router(problem, carrier);
   Route best;
-  size_t fewest = SIZE_MAX;
+  double lowest = HUGE_VAL;
   Taste bestTaste{};
   Placement start = placement;
   const size_t mostTries = 10 * problem.terms.size();
@@ -216,11 +238,12 @@ Route routeGreedily(const ParityProblem &problem, const Placement &placement, bo
     const Taste taste = tries >= 12 && tries % 3 != 0
                             ? bestTaste
                             : Taste{0.1 + 0.9 * random.uniform(), 2 * std::pow(random.uniform(), 2),
-                                    static_cast<float>(0.3 * random.uniform())};
+                                    static_cast<float>(0.3 * random.uniform()),
+ static_cast<float>(isShallow ? std::exp(-4 * random.uniform()) : 0)};
     Placement end;
     Route route = router.run(start, taste, random.bits(), end);
-    if (const size_t count = networkOf(route, problem, carrier).cnots.size(); count < fewest) {
-      fewest = count;
+    if (const double score = networkOf(route, problem, carrier).score(problem.topology.size(), isShallow); score < lowest) {
+      lowest = score;
       best = std::move(route);
       bestTaste = taste;
     }

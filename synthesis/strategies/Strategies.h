@@ -5,12 +5,22 @@
 #include <optional>
 
 // Each search has a budget of work, in steps of about a nanosecond, and never one of time.
+// With `isShallow`, it looks for a low depth too.
 
 namespace qopt::synthesis {
 
 /// Each term on its own, along a tree that is then undone. It works for every problem.
 /// `inLayers` puts terms on disjoint qubits side by side, instead of similar ones in a row.
 Network ladders(const ParityProblem &problem, const Placement &placement, bool inLayers);
+
+/// For pairs that all lie on couplers: rounds of rotations that share no qubit, by edge colouring.
+Network colouredRounds(const ParityProblem &problem, const Placement &placement,
+                       RandomStream &random);
+
+/// All pairs on a chip, from a placement of its own: a path with as many wires hanging on it as
+/// possible. Those take one CNOT for each pair, and the path's own two (after arXiv:2501.14020).
+std::optional<Network> parityComb(const ParityProblem &problem, uint64_t work,
+                                  RandomStream &random);
 
 /// For quadratic terms and all pairs coupled. Each wire steps from one partner's parity to the
 /// next, so that all pairs take n (n - 1) / 2 + n - 1 CNOTs.
@@ -30,7 +40,13 @@ Network sharedPairs(const ParityProblem &problem, const Placement &placement, bo
 /// A beam search over single CNOTs, on the wires that the placement spans. It gives nothing if the
 /// problem is too large for the budget.
 std::optional<Network> searchParities(const ParityProblem &problem, const Placement &placement,
-                                      uint64_t work, RandomStream &random);
+                                      bool isShallow, uint64_t work, RandomStream &random);
+
+/// For terms that lie within each other, as those of a clause do. It swaps the qubits of each
+/// largest term together, and gives all terms on them one small network.
+std::optional<Network> routeBlocks(const ParityProblem &problem, const Placement &placement,
+                                   bool isStartFree, bool isShallow, uint64_t work,
+                                   RandomStream &random);
 
 /// How quadratic terms meet: neighbouring wires exchange their qubits, rotate them, or do both.
 struct Route {
@@ -56,7 +72,7 @@ enum class Carrier : uint8_t {
 /// Greedy swaps, in any order of the terms. Many tries, each from where an earlier one ended if
 /// the start is free.
 Route routeGreedily(const ParityProblem &problem, const Placement &placement, bool isStartFree,
-                    Carrier carrier, uint64_t work, RandomStream &random);
+                    Carrier carrier, bool isShallow, uint64_t work, RandomStream &random);
 
 /// On a line: layers of swaps on even and odd bonds in turn, less those that no term needs.
 Route routeOddEven(const ParityProblem &problem, const Placement &placement);

@@ -1,0 +1,292 @@
+#include "synthesis/Embedding.h"
+
+#include "core/Parallel.h"
+#include "core/Polling.h"
+
+#include <algorithm>
+#include <bitset>
+#include <cmath>
+#include <utility>
+
+// Subgraph matching by constraint propagation with restarts, after McCreesh, Prosser and Trimble's
+// Glasgow solver. Plain backtracking, as in VF2, gets lost in the long paths of a sparse chip.
+
+namespace qopt::synthesis {
+namespace {
+
+constexpr uint32_t none = UINT32_MAX;
+
+template <size_t Words>
+class Matcher {
+public:
+  Matcher(uint32_t qubits, std::span<const Support> pairs, const Topology &topology,
+          RandomStream random)
+      : topology(topology), random(random), partners(qubits), failures(qubits, 1),
+        placement(qubits, none), levels(qubits + 1, std::vector<Wires>(qubits)) {
+    for (const Support &pair : pairs) {
+      partners[pair[0]].push_back(pair[1]);
+      partners[pair[1]].push_back(pair[0]);
+    }
+    measureTopology();
+    measurePattern();
+  }
+
+  /// One descent, which gives up after so many dead ends. `noise` blurs the couplers' lengths.
+  std::optional<Placement> attempt(uint64_t deadEnds, double noise) {
+    patience = deadEnds;
+    blur = noise;
+    std::ranges::fill(placement, none);
+    for (uint32_t qubit = 0; qubit < partners.size(); ++qubit)
+      for (uint32_t wire = 0; wire < topology.size(); ++wire)
+        levels[0][qubit][wire] = topology.neighbours(wire).size() >= partners[qubit].size();
+    const bool isFound = descend(0);
+    isImpossible = !isFound && patience > 0;
+    return isFound ? std::optional(placement) : std::nullopt;
+  }
+
+  /// Stops asking that the pair which has failed most be coupled.
+  bool relax() {
+    std::tuple<double, uint32_t, uint32_t> worst{0, 0, 0};
+    for (uint32_t qubit = 0; qubit < partners.size(); ++qubit)
+      for (const uint32_t partner : partners[qubit])
+        worst = std::max(worst, {std::sqrt(failures[qubit] * failures[partner]) *
+                                     static_cast<double>(partners[qubit].size() + partners[partner].size()),
+                                 qubit, partner});
+    const auto [weight, a, b] = worst;
+    std::erase(partners[a], b);
+    std::erase(partners[b], a);
+    std::ranges::fill(failures, 1);
+    measurePattern();
+    return weight > 0;
+  }
+
+  uint64_t work = 0;
+  bool isImpossible = false; ///< The last attempt has tried everything.
+
+private:
+  using Wires = std::bitset<64 * Words>;
+  /// Qubits that are further apart constrain each other too little to be worth a table.
+  static constexpr uint8_t farthest = 24;
+
+  template <typename Visit>
+  void forEach(const Wires &wires, Visit visit) const {
+    for (size_t wire = wires._Find_first(); wire < topology.size(); wire = wires._Find_next(wire))
+      visit(wire);
+  }
+
+  void measureTopology() {
+    bool isBipartite = true;
+    for (uint32_t wire = 0; wire < topology.size(); ++wire)
+      for (const uint32_t other : topology.neighbours(wire))
+        isBipartite &= topology.distance(0, wire) != topology.distance(0, other);
+    // Entries from `farthest` on keep only whether the distance is even or odd.
+    within.resize(topology.size());
+    for (uint32_t wire = 0; wire < topology.size(); ++wire)
+      for (uint32_t other = 0; other < topology.size(); ++other)
+        for (unsigned steps = 0; steps < within[wire].size(); ++steps)
+          within[wire][steps][other] =
+              other != wire && (steps >= farthest || topology.distance(wire, other) <= steps) &&
+              (!isBipartite || steps == farthest + 2 ||
+               (topology.distance(wire, other) + steps) % 2 == 0);
+  }
+
+  void measurePattern() {
+    const size_t count = partners.size();
+    steps.assign(count * count, farthest + 2);
+    for (uint32_t source = 0; source < count; ++source) {
+      uint8_t *row = &steps[source * count];
+      row[source] = 0;
+      std::vector reached{source};
+      for (size_t next = 0; next < reached.size(); ++next) {
+        for (const uint32_t partner : partners[reached[next]]) {
+          if (row[partner] != farthest + 2)
+            continue;
+          row[partner] = row[reached[next]] == farthest + 1 ? farthest : row[reached[next]] + 1;
+          reached.push_back(partner);
+        }
+      }
+    }
+    work += 10 * count * count;
+  }
+
+  bool fail(uint32_t qubit) {
+    ++failures[qubit];
+    return false;
+  }
+
+  /// Each qubit must be beside a possible wire of each of its partners, and no two share a wire.
+  bool propagate(std::vector<Wires> &domains) {
+    // A larger domain has neighbours nearly everywhere.
+    constexpr size_t mostSpread = 24;
+    waiting.clear();
+    sizes.clear();
+    for (uint32_t qubit = 0; qubit < placement.size(); ++qubit)
+      if (placement[qubit] == none && domains[qubit].count() <= mostSpread)
+        waiting.push_back(qubit);
+    while (!waiting.empty()) {
+      const uint32_t qubit = waiting.back();
+      waiting.pop_back();
+      Wires beside;
+      forEach(domains[qubit], [&](uint32_t wire) { beside |= within[wire][1], work += 3; });
+      work += 30;
+      for (const uint32_t partner : partners[qubit]) {
+        if (placement[partner] != none || (domains[partner] & ~beside).none())
+          continue;
+        if ((domains[partner] &= beside).none())
+          return fail(partner);
+        if (domains[partner].count() <= mostSpread)
+          waiting.push_back(partner);
+      }
+    }
+    for (uint32_t qubit = 0; qubit < placement.size(); ++qubit)
+      if (placement[qubit] == none)
+        sizes.push_back(domains[qubit].count() << 16 | qubit);
+    std::ranges::sort(sizes);
+    work += 30 * sizes.size() + 3 * placement.size();
+    // Once k qubits have only k wires among them, those are closed to all later qubits.
+    Wires closed;
+    Wires shared;
+    for (size_t sharers = 0; const uint32_t entry : sizes) {
+      Wires &domain = domains[entry & 0xFFFF];
+      shared |= domain &= ~closed;
+      const size_t room = shared.count();
+      if (domain.none() || room < ++sharers)
+        return fail(entry & 0xFFFF);
+      if (room == sharers) {
+        closed |= std::exchange(shared, {});
+        sharers = 0;
+      }
+    }
+    return true;
+  }
+
+  bool place(size_t level, uint32_t qubit, uint32_t wire) {
+    placement[qubit] = wire;
+    const uint8_t *row = &steps[qubit * placement.size()];
+    for (uint32_t other = 0; other < placement.size(); ++other)
+      if (placement[other] == none &&
+          (levels[level + 1][other] = levels[level][other] & within[wire][row[other]]).none())
+        return fail(other);
+    return propagate(levels[level + 1]);
+  }
+
+  bool descend(size_t level) {
+    if (level == placement.size())
+      return true;
+    const std::vector<Wires> &domains = levels[level];
+    std::pair<double, uint32_t> tightest{HUGE_VAL, 0};
+    for (uint32_t qubit = 0; qubit < placement.size(); ++qubit) {
+      if (placement[qubit] != none)
+        continue;
+      const auto choices = static_cast<double>(domains[qubit].count() - 1) + 0.01;
+      tightest = std::min(tightest, {choices / (failures[qubit] * (0.01 + static_cast<double>(partners[qubit].size()))), qubit});
+    }
+    const uint32_t qubit = tightest.second;
+    std::vector<std::pair<double, uint32_t>> wires;
+    forEach(domains[qubit], [&](uint32_t wire) {
+      double length = blur * random.uniform();
+      for (const uint32_t partner : partners[qubit])
+        length += placement[partner] == none ? 0 : topology.length(wire, placement[partner]);
+      wires.emplace_back(length, wire);
+    });
+    std::ranges::sort(wires);
+    for (const auto &[length, wire] : wires) {
+      if (place(level, qubit, wire) && descend(level + 1))
+        return true;
+      placement[qubit] = none;
+      if (patience == 0 || --patience == 0)
+        return false;
+    }
+    return false;
+  }
+
+  const Topology &topology;
+  RandomStream random;
+  std::vector<std::vector<uint32_t>> partners;
+  std::vector<double> failures;
+  /// For each wire and number of steps, the other wires that a walk of that length can end on.
+  std::vector<std::array<Wires, farthest + 3>> within;
+  std::vector<uint8_t> steps; ///< Between each two qubits, as an index of that.
+
+  Placement placement;
+  std::vector<std::vector<Wires>> levels; ///< The possible wires of each qubit, at each depth.
+  std::vector<uint32_t> waiting;
+  std::vector<uint32_t> sizes;
+  uint64_t patience = 0;
+  double blur = 0;
+};
+
+/// The pairs beyond what the wires of highest degree can take.
+size_t surplusOf(uint32_t qubits, std::span<const Support> pairs, const Topology &topology) {
+  std::vector<size_t> wanted(topology.size());
+  std::vector<size_t> offered;
+  for (const Support &pair : pairs)
+    for (const uint32_t qubit : pair)
+      ++wanted[qubit];
+  for (uint32_t wire = 0; wire < topology.size(); ++wire)
+    offered.push_back(topology.neighbours(wire).size());
+  std::ranges::sort(wanted, std::greater());
+  std::ranges::sort(offered, std::greater());
+  size_t ends = 0;
+  for (size_t rank = 0; rank < qubits; ++rank)
+    ends += std::max(wanted[rank], offered[rank]) - offered[rank];
+  return (ends + 1) / 2;
+}
+
+template <size_t Words>
+std::optional<std::pair<Embedding, double>> search(uint32_t qubits, std::span<const Support> pairs,
+                                                   const Topology &topology, uint64_t stream) {
+  // The search for a whole embedding, for better ones after it, and after each pair that is let go.
+  constexpr uint64_t firstWork = 8e8;
+  const uint64_t betterWork = std::min<uint64_t>(1e8, 1e6 * qubits);
+  constexpr uint64_t relaxedWork = 1.5e7;
+  const size_t mostMissed = 1 + pairs.size() / 10;
+  const size_t surplus = surplusOf(qubits, pairs, topology);
+  if (surplus > mostMissed)
+    return std::nullopt;
+  Matcher<Words> matcher(qubits, pairs, topology, RandomStream(3, stream));
+  std::optional<std::pair<Embedding, double>> best;
+  uint64_t limit = surplus > 0 ? relaxedWork : firstWork;
+  for (size_t relaxed = 0, restarts = 1;; ++restarts) {
+    Polling::poll();
+    // The ruler sequence: mostly short descents, and now and then a long one.
+    if (const auto placement = matcher.attempt(30 * (restarts & -restarts), restarts % 2 ? 0.3 : 5)) {
+      Embedding found{*placement};
+      double length = 0;
+      for (const Support &pair : pairs) {
+        const unsigned distance = topology.distance(found.placement[pair[0]], found.placement[pair[1]]);
+        found.missedPairs += distance > 1;
+        length += distance > 1 ? 10.0 * distance
+                               : topology.length(found.placement[pair[0]], found.placement[pair[1]]);
+      }
+      limit = best ? limit : matcher.work + betterWork;
+      if (!best || length < best->second)
+        best = {std::move(found), length};
+    }
+    if (matcher.work < limit && !matcher.isImpossible)
+      continue;
+    if (best || relaxed++ == mostMissed || !matcher.relax())
+      return best;
+    limit = matcher.work + relaxedWork;
+    restarts = 0;
+  }
+}
+
+} // namespace
+
+std::optional<Embedding> findEmbedding(uint32_t qubits, std::span<const Support> pairs,
+                                       const Topology &topology, unsigned threads) {
+  // The search keeps a set of wires for each qubit at each depth, which bounds its size.
+  constexpr uint32_t mostWires = 512;
+  if (pairs.empty() || topology.size() > mostWires)
+    return std::nullopt;
+  std::array<std::optional<std::pair<Embedding, double>>, 2> found;
+  parallelFor(found.size(), threads, [&](uint64_t stream) {
+    found[stream] = topology.size() <= 192 ? search<3>(qubits, pairs, topology, stream)
+                                           : search<mostWires / 64>(qubits, pairs, topology, stream);
+  });
+  const auto &best = !found[0] || (found[1] && found[1]->second < found[0]->second) ? found[1] : found[0];
+  return best ? std::optional(best->first) : std::nullopt;
+}
+
+} // namespace qopt::synthesis
