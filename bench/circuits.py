@@ -1,24 +1,24 @@
-"""Compiling one QAOA layer for a device, beside Qiskit's level 3 and pytket."""
+"""Compiling QAOA for a device, beside the recorded counts of other tools and Qiskit's time."""
 
 import ast
 import csv
 import json
-import math
 import statistics
 import time
+from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import instances
 from harness import Harness
-from pytket import Circuit, OpType
-from pytket.passes import AutoRebase, GreedyPauliSimp
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
 from qiskit.transpiler import CouplingMap
 
 GAMMA = 0.1234
+LAYERS = 3
 
 
 def live_couplers(device: Path) -> CouplingMap:
@@ -46,54 +46,37 @@ def read_terms(model: Path) -> tuple[int, dict[tuple[int, ...], float]]:
     return 1 + max(map(max, terms)), terms
 
 
-def qiskit_layer(model: Path) -> QuantumCircuit:
+def qiskit_seconds(model: Path, couplers: CouplingMap | None) -> float:
+    """Of transpiling the same three layers at level 3."""
     qubits, terms = read_terms(model)
     cost = SparsePauliOp.from_sparse_list([("Z" * len(s), s, c) for s, c in terms.items()], qubits)
     circuit = QuantumCircuit(qubits)
-    circuit.append(PauliEvolutionGate(cost, GAMMA), circuit.qubits)
-    return circuit
-
-
-def pytket_layer(model: Path) -> QuantumCircuit:
-    """By GreedyPauliSimp. Any permutation at its end is free, as it is for the others."""
-    qubits, terms = read_terms(model)
-    simplified = Circuit(qubits)
-    for spins, coefficient in terms.items():
-        simplified.add_gate(OpType.PhaseGadget, 2 * GAMMA * coefficient / math.pi, list(spins))
-    GreedyPauliSimp().apply(simplified)
-    AutoRebase({OpType.CX, OpType.Rz, OpType.Rx}, allow_swaps=True).apply(simplified)
-    circuit = QuantumCircuit(qubits)
-    for command in simplified.get_commands():
-        gate = getattr(circuit, command.op.type.name.lower())
-        gate(*(math.pi * turn for turn in command.op.params), *(q.index[0] for q in command.qubits))
-    return circuit
-
-
-def level_3(layer: QuantumCircuit, couplers: CouplingMap | None) -> tuple[int, int, float]:
-    """Gives the CZ count and depth, and the seconds of transpiling alone."""
-    circuit = QuantumCircuit(layer.num_qubits)
-    circuit.h(circuit.qubits)
-    circuit.compose(layer, inplace=True)
-    circuit.rx(0.6, circuit.qubits)
+    circuit.ry(1, circuit.qubits)
+    for layer in range(1, LAYERS + 1):
+        circuit.append(PauliEvolutionGate(cost, GAMMA * layer), circuit.qubits)
+        circuit.rx(-0.6 / layer, circuit.qubits)
     circuit.measure_all()
     start = time.perf_counter()
-    result = transpile(
+    transpile(
         circuit,
         coupling_map=couplers,
         basis_gates=["cz", "rz", "sx", "x"],
         optimization_level=3,
         seed_transpiler=1,
     )
-    seconds = time.perf_counter() - start
-    return result.count_ops()["cz"], result.depth(lambda step: step.name == "cz"), seconds
+    return time.perf_counter() - start
 
 
-def compile_layer(
-    harness: Harness, model: Path, device: object, goal: str = "gates"
+def compiled(
+    harness: Harness, model: Path, device: object, goal: str = "gates", **inputs: object
 ) -> tuple[dict[str, Any], float]:
-    flags = ["--device", device, "--optimize", goal, "-o", harness.folder / "layer.qasm"]
-    process = harness.qopt("compile", "examples/layer.qopt", *flags, P=model)
-    return json.loads(process.output), process.seconds
+    flags = ["--device", device, "--optimize", goal, "-o", harness.folder / "layers.qasm"]
+    process = replace(harness, repeats=1).qopt(
+        "compile", "examples/deep.qopt", *flags, P=model, **inputs
+    )
+    manifest = json.loads(process.output)
+    harness.failures += not manifest["verified"]
+    return manifest, process.seconds
 
 
 def measure_rows(harness: Harness, data: Path) -> None:
@@ -101,55 +84,54 @@ def measure_rows(harness: Harness, data: Path) -> None:
         "fez": data / "devices" / "ibm" / "conf_fez.json",
         "cepheus": data / "devices" / "rigetti" / "cepheus-1-108q.json",
     }
-    ratios: dict[bool, list[float]] = {False: [], True: []}
-    print("\n| Cost | Device | CZ | Best peer | Depth | Qiskit | pytket | Seconds | Qiskit |")
-    layers: dict[Path, QuantumCircuit] = {}
-    with (data / "layers" / "peers.csv").open() as file:
+    peers: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
+    with (data / "layers" / "peers_by_tool.csv").open() as file:
         for row in csv.DictReader(file):
-            model, chip = data / "layers" / row["file"], chips.get(row["device"])
-            couplers = chip and live_couplers(chip)
-            few, seconds = compile_layer(harness, model, chip or "all:100")
-            shallow, depth_seconds = compile_layer(harness, model, chip or "all:100", "depth")
-            count, depth = few["two_qubit_gates"], shallow["two_qubit_depth"]
-            seconds = max(seconds, depth_seconds)
-            _, qiskit_depth, qiskit_seconds = min(
-                (level_3(qiskit_layer(model), couplers) for _ in range(harness.repeats)),
-                key=lambda outcome: outcome[2],
-            )
-            if model not in layers:
-                layers[model] = pytket_layer(model)
-            _, pytket_depth, _ = level_3(layers[model], couplers)
-            ratios[chip is not None].append(count / int(row["best"]))
-            missed = (
-                count > int(row["best"])
-                or depth > min(qiskit_depth, pytket_depth)
-                or seconds > 3 * qiskit_seconds + 2
-            )
-            harness.failures += missed
-            print(
-                f"| {model.stem} | {row['device']} | {count} | {row['best']} | {depth} "
-                f"| {qiskit_depth} | {pytket_depth} | {seconds:.2f} | {qiskit_seconds:.2f} |"
-                + " MISSED"
-                * missed,
-                flush=True,
-            )
-    for on_chip, name, bar in ((False, "all pairs coupled", 0.88), (True, "the two chips", 0.60)):
-        harness.show(
-            f"CZ over the best peer's, {name}", statistics.geometric_mean(ratios[on_chip]), "", bar
+            figures = LAYERS * int(row["depth"]), LAYERS * int(row["gates"])
+            peers[row["file"], row["device"]].append(figures)
+    ratios: dict[tuple[str, bool], list[float]] = defaultdict(list)
+    print("\n| Cost | Device | CZ | Peer | Depth | Peer | Its CZ | Peer | Seconds | Qiskit |")
+    for (name, device), recorded in peers.items():
+        model, chip = data / "layers" / name, chips.get(device)
+        (few, seconds), (shallow, depth_seconds) = (
+            compiled(harness, model, chip or "all:100", goal, p=LAYERS, warm="true")
+            for goal in ("gates", "depth")
         )
+        ours = few["two_qubit_gates"], shallow["two_qubit_depth"], shallow["two_qubit_gates"]
+        theirs = min(gates for _, gates in recorded), *min(recorded)
+        ratios["CZ", chip is not None].append(ours[0] / theirs[0])
+        ratios["depth", chip is not None].append(ours[1] / theirs[1])
+        seconds = max(seconds, depth_seconds)
+        qiskit = qiskit_seconds(model, chip and live_couplers(chip))
+        pairs = list(zip(ours, theirs, strict=True))
+        missed = seconds > 3 * qiskit + 5 or any(own > other for own, other in pairs)
+        harness.failures += missed
+        cells = " | ".join(f"{own} | {other}" for own, other in pairs)
+        line = f"| {model.stem} | {device} | {cells} | {seconds:.1f} | {qiskit:.1f} |"
+        print(line + " MISSED" * missed, flush=True)
+    targets = {
+        ("CZ", False): 0.85,
+        ("CZ", True): 0.65,
+        ("depth", False): 0.8,
+        ("depth", True): 0.75,
+    }
+    for (figure, on_chip), target in targets.items():
+        work = f"{figure} over the best peer's, " + ("on chips" if on_chip else "all pairs coupled")
+        harness.show(work, statistics.geometric_mean(ratios[figure, on_chip]), "", target)
 
 
 def measure_growth(harness: Harness) -> None:
     for device in ("all:144", "grid:12x12"):
         for degree in (2, 3):
             few, many = (
-                compile_layer(
-                    harness, instances.sparse(144, terms, degree).write(harness.folder), device
+                compiled(
+                    harness, instances.sparse(144, terms, degree).write(harness.folder), device, p=1
                 )[1]
                 for terms in (1000, 10_000)
             )
             work = f"10,000 terms of degree {degree} over 1,000, on {device}"
             harness.show(work, many / few, "times", 30)
+            harness.show("  the larger compile", many, "s")
 
 
 def measure(harness: Harness, data: Path) -> None:

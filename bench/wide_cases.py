@@ -35,7 +35,9 @@ def networkx() -> Any:
 
 
 def regular(degree: int, nodes: int, seed: int) -> Terms:
-    return dict.fromkeys(map(tuple, map(sorted, networkx().random_regular_graph(degree, nodes, seed).edges)), 1.0)
+    return dict.fromkeys(
+        map(tuple, map(sorted, networkx().random_regular_graph(degree, nodes, seed).edges)), 1.0
+    )
 
 
 def independent_set(graph: Any) -> Terms:

@@ -116,14 +116,14 @@ void addRunOptions(CLI::App &command, CommandLine &line) {
                              numbered<SimulatorChoice>(namesOf(allSimulators())),
                              [&run](SimulatorChoice choice) { run.simulator = choice; });
   addOption(command, "--max-bond", "N",
-            "Of the MPS or the tensor network; the default follows the time and memory it takes", "a whole number from 1",
-            [&run](const std::string &text) {
+            "Of the MPS or the tensor network; the default follows the time and memory it takes",
+            "a whole number from 1", [&run](const std::string &text) {
               run.mps.maxBond = parseInt(text).value_or(0);
               return parseInt(text) >= 1;
             });
   addOption(command, "--truncation", "WEIGHT",
-            "That the MPS or the tensor network may drop at each cut; the default is 1e-14", "a number from 0 to below 1",
-            [&run](const std::string &text) {
+            "That the MPS or the tensor network may drop at each cut; the default is 1e-14",
+            "a number from 0 to below 1", [&run](const std::string &text) {
               run.mps.truncation = parseReal(text).value_or(-1);
               return run.mps.truncation >= 0.0 && run.mps.truncation < 1.0;
             });

@@ -178,8 +178,9 @@ std::string toText(const Result &result) {
     rows.add("network", "bond dimension " + std::to_string(network->bondDimension) +
                             ", discarded weight " + formatReal(network->discardedWeight, 2));
   if (const std::optional<double> &error = result.statistics.usage.errorEstimate)
-    rows.add("accuracy", *error > 0 ? "approximate, with an error estimate of " + formatReal(*error, 2)
-                                    : "exact, since no cycle or truncation affects these values");
+    rows.add("accuracy", *error > 0
+                             ? "approximate, with an error estimate of " + formatReal(*error, 2)
+                             : "exact, since no cycle or truncation affects these values");
   if (result.error)
     rows.add("stopped", "by an error");
   else if (result.ending == Ending::Interrupted)

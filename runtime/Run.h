@@ -115,8 +115,8 @@ public:
   std::vector<Word> globals;
   std::shared_ptr<const EncodedModel> solving; ///< By the innermost `solve`.
   std::set<std::string> ownReports; ///< The names that the program, and not the library, reported.
-  unsigned openSearches = 0;                   ///< The `tune` blocks that are running.
-  const Recording *tracedCircuit = nullptr;    ///< The one whose arguments are on the tape.
+  unsigned openSearches = 0;        ///< The `tune` blocks that are running.
+  const Recording *tracedCircuit = nullptr; ///< The one whose arguments are on the tape.
 
   struct Seed {
     uint64_t seed = 0;

@@ -183,9 +183,9 @@ private:
       // it loses little, and takes no longer than that much accuracy is worth.
       const double patience = isForSearch ? 2e7 : 1e10;
       choice.attempts.push_front(
-          {index, offers.exact ? Trial{work / 2, 1e-10}
-                               : Trial{std::max(patience, offers.estimates[chosen].fallback.work),
-                                       1e-3}});
+          {index, offers.exact
+                      ? Trial{work / 2, 1e-10}
+                      : Trial{std::max(patience, offers.estimates[chosen].fallback.work), 1e-3}});
     }
     choice.estimate = {work, reasonFor(choice.attempts, offers)};
     return choice;
@@ -201,8 +201,8 @@ private:
                        offers.estimates[chosen].description;
     for (size_t index = 0; const auto &[work, description, fallback] : offers.estimates) {
       if (hasTrial && index == attempts.front().contender)
-        text += "\n      after a trial of " + nameOf(index) + ", which may lose nothing: " +
-                description;
+        text += "\n      after a trial of " + nameOf(index) +
+                ", which may lose nothing: " + description;
       else if (index != chosen && !description.empty())
         text += "\n      not " + nameOf(index) + ": " +
                 (std::isinf(work) ? description

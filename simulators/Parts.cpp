@@ -23,7 +23,8 @@ using Pieces = std::map<uint32_t, PauliString>;
 
 class Plan final : public CircuitPlan, public std::enable_shared_from_this<Plan> {
 public:
-  Plan(const Circuit &circuit, Usage &usage, const std::function<std::shared_ptr<CircuitPlan>(Circuit)> &planPart)
+  Plan(const Circuit &circuit, Usage &usage,
+       const std::function<std::shared_ptr<CircuitPlan>(Circuit)> &planPart)
       : usage(usage), homes(circuit.qubits) {
     if (circuit.start.kind == StartKind::Dicke)
       throw NotApplicable("the start state joins all qubits");

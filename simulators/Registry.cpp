@@ -27,10 +27,14 @@ std::span<const SimulatorEntry> allSimulators() {
       {"reference",
        [](Context &in) -> Made { return makeReferenceSimulator(in.memory, in.settings); }},
       {"belief",
-       [](Context &in) -> Made { return makeBeliefSimulator(in.stateVector(), in.memory, in.settings); },
+       [](Context &in) -> Made {
+         return makeBeliefSimulator(in.stateVector(), in.memory, in.settings);
+       },
        {{24, 3e5}}},
       {"network",
-       [](Context &in) -> Made { return makeNetworkSimulator(in.stateVector(), in.memory, in.settings); },
+       [](Context &in) -> Made {
+         return makeNetworkSimulator(in.stateVector(), in.memory, in.settings);
+       },
        {{27, 3e7}}}};
   return table;
 }

@@ -7,7 +7,16 @@
 namespace qopt {
 
 /// A row of the registry. Those that other code refers to have a name here.
-enum class SimulatorChoice : uint8_t { Auto, StateVector, Mps, Analytic, Lightcone, Reference, Belief, Network };
+enum class SimulatorChoice : uint8_t {
+  Auto,
+  StateVector,
+  Mps,
+  Analytic,
+  Lightcone,
+  Reference,
+  Belief,
+  Network
+};
 
 /// What a simulator is made from.
 struct SimulatorContext {

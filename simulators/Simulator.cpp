@@ -59,9 +59,9 @@ std::vector<double> entropiesOf(std::vector<std::complex<double>> amplitudes,
   for (size_t rows = 2; rows < state.values.size(); rows *= 2) {
     poll();
     state.reshape(rows);
-    bits.push_back(
-        linear::entropyOf((rows <= state.columns ? state.timesAdjoint(state) : state.adjoint() * state)
-                           .eigenvalues()));
+    bits.push_back(linear::entropyOf(
+        (rows <= state.columns ? state.timesAdjoint(state) : state.adjoint() * state)
+            .eigenvalues()));
   }
   return bits;
 }

@@ -11,8 +11,7 @@ double TermwiseState::expect(const HamiltonianPtr &observable) {
 }
 
 void TermwiseState::refuse() const {
-  throw NotApplicable("the simulator " + quote(simulator) +
-                          " gives only " + std::string(offers()),
+  throw NotApplicable("the simulator " + quote(simulator) + " gives only " + std::string(offers()),
                       "use --simulator auto, which chooses for each measurement");
 }
 

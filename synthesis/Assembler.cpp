@@ -13,10 +13,12 @@ using enum GateKind;
 
 class Assembler {
 public:
-  Assembler(const RotationList &rotationList, const Workload &workload, const Device &device, const Options &options,
-            const std::optional<LayoutCandidates> &proposed, SearchCache &cache)
+  Assembler(const RotationList &rotationList, const Workload &workload, const Device &device,
+            const Options &options, const std::optional<LayoutCandidates> &proposed,
+            SearchCache &cache)
       : rotationList(rotationList), device(device), options(options),
-        topology(topologyFor(rotationList, device, options.goal == Goal::Fidelity)), workload(workload), cache(cache) {
+        topology(topologyFor(rotationList, device, options.goal == Goal::Fidelity)),
+        workload(workload), cache(cache) {
     if (proposed)
       layouts = proposed->toWires(topology, rotationList.qubits);
     if (rotationList.layout.empty())
@@ -190,7 +192,9 @@ private:
                    std::vector<Candidate> known = {}) {
     const auto uses = workload.uses.find({problem.terms.begin(), problem.terms.end()});
     const size_t layers = uses == workload.uses.end() ? 1 : uses->second;
-    SearchCache::NetworkKey key{problem.qubits, problem.isOpen, options.goal, share * options.effort, layers, {}, layouts.onDevice};
+    SearchCache::NetworkKey key{problem.qubits,         problem.isOpen, options.goal,
+                                share * options.effort, layers,         {},
+                                layouts.onDevice};
     for (const Support &term : problem.terms)
       key.terms.emplace_back(term.begin(), term.end());
     key.placements.insert(key.placements.end(), {start, layouts.path, layouts.onLine,
@@ -201,15 +205,17 @@ private:
       return found->second;
     if (cache.networks.size() == SearchCache::mostEntries)
       cache.networks.clear();
-    Portfolio portfolio{problem,          device,  options,           share,
-                        std::move(start), layouts, rotationList.line, std::move(known), layers};
+    Portfolio portfolio{
+        problem,           device,           options, share, std::move(start), layouts,
+        rotationList.line, std::move(known), layers};
     return cache.networks.emplace(std::move(key), portfolio.decide()).first->second;
   }
 
   /// Of the last network and this one after it. A network whose first wires finish early may start
   /// again before it has ended, which its mirror image cannot.
   size_t depthWith(const Network &network, const ParityProblem &problem) const {
-    Gates gates(result.circuit.gates.begin() + static_cast<ptrdiff_t>(lastNetworkStart), result.circuit.gates.end());
+    Gates gates(result.circuit.gates.begin() + static_cast<ptrdiff_t>(lastNetworkStart),
+                result.circuit.gates.end());
     std::ranges::move(unfold(network, problem, std::vector<Angle>(problem.terms.size(), 1)).gates,
                       std::back_inserter(gates));
     for (Gate &gate : gates) {
@@ -235,8 +241,9 @@ private:
     }
     if (!fitting.empty()) {
       ++result.networksReused;
-      const bool goesForward = options.goal == Goal::Depth && fitting.size() > 1 &&
-                               depthWith(fitting[1].network, problem) < depthWith(fitting[0].network, problem);
+      const bool goesForward =
+          options.goal == Goal::Depth && fitting.size() > 1 &&
+          depthWith(fitting[1].network, problem) < depthWith(fitting[0].network, problem);
       return std::move(fitting[goesForward]);
     }
     if (!made.empty())

@@ -49,9 +49,10 @@ public:
     std::tuple<double, uint32_t, uint32_t> worst{0, 0, 0};
     for (uint32_t qubit = 0; qubit < partners.size(); ++qubit)
       for (const uint32_t partner : partners[qubit])
-        worst = std::max(worst, {std::sqrt(failures[qubit] * failures[partner]) *
-                                     static_cast<double>(partners[qubit].size() + partners[partner].size()),
-                                 qubit, partner});
+        worst = std::max(
+            worst, {std::sqrt(failures[qubit] * failures[partner]) *
+                        static_cast<double>(partners[qubit].size() + partners[partner].size()),
+                    qubit, partner});
     const auto [weight, a, b] = worst;
     std::erase(partners[a], b);
     std::erase(partners[b], a);
@@ -179,7 +180,10 @@ private:
       if (placement[qubit] != none)
         continue;
       const auto choices = static_cast<double>(domains[qubit].count() - 1) + 0.01;
-      tightest = std::min(tightest, {choices / (failures[qubit] * (0.01 + static_cast<double>(partners[qubit].size()))), qubit});
+      tightest = std::min(
+          tightest,
+          {choices / (failures[qubit] * (0.01 + static_cast<double>(partners[qubit].size()))),
+           qubit});
     }
     const uint32_t qubit = tightest.second;
     std::vector<std::pair<double, uint32_t>> wires;
@@ -250,14 +254,17 @@ std::optional<std::pair<Embedding, double>> search(uint32_t qubits, std::span<co
   for (size_t relaxed = 0, restarts = 1;; ++restarts) {
     Polling::poll();
     // The ruler sequence: mostly short descents, and now and then a long one.
-    if (const auto placement = matcher.attempt(30 * (restarts & -restarts), restarts % 2 ? 0.3 : 5)) {
+    if (const auto placement =
+            matcher.attempt(30 * (restarts & -restarts), restarts % 2 ? 0.3 : 5)) {
       Embedding found{*placement};
       double length = 0;
       for (const Support &pair : pairs) {
-        const unsigned distance = topology.distance(found.placement[pair[0]], found.placement[pair[1]]);
+        const unsigned distance =
+            topology.distance(found.placement[pair[0]], found.placement[pair[1]]);
         found.missedPairs += distance > 1;
-        length += distance > 1 ? 10.0 * distance
-                               : topology.length(found.placement[pair[0]], found.placement[pair[1]]);
+        length += distance > 1
+                      ? 10.0 * distance
+                      : topology.length(found.placement[pair[0]], found.placement[pair[1]]);
       }
       limit = best ? limit : matcher.work + betterWork;
       if (!best || length < best->second)
@@ -282,10 +289,12 @@ std::optional<Embedding> findEmbedding(uint32_t qubits, std::span<const Support>
     return std::nullopt;
   std::array<std::optional<std::pair<Embedding, double>>, 2> found;
   parallelFor(found.size(), threads, [&](uint64_t stream) {
-    found[stream] = topology.size() <= 192 ? search<3>(qubits, pairs, topology, stream)
-                                           : search<mostWires / 64>(qubits, pairs, topology, stream);
+    found[stream] = topology.size() <= 192
+                        ? search<3>(qubits, pairs, topology, stream)
+                        : search<mostWires / 64>(qubits, pairs, topology, stream);
   });
-  const auto &best = !found[0] || (found[1] && found[1]->second < found[0]->second) ? found[1] : found[0];
+  const auto &best =
+      !found[0] || (found[1] && found[1]->second < found[0]->second) ? found[1] : found[0];
   return best ? std::optional(best->first) : std::nullopt;
 }
 

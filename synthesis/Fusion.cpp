@@ -18,9 +18,9 @@ bool canFuse(const Block &block) {
 /// ZZ by `first`, `between` on the qubits a and b, and ZZ by `second`.
 Gates fused(uint32_t a, uint32_t b, double first, const std::array<Unitary, 2> &between,
             double second) {
-  // Z rotations commute out, which leaves X rotations between the two. All of that commutes with XX,
-  // and is a gate on one qubit in each of its two eigenspaces. There ZZ and YY are both Z, so Euler
-  // angles about X, Z and X give one rotation about each of them.
+  // Z rotations commute out, which leaves X rotations between the two. All of that commutes with
+  // XX, and is a gate on one qubit in each of its two eigenspaces. There ZZ and YY are both Z, so
+  // Euler angles about X, Z and X give one rotation about each of them.
   const auto onA = between[0].eulerAngles();
   const auto onB = between[1].eulerAngles();
   const auto inEigenspace = [&](double sign) {
@@ -90,7 +90,8 @@ BlockList fusedAcrossOneQubitGates(BlockList items, const Device &device) {
                                : nullptr;
     const Block oneCnot{block.a, block.b, {1, Block::both}};
     if (!earlier || earlier->cnots() != block.cnots() ||
-        earlier->nativeGates(device) + block.nativeGates(device) <= 2 * oneCnot.nativeGates(device)) {
+        earlier->nativeGates(device) + block.nativeGates(device) <=
+            2 * oneCnot.nativeGates(device)) {
       tails[block.a] = tails[block.b] = {index};
       continue;
     }

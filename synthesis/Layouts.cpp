@@ -33,8 +33,10 @@ bool areDistinct(std::span<const uint32_t> numbers) {
 
 } // namespace
 
-LayoutCandidates LayoutCandidates::search(const Topology &topology, const std::optional<Topology> &calibrated,
-                                          uint32_t qubits, std::span<const Support> terms, unsigned threads) {
+LayoutCandidates LayoutCandidates::search(const Topology &topology,
+                                          const std::optional<Topology> &calibrated,
+                                          uint32_t qubits, std::span<const Support> terms,
+                                          unsigned threads) {
   // Annealing a layout gains little from more, while routing goes on gaining.
   constexpr uint64_t work = 6e7;
   // A qubit with more partners than this is far from fitting any chip.
@@ -42,7 +44,8 @@ LayoutCandidates LayoutCandidates::search(const Topology &topology, const std::o
   const Topology &byErrors = calibrated ? *calibrated : topology;
   const Affinities affinities(qubits, terms);
   RandomStream random(0, 0);
-  LayoutCandidates found{std::vector<Placement>(calibrated ? 3 : 2), byErrors.findPath(qubits, random)};
+  LayoutCandidates found{std::vector<Placement>(calibrated ? 3 : 2),
+                         byErrors.findPath(qubits, random)};
   const Topology line = Topology::line(qubits);
   const std::vector<float> distances = topology.weightedDistances();
   const auto pairs = skeletonOf(qubits, terms, mostNeighbours);
@@ -51,21 +54,26 @@ LayoutCandidates LayoutCandidates::search(const Topology &topology, const std::o
       std::ranges::all_of(terms, [](const Support &term) { return term.size() == 2; }))
     return {{embedding->placement}, found.path, orderOf(affinities.breadthFirstOrder())};
 
-  parallelFor(found.onDevice.size(), threads, [&](uint64_t index) {
-    RandomStream own(1, index);
-    std::vector<uint32_t> order = affinities.breadthFirstOrder();
-    // Most are annealed from a temperature at which they forget their start. The first is annealed
-    // on a line and then only cooled on the device, which keeps the shape that chains of terms need.
-    Annealing schedule{work, 4, 0.15, &topology};
-    if (index == 0) {
-      found.onLine = anneal(orderOf(order), affinities, line.weightedDistances(),
-                            {work / 2, 8, 0.2, &line}, own);
-      order = orderOf(found.onLine);
-      schedule = {work / 2, 0.3, 0.05, &topology};
-    }
-    found.onDevice[index] = anneal(placeAlong(found.path, order, topology), affinities,
-                                   index == 2 ? byErrors.weightedDistances() : distances, schedule, own);
-  }, Chunking::OneByOne);
+  parallelFor(
+      found.onDevice.size(), threads,
+      [&](uint64_t index) {
+        RandomStream own(1, index);
+        std::vector<uint32_t> order = affinities.breadthFirstOrder();
+        // Most are annealed from a temperature at which they forget their start. The first is
+        // annealed on a line and then only cooled on the device, which keeps the shape that chains
+        // of terms need.
+        Annealing schedule{work, 4, 0.15, &topology};
+        if (index == 0) {
+          found.onLine = anneal(orderOf(order), affinities, line.weightedDistances(),
+                                {work / 2, 8, 0.2, &line}, own);
+          order = orderOf(found.onLine);
+          schedule = {work / 2, 0.3, 0.05, &topology};
+        }
+        found.onDevice[index] =
+            anneal(placeAlong(found.path, order, topology), affinities,
+                   index == 2 ? byErrors.weightedDistances() : distances, schedule, own);
+      },
+      Chunking::OneByOne);
   if (embedding)
     found.onDevice.insert(found.onDevice.begin(),
                           embedding->missedPairs == 0

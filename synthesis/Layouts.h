@@ -11,8 +11,9 @@ namespace qopt::synthesis {
 struct LayoutCandidates {
   /// An embedding of the terms if there is one, and annealed layouts. `calibrated` has the same
   /// wires, with lengths that follow the couplers' errors.
-  static LayoutCandidates search(const Topology &topology, const std::optional<Topology> &calibrated,
-                                 uint32_t qubits, std::span<const Support> terms, unsigned threads);
+  static LayoutCandidates search(const Topology &topology,
+                                 const std::optional<Topology> &calibrated, uint32_t qubits,
+                                 std::span<const Support> terms, unsigned threads);
 
   /// With physical qubits in the place of wires, and back. The latter throws for a qubit that is
   /// not in the topology, and for a layout that is not one of `qubits` qubits.

@@ -105,8 +105,9 @@ GateCost costAsLayers(const Network &network, const Portfolio &portfolio) {
   // On a longer network, the gates that fuse where two layers meet are too few to matter.
   constexpr size_t longestRepeated = 3000;
   const ParityProblem &problem = portfolio.problem;
-  const size_t layers =
-      problem.isOpen || network.cnots.size() > longestRepeated ? 1 : std::min<size_t>(portfolio.layers, 3);
+  const size_t layers = problem.isOpen || network.cnots.size() > longestRepeated
+                            ? 1
+                            : std::min<size_t>(portfolio.layers, 3);
   Gates layer = unfold(network, problem, std::vector<Angle>(problem.terms.size(), 1)).gates;
   for (Gate &gate : layer) {
     gate.a = problem.topology.ids[gate.a];
@@ -128,7 +129,8 @@ GateCost costAsLayers(const Network &network, const Portfolio &portfolio) {
 /// Rates candidates, and keeps them in the order of the goal.
 class Ranking {
 public:
-  Ranking(const Portfolio &portfolio, size_t mostDepth) : portfolio(portfolio), mostDepth(mostDepth) {}
+  Ranking(const Portfolio &portfolio, size_t mostDepth)
+      : portfolio(portfolio), mostDepth(mostDepth) {}
 
   void add(std::vector<Candidate> candidates) {
     const size_t first = entries.size();
@@ -136,7 +138,9 @@ public:
       entries.push_back({std::move(candidate)});
     parallelFor(
         candidates.size(), portfolio.options.threads,
-        [&](uint64_t index) { entries[first + index].rank = rankOf(entries[first + index].candidate.network); },
+        [&](uint64_t index) {
+          entries[first + index].rank = rankOf(entries[first + index].candidate.network);
+        },
         Chunking::OneByOne);
     std::ranges::stable_sort(entries, {}, &Entry::rank);
   }
@@ -223,16 +227,18 @@ Candidate Portfolio::decide() {
   const ParityProblem straightened{straight, problem.qubits, problem.terms, problem.isOpen};
   if (hasLine)
     for (const Placement &start : onLine)
-      searches.add({straightened, start, isFree, false, &start == onLine.data(), options.goal}, path);
+      searches.add({straightened, start, isFree, false, &start == onLine.data(), options.goal},
+                   path);
   searches.run(work, options.threads, candidates);
   if (candidates.empty())
     throw NoNetwork("the strategy " + quote(options.strategy) +
-                    " does not apply to these terms on this device, or ran out of its budget",
-                "leave --strategy out, or raise --effort");
+                        " does not apply to these terms on this device, or ran out of its budget",
+                    "leave --strategy out, or raise --effort");
 
   // Terms that fit the chip are never spread out in time for the sake of a few gates.
   const auto fits = [&](const Placement &start) { return problem.isNativeAt(start); };
-  const bool isNative = !topology.isComplete && options.strategy.empty() && std::ranges::any_of(starts, fits);
+  const bool isNative =
+      !topology.isComplete && options.strategy.empty() && std::ranges::any_of(starts, fits);
   const size_t mostDepth = isNative ? 2 * problem.largestDegree() : SIZE_MAX;
   Ranking ranking(*this, mostDepth);
   ranking.add(std::move(candidates));
@@ -241,14 +247,16 @@ Candidate Portfolio::decide() {
 
   // Each of two networks gets this multiple of the strategies' work, since it gains for longer.
   // A chip gets less, to leave time for its layouts and its search for fidelity.
-  const double rewritingShare = options.goal == Goal::Fidelity ? 0.5 : topology.isComplete ? 1.8 : 1;
+  const double rewritingShare = options.goal == Goal::Fidelity ? 0.5
+                                : topology.isComplete          ? 1.8
+                                                               : 1;
   const std::array<Candidate, 2> promising = ranking.mostPromising();
   std::vector rewritten(promising.begin(), promising.end());
   parallelFor(rewritten.size(), options.threads, [&](uint64_t index) {
     RandomStream random(4, index);
-    rewritten[index].network =
-        annealed(promising[index].network, problem,
-                 {options.goal, isFree, mostDepth, static_cast<uint64_t>(rewritingShare * work)}, random);
+    rewritten[index].network = annealed(
+        promising[index].network, problem,
+        {options.goal, isFree, mostDepth, static_cast<uint64_t>(rewritingShare * work)}, random);
   });
   ranking.add(std::move(rewritten));
   return ranking.best();

@@ -6,7 +6,8 @@
 
 namespace qopt::synthesis {
 
-/// The strategies' searches for one circuit and goal at effort 1: about a third of a second on one core.
+/// The strategies' searches for one circuit and goal at effort 1: about a third of a second on one
+/// core.
 inline constexpr double totalWork = 2.4e8;
 
 /// The strategy that the user has named gives no network.
@@ -31,7 +32,7 @@ struct Portfolio {
   const LayoutCandidates &layouts;
   std::span<const uint32_t> line;    ///< An order to try on a line.
   std::vector<Candidate> candidates; ///< Networks that are already known.
-  size_t layers = 1; ///< How often the circuit has these terms.
+  size_t layers = 1;                 ///< How often the circuit has these terms.
 
   /// Runs the strategies that apply, and returns the best network by the goal. The result does not
   /// depend on the number of threads.

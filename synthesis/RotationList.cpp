@@ -20,7 +20,8 @@ public:
       : rotationList{circuit.qubits}, scalars(scalars), resets(resets) {
     requireRotations(leastRotationsOf(circuit));
     rotationList.layout = circuit.layout;
-    const bool isW = circuit.start.kind == StartKind::Dicke && circuit.start.weight == 1 && circuit.qubits > 1;
+    const bool isW =
+        circuit.start.kind == StartKind::Dicke && circuit.start.weight == 1 && circuit.qubits > 1;
     for (uint32_t qubit = 0; qubit < circuit.qubits && !isW; ++qubit) {
       if (circuit.start.kind == StartKind::Plus)
         clifford(H, qubit);

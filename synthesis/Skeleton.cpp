@@ -22,7 +22,8 @@ std::optional<std::vector<Support>> skeletonOf(uint32_t qubits, std::span<const 
   }
   std::vector<std::pair<std::tuple<bool, ptrdiff_t, uint32_t>, const Support *>> candidates;
   for (const auto &[pair, holders] : supportsWith)
-    candidates.push_back({{!supports.contains(pair), -std::ssize(holders), pair[1] - pair[0]}, &pair});
+    candidates.push_back(
+        {{!supports.contains(pair), -std::ssize(holders), pair[1] - pair[0]}, &pair});
   std::ranges::stable_sort(candidates, {}, [](const auto &entry) { return entry.first; });
 
   std::vector<Factors> neighbours(qubits);

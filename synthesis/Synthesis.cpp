@@ -102,7 +102,8 @@ Synthesized synthesize(const RotationList &list, const Device &device, const Opt
     try {
       circuits[index] = circuitOf(variants[index]);
     } catch (const NoNetwork &) {
-      if (index + 1 == variants.size() && std::ranges::none_of(circuits, &std::optional<Synthesized>::has_value))
+      if (index + 1 == variants.size() &&
+          std::ranges::none_of(circuits, &std::optional<Synthesized>::has_value))
         throw;
     }
   }

@@ -41,8 +41,8 @@ struct Synthesized {
   size_t networksReused = 0;
 };
 
-/// On physical qubits. Nothing where all pairs are coupled, or the list has a fixed layout. They do not
-/// depend on the goal or the effort.
+/// On physical qubits. Nothing where all pairs are coupled, or the list has a fixed layout. They do
+/// not depend on the goal or the effort.
 std::optional<LayoutCandidates> proposeLayouts(const RotationList &list, const Device &device,
                                                const Options &options,
                                                SearchCache *cache = nullptr);

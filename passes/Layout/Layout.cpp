@@ -21,9 +21,8 @@ struct Layout : impl::LayoutBase<Layout> {
       if (device.everyPair)
         return;
       std::vector<std::string> parameters;
-      if (const auto candidates = synthesis::proposeLayouts(
-              readRotations(function, parameters), device,
-              {.threads = threads}, cache))
+      if (const auto candidates = synthesis::proposeLayouts(readRotations(function, parameters),
+                                                            device, {.threads = threads}, cache))
         writeCandidates(function, *candidates);
     };
     if (mlir::failed(forEachPauliFunction(getOperation(), layOut)))

@@ -99,11 +99,13 @@ Real expect(const StateValue &state, const HamiltonianValue &value) {
   // Near 0, a value is held against its spread over random states.
   const auto sizeOf = [&](double mean) {
     const std::vector<double> &weights = observable->coefficients;
-    return std::max(std::abs(mean - observable->constant),
-                    std::sqrt(std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0)));
+    return std::max(
+        std::abs(mean - observable->constant),
+        std::sqrt(std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0)));
   };
-  const double mean = taken(state, {Measurement::Means, observable->strings.get()},
-                            [&](SimulatedState &known) { return known.expect(observable); }, sizeOf);
+  const double mean = taken(
+      state, {Measurement::Means, observable->strings.get()},
+      [&](SimulatedState &known) { return known.expect(observable); }, sizeOf);
   if (!std::isfinite(mean))
     throw Error("this mean overflows", "scale the Hamiltonian down");
   return measured(state, {&mean, 1}, [observable](auto) { return observable; }).front();

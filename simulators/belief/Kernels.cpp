@@ -12,8 +12,8 @@ namespace {
 
 constexpr size_t lanes = 4;
 /// Four complex numbers, which are the values of one layer's ket and bra spins.
-using Lanes [[gnu::aligned(8), gnu::may_alias]] = double
-    __attribute__((vector_size(lanes * sizeof(Complex))));
+using Lanes [[gnu::aligned(8), gnu::may_alias]] =
+    double __attribute__((vector_size(lanes * sizeof(Complex))));
 
 [[gnu::always_inline]] inline Lanes &at(Complex *values) {
   return *reinterpret_cast<Lanes *>(values);

@@ -21,8 +21,9 @@ LayeredModel::LayeredModel(Circuit circuit)
     Polling::pollAt(index);
     const graph::PauliRotation &rotation = list.rotations[index];
     const bool isDiagonal =
-        !rotation.isSummed &&
-        std::ranges::all_of(rotation.string, [](uint32_t own) { return letterOf(own) == Pauli::Z; });
+        !rotation.isSummed && std::ranges::all_of(rotation.string, [](uint32_t own) {
+          return letterOf(own) == Pauli::Z;
+        });
     const Factors qubits = supportOf(rotation.string);
     if (qubits.size() == 1) {
       Wire &wire = wires[qubits[0]];

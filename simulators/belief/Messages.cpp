@@ -9,10 +9,10 @@
 
 // Message passing over the qubits' paths, after Basso et al. (arXiv:2110.14206).
 //
-// By unitarity, a message ignores a last layer in which the ket and bra agree. Where they differ, it
-// follows from the earlier layers and the factor's response: the expectation value of Z on its other
-// qubits just before that layer, given this qubit's path. So one sweep per layer gives the fixed
-// point of belief propagation, and only the responses are stored.
+// By unitarity, a message ignores a last layer in which the ket and bra agree. Where they differ,
+// it follows from the earlier layers and the factor's response: the expectation value of Z on its
+// other qubits just before that layer, given this qubit's path. So one sweep per layer gives the
+// fixed point of belief propagation, and only the responses are stored.
 
 namespace qopt::belief {
 namespace {
@@ -179,9 +179,9 @@ private:
     const bool isAlone = std::ranges::count(isWanted, 1) == 1;
     for (const uint32_t link : graph.linksOn[qubit])
       incoming.push_back(isAlone && slots[link] != noSlot ? Vector() : messageOn(tape, link));
-    const auto cavities =
-        tape.productsWithoutEach(weightsOf(tape, qubit, Pauli::Z), {incoming.data(), incoming.size()},
-                                 {isWanted.data(), isWanted.size()});
+    const auto cavities = tape.productsWithoutEach(weightsOf(tape, qubit, Pauli::Z),
+                                                   {incoming.data(), incoming.size()},
+                                                   {isWanted.data(), isWanted.size()});
     for (size_t place = 0; const uint32_t link : graph.linksOn[qubit]) {
       const Vector cavity = cavities[place++];
       if (!cavity.values)
@@ -200,8 +200,8 @@ private:
   template <typename Close>
   void sweep(uint32_t layer, std::span<const uint32_t> factors, Close close) {
     const size_t size = pathCount(layer);
-    const size_t mostLinks =
-        std::max(static_cast<size_t>(model.batchBytes() / sizeof(Complex)) / size, 2 * tapes.size());
+    const size_t mostLinks = std::max(
+        static_cast<size_t>(model.batchBytes() / sizeof(Complex)) / size, 2 * tapes.size());
     while (!factors.empty()) {
       std::vector<uint32_t> links;
       std::vector<uint32_t> qubits;
@@ -225,7 +225,8 @@ private:
         boost::container::small_vector<Vector, 4> spectra;
         for (size_t member = 0; member < graph.factors[factors[index]].size(); ++member) {
           const size_t start = slots[graph.firstLink[factors[index]] + member] * size;
-          spectra.push_back({&sent.values[start], isDifferentiating ? &sent.slopes[start] : nullptr});
+          spectra.push_back(
+              {&sent.values[start], isDifferentiating ? &sent.slopes[start] : nullptr});
         }
         close(tape, factors[index], std::span<const Vector>(spectra.data(), spectra.size()));
       });
@@ -263,9 +264,9 @@ private:
       Vector result = owner.weightsOf(tape, qubit, letter);
       for (const uint32_t link : owner.graph.linksOn[qubit])
         if (link != towards)
-          result = tape.product(result, isInTree && links.contains(link)
-                                            ? atFactor(link)
-                                            : owner.messageOn(tape, link));
+          result =
+              tape.product(result, isInTree && links.contains(link) ? atFactor(link)
+                                                                    : owner.messageOn(tape, link));
       return result;
     }
 

@@ -17,7 +17,8 @@ std::array<Complex, 4> spectrumOf(Coupling coupling) {
 /// The paths through some layers, split by their last digit. Before any layer that digit is 0.
 struct Quarters {
   explicit Quarters(uint32_t layers)
-      : count(layers > 0 ? 4 : 1), size(pathCount(layers) / count), start(shorterPathCount(layers)) {}
+      : count(layers > 0 ? 4 : 1), size(pathCount(layers) / count),
+        start(shorterPathCount(layers)) {}
 
   size_t count;
   size_t size;
@@ -104,7 +105,8 @@ void PathTape::undoWeights(const Step &step) const {
         return dot(all.values + quarters.start + offset, later + offset, quarters.size);
       };
       const Complex byTrace =
-          layer == layers ? undo(step.result.slopes, traceOf(*step.observable, transfer, digit)) : 0;
+          layer == layers ? undo(step.result.slopes, traceOf(*step.observable, transfer, digit))
+                          : 0;
       for (size_t next = 0; next < 4; ++next)
         slopes[4 * next + digit] +=
             layer == layers
@@ -143,9 +145,8 @@ void PathTape::undoMessage(const Step &step) const {
     addScaled(sum, gap, 1, count);
     scale(gap, gap, -2, count);
     addScaled(gap, sum, 1, count);
-    step.couplings.slopes[layer] +=
-        -2 * sine * dot(sum, step.result.values, count).real() -
-        2 * cosine * dot(gap, step.left.values + start, count).imag();
+    step.couplings.slopes[layer] += -2 * sine * dot(sum, step.result.values, count).real() -
+                                    2 * cosine * dot(gap, step.left.values + start, count).imag();
     addScaled(step.left.slopes + start, gap, {0, sine}, count);
     addScaled(own, sum, cosine, count);
     addScaled(own, own + 3 * count, 1, count);
@@ -204,9 +205,9 @@ PathTape::Vector PathTape::transformed(Vector vector) {
   return result;
 }
 
-std::span<const PathTape::Vector>
-PathTape::productsWithoutEach(Vector common, std::span<const Vector> vectors,
-                              std::span<const uint8_t> isWanted) {
+std::span<const PathTape::Vector> PathTape::productsWithoutEach(Vector common,
+                                                                std::span<const Vector> vectors,
+                                                                std::span<const uint8_t> isWanted) {
   const auto wanted = [](uint8_t flag) { return flag != 0; };
   const size_t first = std::ranges::find_if(isWanted, wanted) - isWanted.begin();
   const size_t end = isWanted.rend() - std::find_if(isWanted.rbegin(), isWanted.rend(), wanted);

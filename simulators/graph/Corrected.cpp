@@ -41,7 +41,8 @@ bool CorrectedPlan::hasShortCycles() const {
   return false;
 }
 
-const CycleCorrection &CorrectedPlan::correctionFor(const PauliList &strings, const BoundRotations &rotations) {
+const CycleCorrection &CorrectedPlan::correctionFor(const PauliList &strings,
+                                                    const BoundRotations &rotations) {
   std::vector<double> strengths = model().strengthsIn(rotations);
   for (const CycleCorrection &known : corrections)
     if (known.strings == strings && known.strengths == strengths)
@@ -49,8 +50,7 @@ const CycleCorrection &CorrectedPlan::correctionFor(const PauliList &strings, co
   corrections.remove_if([&](const CycleCorrection &known) { return known.strengths != strengths; });
   if (corrections.size() == mostKept)
     corrections.pop_back();
-  return corrections.emplace_front(model(), std::move(strengths), strings, exact,
-                                   settings);
+  return corrections.emplace_front(model(), std::move(strengths), strings, exact, settings);
 }
 
 CorrectedState::CorrectedState(std::string_view simulator, std::shared_ptr<CorrectedPlan> owner,
@@ -69,8 +69,8 @@ CorrectedState::Measured CorrectedState::measure(const PauliList &strings) {
   }
   if (!plan->isTreeLike(strings)) {
     const Usage::Within within(*plan->settings.usage, simulator);
-    measured.cycleErrors = plan->correctionFor(strings, rotations)
-                               .correct(rotations.arguments, measured.means);
+    measured.cycleErrors =
+        plan->correctionFor(strings, rotations).correct(rotations.arguments, measured.means);
   }
   return measured;
 }

@@ -62,8 +62,8 @@ double ResidualErrors::largest() const {
 CycleCorrection::CycleCorrection(const BetheModel &model, std::vector<double> givenStrengths,
                                  PauliList givenStrings, Simulator &exact,
                                  const SimulatorSettings &settings)
-    : strengths(std::move(givenStrengths)), strings(std::move(givenStrings)),
-      model(model), exact(exact), settings(settings), instructionsFrom(model.graph.qubitCount()),
+    : strengths(std::move(givenStrengths)), strings(std::move(givenStrings)), model(model),
+      exact(exact), settings(settings), instructionsFrom(model.graph.qubitCount()),
       stringsOn(model.graph.qubitCount()), shares(strings.size()) {
   for (const Instruction &instruction : model.list.instructions)
     instructionsFrom[qubitOf(instruction.string[0])].push_back(&instruction);
@@ -78,8 +78,9 @@ CycleCorrection::Part CycleCorrection::partOn(const std::vector<uint32_t> &qubit
                                               uint32_t centre) const {
   settings.poll();
   const auto isInside = [&](const PauliString &string) {
-    return std::ranges::all_of(
-        string, [&](uint32_t factor) { return std::ranges::binary_search(qubits, qubitOf(factor)); });
+    return std::ranges::all_of(string, [&](uint32_t factor) {
+      return std::ranges::binary_search(qubits, qubitOf(factor));
+    });
   };
   std::vector<const Instruction *> inside;
   for (const uint32_t qubit : qubits)
@@ -195,8 +196,9 @@ CycleCorrection::differencesOf(std::span<const Part> parts,
   for (size_t index = 0; const Part &part : parts) {
     settings.poll();
     std::vector<double> &own = differences[index++];
-    std::ranges::transform(part.exact->bind(part.sourcing.argumentsFrom(arguments))->means(*part.own),
-                           own, own.begin(), std::minus());
+    std::ranges::transform(
+        part.exact->bind(part.sourcing.argumentsFrom(arguments))->means(*part.own), own,
+        own.begin(), std::minus());
   }
   return differences;
 }
@@ -229,10 +231,12 @@ ResidualErrors CycleCorrection::correct(const CircuitArguments &arguments,
       errors.add(ResidualErrors::MissedCycles, {position, missed[position]});
     }
   }
-  for (size_t index = 0; const std::vector<double> &differences : differencesOf(probes, arguments)) {
+  for (size_t index = 0;
+       const std::vector<double> &differences : differencesOf(probes, arguments)) {
     const Part &part = probes[index++];
     for (size_t own = 0; const uint32_t position : part.positions)
-      errors.add(ResidualErrors::Uncorrected, {position, differences[own++], probeMultiplicity, 1 / std::sqrt(part.coverage)});
+      errors.add(ResidualErrors::Uncorrected,
+                 {position, differences[own++], probeMultiplicity, 1 / std::sqrt(part.coverage)});
   }
   // The effect of a cycle on one term, over its weight, at good QAOA angles.
   constexpr double effectPerWeight = 0.1;

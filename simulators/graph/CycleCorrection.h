@@ -66,8 +66,8 @@ private:
   std::vector<std::vector<uint32_t>> stringsOn;
 
   std::vector<Part> correcting;
-  std::vector<Part> smaller; ///< For each of those, to see how far the correction has converged.
-  std::vector<Part> probes;  ///< Around a sample of the qubits that get no correction.
+  std::vector<Part> smaller;    ///< For each of those, to see how far the correction has converged.
+  std::vector<Part> probes;     ///< Around a sample of the qubits that get no correction.
   std::vector<uint32_t> shares; ///< For each string, the number of parts that correct it.
   double probeMultiplicity = 1;
   /// For strings whose cycles are too long for any region, their weight.

@@ -21,7 +21,8 @@ RotationList::RotationList(Circuit given)
     if (const auto *evolve = std::get_if<EvolveStep>(&circuit.steps[instruction.step])) {
       rotations.push_back(
           {instruction.string, layer, instruction.step, instruction.term, 1.0 / evolve->slices(),
-           evolve->time, evolve->kind == EvolutionKind::OneQubit && !evolve->strings->isDiagonal()});
+           evolve->time,
+           evolve->kind == EvolutionKind::OneQubit && !evolve->strings->isDiagonal()});
       continue;
     }
     const auto &gate = std::get<GateStep>(circuit.steps[instruction.step]);

@@ -36,8 +36,8 @@ Tensors<Number> dickeState(uint32_t sites, uint32_t ones) {
 class Plan final : public CircuitPlan, public std::enable_shared_from_this<Plan> {
 public:
   Plan(Circuit given, Memory &memory, const SimulatorSettings &settings)
-      : circuit(std::move(given)), instructions(instructionsOf(circuit)),
-        memory(memory), settings(settings) {
+      : circuit(std::move(given)), instructions(instructionsOf(circuit)), memory(memory),
+        settings(settings) {
     // This estimate lets too long a circuit be refused before its operations are built.
     constexpr double bytesPerRotation = 400;
     memory.require(bytesPerRotation * static_cast<double>(instructions.size()),

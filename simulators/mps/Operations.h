@@ -30,8 +30,8 @@ inline constexpr uint32_t windowSites = 3;
 /// The site of each qubit, such that instructions span few sites.
 std::vector<uint32_t> chooseSites(uint32_t qubits, std::span<const Instruction> instructions);
 
-/// The most qubits on one side of a cut that interact with the other side, in an order that is quick
-/// to find. A chain has 1, and a ladder 2.
+/// The most qubits on one side of a cut that interact with the other side, in an order that is
+/// quick to find. A chain has 1, and a ladder 2.
 size_t cutWidthOf(uint32_t qubits, std::span<const Instruction> instructions);
 
 /// Rotations by 0 are left out, unless a forecast is to hold for other values too.

@@ -84,11 +84,13 @@ void BondCut::addAdjoints(const Matrix &fromLeft, const Matrix &fromRight,
                           const Matrix &leftAdjoint, const Matrix &rightAdjoint,
                           Tensor &fromLeftAdjoint, Tensor &fromRightAdjoint) const {
   // First-order perturbation theory for the kept eigenvectors of C = transpose(fromRight) fromLeft.
-  // Nothing later depends on the basis among them, so only their mixing with the dropped ones counts.
+  // Nothing later depends on the basis among them, so only their mixing with the dropped ones
+  // counts.
   const size_t kept = left.columns;
   Matrix rows = leftAdjoint.adjoint();
   Matrix columns = conjugated(rightAdjoint);
-  // The lightest kept vectors are orthogonal to a few digits only, so they are taken out repeatedly.
+  // The lightest kept vectors are orthogonal to a few digits only, so they are taken out
+  // repeatedly.
   constexpr int passes = 3;
   Matrix rowParts;
   Matrix columnParts;

@@ -28,8 +28,8 @@ Value rotationAt(const TreeNode &root, double angle) {
                       linear::scaled(matrixOn(root), {0, -std::sin(angle)})});
 }
 
-/// At a multiple of pi / 2 a rotation opens no new direction in a bond, so the cut would drop the one
-/// in which the state starts to move. Such angles are moved a little.
+/// At a multiple of pi / 2 a rotation opens no new direction in a bond, so the cut would drop the
+/// one in which the state starts to move. Such angles are moved a little.
 std::optional<graph::BoundRotations> nudged(graph::BoundRotations bound) {
   // Its square is well above the default truncation, and the gradient errs in proportion to it.
   constexpr double nudge = 2e-5;
@@ -49,7 +49,8 @@ std::optional<graph::BoundRotations> nudged(graph::BoundRotations bound) {
 
 std::unique_ptr<graph::BetheState> NetworkModel::bind(graph::BoundRotations rotations,
                                                       unsigned threads) const {
-  return std::make_unique<NetworkState>(*this, std::move(rotations), NetworkState::Options{threads});
+  return std::make_unique<NetworkState>(*this, std::move(rotations),
+                                        NetworkState::Options{threads});
 }
 
 NetworkState::NetworkState(const NetworkModel &model, graph::BoundRotations rotations,
@@ -158,7 +159,8 @@ void NetworkState::undo(uint32_t index, const graph::BoundRotations &bound,
     return;
   }
   const uint32_t rotation = operation.rotations.front();
-  const Value derivative = rotationAt(operation.tree[0], bound.angles[rotation] + std::numbers::pi / 2);
+  const Value derivative =
+      rotationAt(operation.tree[0], bound.angles[rotation] + std::numbers::pi / 2);
   for (size_t entry = 0; entry < adjoint.size(); ++entry)
     slopes[rotation] += (std::conj(adjoint[entry]) * derivative->numbers.values[entry]).real();
 }

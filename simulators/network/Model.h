@@ -31,8 +31,8 @@ public:
 private:
   struct Wire {
     uint32_t layer = 0;
-    uint32_t firstFree = 0;     ///< After all earlier layers.
-    std::set<uint32_t> taken;   ///< By the current layer.
+    uint32_t firstFree = 0;   ///< After all earlier layers.
+    std::set<uint32_t> taken; ///< By the current layer.
   };
   std::vector<Wire> wires;
 };

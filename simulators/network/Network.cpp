@@ -45,7 +45,8 @@ public:
     const double work = forecast.work + (isSampled ? 1000 * forecast.shotWork : 0);
     if (isTree && !forecast.reachesCap)
       return {work, text};
-    const Fallback::Grade grade = degree > mostUsualDegree && (isSampled || forecast.reachesCap) ? Fallback::Rough
+    const Fallback::Grade grade = degree > mostUsualDegree && (isSampled || forecast.reachesCap)
+                                      ? Fallback::Rough
                                   : hasShortCycles() ? Fallback::Corrected
                                                      : Fallback::Close;
     // Truncation is an error that message passing does not have.
@@ -148,8 +149,9 @@ private:
       const double mean = expected[index++];
       double gap = -mean;
       for (size_t shot = 0; shot < samples.size(); ++shot)
-        gap += (samples.bit(shot, qubitOf(pair[0])) == samples.bit(shot, qubitOf(pair[1])) ? 1 : -1) /
-               shots;
+        gap +=
+            (samples.bit(shot, qubitOf(pair[0])) == samples.bit(shot, qubitOf(pair[1])) ? 1 : -1) /
+            shots;
       bias += std::copysign(1, mean) * gap / count;
       squares += gap * gap / count;
       noise += (1 - mean * mean) / shots / count;

@@ -97,7 +97,8 @@ private:
       const End sender = senders.back();
       std::vector<Leg> &legs = wires[sender.qubit].legs;
       uint32_t leg = 0;
-      while (leg < legs.size() && (leg == sender.leg || !std::exchange(legs[leg].isOutdated, false)))
+      while (leg < legs.size() &&
+             (leg == sender.leg || !std::exchange(legs[leg].isOutdated, false)))
         ++leg;
       if (leg < legs.size()) {
         const auto [other, otherLeg] = model.across(sender.qubit, leg);
@@ -143,7 +144,8 @@ double Sampler::work() const {
   double total = 0;
   for (const Site &site : sites)
     for (const size_t bond : site.bonds)
-      total += workOfShot(static_cast<double>(site.tensor->numbers.rows), site.bonds.size(), static_cast<double>(bond));
+      total += workOfShot(static_cast<double>(site.tensor->numbers.rows), site.bonds.size(),
+                          static_cast<double>(bond));
   return total;
 }
 

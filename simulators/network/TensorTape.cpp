@@ -97,8 +97,9 @@ Value TensorTape::withLeg(const Value &tensor, size_t stride, const Value &matri
     weighLeg(numbers, stride, matrix->numbers);
     return numbers;
   };
-  Value result = nodeOf(matrix->isDiagonal ? applied(tensor->numbers.values)
-                                           : onLeg(tensor->numbers.values, stride, matrix->numbers));
+  Value result =
+      nodeOf(matrix->isDiagonal ? applied(tensor->numbers.values)
+                                : onLeg(tensor->numbers.values, stride, matrix->numbers));
   record([=] {
     if (result->adjoint.empty())
       return;
@@ -119,7 +120,8 @@ Value TensorTape::sent(const Site &site, std::optional<uint32_t> leg, Value ket)
       ket = withLeg(ket, site.strideOf(other), site.messages[other]);
   const size_t stride = site.strideOf(leg.value_or(site.bonds.size()));
   const size_t size = leg ? site.bonds[*leg] : 1;
-  Value result = nodeOf(overlap(site.tensor->numbers.values, ket->numbers.values, stride, size, size));
+  Value result =
+      nodeOf(overlap(site.tensor->numbers.values, ket->numbers.values, stride, size, size));
   record([=, bra = site.tensor] {
     if (result->adjoint.empty())
       return;

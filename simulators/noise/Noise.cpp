@@ -153,12 +153,13 @@ private:
     for (const double weight : weights)
       size += std::abs(weight);
     for (size_t index = 0; index < squares.size(); ++index) {
-      const double mean = weights.empty()
-                              ? sums[index]
-                              : std::inner_product(weights.begin(), weights.end(), sums.begin(), 0.0);
+      const double mean =
+          weights.empty() ? sums[index]
+                          : std::inner_product(weights.begin(), weights.end(), sums.begin(), 0.0);
       variance = std::max(variance, share() * squares[index] - mean * mean);
     }
-    if (const double error = std::hypot(std::sqrt(share() * variance), size * innerError.value_or(0));
+    if (const double error =
+            std::hypot(std::sqrt(share() * variance), size * innerError.value_or(0));
         error > 0)
       usage.noteError(error);
     return sums;

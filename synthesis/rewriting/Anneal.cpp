@@ -87,8 +87,9 @@ public:
     constexpr double sharp = 3;
     // A share of the depth is worth this many times the same share of the gates.
     constexpr double depthWeight = 1.5;
-    const uint64_t moves = std::min(rewriting.work / workPerMove,
-                                    passed.size() * std::min<uint64_t>(mostSweeps, 20 * passed.size()));
+    const uint64_t moves =
+        std::min(rewriting.work / workPerMove,
+                 passed.size() * std::min<uint64_t>(mostSweeps, 20 * passed.size()));
     for (uint64_t done = 0; done + 2 * passed.size() <= moves && !passed.empty();) {
       const double progress = static_cast<double>(done) / static_cast<double>(moves);
       temperature = hot + (cold - hot) * progress;
@@ -111,7 +112,8 @@ private:
   struct Node {
     uint32_t control;
     uint32_t target;
-    double paths; ///< The logarithm of the sum over the paths between it and its end of the circuit.
+    double
+        paths; ///< The logarithm of the sum over the paths between it and its end of the circuit.
   };
 
   uint64_t draw() {
@@ -126,7 +128,9 @@ private:
     return rewriting.goal == Goal::Fidelity && !topology.isComplete ? topology.length(a, b) - 1 : 1;
   }
 
-  bool weighsDepth() const { return rewriting.goal == Goal::Depth || rewriting.mostDepth < SIZE_MAX; }
+  bool weighsDepth() const {
+    return rewriting.goal == Goal::Depth || rewriting.mostDepth < SIZE_MAX;
+  }
 
   size_t depth() const {
     std::vector<uint32_t> times(topology.size());
@@ -251,9 +255,10 @@ private:
       return std::array{side, middle, third};
     }
     // At the end of the circuit, a window of two tracks may still shrink.
-    const uint32_t third = topology.isComplete
-                               ? drawBelow(topology.size())
-                               : topology.neighbours(middle)[drawBelow(topology.neighbours(middle).size())];
+    const uint32_t third =
+        topology.isComplete
+            ? drawBelow(topology.size())
+            : topology.neighbours(middle)[drawBelow(topology.neighbours(middle).size())];
     if (third == side || third == middle)
       return std::nullopt;
     return std::array{side, middle, third};
@@ -290,7 +295,9 @@ private:
         count += move != last && table.cnotsFor(table.after(task, move)) < length;
       }
       // Repeating a CNOT is right only where it has just made a wanted parity, or ends a detour.
-      if (count == 0 || (last != SIZE_MAX && table.cnotsFor(table.after(task, last)) < table.cnotsFor(task) && table.cnotsFor(task) == length))
+      if (count == 0 ||
+          (last != SIZE_MAX && table.cnotsFor(table.after(task, last)) < table.cnotsFor(task) &&
+           table.cnotsFor(task) == length))
         fitting[count++] = last;
       last = fitting[drawBelow(count)];
       moves.push_back(WindowTable::moves[last]);
@@ -367,7 +374,8 @@ private:
           continue;
         const auto own =
             WindowTable::taskOf({outputs[each[0]], outputs[each[1]], outputs[each[2]]}, wanted);
-        if (const unsigned score = 16 * table.cnotsFor(own) + (bits >> (shift += 4) & 15) * (1 + slack);
+        if (const unsigned score =
+                16 * table.cnotsFor(own) + (bits >> (shift += 4) & 15) * (1 + slack);
             score < least) {
           least = score;
           task = own;
@@ -392,8 +400,9 @@ private:
     for (size_t place = fresh.size(); place-- > 0;) {
       const uint32_t control = named[fresh[place].control];
       const uint32_t target = named[fresh[place].target];
-      nodes.push_back({control, target,
-                       weighsDepth() ? logSum(pathsAhead(control), pathsAhead(target)) + sharpness : 0});
+      nodes.push_back(
+          {control, target,
+           weighsDepth() ? logSum(pathsAhead(control), pathsAhead(target)) + sharpness : 0});
       push(nodes.size() - 1);
     }
     return true;
@@ -411,7 +420,8 @@ private:
       const double before = pathsThrough(old, wires, oldTracks) - logTotal;
       const double after = pathsThrough(fresh, wires, newTracks) - logTotal;
       // Rounding may make one window seem to hold more than all paths.
-      growth = std::log(std::max(1 - std::exp(before), 0.0) + std::exp(after - std::max(before, 0.0)));
+      growth =
+          std::log(std::max(1 - std::exp(before), 0.0) + std::exp(after - std::max(before, 0.0)));
       rise += depthPrice * growth / sharpness;
     }
     if (rise > 0 && static_cast<double>(draw() >> 11) * 0x1p-53 >= std::exp(-rise / temperature))
@@ -433,7 +443,8 @@ private:
   std::unordered_map<uint64_t, uint32_t> qubitOf;
   std::vector<uint64_t> contents; ///< Of each wire, at the cut.
 
-  // Gates behind the cut are on wires. Those ahead are on tracks, which a move may put on other wires.
+  // Gates behind the cut are on wires. Those ahead are on tracks, which a move may put on other
+  // wires.
   std::vector<Node> passed;
   std::vector<double> behind;
   std::vector<Node> nodes;

@@ -21,7 +21,8 @@ public:
   static constexpr std::array<Move, 6> moves{{{0, 1}, {1, 0}, {1, 2}, {2, 1}, {0, 2}, {2, 0}}};
 
   static const WindowTable &of(bool isTriangle);
-  /// `outputs` are the parities that the wires are to end with. Bit v of `wanted` asks for parity v.
+  /// `outputs` are the parities that the wires are to end with. Bit v of `wanted` asks for parity
+  /// v.
   static Task taskOf(const std::array<uint8_t, 3> &outputs, unsigned wanted);
 
   Task after(Task task, size_t move) const { return successors[task][move]; }

@@ -156,7 +156,8 @@ private:
         bond.gain = 0;
         exchange(bond.a, bond.b);
         for (const uint32_t wire : {bond.a, bond.b})
-          forEachGroupOn(wire, [&](uint32_t group) { bond.gain += pulls[gaps[group]] - pulls[gapOf(group)]; });
+          forEachGroupOn(
+              wire, [&](uint32_t group) { bond.gain += pulls[gaps[group]] - pulls[gapOf(group)]; });
         exchange(bond.a, bond.b);
       }
       if (bond.gain > leastGain)
@@ -205,7 +206,8 @@ private:
       std::tuple<unsigned, uint32_t, uint32_t> nearest{UINT32_MAX, 0, 0};
       for (const uint32_t mover : outside)
         for (const uint32_t goal : inside)
-          nearest = std::min(nearest, {topology.distance(position[mover], position[goal]), mover, goal});
+          nearest =
+              std::min(nearest, {topology.distance(position[mover], position[goal]), mover, goal});
       const auto [distance, mover, goal] = nearest;
       for (unsigned step = 1; step < distance; ++step)
         swap(position[mover], topology.stepTowards(position[mover], position[goal]));
@@ -240,8 +242,9 @@ private:
     const ParityProblem local{region, region.size(), terms};
     const Placement start = identity(region.size());
     work += workPerTerm * terms.size();
-    const Network found = searchParities(local, start, isShallow, workPerTerm * terms.size(), random)
-                              .value_or(ladders(local, start, false));
+    const Network found =
+        searchParities(local, start, isShallow, workPerTerm * terms.size(), random)
+            .value_or(ladders(local, start, false));
     return known[key] = {found.cnots, unfold(found, local, std::vector<Angle>(terms.size())).end};
   }
 
@@ -252,8 +255,10 @@ private:
       wires.push_back(position[qubit]);
     // On a chip, an order from one end makes groups of one shape alike.
     if (!topology.isComplete) {
-      const uint32_t end = std::ranges::max(wires, {}, [&](uint32_t wire) { return topology.distance(wires[0], wire); });
-      std::ranges::stable_sort(wires, {}, [&](uint32_t wire) { return topology.distance(end, wire); });
+      const uint32_t end = std::ranges::max(
+          wires, {}, [&](uint32_t wire) { return topology.distance(wires[0], wire); });
+      std::ranges::stable_sort(wires, {},
+                               [&](uint32_t wire) { return topology.distance(end, wire); });
     }
     const auto &[cnots, end] = solved(groups[group], wires);
     for (const auto [control, target] : cnots)
@@ -304,10 +309,14 @@ std::optional<Network> routeBlocks(const ParityProblem &problem, const Placement
   const size_t mostTries = 3 * groups.size();
   BlockRouter router(problem, std::move(groups), isShallow, random);
   Network best = router.run(placement);
-  const auto scoreOf = [&](const Network &network) { return network.score(problem.topology.size(), isShallow); };
+  const auto scoreOf = [&](const Network &network) {
+    return network.score(problem.topology.size(), isShallow);
+  };
   for (size_t tries = 1; router.work < work && tries < mostTries; ++tries) {
     // Where one try ends is a good start for the terms in reverse.
-    const Placement start = isStartFree && !problem.topology.isComplete && random.below(4) > 0 ? router.position : best.placement;
+    const Placement start = isStartFree && !problem.topology.isComplete && random.below(4) > 0
+                                ? router.position
+                                : best.placement;
     if (Network next = router.run(start); scoreOf(next) < scoreOf(best))
       best = std::move(next);
   }

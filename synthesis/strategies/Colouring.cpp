@@ -79,7 +79,8 @@ Network colouredRounds(const ParityProblem &problem, const Placement &placement,
   }
   // The two fullest rounds go to the ends, where their rotations can fuse with the next layer's.
   auto &rounds = colouring.partners;
-  std::ranges::stable_sort(rounds, {}, [](const auto &round) { return std::ranges::count(round, none); });
+  std::ranges::stable_sort(rounds, {},
+                           [](const auto &round) { return std::ranges::count(round, none); });
   std::ranges::rotate(rounds, rounds.begin() + 1);
   Network network{placement};
   for (const std::vector<uint32_t> &round : rounds)

@@ -75,7 +75,8 @@ Network networkOn(Comb comb) {
     Joint &last = comb.back();
     const bool endsOnTooth = !last.teeth.empty();
     const uint32_t end = endsOnTooth ? last.teeth.back() : last.wire;
-    resting.emplace_back(end, endsOnTooth ? last.wire : comb[std::max<size_t>(comb.size(), 2) - 2].wire);
+    resting.emplace_back(end,
+                         endsOnTooth ? last.wire : comb[std::max<size_t>(comb.size(), 2) - 2].wire);
     std::erase(last.teeth, end);
     for (size_t place = 0; place < comb.size(); ++place) {
       if (place > 0)

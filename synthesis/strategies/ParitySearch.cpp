@@ -25,7 +25,8 @@ struct Taste {
 template <size_t Words>
 class Search {
 public:
-  Search(const Topology &topology, const std::vector<std::vector<uint32_t>> &terms, bool isOpen, bool isShallow)
+  Search(const Topology &topology, const std::vector<std::vector<uint32_t>> &terms, bool isOpen,
+         bool isShallow)
       : topology(topology), cost(topology), isOpen(isOpen), isShallow(isShallow) {
     start.times.resize(isShallow ? topology.size() : 0);
     for (const std::vector<uint32_t> &wires : terms) {
@@ -53,7 +54,8 @@ public:
     uint64_t workPerWidth = 1;
     const auto attempt = [&](const Taste &taste, size_t width, uint64_t limit) {
       const uint64_t before = cost.work;
-      auto found = beam(taste, width, limit, best ? best->size() * (isShallow ? 6 : 5) / 4 : SIZE_MAX, random.bits());
+      auto found = beam(taste, width, limit,
+                        best ? best->size() * (isShallow ? 6 : 5) / 4 : SIZE_MAX, random.bits());
       const double score = found ? Network{{}, *found}.score(topology.size(), isShallow) : HUGE_VAL;
       if (score < lowest) {
         lowest = score;
@@ -197,10 +199,14 @@ private:
         Polling::poll();
         const State &state = states[parent];
         const size_t first = children.size();
-        const double meanTime = std::reduce(state.times.begin(), state.times.end(), 0.0) / topology.size();
+        const double meanTime =
+            std::reduce(state.times.begin(), state.times.end(), 0.0) / topology.size();
         for (const Cnot cnot :
              state.stale < taste.patience ? everyCnot : helpfulCnots(state, taste.moves))
-          children.push_back({state.weight + static_cast<float>(isShallow ? taste.haste * (startOf(state, cnot) - meanTime) : 0), parent, cnot});
+          children.push_back(
+              {state.weight + static_cast<float>(
+                                  isShallow ? taste.haste * (startOf(state, cnot) - meanTime) : 0),
+               parent, cnot});
         weigh(std::span(children).subspan(first), state.terms, weights);
         weigh(std::span(children).subspan(first), state.qubits, homing);
       }
@@ -272,10 +278,10 @@ std::optional<Network> searchParities(const ParityProblem &problem, const Placem
     for (const uint32_t qubit : term)
       terms.back().push_back(std::ranges::lower_bound(wires, placement[qubit]) - wires.begin());
   }
-  const auto found = wires.size() <= 64 ? Search<1>(region, terms, problem.isOpen, isShallow).run(work, random)
-                     : wires.size() <= 128
-                         ? Search<2>(region, terms, problem.isOpen, isShallow).run(work, random)
-                         : Search<4>(region, terms, problem.isOpen, isShallow).run(work, random);
+  const auto found =
+      wires.size() <= 64    ? Search<1>(region, terms, problem.isOpen, isShallow).run(work, random)
+      : wires.size() <= 128 ? Search<2>(region, terms, problem.isOpen, isShallow).run(work, random)
+                            : Search<4>(region, terms, problem.isOpen, isShallow).run(work, random);
   if (!found)
     return std::nullopt;
   Network network{placement};

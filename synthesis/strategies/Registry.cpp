@@ -64,7 +64,8 @@ Searches blockRouter(const Setting &in) {
   if (in.problem.isQuadratic())
     return {};
   return {{0.6, [=](uint64_t work, RandomStream &random) {
-             return routeBlocks(in.problem, in.placement, in.isFree, in.goal == Goal::Depth, work, random);
+             return routeBlocks(in.problem, in.placement, in.isFree, in.goal == Goal::Depth, work,
+                                random);
            }}};
 }
 
@@ -96,9 +97,9 @@ Searches labs(const Setting &in) {
 
 Strategy::Search greedyRoute(const Setting &in, double weight, Carrier carrier) {
   return {weight, [=](uint64_t work, RandomStream &random) {
-            return networkOf(
-                routeGreedily(in.problem, in.placement, in.isFree, carrier, in.goal == Goal::Depth, work, random),
-                in.problem, carrier);
+            return networkOf(routeGreedily(in.problem, in.placement, in.isFree, carrier,
+                                           in.goal == Goal::Depth, work, random),
+                             in.problem, carrier);
           }};
 }
 

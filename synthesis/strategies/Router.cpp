@@ -64,14 +64,18 @@ private:
   };
 
   size_t bestEarlyBond(float haste) {
-    const auto startOf = [&](size_t bond) { return std::max(times[bonds[bond].a], times[bonds[bond].b]); };
+    const auto startOf = [&](size_t bond) {
+      return std::max(times[bonds[bond].a], times[bonds[bond].b]);
+    };
     uint32_t earliest = UINT32_MAX;
     for (size_t bond = 0; bond < bonds.size(); ++bond)
       earliest = std::min(earliest, scores[bond] > 0 ? startOf(bond) : UINT32_MAX);
     std::pair<float, size_t> best{0, 0};
     for (size_t bond = 0; bond < bonds.size(); ++bond)
       if (scores[bond] > 0)
-        best = std::max(best, {scores[bond] / (1 + haste * static_cast<float>(startOf(bond) - earliest)), bond});
+        best = std::max(
+            best,
+            {scores[bond] / (1 + haste * static_cast<float>(startOf(bond) - earliest)), bond});
     work += 3 * bonds.size();
     return best.second;
   }
@@ -235,14 +239,17 @@ Route routeGreedily(const ParityProblem &problem, const Placement &placement, bo
   Placement start = placement;
   const size_t mostTries = 10 * problem.terms.size();
   for (size_t tries = 0; tries == 0 || (router.work < work && tries < mostTries); ++tries) {
-    const Taste taste = tries >= 12 && tries % 3 != 0
-                            ? bestTaste
-                            : Taste{0.1 + 0.9 * random.uniform(), 2 * std::pow(random.uniform(), 2),
-                                    static_cast<float>(0.3 * random.uniform()),
- static_cast<float>(isShallow ? std::exp(-4 * random.uniform()) : 0)};
+    const Taste taste =
+        tries >= 12 && tries % 3 != 0
+            ? bestTaste
+            : Taste{0.1 + 0.9 * random.uniform(), 2 * std::pow(random.uniform(), 2),
+                    static_cast<float>(0.3 * random.uniform()),
+                    static_cast<float>(isShallow ? std::exp(-4 * random.uniform()) : 0)};
     Placement end;
     Route route = router.run(start, taste, random.bits(), end);
-    if (const double score = networkOf(route, problem, carrier).score(problem.topology.size(), isShallow); score < lowest) {
+    if (const double score =
+            networkOf(route, problem, carrier).score(problem.topology.size(), isShallow);
+        score < lowest) {
       lowest = score;
       best = std::move(route);
       bestTaste = taste;

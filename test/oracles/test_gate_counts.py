@@ -1,6 +1,8 @@
 """Gate counts against those of Qiskit, pytket and a published truncation."""
 
 import csv
+import json
+import random
 import statistics
 
 from support import DATA, EXAMPLES, InFolder, main_with_data, qopt
@@ -46,6 +48,67 @@ def rows(path):
 
 
 class GateCounts(InFolder):
+    def deep(self, model, device, *flags):
+        flags = f"--set=P={model}", "--set=warm=true", "--device", device, *flags
+        return self.compile(EXAMPLES / "deep.qopt", *flags)[1]
+
+    def test_three_layers_beat_each_peer_in_gates_and_in_depth(self):
+        peers = rows("layers/peers_by_tool.csv")
+        for name, device in [
+            ("hamlib_sat70", "fez"),
+            ("hamlib_maxkcut30", "all"),
+            ("native_fez_cubic", "fez"),
+            ("regular3_100", "all"),
+            ("sk20", "cepheus"),
+        ]:
+            with self.subTest(name=name):
+                own = [r for r in peers if (r["file"], r["device"]) == (f"{name}.json", device)]
+                depth, gates = min((int(r["depth"]), int(r["gates"])) for r in own)
+                model = DATA / "layers" / f"{name}.json"
+                few = self.deep(model, DEVICES[device])
+                self.assertLess(few["two_qubit_gates"], 3 * min(int(r["gates"]) for r in own))
+                shallow = self.deep(model, DEVICES[device], "--optimize=depth")
+                self.assertLessEqual(shallow["two_qubit_depth"], 3 * depth)
+                self.assertLessEqual(shallow["two_qubit_gates"], 3 * gates)
+
+    def test_a_shuffled_part_of_a_chip_needs_no_swap(self):
+        draw = random.Random(1)
+        for device in (DEVICES["fez"], DEVICES["cepheus"]):
+            couplers = self.deep(self.write_model({(0, 1): 1}), device)["couplers"]
+            live = [tuple(entry[:2]) for entry in couplers]
+            for size in (12, 90):
+                part = {live[len(live) // 2][0]}
+                while len(part) < size:
+                    part |= set(draw.choice([e for e in live if len(part & set(e)) == 1]))
+                label = dict(zip(part, draw.sample(range(size), size), strict=True))
+                edges = [tuple(sorted(map(label.get, e))) for e in live if set(e) <= part]
+                degree = max(sum(q in e for e in edges) for q in range(size))
+                model = self.write_model({e: draw.uniform(0.2, 1) for e in edges})
+                for layers, warm in ((1, False), (3, True)):
+                    flags = (
+                        f"--set=P={model}",
+                        f"--set=p={layers}",
+                        f"--set=warm={json.dumps(warm)}",
+                    )
+                    _, made = self.compile(EXAMPLES / "deep.qopt", *flags, "--device", device)
+                    self.assertLessEqual(made["two_qubit_gates"], 2 * len(edges) * layers)
+                    self.assertLessEqual(made["two_qubit_depth"], 2 * degree * layers)
+
+    def test_each_goal_wins_on_its_own_measure_and_effort_never_hurts(self):
+        model, device = DATA / "layers/sat20.json", DEVICES["fez"]
+        measures = {
+            "gates": lambda made: made["two_qubit_gates"],
+            "depth": lambda made: made["two_qubit_depth"],
+            "fidelity": lambda made: -made["estimated_fidelity"],
+        }
+        made = {goal: self.deep(model, device, f"--optimize={goal}") for goal in measures}
+        for goal, measure in measures.items():
+            self.assertEqual(measure(made[goal]), min(map(measure, made.values())))
+            hasty = self.deep(model, device, f"--optimize={goal}", "--effort=0.3")
+            self.assertLessEqual(measure(made[goal]), measure(hasty))
+        thorough = self.deep(model, device, "--effort=2")
+        self.assertLessEqual(thorough["two_qubit_gates"], made["gates"]["two_qubit_gates"])
+
     def test_no_peer_needs_fewer(self):
         ratios = {"all": [], "chips": []}
         for row in rows("layers/peers.csv"):

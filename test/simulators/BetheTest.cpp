@@ -47,12 +47,14 @@ protected:
   }
 
   const bool isBelief = GetParam() == SimulatorChoice::Belief;
-  /// A network is cut by the squares of its Schmidt values, which halves the digits of the smallest.
+  /// A network is cut by the squares of its Schmidt values, which halves the digits of the
+  /// smallest.
   const double tolerance = isBelief ? 1e-12 : 1e-7;
   SimulatorSettings settings{.threads = 2};
   Memory memory{size_t{1} << 30};
   JitCompiler compiler{{}};
-  std::shared_ptr<Simulator> exact = makeSimulator(SimulatorChoice::StateVector, compiler, memory, {});
+  std::shared_ptr<Simulator> exact =
+      makeSimulator(SimulatorChoice::StateVector, compiler, memory, {});
   std::shared_ptr<Simulator> simulator;
 };
 
@@ -202,7 +204,8 @@ TEST(ErrorEstimates, CoverTruncationNoiseAndSeparateParts) {
   std::vector<double> energies;
   double estimate = 0;
   for (uint64_t seed = 0; seed < 12; ++seed) {
-    const Result noisy = run(chains("1"), {.seed = seed, .noise = NoiseSettings{.trajectories = 50}});
+    const Result noisy =
+        run(chains("1"), {.seed = seed, .noise = NoiseSettings{.trajectories = 50}});
     energies.push_back(realOf(noisy, "energy"));
     estimate += noisy.statistics.usage.errorEstimate.value() / 12;
   }
@@ -213,7 +216,8 @@ TEST(ErrorEstimates, CoverTruncationNoiseAndSeparateParts) {
   const auto copies = [](const std::string &count) {
     return run(imports + "let one = ising(regular_graph(60, 3, 1)).hamiltonian\n" +
                "let H = sum(Z[t.qubits[0] + 60 * c] * Z[t.qubits[1] + 60 * c] for t in one.terms "
-               "for c in 0.." + count + ")\nlet angles = transferred_angles(H, 4)\n" +
+               "for c in 0.." +
+               count + ")\nlet angles = transferred_angles(H, 4)\n" +
                "let energy = expect(layers(H, angles.gamma, angles.beta), H)")
         .statistics.usage.errorEstimate.value();
   };
@@ -243,7 +247,8 @@ TEST(BetheRefusals, SayWhatWouldWork) {
   EXPECT_THAT(refusal(Belief, "sample(layers(H, [1], [1]), 1)"), HasSubstr("gives only"));
   EXPECT_THAT(refusal(Belief, "spins(xy_layers(H, 3, [1], [1]))"), HasSubstr("Dicke"));
   EXPECT_THAT(refusal(Network, "spins(layers(H, [1], [1]))"), HasSubstr("16 neighbours"));
-  EXPECT_THAT(refusal(Network, "entropy(layers(Z[0] * Z[1], [1], [1]))"), HasSubstr("and 'sample'"));
+  EXPECT_THAT(refusal(Network, "entropy(layers(Z[0] * Z[1], [1], [1]))"),
+              HasSubstr("and 'sample'"));
 }
 
 } // namespace

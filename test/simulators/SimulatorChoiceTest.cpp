@@ -31,7 +31,8 @@ TEST(Auto, TriesATruncatingSimulatorFirstAndDropsItIfItLoses) {
   const auto usage = [](const std::string &step) {
     return run(imports + R"(
       let H = sum((1 + i % 3 / 4) * Z[i] * Z[i + 1] + 0.3 * Z[i] for i in 0..25) + 0.7 * Z[0] * Z[2]
-      let steps = )" + step + R"( * ones(12)
+      let steps = )" +
+               step + R"( * ones(12)
       let energy = expect(layers(H, steps, -steps), H))")
         .statistics.usage;
   };

@@ -107,8 +107,9 @@ TEST(Qaoa, EachDepthOfLayerwiseTrainingGains) {
     report values = [each.value / 12 for each in layerwise_angles(fn(g, b) => layers(H, g, b), H, 4)]
   )");
   // Farhi et al.: p layers reach -p / (p + 1) on a ring.
-  EXPECT_THAT(realsOf(result, "values"),
-              testing::Pointwise(testing::DoubleNear(1e-5), {-1 / 2.0, -2 / 3.0, -3 / 4.0, -4 / 5.0}));
+  EXPECT_THAT(
+      realsOf(result, "values"),
+      testing::Pointwise(testing::DoubleNear(1e-5), {-1 / 2.0, -2 / 3.0, -3 / 4.0, -4 / 5.0}));
 }
 
 TEST(Qaoa, MethodsReportTheirAnglesButNotOverTheProgramsOwn) {
