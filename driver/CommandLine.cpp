@@ -258,7 +258,8 @@ void addSynthesisOptions(CLI::App &command, CommandLine &line) {
       .add_option("--strategy", line.synthesis.strategy,
                   "Use one strategy, instead of the best of all")
       ->type_name(join(strategyNames(), "|"));
-  addOption(command, "--effort", "FACTOR", "Scales the searches; the default is 1",
+  addOption(command, "--effort", "FACTOR",
+            "Scales the searches, and more is never worse; the default is 1",
             "a number from 0 to 10000", [&line](const std::string &text) {
               line.synthesis.effort = parseReal(text).value_or(-1);
               return line.synthesis.effort >= 0 && line.synthesis.effort <= 10'000;

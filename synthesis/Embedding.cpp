@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <bitset>
+#include <climits>
 #include <cmath>
+#include <map>
 #include <utility>
 
 // Subgraph matching by constraint propagation with restarts, after McCreesh, Prosser and Trimble's
@@ -16,6 +18,26 @@ namespace {
 
 constexpr uint32_t none = UINT32_MAX;
 
+using Adjacency = std::vector<std::vector<uint32_t>>;
+
+/// `SIZE_MAX` if the edge lies on none.
+size_t shortestCycleThrough(uint32_t a, uint32_t b, const Adjacency &graph) {
+  std::vector<size_t> lengths(graph.size());
+  lengths[a] = 1;
+  std::vector reached{a};
+  for (size_t next = 0; next < reached.size(); ++next) {
+    for (const uint32_t other : graph[reached[next]]) {
+      if (other == b && next > 0)
+        return lengths[reached[next]] + 1;
+      if (other != b && lengths[other] == 0) {
+        lengths[other] = lengths[reached[next]] + 1;
+        reached.push_back(other);
+      }
+    }
+  }
+  return SIZE_MAX;
+}
+
 template <size_t Words>
 class Matcher {
 public:
@@ -23,11 +45,17 @@ public:
           RandomStream random)
       : topology(topology), random(random), partners(qubits), failures(qubits, 1),
         placement(qubits, none), levels(qubits + 1, std::vector<Wires>(qubits)) {
+    measureTopology();
+    require(pairs);
+  }
+
+  /// Asks that just these pairs be coupled.
+  void require(std::span<const Support> pairs) {
+    partners.assign(partners.size(), {});
     for (const Support &pair : pairs) {
       partners[pair[0]].push_back(pair[1]);
       partners[pair[1]].push_back(pair[0]);
     }
-    measureTopology();
     measurePattern();
   }
 
@@ -44,16 +72,23 @@ public:
     return isFound ? std::optional(placement) : std::nullopt;
   }
 
-  /// Stops asking that the pair which has failed most be coupled.
+  /// Stops asking that one pair be coupled: one that cannot be, or else the one that fails most.
+  /// A pair that has been let go before is taken less readily.
   bool relax() {
-    std::tuple<double, uint32_t, uint32_t> worst{0, 0, 0};
-    for (uint32_t qubit = 0; qubit < partners.size(); ++qubit)
-      for (const uint32_t partner : partners[qubit])
-        worst = std::max(
-            worst, {std::sqrt(failures[qubit] * failures[partner]) *
-                        static_cast<double>(partners[qubit].size() + partners[partner].size()),
-                    qubit, partner});
-    const auto [weight, a, b] = worst;
+    std::tuple<int, int, double, uint32_t, uint32_t> worst{0, INT_MIN, 0, 0, 0};
+    for (uint32_t a = 0; a < partners.size(); ++a) {
+      for (const uint32_t b : partners[a]) {
+        if (b < a)
+          continue;
+        const size_t cycle = shortestCycleThrough(a, b, partners);
+        const int faults = (cycle < girth || (isBipartite && cycle != SIZE_MAX && cycle % 2 == 1)) +
+                           (partners[a].size() > mostNeighbours) +
+                           (partners[b].size() > mostNeighbours);
+        worst = std::max(worst, {faults, -releases[{a, b}], failures[a] * failures[b], a, b});
+      }
+    }
+    const auto [faults, novelty, weight, a, b] = worst;
+    ++releases[{a, b}];
     std::erase(partners[a], b);
     std::erase(partners[b], a);
     std::ranges::fill(failures, 1);
@@ -76,10 +111,16 @@ private:
   }
 
   void measureTopology() {
-    bool isBipartite = true;
+    Adjacency couplers;
     for (uint32_t wire = 0; wire < topology.size(); ++wire)
-      for (const uint32_t other : topology.neighbours(wire))
+      mostNeighbours =
+          std::max(mostNeighbours, couplers.emplace_back(topology.neighbours(wire)).size());
+    for (uint32_t wire = 0; wire < topology.size(); ++wire) {
+      for (const uint32_t other : couplers[wire]) {
         isBipartite &= topology.distance(0, wire) != topology.distance(0, other);
+        girth = std::min(girth, shortestCycleThrough(wire, other, couplers));
+      }
+    }
     // Entries from `farthest` on keep only whether the distance is even or odd.
     within.resize(topology.size());
     for (uint32_t wire = 0; wire < topology.size(); ++wire)
@@ -107,7 +148,7 @@ private:
         }
       }
     }
-    work += 10 * count * count;
+    work += 1000 + 20 * count * count;
   }
 
   bool fail(uint32_t qubit) {
@@ -206,8 +247,12 @@ private:
 
   const Topology &topology;
   RandomStream random;
-  std::vector<std::vector<uint32_t>> partners;
+  bool isBipartite = true;
+  size_t girth = SIZE_MAX;
+  size_t mostNeighbours = 0;
+  Adjacency partners;
   std::vector<double> failures;
+  std::map<std::pair<uint32_t, uint32_t>, int> releases;
   /// For each wire and number of steps, the other wires that a walk of that length can end on.
   std::vector<std::array<Wires, farthest + 3>> within;
   std::vector<uint8_t> steps; ///< Between each two qubits, as an index of that.
@@ -237,46 +282,76 @@ size_t surplusOf(uint32_t qubits, std::span<const Support> pairs, const Topology
   return (ends + 1) / 2;
 }
 
+/// An embedding, with the summed lengths of its pairs.
+using Rated = std::pair<Embedding, double>;
+
+Rated rated(Placement placement, std::span<const Support> pairs, const Topology &topology) {
+  // A step of routing costs far more than a poor coupler.
+  constexpr double lengthPerStep = 10;
+  Rated result{{std::move(placement)}, 0};
+  for (const Support &pair : pairs) {
+    const uint32_t a = result.first.placement[pair[0]];
+    const uint32_t b = result.first.placement[pair[1]];
+    const unsigned distance = topology.distance(a, b);
+    result.first.missedPairs += distance > 1;
+    result.second += distance > 1 ? lengthPerStep * distance : topology.length(a, b);
+  }
+  return result;
+}
+
 template <size_t Words>
-std::optional<std::pair<Embedding, double>> search(uint32_t qubits, std::span<const Support> pairs,
-                                                   const Topology &topology, uint64_t stream) {
-  // The search for a whole embedding, for better ones after it, and after each pair that is let go.
-  constexpr uint64_t firstWork = 8e8;
-  const uint64_t betterWork = std::min<uint64_t>(1e8, 1e6 * qubits);
-  constexpr uint64_t relaxedWork = 1.5e7;
+std::optional<Rated> search(uint32_t qubits, std::span<const Support> pairs,
+                            const Topology &topology, uint64_t stream) {
+  constexpr uint64_t wholeWork = 8e8;
+  constexpr uint64_t workPerRelaxation = 1e7;
+  // Letting go of the wrong pair leads nowhere, so the relaxing starts over until this is spent.
+  const uint64_t relaxingWork = std::min<uint64_t>(4e8, 4e6 * qubits);
+  const uint64_t improvingWork = std::min<uint64_t>(1e8, 1e6 * qubits);
   const size_t mostMissed = 1 + pairs.size() / 10;
   const size_t surplus = surplusOf(qubits, pairs, topology);
   if (surplus > mostMissed)
     return std::nullopt;
   Matcher<Words> matcher(qubits, pairs, topology, RandomStream(3, stream));
-  std::optional<std::pair<Embedding, double>> best;
-  uint64_t limit = surplus > 0 ? relaxedWork : firstWork;
-  for (size_t relaxed = 0, restarts = 1;; ++restarts) {
-    Polling::poll();
-    // The ruler sequence: mostly short descents, and now and then a long one.
-    if (const auto placement =
-            matcher.attempt(30 * (restarts & -restarts), restarts % 2 ? 0.3 : 5)) {
-      Embedding found{*placement};
-      double length = 0;
-      for (const Support &pair : pairs) {
-        const unsigned distance =
-            topology.distance(found.placement[pair[0]], found.placement[pair[1]]);
-        found.missedPairs += distance > 1;
-        length += distance > 1
-                      ? 10.0 * distance
-                      : topology.length(found.placement[pair[0]], found.placement[pair[1]]);
-      }
-      limit = best ? limit : matcher.work + betterWork;
-      if (!best || length < best->second)
-        best = {std::move(found), length};
+  std::optional<Rated> best;
+  const auto findsOne = [&](uint64_t work) {
+    const uint64_t limit = matcher.work + work;
+    for (size_t restarts = 1; matcher.work < limit; ++restarts) {
+      Polling::poll();
+      // The ruler sequence: mostly short descents, and now and then a long one.
+      auto placement = matcher.attempt(30 * (restarts & -restarts), restarts % 2 ? 0.3 : 5);
+      if (!placement && matcher.isImpossible)
+        break;
+      if (!placement)
+        continue;
+      if (Rated found = rated(std::move(*placement), pairs, topology);
+          !best || found.second < best->second)
+        best = std::move(found);
+      return true;
     }
-    if (matcher.work < limit && !matcher.isImpossible)
-      continue;
-    if (best || relaxed++ == mostMissed || !matcher.relax())
-      return best;
-    limit = matcher.work + relaxedWork;
-    restarts = 0;
+    return false;
+  };
+  const auto improve = [&](uint64_t work) {
+    for (const uint64_t limit = matcher.work + work; matcher.work < limit;)
+      if (!findsOne(limit - matcher.work))
+        break;
+  };
+  if (findsOne(surplus > 0 ? workPerRelaxation : wholeWork)) {
+    improve(improvingWork);
+    return best;
   }
+  for (const uint64_t limit = matcher.work + relaxingWork; matcher.work < limit;) {
+    matcher.require(pairs);
+    for (size_t relaxed = 0;
+         relaxed < (best ? best->first.missedPairs : mostMissed) && matcher.relax(); ++relaxed) {
+      if (findsOne(workPerRelaxation)) {
+        improve(workPerRelaxation);
+        break;
+      }
+    }
+    if (best && best->first.missedPairs == 0)
+      break;
+  }
+  return best;
 }
 
 } // namespace
@@ -287,7 +362,7 @@ std::optional<Embedding> findEmbedding(uint32_t qubits, std::span<const Support>
   constexpr uint32_t mostWires = 512;
   if (pairs.empty() || topology.size() > mostWires)
     return std::nullopt;
-  std::array<std::optional<std::pair<Embedding, double>>, 2> found;
+  std::array<std::optional<Rated>, 2> found;
   parallelFor(found.size(), threads, [&](uint64_t stream) {
     found[stream] = topology.size() <= 192
                         ? search<3>(qubits, pairs, topology, stream)

@@ -4,6 +4,7 @@
 #include "synthesis/Unitary.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace qopt::synthesis {
@@ -11,11 +12,16 @@ namespace {
 
 using enum GateKind;
 
+/// Near a quarter turn, Euler angles are arbitrary. They would turn Clifford gates into general
+/// rotations, through which noise simulation could not follow a parity check.
+bool isGeneric(double angle) { return std::abs(std::remainder(angle, pi / 2)) > 1e-3; }
+
 bool canFuse(const Block &block) {
-  return block.cnots() % 3 == 0 && std::ranges::all_of(block.rotations, &Angle::isConstant);
+  return block.cnots() % 3 == 0 && std::ranges::all_of(block.rotations, &Angle::isConstant) &&
+         isGeneric(block.rotations[Block::both].constant);
 }
 
-/// ZZ by `first`, `between` on the qubits a and b, and ZZ by `second`.
+/// ZZ by `first`, `between` on the qubits a and b, and ZZ by `second`. Empty at special angles.
 Gates fused(uint32_t a, uint32_t b, double first, const std::array<Unitary, 2> &between,
             double second) {
   // Z rotations commute out, which leaves X rotations between the two. All of that commutes with
@@ -31,6 +37,8 @@ Gates fused(uint32_t a, uint32_t b, double first, const std::array<Unitary, 2> &
   };
   const auto even = inEigenspace(1);
   const auto odd = inEigenspace(-1);
+  if (!std::ranges::all_of(std::array{onA.tilt, onB.tilt, even.tilt, odd.tilt}, isGeneric))
+    return {};
   return {turn(Rz, a, onA.before),
           turn(Rz, b, onB.before),
           turn(Rx, a, (even.before + odd.before) / 2),
@@ -101,11 +109,17 @@ BlockList fusedAcrossOneQubitGates(BlockList items, const Device &device) {
         const Gate &gate = std::get<Gate>(items[place]);
         Unitary &own = between[gate.a != earlier->a];
         own = own.then(Unitary::of(gate));
-        replacements[place];
       }
     }
-    replacements[onA[0]];
-    replacements[index] = fused(*earlier, between, block);
+    Gates gates = fused(*earlier, between, block);
+    if (gates.empty()) {
+      tails[block.a] = tails[block.b] = {index};
+      continue;
+    }
+    for (const std::vector<size_t> *tail : {&onA, &onB})
+      for (const size_t place : *tail)
+        replacements[place];
+    replacements[index] = std::move(gates);
   }
   if (replacements.empty())
     return items;

@@ -20,13 +20,21 @@ bool hasUnevenErrors(const Device &device) {
 
 /// A search is a gamble, which another goal or less effort may win. So each goal chooses among the
 /// searches for all goals, at all levels of effort up to the given one.
-std::vector<Options> variantsOf(const Options &options, const Device &device) {
-  constexpr double lowestEffort = 1.0 / 16;
+std::vector<Options> variantsOf(const Options &options, const Workload &workload,
+                                const Device &device) {
+  // On more terms, building the networks takes longer than the searches, so less effort saves
+  // nothing.
+  constexpr size_t mostHastyTerms = 3000;
+  const bool hasSearches = workload.distinctTerms > 0;
+  const double lowestEffort =
+      hasSearches && workload.distinctTerms <= mostHastyTerms ? 1.0 / 16 : 1;
   std::vector<Options> variants;
-  for (double effort = lowestEffort; effort <= std::max(options.effort, lowestEffort);
+  for (double effort = lowestEffort;
+       effort <= std::max(hasSearches ? options.effort : 0, lowestEffort);
        effort = std::max(2 * effort, 1.0)) {
     for (const Goal goal : {Goal::Gates, Goal::Depth, Goal::Fidelity}) {
-      if (goal == Goal::Fidelity && !hasUnevenErrors(device))
+      if ((goal == Goal::Fidelity && !hasUnevenErrors(device)) ||
+          (goal == Goal::Depth && !hasSearches))
         continue;
       Options &variant = variants.emplace_back(options);
       variant.goal = goal;
@@ -88,10 +96,12 @@ Synthesized synthesize(const RotationList &list, const Device &device, const Opt
   std::optional<LayoutCandidates> layouts;
   if (hasFreeLayout(list, device))
     layouts = proposed ? *proposed : layoutsFor(list, workload, device, options.threads, cache);
-  const std::vector<Options> variants = variantsOf(options, device);
+  const std::vector<Options> variants = variantsOf(options, workload, device);
   const auto circuitOf = [&](const Options &variant) {
     return assemble(list, workload, device, variant, layouts, cache);
   };
+  if (variants.size() == 1)
+    return circuitOf(variants[0]);
   std::tuple key(workload.qubits, workload.steps.size(), workload.interactions);
   if (const auto found = cache.winners.find(key); found != cache.winners.end())
     return circuitOf(variants[found->second]);

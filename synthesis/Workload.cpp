@@ -2,6 +2,8 @@
 
 #include "core/Polling.h"
 
+#include <algorithm>
+
 namespace qopt::synthesis {
 
 Workload::Workload(const RotationList &list) : qubits(list.qubits), steps(stagesOf(list)) {
@@ -22,8 +24,10 @@ Workload::Workload(const RotationList &list) : qubits(list.qubits), steps(stages
 }
 
 double Workload::shareOf(const std::vector<Support> &terms) const {
+  // A circuit of fewer terms is soon searched out, so it leaves a part of the budget unused.
+  constexpr size_t fewestForAll = 100;
   return static_cast<double>(terms.size()) /
-         static_cast<double>(std::max(distinctTerms, terms.size()));
+         static_cast<double>(std::max({distinctTerms, terms.size(), fewestForAll}));
 }
 
 bool Workload::leads(const std::vector<Support> &terms) const {

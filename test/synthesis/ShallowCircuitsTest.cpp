@@ -104,7 +104,7 @@ TEST(Fusion, TwoLayersMeetInTwoGates) {
   for (uint64_t seed = 0; seed < 30; ++seed) {
     RandomCircuit drawn(seed, 2, StartKind::Bits);
     for (int layer = 0; layer < 2; ++layer) {
-      drawn.evolve(drawn.hamiltonian("XYZ", {1}, 9), seed % 5 == 0 ? pi / 2 : 0.8);
+      drawn.evolve(drawn.hamiltonian("XYZ", {1}, 60), seed % 5 == 0 ? pi / 2 : 0.8);
       drawn.evolve(drawn.hamiltonian("Z", {1, 2}, 9), drawn.random.normal());
     }
     EXPECT_LE(checkedFigures(drawn, idealDevice("line:2")).twoQubitGates, 2U);
