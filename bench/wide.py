@@ -137,7 +137,7 @@ class Suite:
         self.harness.show("belief without regions: median error", error, "")
 
     def pauli_propagation(self) -> None:
-        dense = {spins: c for spins, c in instances.dense(24).terms.items() if len(spins) == 2}
+        dense: Terms = {s: c for s, c in instances.dense(24).terms.items() if len(s) == 2}
         for name, terms, angles, exact_on in (
             ("heavy-hex, p = 5", self.heavy_hex, ramp(5), "belief"),
             ("3-regular, 24 nodes, p = 3", wide_cases.regular(3, 24, 1), ramp(3, 0.5, 0.6), ""),

@@ -72,7 +72,7 @@ def small_case(number: int) -> tuple[Terms, Angles]:
     seed = int(draw.integers(2**31))
     sparse = networkx().gnm_random_graph(nodes, 3 * nodes // 2, seed)
     small_world = networkx().connected_watts_strogatz_graph(nodes, 4, 0.3, seed=seed)
-    terms: Terms = [
+    families: list[Terms] = [
         regular(3, nodes, seed),
         regular(4, nodes, seed),
         {pair: draw.uniform(0.1, 1) for pair in regular(3, nodes, seed)},
@@ -80,7 +80,8 @@ def small_case(number: int) -> tuple[Terms, Angles]:
         {(min(edge), max(edge)): draw.normal() for edge in sparse.edges},
         {(min(edge), max(edge)): 1.0 for edge in small_world.edges},
         independent_set(sparse),
-    ][family]
+    ]
+    terms = families[family]
     field = math.sqrt(sum(len(spins) * c * c for spins, c in terms.items()) / nodes)
     return terms, ramp(layers, draw.uniform(0.7, 1.7) / field, draw.uniform(0.5, 0.9))
 
@@ -93,7 +94,7 @@ def tree_energy(terms: Terms, gamma: Sequence[float], beta: Sequence[float]) -> 
     def mixing(first: Any, second: Any, angle: float) -> Any:
         return np.where(first == second, math.cos(angle), -1j * math.sin(angle))
 
-    path = np.prod([mixing(*spins[t : t + 2], beta[t]) for t in range(layers - 1)], axis=0)
+    path = np.prod([mixing(spins[t], spins[t + 1], beta[t]) for t in range(layers - 1)], axis=0)
     ends = [path * mixing(spins[-1], last, beta[-1]) for last in (1, -1)]
     up, down = (np.outer(end, end.conj()) / 2 for end in ends)
 
