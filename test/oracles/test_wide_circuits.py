@@ -67,12 +67,24 @@ class WideCircuits(InFolder):
         reports, _ = self.run_wide(wide_cases.regular(3, 120, 2), "--set=p=5", "--memory-limit=3G")
         self.assertGreater(wide_cases.tree_cut_fraction(**reports["angles"]), 0.834)
 
-    def test_training_beats_the_best_ramp_with_fields_and_cycles(self):
-        terms = wide_cases.read_independent_set(DATA / "mis/qoblib/es60fst02.gph")
-        reports, stats = self.run_wide(terms, "--set=p=5")
-        flags = f"--set=H={self.write_model(terms)}", "--set=p=5", "--set=offset=1"
+    def assert_beats_the_best_ramp(self, terms, layers):
+        reports, stats = self.run_wide(terms, f"--set=p={layers}")
+        flags = f"--set=H={self.write_model(terms)}", f"--set=p={layers}", "--set=offset=1"
         best = qopt("run", EXAMPLES.parent / "bench/ramp.qopt", *flags)["reports"]["energy"]
         self.assertLess(reports["energy"], best - 3 * stats["error_estimate"])
+
+    def test_training_beats_the_best_ramp_with_fields_and_cycles(self):
+        terms = wide_cases.read_independent_set(DATA / "mis/qoblib/es60fst02.gph")
+        self.assert_beats_the_best_ramp(terms, 5)
+
+    def test_ten_trained_layers_beat_the_best_ramp_on_heavy_hex(self):
+        self.assert_beats_the_best_ramp(self.cost("heavy_hex156_a"), 10)
+
+    def test_markov_chains_find_the_largest_set_of_117_vertices(self):
+        graph = DATA / "mis/paper/aves-songbird-social.edges"
+        result = qopt("solve", graph, "--as=mis", "--method=qe_mcmc", "--target=49", "--seed=3")
+        self.assertEqual(result["objective"], 49)
+        self.assertLessEqual(len(result["history"]["energies"]), 200)
 
     def test_training_is_never_worse_than_published_angles(self):
         for seed, (degree, angles) in enumerate(wide_cases.published_angles(DATA)):
