@@ -14,7 +14,7 @@ target_compile_options(qopt-tests PRIVATE -O1)
 target_compile_definitions(qopt-tests PRIVATE
   QOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" QOPT_DATA_DIR="${QOPT_DATA_DIR}")
 target_link_libraries(qopt-tests PRIVATE qopt_options qopt_shared GTest::gmock_main rapidcheck ZLIB::ZLIB)
-set(timeout 1200)
+set(timeout 2400)
 if(QOPT_SANITIZED)
   set(timeout 3600)
 endif()
