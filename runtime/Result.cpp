@@ -2,6 +2,8 @@
 
 #include "solvers/reduction/Reduction.h"
 
+#include <cmath>
+
 namespace qopt {
 
 Solution Solution::of(const Model &model, std::span<const int64_t> values) {
@@ -26,6 +28,12 @@ std::vector<std::string> violationsOf(const Model &model, std::span<const int64_
     if (!model.constraints[index].holds(values))
       violated.push_back(model.constraints[index].name);
   return violated;
+}
+
+std::optional<double> Assurance::gapOf(const Solution &solution) const {
+  if (!bound || !solution.isFeasible() || (solution.objective == 0 && *bound != 0))
+    return std::nullopt;
+  return *bound == solution.objective ? 0 : std::abs(1 - *bound / solution.objective);
 }
 
 double errorBoundOf(std::span<const DroppedTerms> drops) {

@@ -24,6 +24,27 @@ struct Solution {
 std::vector<std::string> violationsOf(const Model &model, std::span<const int64_t> values,
                                       size_t most = SIZE_MAX);
 
+/// What a classical search knows of how good its solution is.
+struct Assurance {
+  /// The distance from the solution to the bound, relative to the solution's objective. Empty
+  /// without a bound or a feasible solution, and for an objective of 0 that is not the bound.
+  std::optional<double> gapOf(const Solution &solution) const;
+  bool isProvedOptimal() const { return !provedBy.empty(); }
+
+  std::string foundBy;         ///< The search, if the method has several.
+  std::string provedBy;        ///< Empty unless the solution is proved optimal.
+  std::optional<double> bound; ///< No feasible solution has a better objective.
+};
+
+/// What a brief classical search made of the problem, to judge the method's own solution by.
+struct Reference {
+  std::optional<Solution> solution; ///< Feasible.
+  Assurance assurance;
+  Sense sense = Sense::Minimize;
+  bool isProvedInfeasible = false;
+  double seconds = 0;
+};
+
 /// How good a set of samples is.
 struct Score {
   double objective = 0; ///< Of the best.
@@ -103,6 +124,9 @@ struct Result {
   std::optional<Diagnostic> error;
   std::optional<Solution> solution;
   std::string method; ///< That found the solution.
+  /// Set if that method is a classical one that gives proofs or bounds.
+  std::optional<Assurance> assurance;
+  std::optional<Reference> reference;
   bool isPolished = false;
   std::shared_ptr<const Reduction> reduction; ///< That came before that method, if one did.
   std::vector<Contender> comparison;          ///< With baselines or polishing: that method first.

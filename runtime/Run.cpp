@@ -155,6 +155,13 @@ bool Run::isOutOfTime() {
 
 bool Run::isDue() const { return clockNow() != Clock::InTime; }
 
+std::optional<double> Run::secondsLeft() const {
+  if (!settings.timeLimit)
+    return std::nullopt;
+  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - startTime;
+  return std::max(0.0, *settings.timeLimit - taken.count());
+}
+
 void Run::show(Progress progress) const {
   if (!settings.onProgress)
     return;

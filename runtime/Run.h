@@ -12,9 +12,12 @@
 #include "simulators/stepwise/Stepwise.h"
 #include "solvers/Classical.h"
 
+#include <chrono>
 #include <set>
 
 namespace qopt {
+
+class ModelValue;
 
 /// One execution of a program: all the state that its primitives share. It is confined to the
 /// thread that made it, whose stack must have `stackBytes`.
@@ -43,6 +46,10 @@ public:
   bool isOutOfTime();
   /// Whether it was interrupted or its time is up. Any thread may ask.
   bool isDue() const;
+  /// The same by this rank's own clock, for work that passes no checkpoint.
+  bool isDueOnThisRank() const { return token.state() != Clock::InTime; }
+  /// Until the time limit, if there is one.
+  std::optional<double> secondsLeft() const;
 
   /// Without a best value of its own, it gets the objective so far.
   void show(Progress progress) const;
@@ -118,7 +125,7 @@ public:
   std::array<HamiltonianPtr, 2> mixers;
   std::vector<Word> globals;
   std::function<Word(size_t slot)> fetchGlobal; ///< In a run that helps another with its work.
-  std::shared_ptr<const EncodedModel> solving;  ///< By the innermost `solve`.
+  const ModelValue *solving = nullptr;          ///< By the innermost `solve`.
   std::set<std::string> ownReports; ///< The names that the program, and not the library, reported.
   unsigned openSearches = 0;        ///< The `tune` blocks that are running.
   const Recording *tracedCircuit = nullptr; ///< The one whose arguments are on the tape.
@@ -135,6 +142,7 @@ public:
 
 private:
   const CancellationToken token{settings.interrupt, settings.timeLimit};
+  const std::chrono::steady_clock::time_point startTime = std::chrono::steady_clock::now();
   Heap heap;
   std::vector<Location> callSites;
   std::set<uint64_t> warnedSites;

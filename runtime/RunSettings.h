@@ -16,6 +16,8 @@
 
 namespace qopt {
 
+struct Solution;
+
 struct RunSettings {
   unsigned threadCount() const { return threads > 0 ? threads : availableThreads(); }
   synthesis::Options synthesisOptions() const {
@@ -40,6 +42,7 @@ struct RunSettings {
   EncodingOptions encoding;
   bool wantsReduction = false; ///< Each `solve` shrinks its model classically first.
   bool wantsBaselines = false; ///< Each `solve` is compared with annealing and random guessing.
+  bool wantsReference = false; ///< A brief classical search on the first model comes first.
   bool wantsPolish =
       false; ///< Greedy descent follows each sample of a `solve`, and of its baselines.
 
@@ -69,6 +72,8 @@ struct RunSettings {
 
   /// Sees each yield under a `solve`, after any polishing.
   std::function<void(const EncodedModel &, const Samples &, bool isFirst)> onYield;
+  /// Sees instead the one solution of a method that worked on the model without its encoding.
+  std::function<void(const Solution &)> onSolution;
   Backend *backend = nullptr;
   std::optional<uint64_t> shotBudget;
   /// All its ranks must have the same seed, threads and memory limit.

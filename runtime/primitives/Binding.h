@@ -119,6 +119,7 @@ std::vector<Primitive> modelPrimitives();
 std::vector<Primitive> modelPartPrimitives();
 std::vector<Primitive> neighbourhoodPrimitives();
 std::vector<Primitive> parameterPrimitives();
+std::vector<Primitive> portfolioPrimitives();
 std::vector<Primitive> programPrimitives();
 std::vector<Primitive> reductionPrimitives();
 std::vector<Primitive> samplePrimitives();

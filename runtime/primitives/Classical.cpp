@@ -73,7 +73,7 @@ Ref<SamplesValue> optimum(const ModelValue &value) {
   Run &run = Run::current();
   const std::shared_ptr<const EncodedModel> &problem = value.encoded();
   const auto values = branchAndBound(problem->model, run.beginSearch(),
-                                     run.solving == problem ? run.settings.target : std::nullopt);
+                                     run.solving == &value ? run.settings.target : std::nullopt);
   if (!values) {
     run.poll();
     throw Error(run.isDue() ? "the search was stopped before it found a feasible solution"

@@ -382,13 +382,13 @@ Ref<SamplesValue> sampleWithin(const StateValue &state, int64_t shots,
   };
   if (run.settings.beforeSample && run.openSearches == 0) {
     Recording recording = forDevice();
-    recording.isPart = run.solving && !givesVariablesOf(recording, *run.solving);
+    recording.isPart = run.solving && !givesVariablesOf(recording, *run.solving->encoded());
     if (run.solving && !recording.isPart)
-      recording.model = run.solving;
+      recording.model = run.solving->encoded();
     if (recording.isPart)
       run.warn(run.site,
                "this circuit has " + std::to_string(state.qubits()) + " of the problem's " +
-                   countOf(run.solving->encoding.hamiltonian->size, "qubit") +
+                   countOf(run.solving->encoded()->encoding.hamiltonian->size, "qubit") +
                    ", so its manifest decodes to the spins of that part, and not to a solution",
                "to run the whole method on a device, use --executor");
     if (!run.settings.beforeSample(recording, shots, run.solving != nullptr))

@@ -91,8 +91,9 @@ private:
 class Solver final : public Sink {
 public:
   Solver(const ModelValue &value, const std::string &method)
-      : problem(value.encoded()), cost(*problem->encoding.hamiltonian),
-        entrant(method, *problem, true), outer(std::exchange(Run::current().solving, problem)) {
+      : value(value), problem(value.encoded()), cost(*problem->encoding.hamiltonian),
+        entrant(method, *problem, true), outer(std::exchange(Run::current().solving, &value)) {
+    value.retain();
     Result &result = Run::current().result;
     if (result.solution)
       Run::current().warn(Run::current().site, "this solution replaces that of an earlier 'solve'",
@@ -153,6 +154,8 @@ public:
   }
 
 private:
+  void releaseChildren() override { value.release(); }
+
   void credit(const std::string &method) const {
     Run::current().result.method = method;
     Run::current().result.reduction = problem->model.reduction;
@@ -237,10 +240,11 @@ private:
       });
   }
 
+  const ModelValue &value;
   std::shared_ptr<const EncodedModel> problem;
   const Hamiltonian &cost;
   Entrant entrant;
-  std::shared_ptr<const EncodedModel> outer;
+  const ModelValue *outer;
   uint64_t earlierShots = 0;
 };
 

@@ -125,7 +125,7 @@ Ref<Known> unshared(Ref<Known> object) {
 
 /// An object around a plain C++ value.
 template <typename Value>
-struct Boxed final : Object {
+struct Boxed : Object {
   template <typename... Arguments>
   explicit Boxed(Arguments &&...arguments)
       : Object(std::is_same_v<Value, std::string> ? Teardown::OnlyFrees : Teardown::NeedsRun),
