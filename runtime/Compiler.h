@@ -2,7 +2,7 @@
 
 #include "core/Source.h"
 #include "runtime/Recording.h"
-#include "simulators/statevector/Kernel.h"
+#include "simulators/statevector/KernelCompiler.h"
 #include "synthesis/NativeCircuit.h"
 #include "synthesis/Options.h"
 

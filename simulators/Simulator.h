@@ -7,7 +7,7 @@
 #include "core/Samples.h"
 #include "simulators/Usage.h"
 #include "simulators/cluster/Cluster.h"
-#include "simulators/statevector/Kernel.h"
+#include "simulators/statevector/KernelCompiler.h"
 
 #include <complex>
 

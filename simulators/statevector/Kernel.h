@@ -1,11 +1,9 @@
 #pragma once
 
+#include "simulators/statevector/KernelCompiler.h"
+
 #include <array>
 #include <compare>
-#include <cstddef>
-#include <cstdint>
-#include <span>
-#include <vector>
 
 // The contract between the state-vector simulator and the generator of its vector code.
 //
@@ -15,10 +13,6 @@
 // Positions are arguments, so one kernel serves every qubit, layer and size.
 
 namespace qopt {
-
-enum class Precision : uint8_t { Double, Single };
-
-inline size_t bytesPerReal(Precision precision) { return precision == Precision::Double ? 8 : 4; }
 
 enum class KernelKind : uint8_t {
   Fill,         ///< state = scale
@@ -98,20 +92,6 @@ struct BlockArguments {
   const std::byte *table = nullptr;
   uint64_t tableShift = 0; ///< From an offset in the state to one in the table.
   std::array<const std::byte *, phaseFactorCount> factors{};
-};
-
-using Kernel = void (*)(const KernelArguments *arguments, uint64_t base, double *sums,
-                        const BlockArguments *block);
-
-/// What a simulator asks of the compiler.
-class KernelCompiler {
-public:
-  virtual ~KernelCompiler() = default;
-
-  /// The kernels stay valid for as long as this compiler does.
-  virtual std::vector<Kernel> compileKernels(std::span<const KernelShape> shapes) = 0;
-  /// The width of the host's vector registers.
-  virtual unsigned vectorBytes() const = 0;
 };
 
 } // namespace qopt
