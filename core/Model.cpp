@@ -2,23 +2,38 @@
 
 #include "core/Pauli.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace qopt {
+namespace {
 
-bool Constraint::holds(std::span<const int64_t> values) const {
+template <typename Number>
+bool holdsAt(const Constraint &constraint, std::span<const Number> values) {
   // Whole numbers are exact. Fractions such as 0.1 are allowed the error of their rounding.
   long double sum = 0;
   double rounding = 0;
-  for (const Term &term : difference.terms()) {
+  bool hasContinuous = false;
+  for (const Term &term : constraint.difference.terms()) {
     const double value = evaluate(term, values);
     sum += value;
-    if (term.coefficient != std::round(term.coefficient))
-      rounding += tolerance * std::abs(value);
+    const bool isContinuous =
+        std::is_floating_point_v<Number> &&
+        std::ranges::count(term.factors, VariableKind::Continuous, kindOf) > 0;
+    hasContinuous |= isContinuous;
+    if (isContinuous || term.coefficient != std::round(term.coefficient))
+      rounding += Constraint::tolerance * std::abs(value);
   }
-  return (relation == Relation::GreaterEqual || sum <= rounding) &&
-         (relation == Relation::LessEqual || sum >= -rounding);
+  if (hasContinuous)
+    rounding += Constraint::continuousTolerance;
+  return (constraint.relation == Relation::GreaterEqual || sum <= rounding) &&
+         (constraint.relation == Relation::LessEqual || sum >= -rounding);
 }
+
+} // namespace
+
+bool Constraint::holds(std::span<const int64_t> values) const { return holdsAt(*this, values); }
+bool Constraint::holds(std::span<const double> values) const { return holdsAt(*this, values); }
 
 std::string tooManyVariables() {
   return "a problem may have at most " + countOf(qubitLimit, "variable");
@@ -29,6 +44,25 @@ uint32_t Model::addVariable(Variable variable) {
     throw Error(tooManyVariables());
   variables.push_back(std::move(variable));
   return variableFactor(variables.back().kind, variables.size() - 1);
+}
+
+bool Model::isDiscrete() const { return std::ranges::all_of(variables, &Variable::isDiscrete); }
+
+void Model::requireDiscrete() const {
+  const auto variable = std::ranges::find_if_not(variables, &Variable::isDiscrete);
+  if (variable == variables.end())
+    return;
+  const bool isContinuous = variable->kind == VariableKind::Continuous;
+  const std::string side = variable->upper == Variable::noBound ? "above" : "below";
+  throw Error(Diagnostic{
+      .place = variable->origin == 0 ? Excerpt() : locate(variable->origin),
+      .message = "the variable " + quote(variable->name) +
+                 (isContinuous ? " is continuous" : " is unbounded " + side) +
+                 ", so qubits cannot hold it",
+      .help = std::string("solve the model classically with --method best; or ") +
+              (isContinuous ? "declare the variable binary or general, or fix it"
+                            : "give the variable finite bounds, or give --integer-bound N to keep "
+                              "such integers within -N to N")});
 }
 
 } // namespace qopt

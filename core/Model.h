@@ -18,11 +18,22 @@ inline constexpr std::array<std::string_view, 3> integerCodeNames{"binary", "one
 struct Variable {
   /// Sums of a few values within this of 0 are exact in a double.
   static constexpr int64_t largestBound = int64_t{1} << 52;
+  /// The `upper` of an integer that has no upper bound. Negated, it stands for no lower bound.
+  static constexpr int64_t noBound = INT64_MAX;
+
+  /// Whether it has finitely many values, so that qubits can hold it.
+  bool isDiscrete() const {
+    return kind != VariableKind::Continuous && lower != -noBound && upper != noBound;
+  }
+
   std::string name;
   VariableKind kind = VariableKind::Binary;
   int64_t lower = 0; ///< Bounds, both included. They matter for integers only.
   int64_t upper = 1;
   std::optional<IntegerCode> code;
+  double realLower = 0; ///< The bounds of a continuous variable, which may be infinite.
+  double realUpper = 0;
+  uint64_t origin = 0; ///< For `Model::locate`, unless it is 0.
 };
 
 enum class Relation : uint8_t { LessEqual, Equal, GreaterEqual };
@@ -40,6 +51,8 @@ inline constexpr std::array<std::string_view, 5> keepingNames{"mixer", "grover",
 struct Constraint {
   /// The relative error that a term with a fractional coefficient is allowed.
   static constexpr double tolerance = 0x1p-48;
+  /// The error that a constraint on continuous variables is allowed, as MIP solvers allow it.
+  static constexpr double continuousTolerance = 1e-6;
 
   std::string name;
   TermSum difference;
@@ -49,6 +62,7 @@ struct Constraint {
   std::optional<Keeping> keeping; ///< The user's own choice.
 
   bool holds(std::span<const int64_t> values) const;
+  bool holds(std::span<const double> values) const;
 };
 
 enum class Sense : uint8_t { Minimize, Maximize };
@@ -82,6 +96,11 @@ struct Model {
 
   /// Returns the new variable as the factor of a monomial.
   uint32_t addVariable(Variable variable);
+
+  /// Whether each variable is. Only then can the model be encoded, or its values be `int64_t`.
+  bool isDiscrete() const;
+  /// Throws unless it is, and names the methods that take such a model.
+  void requireDiscrete() const;
 };
 
 } // namespace qopt

@@ -19,12 +19,28 @@ Factors multiply(const Factors &a, const Factors &b) {
   std::merge(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(merged));
   Factors product;
   for (const uint32_t factor : merged) {
-    if (product.empty() || product.back() != factor || kindOf(factor) == VariableKind::Integer)
+    if (product.empty() || product.back() != factor || !isTwoValued(kindOf(factor)))
       product.push_back(factor);
     else if (kindOf(factor) == VariableKind::Spin)
       product.pop_back();
   }
   return product;
+}
+
+template <typename Number>
+double valueOf(const Term &term, std::span<const Number> values) {
+  double product = term.coefficient;
+  for (const uint32_t factor : term.factors)
+    product *= static_cast<double>(values[variableOf(factor)]);
+  return product;
+}
+
+template <typename Number>
+double valueOf(const TermSum &polynomial, std::span<const Number> values) {
+  long double sum = 0;
+  for (const Term &term : polynomial.terms())
+    sum += valueOf(term, values);
+  return static_cast<double>(sum);
 }
 
 } // namespace
@@ -69,9 +85,9 @@ TermSum substitute(const TermSum &polynomial,
       const uint32_t renamed = std::get<uint32_t>(replacement);
       const VariableKind kind = kindOf(renamed);
       plain.factors.insert(plain.factors.end(),
-                           kind == VariableKind::Integer ? power
-                           : kind == VariableKind::Spin  ? power % 2
-                                                         : 1,
+                           !isTwoValued(kind)           ? power
+                           : kind == VariableKind::Spin ? power % 2
+                                                        : 1,
                            renamed);
     });
     if (rest)
@@ -93,18 +109,15 @@ std::vector<uint32_t> supportOf(const TermSum &polynomial) {
   return support;
 }
 
-double evaluate(const Term &term, std::span<const int64_t> values) {
-  double product = term.coefficient;
-  for (const uint32_t factor : term.factors)
-    product *= static_cast<double>(values[variableOf(factor)]);
-  return product;
-}
+double evaluate(const Term &term, std::span<const int64_t> values) { return valueOf(term, values); }
+double evaluate(const Term &term, std::span<const double> values) { return valueOf(term, values); }
 
 double evaluate(const TermSum &polynomial, std::span<const int64_t> values) {
-  long double sum = 0;
-  for (const Term &term : polynomial.terms())
-    sum += evaluate(term, values);
-  return static_cast<double>(sum);
+  return valueOf(polynomial, values);
+}
+
+double evaluate(const TermSum &polynomial, std::span<const double> values) {
+  return valueOf(polynomial, values);
 }
 
 } // namespace qopt

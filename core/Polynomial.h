@@ -9,7 +9,11 @@
 namespace qopt {
 
 /// A factor of a monomial carries its variable's kind, so x x = x and s s = 1 need no model.
-enum class VariableKind : uint8_t { Binary, Spin, Integer };
+enum class VariableKind : uint8_t { Binary, Spin, Integer, Continuous };
+
+inline bool isTwoValued(VariableKind kind) {
+  return kind == VariableKind::Binary || kind == VariableKind::Spin;
+}
 
 inline uint32_t variableFactor(VariableKind kind, uint32_t variable) {
   return variable << 2 | static_cast<uint32_t>(kind);
@@ -53,5 +57,7 @@ void forEachPower(const Factors &factors, Visit visit) {
 /// The value of one term, or of a sum, with variable i at `values[i]`.
 double evaluate(const Term &term, std::span<const int64_t> values);
 double evaluate(const TermSum &polynomial, std::span<const int64_t> values);
+double evaluate(const Term &term, std::span<const double> values);
+double evaluate(const TermSum &polynomial, std::span<const double> values);
 
 } // namespace qopt

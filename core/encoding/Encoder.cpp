@@ -364,6 +364,7 @@ private:
 } // namespace
 
 Encoding encode(const Model &model, EncodingOptions options, const WarningHandler &warn) {
+  model.requireDiscrete();
   return Encoder(model, options, warn).run();
 }
 

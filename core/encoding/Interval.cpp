@@ -30,7 +30,10 @@ double times(double a, double b) { return a == 0 || b == 0 ? 0 : a * b; }
 Interval rangeOf(const Variable &variable) {
   if (variable.kind == VariableKind::Spin)
     return {-1, 1};
-  return {static_cast<double>(variable.lower), static_cast<double>(variable.upper)};
+  if (variable.kind == VariableKind::Continuous)
+    return {variable.realLower, variable.realUpper};
+  return {variable.lower == -Variable::noBound ? -HUGE_VAL : static_cast<double>(variable.lower),
+          variable.upper == Variable::noBound ? HUGE_VAL : static_cast<double>(variable.upper)};
 }
 
 Interval rangeOf(const Term &term, std::span<const Interval> bounds) {
