@@ -53,7 +53,8 @@ inline void addReadings(Json &document, std::span<const FileReading> readings) {
     if (!reading.sense)
       continue;
     for (size_t kind = 0; kind < reading.variables.size(); ++kind)
-      entry["variables"][std::string(variableKindNames[kind])] = reading.variables[kind];
+      if (reading.variables[kind] > 0 || kind != static_cast<size_t>(VariableKind::Continuous))
+        entry["variables"][std::string(variableKindNames[kind])] = reading.variables[kind];
     entry["sense"] = senseNames[static_cast<size_t>(*reading.sense)];
   }
 }

@@ -17,6 +17,20 @@ Solution Solution::of(const Model &model, std::span<const int64_t> values) {
   return solution;
 }
 
+Solution Solution::ofReals(const Model &model, std::span<const double> values) {
+  if (model.isDiscrete())
+    return of(model, std::vector<int64_t>(values.begin(), values.end()));
+  Solution solution{evaluate(model.objective, values)};
+  for (size_t variable = 0; variable < values.size(); ++variable)
+    solution.values.emplace_back(model.variables[variable].name, values[variable]);
+  for (const auto &[name, value] : model.substituted)
+    solution.values.emplace_back(name, evaluate(value, values));
+  for (const Constraint &constraint : model.constraints)
+    if (!constraint.holds(values))
+      solution.violated.push_back(constraint.name);
+  return solution;
+}
+
 std::vector<std::string> violationsOf(const Model &model, std::span<const int64_t> values,
                                       size_t most) {
   std::vector<std::string> violated;

@@ -13,10 +13,12 @@ namespace qopt {
 /// The best assignment that a `solve` has seen, in the model's own names and units.
 struct Solution {
   double objective = 0;
-  std::vector<std::pair<std::string, double>> values; ///< Whole, but for substituted variables.
+  std::vector<std::pair<std::string, double>> values; ///< Whole, but for continuous variables.
   std::vector<std::string> violated;                  ///< The constraints that it breaks.
 
   static Solution of(const Model &model, std::span<const int64_t> values);
+  /// For a model that may have continuous variables.
+  static Solution ofReals(const Model &model, std::span<const double> values);
   bool isFeasible() const { return violated.empty(); }
 };
 
@@ -100,7 +102,8 @@ struct Statistics {
 };
 
 /// By `VariableKind`.
-inline constexpr std::array<std::string_view, 3> variableKindNames{"binary", "spin", "integer"};
+inline constexpr std::array<std::string_view, 4> variableKindNames{"binary", "spin", "integer",
+                                                                   "continuous"};
 
 /// How a data file was understood, so that the user can check it.
 struct FileReading {
@@ -110,7 +113,7 @@ struct FileReading {
   std::string path;
   std::string format;
   std::optional<std::pair<size_t, size_t>> nodesAndEdges;
-  std::array<size_t, 3> variables{}; ///< By `VariableKind`.
+  std::array<size_t, 4> variables{}; ///< By `VariableKind`.
   std::optional<Sense> sense;
 };
 
