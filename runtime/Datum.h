@@ -25,6 +25,8 @@ struct Datum {
   /// Instead of the value, for an input that a host program has made.
   std::shared_ptr<const std::variant<Graph, Model, HostFunction>> object;
   bool isMap = false; ///< Its keys are the names, of which there may be none.
+  /// Instead of the value, what `RunSettings::toHost` made of it.
+  std::shared_ptr<const void> hostValue;
 
   bool operator==(const Datum &) const = default;
 };

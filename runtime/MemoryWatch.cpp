@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <condition_variable>
 #include <fstream>
 #include <utility>
 
@@ -35,16 +34,33 @@ int64_t residentBytes() {
 
 MemoryWatch::MemoryWatch(size_t given)
     : limit(std::min(given, size_t{1} << 50)), baseline(residentBytes()), latest(baseline),
-      sampler([this](const std::stop_token &stop) {
-        std::condition_variable_any wake;
-        std::unique_lock lock(mutex);
-        while (!wake.wait_for(lock, stop, sampleInterval, [&] { return stop.stop_requested(); }))
-          measure();
-      }) {
+      sampler([this](const std::stop_token &stop) { sampleUntil(stop); }) {
   limitOfAllRuns += static_cast<int64_t>(limit);
 }
 
 MemoryWatch::~MemoryWatch() { limitOfAllRuns -= static_cast<int64_t>(limit); }
+
+void MemoryWatch::sampleUntil(const std::stop_token &stop) {
+  std::unique_lock lock(mutex);
+  while (!wake.wait_for(lock, stop, sampleInterval, [&] { return stop.stop_requested(); })) {
+    measure();
+    if (openHostCalls == 0)
+      continue;
+    isPaused = true;
+    limitOfAllRuns -= static_cast<int64_t>(limit);
+    wake.wait(lock, stop, [&] { return !isPaused; });
+  }
+}
+
+void MemoryWatch::endHostCall() {
+  const std::lock_guard lock(mutex);
+  if (std::exchange(isPaused, false)) {
+    limitOfAllRuns += static_cast<int64_t>(limit);
+    measure();
+    wake.notify_one();
+  }
+  --openHostCalls;
+}
 
 size_t MemoryWatch::excessAfterTrimming() {
   malloc_trim(0);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <condition_variable>
 #include <cstddef>
 #include <mutex>
 #include <thread>
@@ -16,7 +17,7 @@ public:
   public:
     explicit HostCall(MemoryWatch &watch) : watch(watch) { ++watch.openHostCalls; }
     HostCall(const HostCall &) = delete;
-    ~HostCall() { --watch.openHostCalls; }
+    ~HostCall() { watch.endHostCall(); }
 
   private:
     MemoryWatch &watch;
@@ -32,6 +33,8 @@ public:
   size_t excessAfterTrimming();
 
 private:
+  void sampleUntil(const std::stop_token &stop);
+  void endHostCall();
   void measure();
 
   const size_t limit;
@@ -40,6 +43,8 @@ private:
   int64_t latest;
   std::atomic<size_t> excessBytes = 0;
   std::atomic<unsigned> openHostCalls = 0;
+  bool isPaused = false; ///< A run that waits for its host costs nothing, and shares no limit.
+  std::condition_variable_any wake;
   std::jthread sampler;
 };
 

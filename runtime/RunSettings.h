@@ -16,6 +16,8 @@
 
 namespace qopt {
 
+class Sequence;
+
 struct RunSettings {
   unsigned threadCount() const { return threads > 0 ? threads : availableThreads(); }
   synthesis::Options synthesisOptions() const {
@@ -69,6 +71,11 @@ struct RunSettings {
 
   /// Sees each yield under a `solve`, after any polishing.
   std::function<void(const EncodedModel &, const Samples &, bool isFirst)> onYield;
+  /// If set, it converts the one item of a box that is reported or tracked, unless that is a
+  /// scalar.
+  std::function<std::shared_ptr<const void>(const Sequence &box)> toHost;
+  /// Gets a closure for each exported function after the top level, and answers calls with them.
+  std::function<void(const Sequence &closures)> serveCalls;
   Backend *backend = nullptr;
   std::optional<uint64_t> shotBudget;
   /// All its ranks must have the same seed, threads and memory limit.
