@@ -68,6 +68,9 @@ struct RunSettings {
   /// Sees each circuit that is about to be sampled, other than in `tune`, and says whether the run
   /// should go on.
   std::function<bool(const Recording &, size_t shots, bool isForSolve)> beforeSample;
+  /// Sees each circuit, as it was written, before it is simulated or sampled. Runs that help with a
+  /// search call it from their own threads.
+  std::function<void(const Recording &, bool isSampled)> onCircuit;
   /// Whether recordings say how their angles follow from the circuit's real arguments.
   bool isSymbolic = false;
 
