@@ -5,7 +5,6 @@ project(qopt VERSION 0.1.0 LANGUAGES C CXX
 option(QOPT_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 option(QOPT_BUILD_TESTS "Build the tests and benchmarks" ON)
 option(QOPT_SANITIZED "The flags have sanitizers, as in the preset sanitize; link the fuzzers" OFF)
-option(QOPT_WITH_MPI "Let the qopt command run under mpirun" ON)
 option(QOPT_WITH_PYTHON "Build the Python package" ON)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -19,12 +18,8 @@ find_package(MLIR 19.1 REQUIRED CONFIG HINTS /usr/lib/llvm-19/lib/cmake/mlir)
 find_package(Boost 1.74 REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Threads REQUIRED)
-find_package(ZLIB REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(NLOPT REQUIRED IMPORTED_TARGET nlopt)
 
 # The build folder is laid out as an installation is. Debian keeps MLIR off the loader's path.
 set(CMAKE_INSTALL_RPATH $ORIGIN/../lib ${LLVM_LIBRARY_DIR})
@@ -40,6 +35,7 @@ if(QOPT_SANITIZED)
 endif()
 
 include(cmake/Qopt.cmake)
+include(cmake/Linking.cmake)
 
 add_subdirectory(core)
 add_subdirectory(synthesis)
@@ -62,6 +58,9 @@ add_custom_target(check_includes
   COMMENT "Checking which folder includes which")
 add_dependencies(qopt_shared check_includes)
 include(cmake/Install.cmake)
+if(QOPT_WITH_PYTHON AND NOT QOPT_SANITIZED)
+  add_subdirectory(distribution)
+endif()
 
 if(QOPT_BUILD_TESTS)
   enable_testing()

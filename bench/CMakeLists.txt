@@ -1,3 +1,5 @@
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+
 add_executable(qopt-bench-sweep Sweep.cpp)
 # The yardstick is built as fast as this machine allows, so that ratios to it flatter nobody.
 target_compile_options(qopt-bench-sweep PRIVATE -O3 -march=native)

@@ -1,10 +1,7 @@
-# What `cmake --install`, the .deb and the wheel hold.
+# What `cmake --install` and the .deb hold.
 install(TARGETS qopt qopt-opt qopt-translate DESTINATION bin)
+install(TARGETS qopt-with-plugins DESTINATION libexec)
 install(TARGETS qopt_shared EXPORT qopt DESTINATION lib)
-if(SKBUILD)
-  return()
-endif()
-
 install(DIRECTORY driver/include/qopt DESTINATION include)
 # Plugins see qopt's own headers, which may change from one release to the next.
 install(DIRECTORY core ir passes synthesis ${PROJECT_BINARY_DIR}/ir DESTINATION include/qopt/plugin
@@ -27,5 +24,5 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS libllvm19) # dpkg-shlibdeps finds only a link to it.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openmpi-bin, libboost-dev, libmlir-19-dev, llvm-19-dev, mlir-19-tools")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openmpi-bin | mpich, libboost-dev, libmlir-19-dev, llvm-19-dev, mlir-19-tools")
 include(CPack)

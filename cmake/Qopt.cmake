@@ -10,12 +10,15 @@ target_compile_options(qopt_options INTERFACE
 # The cache of machine code tells builds apart by this.
 target_link_options(qopt_options INTERFACE LINKER:--build-id)
 
+# Only `#pragma omp simd`. Threads come from core/Parallel.h.
+add_library(qopt_simd INTERFACE)
+target_compile_options(qopt_simd INTERFACE -fopenmp-simd)
+
 # Linked privately, so that MLIR's headers reach only the folders that ask for them.
 add_library(qopt_mlir INTERFACE)
 target_include_directories(qopt_mlir SYSTEM INTERFACE ${MLIR_INCLUDE_DIRS} ${LLVM_INCLUDE_DIRS})
 # Debian builds MLIR without assertions, and its headers must be read the same way.
 target_compile_definitions(qopt_mlir INTERFACE NDEBUG)
-target_link_libraries(qopt_mlir INTERFACE MLIR LLVM)
 
 # The reference pages of the dialects and passes go here.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/reference)

@@ -1,5 +1,5 @@
-find_library(METIS metis REQUIRED)
+qopt_find_libraries(metis)
 
 qopt_library(qopt_core
   PUBLIC Boost::headers nlohmann_json::nlohmann_json
-  PRIVATE OpenMP::OpenMP_CXX ${METIS})
+  PRIVATE qopt_simd found::metis)

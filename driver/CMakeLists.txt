@@ -14,16 +14,11 @@ target_include_directories(qopt_driver PUBLIC include)
 set_source_files_properties(CommandLine.cpp PROPERTIES
   COMPILE_DEFINITIONS QOPT_VERSION="${PROJECT_VERSION}")
 
-# All of qopt in one library, so that the tools, embeddings and plugins share one copy of it.
+# All of qopt in one library, so that embeddings and plugins share one copy of it and of MLIR.
 add_library(qopt_shared SHARED)
-set(parts codegen core driver formats frontend ir passes runtime simulators solvers stdlib synthesis)
-list(TRANSFORM parts PREPEND qopt_)
-target_link_libraries(qopt_shared PRIVATE ${parts})
+target_link_libraries(qopt_shared PRIVATE ${QOPT_PARTS})
 target_link_options(qopt_shared PRIVATE LINKER:-Bsymbolic-functions LINKER:--no-undefined)
 target_compile_features(qopt_shared INTERFACE cxx_std_20)
 target_include_directories(qopt_shared INTERFACE
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
-set_target_properties(qopt_shared PROPERTIES OUTPUT_NAME qopt EXPORT_NAME qopt)
-if(NOT SKBUILD) # A wheel cannot hold the links.
-  set_target_properties(qopt_shared PROPERTIES SOVERSION 0)
-endif()
+set_target_properties(qopt_shared PROPERTIES OUTPUT_NAME qopt EXPORT_NAME qopt SOVERSION 0)

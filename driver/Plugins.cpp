@@ -7,6 +7,8 @@
 #include "mlir/Tools/Plugins/PassPlugin.h"
 #include "llvm/Support/DynamicLibrary.h"
 
+#include <dlfcn.h>
+
 #include <filesystem>
 #include <mutex>
 #include <set>
@@ -34,8 +36,20 @@ void parsePipeline(const std::string &text, mlir::PassManager &passes) {
                 "see 'qopt-opt --help', and give --load-pass-plugin for your own");
 }
 
+bool canLoadPlugins() {
+  const auto fileOf = [](auto *function) {
+    Dl_info place{};
+    dladdr(reinterpret_cast<void *>(function), &place);
+    return place.dli_fbase;
+  };
+  return fileOf(&mlir::PassPlugin::load) != fileOf(&lockRegistry);
+}
+
 void loadPassPlugin(const std::string &path, CompilerSettings &settings,
                     synthesis::Options &options) {
+  if (!canLoadPlugins())
+    throw Error("cannot load the plugin " + quote(path) + ": this qopt has a private copy of MLIR",
+                "use the .deb or a build from source, rather than the wheel");
   const std::string full = std::filesystem::weakly_canonical(std::filesystem::absolute(path));
   std::string placement;
   {

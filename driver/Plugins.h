@@ -9,6 +9,8 @@ class PassManager;
 
 namespace qopt {
 
+/// Whether MLIR is a shared library here, so that a plugin would use the same copy of it.
+bool canLoadPlugins();
 /// Registers the library's pass or strategy for the whole process, and enters it where it asks to
 /// be.
 void loadPassPlugin(const std::string &path, CompilerSettings &settings,

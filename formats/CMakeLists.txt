@@ -1,9 +1,5 @@
-set(libraries)
-foreach(name bz2 expat lzma minizip utf8proc zstd)
-  find_library(QOPT_LIBRARY_${name} ${name} REQUIRED)
-  list(APPEND libraries ${QOPT_LIBRARY_${name}})
-endforeach()
+qopt_find_libraries(bz2 expat lzma minizip utf8proc z zstd)
 
 qopt_library(qopt_formats
   PUBLIC qopt_core qopt_synthesis
-  PRIVATE ZLIB::ZLIB ${libraries})
+  PRIVATE found::bz2 found::expat found::lzma found::minizip found::utf8proc found::z found::zstd)

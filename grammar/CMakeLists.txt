@@ -1,6 +1,6 @@
 find_program(ANTLR4 antlr4 REQUIRED)
 find_path(ANTLR4_INCLUDE antlr4-runtime.h PATH_SUFFIXES antlr4-runtime REQUIRED)
-find_library(ANTLR4_RUNTIME antlr4-runtime REQUIRED)
+qopt_find_libraries(antlr4-runtime)
 
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/QoptLexer.cpp ${CMAKE_CURRENT_BINARY_DIR}/QoptParser.cpp)
 add_custom_command(
@@ -17,4 +17,4 @@ add_dependencies(qopt_grammar qopt_grammar_sources)
 set_target_properties(qopt_grammar PROPERTIES CXX_STANDARD 17)
 target_compile_options(qopt_grammar PRIVATE -w -O1)
 target_include_directories(qopt_grammar SYSTEM PUBLIC ${ANTLR4_INCLUDE})
-target_link_libraries(qopt_grammar PUBLIC ${ANTLR4_RUNTIME})
+target_link_libraries(qopt_grammar PUBLIC found::antlr4-runtime)

@@ -1,6 +1,8 @@
+qopt_find_libraries(nlopt)
+
 qopt_library(qopt_runtime
   PUBLIC qopt_formats qopt_simulators qopt_solvers
-  PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX PkgConfig::NLOPT)
+  PRIVATE Eigen3::Eigen qopt_simd found::nlopt)
 if(QOPT_SANITIZED) # Instrumented loops do not vectorise.
   target_compile_options(qopt_runtime PRIVATE -Wno-pass-failed)
 endif()

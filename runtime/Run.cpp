@@ -1,6 +1,5 @@
 #include "runtime/Run.h"
 
-#include "core/OpenMpGuard.h"
 #include "core/Polling.h"
 
 #include <algorithm>
@@ -60,11 +59,6 @@ Run::~Run() = default;
 
 Result Run::execute(void (*program)()) {
   stackStart = stackPosition();
-  if (settings.threads != 1 && !canUseOpenMp())
-    settings.warn(
-        {.severity = Severity::Warning,
-         .message = "this runs on one thread, since OpenMP has no room for its 1 KiB file",
-         .help = "make room in /dev/shm, or raise 'ulimit -f'"});
   // Passes are called from MLIR, which no exception may cross, and they catch only an `Error`.
   std::atomic<Ending> cancelledInside = Ending::Finished;
   std::atomic<Instant> interruptNoticed = Instant::max();

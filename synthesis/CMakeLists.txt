@@ -1,5 +1,5 @@
-find_library(CADICAL cadical REQUIRED)
+qopt_find_libraries(cadical)
 
 qopt_library(qopt_synthesis
   PUBLIC qopt_core
-  PRIVATE Eigen3::Eigen ${CADICAL})
+  PRIVATE Eigen3::Eigen found::cadical)

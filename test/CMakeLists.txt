@@ -1,7 +1,9 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
-find_file(LIT lit.py HINTS ${LLVM_INSTALL_PREFIX}/build/utils/lit REQUIRED)
+find_program(LIT NAMES lit.py lit HINTS ${LLVM_INSTALL_PREFIX}/build/utils/lit REQUIRED)
+find_path(FILECHECK_DIR FileCheck HINTS ${LLVM_TOOLS_BINARY_DIR} ${LLVM_INSTALL_PREFIX}/libexec/llvm
+  NO_DEFAULT_PATH REQUIRED)
 include(GoogleTest)
 
 set(QOPT_DATA_DIR ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Public data that tests read")
@@ -13,7 +15,7 @@ add_executable(qopt-tests ${sources})
 target_compile_options(qopt-tests PRIVATE -O1)
 target_compile_definitions(qopt-tests PRIVATE
   QOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" QOPT_DATA_DIR="${QOPT_DATA_DIR}")
-target_link_libraries(qopt-tests PRIVATE qopt_options qopt_shared GTest::gmock_main rapidcheck ZLIB::ZLIB)
+target_link_libraries(qopt-tests PRIVATE qopt_options qopt_shared GTest::gmock_main rapidcheck found::z)
 set(timeout 2400)
 if(QOPT_SANITIZED)
   set(timeout 3600)
@@ -24,13 +26,13 @@ gtest_discover_tests(qopt-tests DISCOVERY_MODE PRE_TEST
 
 add_test(NAME lit
   COMMAND ${Python3_EXECUTABLE} ${LIT} --succinct --verbose ${CMAKE_CURRENT_SOURCE_DIR}
-          --param build=${PROJECT_BINARY_DIR} --param llvm=${LLVM_TOOLS_BINARY_DIR})
+          --param build=${PROJECT_BINARY_DIR} --param llvm=${FILECHECK_DIR})
 
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 set(environment OMP_WAIT_POLICY=passive QOPT=$<TARGET_FILE:qopt> QOPT_DATA_DIR=${QOPT_DATA_DIR}
   PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/oracles:${PROJECT_BINARY_DIR}/python)
 if(QOPT_SANITIZED)
-  list(REMOVE_ITEM scripts tools/test_package.py) # Packages are made of the plain build.
+  list(REMOVE_ITEM scripts tools/test_package.py tools/test_wheel.py) # Packages are made of the plain build.
   # Python loads the instrumented module too late for the runtime, and never frees its own objects.
   list(APPEND environment QOPT_SANITIZED=1)
   set(preloaded LD_PRELOAD=${QOPT_SANITIZER_RUNTIME}:libstdc++.so.6 LSAN_OPTIONS=detect_leaks=0)

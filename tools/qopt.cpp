@@ -3,6 +3,7 @@
 #include "driver/editor/LanguageServer.h"
 #include "formats/Text.h"
 #include "tools/Commands.h"
+#include "tools/HandOver.h"
 #include "tools/Ranks.h"
 
 #include <algorithm>
@@ -134,6 +135,7 @@ ExitStatus execute(std::vector<std::string> arguments, Cluster *cluster) {
 } // namespace qopt
 
 int main(int argc, char **argv) {
+  qopt::handOverForPlugins(argv);
   const int status = qopt::onEachRank(
       [&](qopt::Cluster *cluster) { return qopt::execute({argv + 1, argv + argc}, cluster); });
   // An ordinary exit would wait for the work that was given up.

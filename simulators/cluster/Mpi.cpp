@@ -1,66 +1,57 @@
 #include "simulators/cluster/Mpi.h"
 
 #include "core/Diagnostic.h"
-#include "core/Numbers.h"
-
-#if QOPT_WITH_MPI
-#include <mpi.h>
-#endif
+#include "simulators/cluster/MpiLibrary.h"
 
 #include <algorithm>
 #include <chrono>
 #include <climits>
-#include <cstdlib>
 #include <numeric>
 #include <thread>
 
 namespace qopt {
 namespace {
 
-bool isLaunched() {
-  if (std::getenv("QOPT_NO_MPI"))
-    return false;
-  for (const char *name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"})
-    if (const char *ranks = std::getenv(name))
-      return parseInt(ranks) > 1;
-  return QOPT_WITH_MPI && std::getenv("PMIX_RANK");
-}
-
-#if QOPT_WITH_MPI
-
 class MpiJob final : public Job {
 public:
-  MpiJob() {
+  explicit MpiJob(const Launcher &launcher) : mpi(launcher) {
     // A program runs on a thread of its own.
     int granted = 0;
-    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &granted);
-    if (granted < MPI_THREAD_SERIALIZED) {
-      MPI_Finalize();
+    mpi.call("MPI_Init_thread", nullptr, nullptr, MpiLibrary::threadSerialized, &granted);
+    if (granted < MpiLibrary::threadSerialized) {
+      mpi.call("MPI_Finalize");
       throw Error("this MPI library does not grant MPI_THREAD_SERIALIZED, which qopt needs",
                   "use an MPI that was built with thread support, or run without a launcher");
     }
-    MPI_Comm_dup(MPI_COMM_WORLD, &forEnding);
-    MPI_Comm machine = MPI_COMM_NULL;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-    rank = asked(MPI_Comm_rank, MPI_COMM_WORLD);
-    size = asked(MPI_Comm_size, MPI_COMM_WORLD);
-    neighbours = asked(MPI_Comm_size, machine);
-    MPI_Comm_free(&machine);
+    rank = asked("MPI_Comm_rank", known.world);
+    size = asked("MPI_Comm_size", known.world);
+    // A library that does not understand its launcher makes each process a job of its own.
+    if (size == 1 && launcher.ranks) {
+      mpi.call("MPI_Finalize");
+      throw Error("the launcher has started " + std::to_string(*launcher.ranks) + " ranks, but " +
+                      mpi.path + " sees only one",
+                  mpiAdvice);
+    }
+    mpi.call("MPI_Comm_dup", known.world, &forEnding);
+    Handle machine = 0;
+    mpi.call("MPI_Comm_split_type", known.world, known.sharedMemory, 0, known.noInfo, &machine);
+    neighbours = asked("MPI_Comm_size", machine);
+    mpi.call("MPI_Comm_free", &machine);
   }
 
   void sum(std::span<double> values) override {
     // An all-reduce may round differently on each rank.
     inPieces(values, [&](double *piece, int count) {
-      MPI_Reduce(rank == 0 ? MPI_IN_PLACE : piece, piece, count, MPI_DOUBLE, MPI_SUM, 0,
-                 MPI_COMM_WORLD);
-      MPI_Bcast(piece, count, MPI_DOUBLE, 0, MPI_COMM_WORLD);
+      mpi.call("MPI_Reduce", rank == 0 ? known.inPlace : reinterpret_cast<intptr_t>(piece), piece,
+               count, known.real, known.sum, 0, known.world);
+      mpi.call("MPI_Bcast", piece, count, known.real, 0, known.world);
     });
   }
 
   void trade(std::span<std::byte> bytes, unsigned partner) override {
-    inPieces(bytes, [other = static_cast<int>(partner)](std::byte *piece, int count) {
-      MPI_Sendrecv_replace(piece, count, MPI_BYTE, other, 0, other, 0, MPI_COMM_WORLD,
-                           MPI_STATUS_IGNORE);
+    inPieces(bytes, [this, other = static_cast<int>(partner)](std::byte *piece, int count) {
+      mpi.call("MPI_Sendrecv_replace", piece, count, known.byte, other, 0, other, 0, known.world,
+               known.noStatus);
     });
   }
 
@@ -69,22 +60,25 @@ public:
     // Rank 0 is the most patient, so that a rank with another cause can speak first.
     const auto deadline = std::chrono::steady_clock::now() + (rank == 0 ? 10s : 5s);
     ownStatus = rank == 0 ? status : 0;
-    MPI_Iallreduce(&ownStatus, &firstStatus, 1, MPI_INT, MPI_SUM, forEnding, &ending);
-    for (int isDone = 0; MPI_Test(&ending, &isDone, MPI_STATUS_IGNORE), isDone == 0;) {
+    mpi.call("MPI_Iallreduce", &ownStatus, &firstStatus, 1, known.integer, known.sum, forEnding,
+             &ending);
+    for (int isDone = 0; mpi.call("MPI_Test", &ending, &isDone, known.noStatus), isDone == 0;) {
       if (status != 0 && std::chrono::steady_clock::now() > deadline)
         return std::nullopt;
       std::this_thread::sleep_for(1ms);
     }
-    MPI_Finalize();
+    mpi.call("MPI_Finalize");
     return firstStatus;
   }
 
-  void abort(int status) override { MPI_Abort(MPI_COMM_WORLD, status); }
+  void abort(int status) override { mpi.call("MPI_Abort", known.world, status); }
 
 private:
-  static unsigned asked(int (*question)(MPI_Comm, int *), MPI_Comm group) {
+  using Handle = MpiLibrary::Handle;
+
+  unsigned asked(const char *question, Handle group) const {
     int answer = 0;
-    question(group, &answer);
+    mpi.call(question, group, &answer);
     return answer;
   }
 
@@ -99,7 +93,8 @@ private:
   std::vector<std::byte> gatherBytes(std::span<const std::byte> own) override {
     std::vector<uint64_t> lengths(size);
     const uint64_t length = own.size();
-    MPI_Allgather(&length, 1, MPI_UINT64_T, lengths.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD);
+    mpi.call("MPI_Allgather", &length, 1, known.uint64, lengths.data(), 1, known.uint64,
+             known.world);
     const uint64_t total = std::reduce(lengths.begin(), lengths.end());
     if (total > INT_MAX)
       throw Error("this result is too large to share between the ranks", "take fewer shots");
@@ -107,29 +102,24 @@ private:
     std::vector<int> starts(size);
     std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
     std::vector<std::byte> all(total);
-    MPI_Allgatherv(own.data(), counts[rank], MPI_BYTE, all.data(), counts.data(), starts.data(),
-                   MPI_BYTE, MPI_COMM_WORLD);
+    mpi.call("MPI_Allgatherv", own.data(), counts[rank], known.byte, all.data(), counts.data(),
+             starts.data(), known.byte, known.world);
     return all;
   }
 
-  MPI_Comm forEnding = MPI_COMM_NULL;
-  MPI_Request ending = MPI_REQUEST_NULL;
+  const MpiLibrary mpi;
+  const MpiLibrary::Constants &known = mpi.constants;
+  Handle forEnding = 0;
+  Handle ending = 0;
   int ownStatus = 0;
   int firstStatus = 0;
 };
 
-#endif
-
 } // namespace
 
 std::unique_ptr<Job> Job::join() {
-  if (!isLaunched())
-    return nullptr;
-#if QOPT_WITH_MPI
-  return std::make_unique<MpiJob>();
-#else
-  throw Error("this qopt was built without MPI", "use the .deb, or build with -DQOPT_WITH_MPI=ON");
-#endif
+  const std::optional<Launcher> launcher = Launcher::detect();
+  return launcher ? std::make_unique<MpiJob>(*launcher) : nullptr;
 }
 
 } // namespace qopt

@@ -7,7 +7,7 @@
 
 namespace qopt {
 
-/// The ranks of an MPI job. Only the `qopt` command links this, so an embedding needs no MPI.
+/// The ranks of an MPI job. MPI is loaded only under a launcher, so nothing else needs it.
 class Job : public Cluster {
 public:
   /// Nothing unless a launcher such as mpirun has started several ranks.
