@@ -31,7 +31,7 @@ endfunction()
 # CMake's targets for MLIR's archives all depend on the shared LLVM, so the files are named instead.
 # lld takes only the members that are used, in any order.
 file(GLOB archives ${LLVM_LIBRARY_DIR}/libMLIR*.a)
-list(FILTER archives EXCLUDE REGEX "libMLIR(CAPI|[A-Za-z]*Test)[^/]*$")
+list(FILTER archives EXCLUDE REGEX "libMLIR(CAPI|MlirOptMain|[A-Za-z]*Test)[^/]*$")
 llvm_map_components_to_libnames(components asmparser bitwriter frontendopenmp native orcjit passes)
 set(seen)
 while(components)

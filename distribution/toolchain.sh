@@ -9,8 +9,10 @@ debian_packages=(
   libutf8proc-dev libzstd-dev lld-19 llvm-19-dev llvm-19-tools mlir-19-tools ninja-build
   nlohmann-json3-dev pybind11-dev python3-dev python3-venv zlib1g-dev
 )
+conda_list=$root/requirements/conda-forge.yml
+pinned() { grep -o "\b$1=.*" "$conda_list"; }
 # Debian 12 has no HiGHS, so both toolchains take conda-forge's.
-highs_package=$(grep -o 'highs=.*' "$root/requirements/conda-forge.yml")
+highs_package=$(pinned highs)
 micromamba_url=https://github.com/mamba-org/micromamba-releases/releases/download/2.9.0-0/micromamba-linux-64
 micromamba_sha256=366cd9cd8be14df1ab8ed50352a82111082a36686b2d389fdb79a92c3fafb3e3
 
@@ -70,39 +72,49 @@ fetch_micromamba() {
   mv "$download" "$tools/bin/micromamba"
 }
 
-# Takes a folder's name, a text that says what it should hold, and micromamba's arguments.
-install_from_conda_forge() {
-  local folder=$tools/$1 wanted=$2 action=create
-  shift 2
-  holds "$folder" "$wanted" && return
+# Takes a folder and micromamba's arguments.
+run_micromamba() {
+  local folder=$1 action=create
+  shift
   [[ $(uname -sm) == "Linux x86_64" ]] || fail "qopt builds only on x86-64 Linux."
   command -v micromamba >/dev/null || fetch_micromamba
   [[ ! -d $folder/conda-meta ]] || action=install
-  echo "Installing packages of conda-forge into $folder"
   micromamba "$action" --yes --quiet --root-prefix "$tools/micromamba" --prefix "$folder" \
     --override-channels --channel conda-forge "$@"
-  echo "$wanted" >"$folder/wanted.txt"
 }
 
-holds() {
-  [[ -f $1/wanted.txt && $(<"$1/wanted.txt") == "$2" ]]
+# Each takes a folder, and a text that says what it was made from. A folder is marked last, so an
+# interrupted step is done again.
+mark() { echo "$2" >"$1/made-from.txt"; }
+is_marked() { [[ -f $1/made-from.txt && $(<"$1/made-from.txt") == "$2" ]]; }
+
+# Takes a package of conda-forge with its version, and micromamba's flags. It gets its own folder.
+install_apart() {
+  local folder=$tools/${1%%=*}
+  is_marked "$folder" "$1" && return
+  echo "Installing $1 into $folder"
+  run_micromamba "$folder" "$@"
+  mark "$folder" "$1"
 }
 
 install_toolchain() {
   if [[ $toolchain == debian ]]; then
     install_debian_packages "${debian_packages[@]}"
-    install_from_conda_forge highs "$highs_package" --no-deps "$highs_package"
-  else
-    local list=$root/requirements/conda-forge.yml
-    install_from_conda_forge conda-forge "$(<"$list")" --file "$list"
+    install_apart "$highs_package" --no-deps
+  elif ! has_toolchain; then
+    echo "Installing the toolchain, which takes 4 GB, into $tools/conda-forge"
+    run_micromamba "$tools/conda-forge" --file "$conda_list"
+    # ANTLR's package overwrites GoogleTest's files with parts of an older one.
+    run_micromamba "$tools/conda-forge" --force-reinstall --no-deps "$(pinned gtest)"
+    mark "$tools/conda-forge" "$(<"$conda_list")"
   fi
 }
 
 has_toolchain() {
   if [[ $toolchain == debian ]]; then
-    [[ -z $(missing_packages "${debian_packages[@]}") ]] && holds "$tools/highs" "$highs_package"
+    [[ -z $(missing_packages "${debian_packages[@]}") ]] && is_marked "$tools/highs" "$highs_package"
   else
-    holds "$tools/conda-forge" "$(<"$root/requirements/conda-forge.yml")"
+    is_marked "$tools/conda-forge" "$(<"$conda_list")"
   fi
 }
 
@@ -110,8 +122,8 @@ has_toolchain() {
 install_test_tools() {
   install_debian_packages chromium dpkg-dev file mpich openmpi-bin
   [[ $toolchain == conda-forge ]] || return 0
-  install_from_conda_forge openmpi 5.0.8 openmpi=5.0.8
-  install_from_conda_forge mpich 4.3.2 mpich=4.3.2
+  install_apart openmpi=5.0.8
+  install_apart mpich=4.3.2
   PATH=$tools/conda-forge/bin:$tools/openmpi/bin:$tools/mpich/bin:$PATH
 }
 
