@@ -12,7 +12,7 @@ dependencies:
   - antlr=4.13.1
   - ccache=4.14
   - clang-tools=19.1.7
-  - cmake=3.31
+  - cmake=3.29
   - lit=22.1.1
   - ninja=1.13.2
   - python=3.11
