@@ -76,7 +76,11 @@ Model::Model() : shared(std::make_shared<Parts>()) {}
 Model::Parts &Model::toChange() { return unshared(shared); }
 
 Expression Model::variable(const std::string &name, int kind, int64_t lower, int64_t upper) {
-  if (lower > upper || lower < -Variable::largestBound || upper > Variable::largestBound)
+  static_assert(noBound == Variable::noBound);
+  const auto fits = [](int64_t bound) {
+    return bound >= -Variable::largestBound && bound <= Variable::largestBound;
+  };
+  if (lower > upper || (lower != -noBound && !fits(lower)) || (upper != noBound && !fits(upper)))
     throw std::invalid_argument("the bounds of " + quote(name) + " must ascend, within 2^52 of 0");
   Parts &parts = toChange();
   if (!parts.names.insert(name).second)
@@ -97,6 +101,15 @@ Expression Model::spin(const std::string &name) {
 }
 Expression Model::integer(const std::string &name, int64_t lower, int64_t upper) {
   return variable(name, static_cast<int>(VariableKind::Integer), lower, upper);
+}
+
+Expression Model::continuous(const std::string &name, double lower, double upper) {
+  if (!(lower <= upper) || lower == HUGE_VAL || upper == -HUGE_VAL)
+    throw std::invalid_argument("the bounds of " + quote(name) + " leave it no value");
+  Expression made = variable(name, static_cast<int>(VariableKind::Continuous), 0, 1);
+  shared->model.variables.back().realLower = lower;
+  shared->model.variables.back().realUpper = upper;
+  return made;
 }
 
 void Model::minimize(const Expression &objective) {

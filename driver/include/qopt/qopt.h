@@ -73,11 +73,17 @@ Constraint operator>=(Expression left, const Expression &right);
 /// An optimisation problem. A copy takes the expressions of its original too.
 class Model {
 public:
+  /// The upper bound of an integer that has none. Negated, it stands for no lower bound.
+  static constexpr int64_t noBound = INT64_MAX;
+
   Model();
 
   Expression binary(const std::string &name);
   Expression spin(const std::string &name);
   Expression integer(const std::string &name, int64_t lower, int64_t upper);
+  /// The bounds may be infinite. Only the methods `best` and `mip` take such a variable, or an
+  /// unbounded integer.
+  Expression continuous(const std::string &name, double lower, double upper);
 
   void minimize(const Expression &objective);
   void maximize(const Expression &objective);
