@@ -4,3 +4,4 @@ qopt_library(qopt_solvers
 if(QOPT_SANITIZED) # Instrumented loops do not vectorise.
   target_compile_options(qopt_solvers PRIVATE -Wno-pass-failed)
 endif()
+include(${PROJECT_SOURCE_DIR}/cmake/Highs.cmake)
