@@ -16,7 +16,22 @@ install(DIRECTORY ${PROJECT_BINARY_DIR}/reference DESTINATION share/doc/qopt/doc
   FILES_MATCHING PATTERN *.md)
 install(FILES README.md DESTINATION share/doc/qopt)
 
+# A file of each package whose code is in the packages, by which its notice is found.
+get_property(QOPT_THIRD_PARTY GLOBAL PROPERTY QOPT_FOUND_LIBRARIES)
+list(APPEND QOPT_THIRD_PARTY ${HIGHS_LIBRARY} ${LLVM_LIBRARY_DIR}/libLLVMSupport.a ${LLVM_LIBRARY_DIR}/libMLIRIR.a)
+foreach(header CLI/CLI.hpp Eigen/Core boost/version.hpp nlohmann/json.hpp)
+  string(MAKE_C_IDENTIFIER QOPT_HEADER_${header} variable)
+  find_file(${variable} ${header} PATH_SUFFIXES eigen3 REQUIRED)
+  list(APPEND QOPT_THIRD_PARTY ${${variable}})
+endforeach()
+
+# A .deb can depend only on Debian's own libraries.
+if(NOT LLVM_LIBRARY_DIR MATCHES "^/usr/lib/")
+  return()
+endif()
 set(CPACK_GENERATOR DEB)
+set(CPACK_PRE_BUILD_SCRIPTS ${PROJECT_SOURCE_DIR}/cmake/AddNotices.cmake)
+set(CPACK_QOPT_THIRD_PARTY ${QOPT_THIRD_PARTY})
 set(CPACK_PACKAGE_CONTACT "The qopt developers")
 set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR}/packages)
 set(CPACK_STRIP_FILES ON)

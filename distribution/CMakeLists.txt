@@ -23,20 +23,11 @@ foreach(command qopt qopt-opt qopt-translate)
   list(APPEND commands $<TARGET_FILE:${name}_launcher>)
 endforeach()
 
-# A file of each package whose code is in the wheel, by which its notice is found.
-get_property(third_party GLOBAL PROPERTY QOPT_FOUND_LIBRARIES)
-list(APPEND third_party ${HIGHS_LIBRARY} ${LLVM_LIBRARY_DIR}/libLLVMSupport.a ${LLVM_LIBRARY_DIR}/libMLIRIR.a)
-foreach(header CLI/CLI.hpp Eigen/Core boost/version.hpp nlohmann/json.hpp)
-  string(MAKE_C_IDENTIFIER QOPT_HEADER_${header} variable)
-  find_file(${variable} ${header} PATH_SUFFIXES eigen3 REQUIRED)
-  list(APPEND third_party ${${variable}})
-endforeach()
-
 file(GENERATE OUTPUT parts.txt CONTENT "\
 module=$<TARGET_FILE:qopt_python>
 library=$<TARGET_FILE:qopt_standalone>
 highs=${HIGHS_LIBRARY}
 commands=${commands}
-third_party=${third_party}
+third_party=${QOPT_THIRD_PARTY}
 strip=${CMAKE_STRIP}
 ")

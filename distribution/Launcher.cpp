@@ -1,5 +1,5 @@
-// A command of the wheel. It finds the package's library and calls QOPT_ENTRY there. A Python script
-// would do the same, but starting Python takes longer than a small run.
+// A command of the wheel. It finds the package's library and calls QOPT_ENTRY there. A Python
+// script would do the same, but starting Python takes longer than a small run.
 #include <dlfcn.h>
 #include <glob.h>
 #include <sys/stat.h>
@@ -19,7 +19,8 @@ const char *newestOf(const glob_t &found) {
   const char *newest = nullptr;
   time_t latest = 0;
   for (size_t index = 0; index < found.gl_pathc; ++index)
-    if (struct stat status{}; stat(found.gl_pathv[index], &status) == 0 && status.st_ctime >= latest) {
+    if (struct stat status{};
+        stat(found.gl_pathv[index], &status) == 0 && status.st_ctime >= latest) {
       newest = found.gl_pathv[index];
       latest = status.st_ctime;
     }

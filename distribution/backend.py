@@ -13,7 +13,7 @@ import zipfile
 from pathlib import Path
 
 from bundling import bundle, copy_stripped
-from notices import notices_of
+from notices import write_notices
 
 ROOT = Path(__file__).resolve().parent.parent
 TAG = "cp310-abi3-linux_x86_64"
@@ -77,9 +77,7 @@ def lay_out(tree: Path) -> None:
         copy_stripped(command, tree / f"{versioned_name()}.data" / "scripts" / command.name, strip)
 
     licenses = tree / prepare_metadata_for_build_wheel(str(tree)) / "licenses"
-    licenses.mkdir()
-    for name, text in notices_of([*parts["third_party"], *bundled]).items():
-        (licenses / f"{name}.txt").write_text(text, encoding="utf-8")
+    write_notices(licenses, [*parts["third_party"], *bundled])
 
 
 def build_wheel(
@@ -96,7 +94,14 @@ def build_wheel(
         with WheelFile(untagged, "w", zipfile.ZIP_STORED) as archive:
             archive.write_files(str(work / "tree"))
         # Nothing is left to bundle, so this only finds the oldest manylinux that fits.
-        tagging = [sys.executable, "-m", "auditwheel", "repair", "--wheel-dir", str(work / "tagged")]
+        tagging = [
+            sys.executable,
+            "-m",
+            "auditwheel",
+            "repair",
+            "--wheel-dir",
+            str(work / "tagged"),
+        ]
         subprocess.run([*tagging, str(untagged)], check=True)
         (tagged,) = (work / "tagged").iterdir()
         shutil.copy(tagged, wheel_directory)

@@ -1,9 +1,10 @@
-"""The licences of what the wheel bundles, from the packages that the files came in."""
+"""The licences of what the wheel and the .deb bundle, from the packages that the files came in."""
 
 import functools
 import json
 import re
 import subprocess
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,9 @@ def conda_owners(prefix: Path) -> dict[Path, dict[str, Any]]:
 def conda_notice(prefix: Path, file: Path) -> tuple[str, str]:
     record = conda_owners(prefix)[file]
     kept_apart = Path(record["extracted_package_dir"], "info", "licenses").rglob("*")
-    installed = (prefix / name for name in record["files"] if re.search(r"share/.*licen", name, re.I))
+    installed = (
+        prefix / name for name in record["files"] if re.search(r"share/.*licen", name, re.I)
+    )
     texts = {text_of(path) for path in [*kept_apart, *installed] if path.is_file()}
     if not texts:
         raise SystemExit(f"no licence text was found for {record['name']}")
@@ -56,8 +59,8 @@ def notice_of(file: Path) -> tuple[str, str]:
     return debian_notice(file)
 
 
-def notices_of(files: list[Path]) -> dict[str, str]:
-    """By the name of a package, or of a common licence that one refers to."""
+def write_notices(folder: Path, files: list[Path]) -> None:
+    """Writes one for each package, and each common licence that they refer to."""
     notices = dict(notice_of(file.resolve()) for file in files)
     everything = "\n".join(notices.values())
     common = {
@@ -65,4 +68,10 @@ def notices_of(files: list[Path]) -> dict[str, str]:
         for path in COMMON_LICENSES.glob("*-*")
         if re.search(rf"(common-licenses/|under ){re.escape(path.name)}\b", everything)
     }
-    return notices | common
+    folder.mkdir(parents=True)
+    for name, text in (notices | common).items():
+        (folder / f"{name}.txt").write_text(text, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    write_notices(Path(sys.argv[1]), [Path(file) for file in sys.argv[2:]])

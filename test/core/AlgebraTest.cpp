@@ -87,5 +87,14 @@ TEST(Random, StreamsAreRepeatableAndDistinct) {
   EXPECT_NE(RandomStream(7, 1).bits(), RandomStream(8, 1).bits());
 }
 
+TEST(Random, AgreesWithNumpysPhilox) {
+  // Philox(key=7 + (3 << 64)) at the counters 0 and 4, since a block's counter is its first draw.
+  RandomStream random(7, 3);
+  for (const uint64_t bits : std::initializer_list<uint64_t>{
+           0xa1190e8c2941dfaf, 0x7123ed095431578b, 0x9aa61d78ff08533b, 0x152dcf937105ea2d,
+           0x916ca442ade899e5, 0xd731d3fd8f9fa5e1, 0xbfe296afa718add0, 0x37de7ce3dbafef9b})
+    EXPECT_EQ(random.bits(), bits);
+}
+
 } // namespace
 } // namespace qopt

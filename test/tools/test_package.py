@@ -1,4 +1,4 @@
-"""The .deb, unpacked away from the checkout, with an embedding and a plugin built against it."""
+"""The .deb, or away from Debian an installation, with an embedding and a plugin built against it."""
 
 import json
 import os
@@ -10,16 +10,20 @@ import unittest
 from pathlib import Path
 
 BUILD = Path(os.environ["QOPT"]).parent.parent
+DEB_SETTINGS = BUILD / "CPackConfig.cmake"
 
 
 class Package(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
         cls.folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
-        cls.output("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", cls.folder)
-        (cls.deb,) = cls.folder.glob("*.deb")
-        cls.output("dpkg-deb", "--extract", cls.deb, "root")
         cls.prefix = cls.folder / "root" / "usr"
+        if DEB_SETTINGS.exists():
+            cls.output("cpack", "--config", DEB_SETTINGS, "-B", cls.folder)
+            (cls.deb,) = cls.folder.glob("*.deb")
+            cls.output("dpkg-deb", "--extract", cls.deb, "root")
+        else:
+            cls.output("cmake", "--install", BUILD, "--prefix", cls.prefix)
         cls.qopt = cls.prefix / "bin" / "qopt"
         shutil.copytree(cls.prefix / "share" / "doc" / "qopt" / "examples", cls.folder / "examples")
 
@@ -41,13 +45,19 @@ class Package(unittest.TestCase):
         self.output("cmake", "--build", example)
         return self.folder / example
 
-    def test_it_declares_its_libraries_and_runs_the_standard_library(self):
+    @unittest.skipUnless(DEB_SETTINGS.exists(), "only Debian's toolchain makes a .deb")
+    def test_the_deb_declares_its_libraries_and_has_their_notices(self):
         depends = self.output("dpkg-deb", "--field", self.deb, "Depends")
-        for package in ("libmlir-19", "libllvm19", "libnlopt0", "libopenmpi3", "libmetis5"):
+        for package in ("libmlir-19", "libllvm19", "libnlopt0", "libmetis5"):
             self.assertIn(package, depends)
         for package in ("libbz2", "libexpat1", "liblzma5", "libminizip1", "libutf8proc2"):
             self.assertIn(package, depends)
-        self.assertIn(str(self.prefix), self.output("ldd", self.qopt))
+        notice = self.prefix / "share" / "doc" / "qopt" / "licenses" / "highs.txt"
+        self.assertIn("MIT", notice.read_text())
+
+    def test_it_runs_the_standard_library_without_loading_llvm(self):
+        self.assertNotRegex(self.output("ldd", self.qopt), "LLVM|MLIR|libqopt")
+        self.assertIn(str(self.prefix), self.output("ldd", self.prefix / "bin" / "qopt-opt"))
         result = json.loads(self.output(self.qopt, "run", "examples/knapsack.qopt", "--json"))
         self.assertTrue(result["feasible"])
         reference = self.prefix / "share" / "doc" / "qopt" / "docs" / "reference"

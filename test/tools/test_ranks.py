@@ -9,6 +9,7 @@ import numpy as np
 from support import EXAMPLES, InFolder, qopt
 
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader"]
+MPICH = ["mpiexec.hydra"]
 QOPT = os.environ["QOPT"]
 MEASURED = """import std.dcqo
 import std.problems
@@ -51,9 +52,11 @@ report driven = spins(drive(three_body_chain(n, seed = 2).hamiltonian, linspace(
 
 
 class Ranks(InFolder):
+    launcher = MPIRUN
+
     def launch(self, *words):
         return subprocess.run(
-            [*MPIRUN, *map(str, words)], capture_output=True, text=True, timeout=300
+            [*self.launcher, *map(str, words)], capture_output=True, text=True, timeout=300
         )
 
     def on_ranks(self, ranks, *arguments):
@@ -107,6 +110,32 @@ class Ranks(InFolder):
         self.assertNotEqual(ended.returncode, 0)
         self.assertIn("rank 1 has failed", ended.stderr)
         self.assertIn("power of two", self.launch("-n", 3, *common).stderr)
+
+    def test_mpich_has_another_binary_interface(self):
+        self.launcher = MPICH
+        arguments = "run", EXAMPLES / "labs.qopt", "--set=N=20"
+        found = self.on_ranks(2, *arguments)
+        self.assertGreater(found["stats"]["exchanges"], 0)
+        expected = qopt(*arguments)["reports"]["p_opt"]
+        self.assertAlmostEqual(found["reports"]["p_opt"], expected, delta=1e-12)
+
+    def test_ranks_without_a_usable_mpi_never_run_as_copies(self):
+        def started_with(**variables):
+            checking = QOPT, "check", EXAMPLES / "labs.qopt"
+            return subprocess.run(
+                checking, env=os.environ | variables, capture_output=True, text=True, timeout=300
+            )
+
+        for variables, message in (
+            ({"OMPI_COMM_WORLD_SIZE": "2", "QOPT_MPI_LIBRARY": "absent.so"}, "cannot load MPI"),
+            ({"PMI_SIZE": "2", "QOPT_MPI_LIBRARY": "libm.so.6"}, "has neither"),
+            ({"SLURM_STEP_NUM_TASKS": "4"}, "has started 4 ranks, but"),
+        ):
+            ended = started_with(**variables)
+            self.assertEqual((ended.returncode, ended.stdout), (1, ""), variables)
+            self.assertIn(message, ended.stderr)
+            self.assertEqual(started_with(**variables, QOPT_NO_MPI="1").returncode, 0)
+        self.assertEqual(started_with(SLURM_STEP_NUM_TASKS="1").returncode, 0)
 
 
 if __name__ == "__main__":

@@ -1,72 +1,44 @@
-"""LLVM's OpenMP runtime dies if its file in /dev/shm is damaged or has no room. qopt must not."""
+"""How many threads a run takes, and that they need nothing of the machine."""
 
 import json
 import os
 import resource
 import subprocess
+import sys
 import unittest
-from pathlib import Path
 
 from support import InFolder
 
 PROGRAM = """import std.classical
 problem P { spin s[3]; minimize 2 * s[0] * s[1] - 0.5 * s[1] + 1.25 * s[1] * s[2] }
 solve P with anneal(shots = 64)"""
-THREAD_FLAGS = [], ["--threads=1"], ["--threads=2"]
-WARNING = "runs on one thread"
-
-
-def registration(process):
-    return Path(f"/dev/shm/__KMP_REGISTERED_LIB_{process}_{os.getuid()}")
+ASK_FOR_THREADS = """import ctypes, sys
+print(ctypes.CDLL(sys.argv[1])._ZN4qopt16availableThreadsEv())"""
 
 
 class Threads(InFolder):
-    def solve(self, flags, prepare=None, launcher=()):
-        """Checks the answer. Gives standard error, and whether the runtime's file is left."""
-        program = self.write("chain.qopt", PROGRAM)
-        process = subprocess.Popen(
-            [*launcher, os.environ["QOPT"], "run", program, "--json", *flags],
+    def test_threads_need_no_file(self):
+        ended = subprocess.run(
+            [os.environ["QOPT"], "run", self.write("chain.qopt", PROGRAM), "--json", "--threads=2"],
             env=os.environ | {"QOPT_CACHE": ""},
-            preexec_fn=prepare,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (16, 16)),
+            capture_output=True,
             text=True,
         )
-        output, errors = process.communicate()
-        is_left = registration(process.pid).exists()
-        registration(process.pid).unlink(missing_ok=True)
-        self.assertEqual(process.returncode, 0, errors)
-        self.assertEqual(json.loads(output)["objective"], -3.75)
-        return errors, is_left
+        self.assertEqual((ended.returncode, ended.stderr), (0, ""))
+        self.assertEqual(json.loads(ended.stdout)["objective"], -3.75)
 
-    def test_an_unwritten_file_of_an_earlier_process_with_the_same_id(self):
-        for size in (0, 1024):
-            for flags in THREAD_FLAGS:
-                with self.subTest(size=size, flags=flags):
-                    errors, _ = self.solve(
-                        flags, lambda size=size: registration(os.getpid()).write_bytes(bytes(size))
-                    )
-                    self.assertEqual(errors, "")
-
-    def test_a_cap_on_file_size_leaves_no_file_for_a_later_process(self):
-        def cap_files():
-            registration(os.getpid()).unlink(missing_ok=True)
-            resource.setrlimit(resource.RLIMIT_FSIZE, (16, 16))
-
-        for flags in THREAD_FLAGS:
-            with self.subTest(flags=flags):
-                errors, is_left = self.solve(flags, cap_files)
-                self.assertEqual((WARNING in errors, is_left), (flags != ["--threads=1"], False))
-
-    def test_full_shared_memory(self):
-        fill = 'mount -t tmpfs -o size=4k none /dev/shm && echo > /dev/shm/all && exec "$@"'
-        launcher = "unshare", "--map-root-user", "--mount", "sh", "-c", fill, "sh"
-        if subprocess.run([*launcher, "true"], capture_output=True).returncode != 0:
-            self.skipTest("this system allows no private mount")
-        for flags in THREAD_FLAGS:
-            with self.subTest(flags=flags):
-                errors, _ = self.solve(flags, launcher=launcher)
-                self.assertEqual(WARNING in errors, flags != ["--threads=1"])
+    @unittest.skipIf("QOPT_SANITIZED" in os.environ, "Python cannot load the instrumented library")
+    def test_the_default_follows_the_job_script(self):
+        library = os.path.join(os.path.dirname(os.environ["QOPT"]), "..", "lib", "libqopt.so")
+        one_core = {min(os.sched_getaffinity(0))}
+        for setting, threads in (("", 1), ("5", 5), ("3,2", 3), ("many", 1), ("-2", 1)):
+            found = subprocess.check_output(
+                [sys.executable, "-c", ASK_FOR_THREADS, library],
+                env=os.environ | {"OMP_NUM_THREADS": setting},
+                preexec_fn=lambda: os.sched_setaffinity(0, one_core),
+            )
+            self.assertEqual(int(found), threads, setting)
 
 
 if __name__ == "__main__":
