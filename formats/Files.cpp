@@ -2,6 +2,7 @@
 
 #include "core/Diagnostic.h"
 
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <cstdio>
@@ -28,7 +29,7 @@ public:
       failWriting(name, "it is not a regular file");
     // A link keeps pointing at the file.
     target = fs::exists(name, ignored) ? fs::canonical(name, ignored).string() : name;
-    const std::string wanted = target + ".part" + std::to_string(gettid());
+    const std::string wanted = target + ".part" + std::to_string(syscall(SYS_gettid));
     std::FILE *stream = std::fopen(wanted.c_str(), "wx");
     if (!stream)
       failWriting(name, std::generic_category().message(errno));

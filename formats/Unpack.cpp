@@ -172,19 +172,22 @@ bool isZstandard(std::string_view bytes) {
 
 /// Lets minizip read from memory.
 struct MemoryFile {
+  /// The versions of minizip differ in their integer types.
+  using Offset = decltype(unz_file_info64::compressed_size);
+
   static MemoryFile &of(void *stream) { return *static_cast<MemoryFile *>(stream); }
 
   zlib_filefunc64_def functions() {
     return {.zopen64_file = [](void *self, const void *, int) { return self; },
-            .zread_file = [](void *, void *stream, void *buffer, uLong size) -> uLong {
+            .zread_file = [](void *, void *stream, void *buffer, auto size) -> decltype(size) {
               MemoryFile &file = of(stream);
               const size_t count =
                   file.bytes.copy(static_cast<char *>(buffer), size, file.position);
               file.position += count;
               return count;
             },
-            .ztell64_file = [](void *, void *stream) -> ZPOS64_T { return of(stream).position; },
-            .zseek64_file = [](void *, void *stream, ZPOS64_T offset, int origin) -> long {
+            .ztell64_file = [](void *, void *stream) -> Offset { return of(stream).position; },
+            .zseek64_file = [](void *, void *stream, Offset offset, int origin) -> long {
               MemoryFile &file = of(stream);
               offset += origin == ZLIB_FILEFUNC_SEEK_CUR   ? file.position
                         : origin == ZLIB_FILEFUNC_SEEK_END ? file.bytes.size()
@@ -235,7 +238,7 @@ std::vector<ZipMember> unzip(const std::string &name, std::string_view bytes) {
         entry == 0 ? unzGoToFirstFile(archive.get()) : unzGoToNextFile(archive.get());
     unz_file_info64 info{};
     require(status == UNZ_OK &&
-            unzGetCurrentFileInfo64(archive.get(), &info, chunk.data(), chunk.size(), nullptr, 0,
+            unzGetCurrentFileInfo64(archive.get(), &info, chunk.data(), UINT16_MAX, nullptr, 0,
                                     nullptr, 0) == UNZ_OK);
     ZipMember member{.name = std::string(chunk.data(), info.size_filename)};
     if (member.name.ends_with('/') || member.name.starts_with("__MACOSX/") ||
