@@ -1,4 +1,4 @@
-"""The .deb, or away from Debian an installation, with an embedding and a plugin built against it."""
+"""The .deb, or away from Debian an installation, with an embedding and a plugin built on it."""
 
 import json
 import os
