@@ -22,6 +22,8 @@ function(qopt_find_libraries)
     # NLopt is under the LGPL, so it stays a file that users can replace.
     if(NOT EXISTS ${static} OR name STREQUAL nlopt)
       set(static ${usual})
+    elseif(static MATCHES "^/usr/lib/.*/lib(antlr4-runtime|bz2).a$") # Not compiled with -fPIC.
+      set(static $<IF:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>,${static},${usual}>)
     endif()
     set_property(GLOBAL APPEND PROPERTY QOPT_FOUND_LIBRARIES ${usual})
     add_library(found::${name} INTERFACE IMPORTED GLOBAL)

@@ -8,7 +8,7 @@ target_link_libraries(qopt_standalone PRIVATE qopt_options qopt_command)
 qopt_link_standalone(qopt_standalone)
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 target_link_options(qopt_standalone PRIVATE
-  LINKER:--version-script=${exports},--defsym=qopt_main=main,-Bsymbolic,--no-undefined,--icf=safe)
+  LINKER:--version-script=${exports},--defsym=qopt_main=main,-Bsymbolic,--no-undefined)
 set_target_properties(qopt_standalone PROPERTIES OUTPUT_NAME qopt LINK_DEPENDS ${exports})
 
 add_custom_target(qopt_wheel_parts DEPENDS qopt_python qopt_standalone)

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -15,9 +14,7 @@ SHARED_QOPT = "libqopt.so.0"
 
 
 def patchelf(*words: str | Path) -> str:
-    beside_python = Path(sys.executable).parent
-    program = shutil.which("patchelf", path=f"{beside_python}:{os.environ['PATH']}") or "patchelf"
-    return subprocess.check_output([program, *words], text=True)
+    return subprocess.check_output(["patchelf", *words], text=True)
 
 
 def copy_stripped(source: Path, target: Path, strip: Path) -> None:

@@ -40,7 +40,9 @@ class Wheel(unittest.TestCase):
     def setUpClass(cls):
         # The launcher must not take these characters for a pattern.
         cls.folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory(" [a] {b,c}")))
-        output(*PIP, "wheel", "--no-build-isolation", "--no-deps", "-w", cls.folder, ROOT)
+        with_patchelf = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+        building = "wheel", "--no-build-isolation", "--no-deps", "-w", cls.folder, ROOT
+        output(*PIP, *building, env=with_patchelf)
         (cls.wheel,) = cls.folder.glob("*.whl")
         cls.venv = cls.folder / "venv"
         output(sys.executable, "-m", "venv", "--without-pip", cls.venv)
