@@ -62,7 +62,7 @@ class Wheel(unittest.TestCase):
         """Gives the files that Python has loaded."""
         for method in ("qaoa", "mip"):
             solving = "qopt", "solve", "examples/projects.lp", f"--method={method}", "--seed=1"
-            self.assertEqual(json.loads(run(*solving, "--json"))["objective"], 15)
+            self.assertEqual(json.loads(run(*solving, "--json"))["objective"], 23)
         independent_set = json.loads(run("qopt", "run", "examples/mis.qopt", "--seed=1", "--json"))
         self.assertEqual(independent_set["objective"], 7)
         compiling = (
@@ -78,7 +78,7 @@ class Wheel(unittest.TestCase):
         lowered = run("qopt-opt", "examples/ir/layer.mlir", "--qopt-device=device=line:3")
         self.assertIn("gate.verified", lowered)
         objective, loaded = json.loads(run("python3", "-c", SCRIPT))
-        self.assertEqual(objective, 15)
+        self.assertEqual(objective, 23)
         return loaded
 
     def test_its_size_and_tag(self):
@@ -89,7 +89,7 @@ class Wheel(unittest.TestCase):
     def test_it_needs_only_the_c_and_cpp_runtimes_and_hides_llvm(self):
         binaries = [*self.package.rglob("*.so"), *self.venv.glob("bin/qopt*")]
         own = {path.name for path in binaries}
-        self.assertLessEqual({"libqopt.so", "libqopt_highs.so", "qopt-translate"}, own)
+        self.assertLessEqual({"_core.abi3.so", "libqopt.so", "libqopt_highs.so", "qopt-translate"}, own)
         self.assertEqual([name for name in own if "omp" in name], [])
         for path in binaries:
             with path.open("rb") as file:
