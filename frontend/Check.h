@@ -22,6 +22,9 @@ struct CheckOptions {
   /// Where imports are looked for, after the importing file's folder and before `QOPT_PATH`.
   std::vector<std::string> importPath;
   bool keepsTests = false; ///< Otherwise `test` blocks are checked, and then left out.
+  /// Whether the program ends by serving calls of the user's functions, and of these others.
+  bool servesCalls = false;
+  std::vector<std::string> libraryExports;
 };
 
 /// Parses and checks a file of `sources`, to which it adds all that the file imports. Throws with

@@ -82,11 +82,25 @@ struct Test {
   Location location;
 };
 
+/// A function for a host to call. Its closure takes a tuple with an array for each parameter, which
+/// holds the argument or is empty for the default. It gives a tuple of the result, if there is one.
+struct Export {
+  /// Whether a host can give an argument of this type.
+  static bool canTake(const Type &type);
+
+  std::string name;
+  Location location;
+  std::vector<Input> parameters;
+  Type result;
+  std::string obstacle; ///< Why it cannot be called, if it cannot.
+};
+
 struct Program {
   std::deque<Variable> variables;
   std::deque<Function> functions; ///< The first is the program itself.
   std::vector<Input> inputs;
   std::vector<Test> tests; ///< Those of the first file.
+  std::vector<Export> exports;
 };
 
 /// Makes nodes at one place in the source.

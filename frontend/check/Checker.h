@@ -188,6 +188,13 @@ private:
   Node variablesIn(const ast::Expression &condition);
   Node statement(const ast::Test &test, Location location);
 
+  // Exports.cpp
+  Node serveCalls(Module &module, const Builder &at);
+  /// Enters it among the program's exports, and gives its closure.
+  Node exportFunction(const std::string &name, const Symbol &symbol);
+  Node exportedClosure(Declaration &declaration, tree::Export &exported);
+  Node givenArgument(Node given, const Type &type);
+
   // Modules.cpp
   Module &load(const std::string &key, uint32_t file, Steps &steps);
   Module &loadLibrary(const std::string &name, Location location, Steps &steps);

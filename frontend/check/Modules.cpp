@@ -61,7 +61,9 @@ tree::Program Checker::run(uint32_t file) {
   Steps steps;
   try {
     prelude = &loadLibrary("prelude", at.location, steps).names;
-    load(identityOf(sources[file].name), file, steps);
+    Module &own = load(identityOf(sources[file].name), file, steps);
+    if (options.servesCalls)
+      steps.push_back(serveCalls(own, at));
   } catch (const Abandoned &) {
     failWithAll();
   }
