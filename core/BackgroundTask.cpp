@@ -79,7 +79,10 @@ BackgroundTask::BackgroundTask(std::function<void()> work, size_t stackBytes)
 void BackgroundTask::wait() const {
   const auto endsSoon = [&] {
     std::unique_lock lock(state->mutex);
-    return state->ended.wait_for(lock, pollInterval, [&] { return state->hasEnded; });
+    const auto hasEnded = [&] { return state->hasEnded; };
+    if (!Polling::current())
+      state->ended.wait(lock, hasEnded);
+    return state->ended.wait_for(lock, pollInterval, hasEnded);
   };
   try {
     while (!endsSoon())

@@ -1,3 +1,5 @@
+#include "runtime/primitives/Amplitudes.h"
+
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/State.h"
 
@@ -105,6 +107,8 @@ Ref<Sequence> overlap(const StateValue &first, const StateValue &second) {
 }
 
 } // namespace
+
+std::vector<Complex> amplitudesOf(const StateValue &state) { return Wavefunction(state).values; }
 
 std::vector<Primitive> amplitudePrimitives() {
   return {bind<amplitudes>("amplitudes"), bind<overlap>("overlap")};

@@ -73,8 +73,14 @@ Any callHost(const Text &name, const Sequence &arguments, const Text &type) {
   return {fromDatum(answer, type.value)};
 }
 
+Datum datumForResult(const Sequence &entry) {
+  const auto &toHost = Run::current().settings.toHost;
+  return toHost && entry.kindAt(0) == kind::object ? Datum{.hostValue = toHost(entry)}
+                                                   : toDatum(entry, 0);
+}
+
 void report(const Sequence &entry) {
-  Datum value = toDatum(entry, 0);
+  Datum value = datumForResult(entry);
   Run &run = Run::current();
   auto &reports = run.result.reports;
   const std::string name = entry.fieldNames().front();
@@ -91,7 +97,7 @@ void report(const Sequence &entry) {
 }
 
 void track(const Sequence &entry) {
-  Datum value = toDatum(entry, 0);
+  Datum value = datumForResult(entry);
   std::vector<History> &histories = Run::current().result.histories;
   const std::string name = entry.fieldNames().front();
   auto found = std::ranges::find(histories, name, &History::name);
@@ -141,6 +147,8 @@ std::vector<Primitive> programPrimitives() {
       bind<[] { Run::current().seeds.pop_back(); }>("leave_seed"),
       bind<[](const Text &message) { Run::current().warn(Run::current().site, message.value); }>(
           "warn"),
+      bind<[](const Sequence &closures) { Run::current().settings.serveCalls(closures); }>(
+          "serve_calls"),
       bind<report>("report"),
       bind<track>("track"),
   };

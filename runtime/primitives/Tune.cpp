@@ -1,3 +1,5 @@
+#include "runtime/primitives/Tune.h"
+
 #include "core/Numbers.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/tuning/Optimisers.h"
@@ -217,14 +219,6 @@ Ref<Sequence> tune(const Sequence &start, const OptimiserValue &chosen, const Se
   return best;
 }
 
-Ref<Sequence> gradient(const Sequence &closure, const Sequence &at) {
-  Run::current().loseDerivative();
-  Function function(closure, at, at.size());
-  std::vector<double> slopes(at.size());
-  function.differentiate(function.start(), slopes, withFullBounds({}, function.start()));
-  return realArray(slopes);
-}
-
 /// One sweep of the tape for each output. Nothing if the tape is not whole, or if differences take
 /// far less work.
 std::optional<std::vector<std::vector<double>>> exactJacobian(const Sequence &closure,
@@ -286,6 +280,17 @@ std::vector<std::vector<double>> jacobianByDifferences(const Sequence &closure,
   return rows;
 }
 
+} // namespace
+
+ValueAndGradient valueAndGradient(const Sequence &closure, const Sequence &at) {
+  Run::current().loseDerivative();
+  Function function(closure, at, at.size());
+  const std::vector<double> point = function.start();
+  std::vector<double> slopes(point.size());
+  const double value = function.differentiate(point, slopes, withFullBounds({}, point));
+  return {value, function.argumentAt(slopes)};
+}
+
 Ref<Sequence> jacobian(const Sequence &closure, const Sequence &at) {
   Run::current().loseDerivative();
   const std::vector<double> point = numbersOf(at);
@@ -296,8 +301,6 @@ Ref<Sequence> jacobian(const Sequence &closure, const Sequence &at) {
   matrix->fill([&](size_t row) { return realArray(rows[row]).leak(); });
   return matrix;
 }
-
-} // namespace
 
 std::vector<Primitive> tunePrimitives() {
   return {
@@ -311,7 +314,9 @@ std::vector<Primitive> tunePrimitives() {
         return optimiser<Algorithm::Spsa>(evaluations, 0, step, lower, upper);
       }>("spsa"),
       bind<tune>("tune"),
-      bind<gradient>("gradient"),
+      bind<[](const Sequence &closure, const Sequence &at) {
+        return valueAndGradient(closure, at).gradient;
+      }>("gradient"),
       bind<jacobian>("jacobian"),
   };
 }
