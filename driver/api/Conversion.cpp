@@ -1,7 +1,10 @@
 #include "driver/api/Conversion.h"
 
+#include "core/Pauli.h"
+
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace qopt::v1 {
 namespace {
@@ -36,6 +39,45 @@ Datum holding(Object object) {
               std::move(object))};
 }
 
+template <typename Number>
+Datum nested(std::span<const Number> items, std::span<const size_t> shape) {
+  if (shape.empty()) {
+    if constexpr (std::is_same_v<Number, std::complex<double>>)
+      throw Error("a program takes no complex numbers");
+    else
+      return {std::conditional_t<std::is_same_v<Number, uint8_t>, bool, Number>(items[0])};
+  }
+  Datum::List rows(shape[0]);
+  for (size_t row = 0, length = items.size() / std::max<size_t>(1, shape[0]); row < shape[0]; ++row)
+    rows[row] = nested(items.subspan(row * length, length), shape.subspan(1));
+  return {std::move(rows)};
+}
+
+Datum unpacked(const PackedArray &array) {
+  return std::visit(
+      [&]<typename Number>(const std::vector<Number> &items) {
+        if (items.size() !=
+            std::reduce(array.shape.begin(), array.shape.end(), size_t{1}, std::multiplies()))
+          throw Error("the items of this array do not fill its shape");
+        return nested<Number>(items, array.shape);
+      },
+      array.items);
+}
+
+Datum listed(const PauliTerms &sum) {
+  Datum::List terms;
+  uint32_t width = 0;
+  for (const auto &[text, coefficient] : sum.terms) {
+    terms.push_back({Datum::List{{text}, {coefficient}}});
+    if (const auto string = parsePauliString(text); string && !string->empty())
+      width = std::max(width, qubitOf(string->back()) + 1);
+  }
+  // A term of 0 on the last qubit keeps the size.
+  if (width < sum.qubits)
+    terms.push_back({Datum::List{{"Z" + std::to_string(sum.qubits - 1)}, {0.0}}});
+  return {std::move(terms)};
+}
+
 } // namespace
 
 Datum datumOf(const Value &value) {
@@ -45,6 +87,10 @@ Datum datumOf(const Value &value) {
           Datum::List items(own.size());
           std::ranges::transform(own, items.begin(), datumOf);
           return {std::move(items)};
+        } else if constexpr (std::is_same_v<Kind, PackedArray>) {
+          return unpacked(own);
+        } else if constexpr (std::is_same_v<Kind, PauliTerms>) {
+          return listed(own);
         } else if constexpr (std::is_same_v<Kind, Graph>) {
           return holding(graphOf(own));
         } else if constexpr (std::is_same_v<Kind, Model>) {
@@ -67,6 +113,8 @@ Datum datumOf(const Value &value) {
 }
 
 Value valueOf(const Datum &datum) {
+  if (datum.hostValue)
+    return *static_cast<const Value *>(datum.hostValue.get());
   Value value = std::visit(
       []<typename Kind>(const Kind &own) {
         Value made;
@@ -79,6 +127,7 @@ Value valueOf(const Datum &datum) {
       },
       datum.value);
   value.names = datum.names;
+  value.isMap = datum.isMap;
   return value;
 }
 

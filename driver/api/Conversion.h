@@ -19,6 +19,15 @@ struct Model::Parts {
 
 struct Internals {
   static const qopt::Model &of(const Model &model) { return model.shared->model; }
+  /// No expression belongs to it.
+  static Model publicly(qopt::Model model) {
+    Model made;
+    for (const Variable &variable : model.variables)
+      made.shared->names.insert(variable.name);
+    made.shared->marks.resize(model.variables.size());
+    made.shared->model = std::move(model);
+    return made;
+  }
   static const std::atomic<bool> *of(const Cancellation &cancellation) {
     return cancellation.flag.get();
   }

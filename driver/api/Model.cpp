@@ -1,5 +1,6 @@
 #include "driver/api/Conversion.h"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -123,13 +124,19 @@ void Model::maximize(const Expression &objective) {
 }
 
 void Model::require(const Constraint &constraint, const std::string &name,
-                    std::optional<double> penalty) {
+                    std::optional<double> penalty, const std::string &keep) {
   if (penalty && !(*penalty > 0 && std::isfinite(*penalty)))
     throw std::invalid_argument("a penalty must be positive and finite");
+  const auto *keeping = std::ranges::find(keepingNames, keep);
+  if (!keep.empty() && keeping == keepingNames.end())
+    throw std::invalid_argument("there is no way to keep a constraint called " + quote(keep) +
+                                R"(; use "mixer", "grover", "phase", "penalty" or "unbalanced")");
   std::vector<qopt::Constraint> &all = toChange().model.constraints;
   all.push_back({name.empty() ? "c" + std::to_string(all.size()) : name,
                  constraint.difference.terms->in(*shared),
                  static_cast<Relation>(constraint.relation), penalty});
+  if (!keep.empty())
+    all.back().keeping = static_cast<Keeping>(keeping - keepingNames.begin());
 }
 
 } // namespace qopt::v1

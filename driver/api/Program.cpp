@@ -1,67 +1,19 @@
 #include "driver/CircuitProgram.h"
 #include "driver/Launch.h"
 #include "driver/ResultText.h"
-#include "driver/api/Conversion.h"
+#include "driver/api/FromRun.h"
+#include "driver/api/Session.h"
+#include "driver/api/Setup.h"
 #include "driver/forecast/Forecasts.h"
 #include "formats/Text.h"
 
 #include <algorithm>
-#include <iostream>
 #include <sstream>
 
 namespace qopt::v1 {
 namespace {
 
-/// Turns whatever the work throws into a diagnostic.
-void guarded(std::vector<Diagnostic> &diagnostics, const std::function<void()> &work) {
-  try {
-    work();
-  } catch (const Error &error) {
-    qopt::Diagnostic first = error.diagnostic;
-    const std::vector<qopt::Diagnostic> others = std::exchange(first.others, {});
-    diagnostics.push_back(publicly(first));
-    std::ranges::transform(others, std::back_inserter(diagnostics), publicly);
-  } catch (const std::exception &error) {
-    diagnostics.push_back(publicly({.message = error.what()}));
-  }
-}
-
-void addFlag(OptionValues &options, const std::string &name, const Value &value) {
-  if (const auto *items = std::get_if<Value::List>(&value.data);
-      items && name != "error-rates" && name != "gate-times" && name != "layout") {
-    for (const Value &item : *items)
-      addFlag(options, name, item);
-  } else if (const auto *truth = std::get_if<bool>(&value.data)) {
-    if (*truth)
-      options.emplace_back(name, std::vector<std::string>());
-  } else {
-    std::string text = toString(datumOf(value));
-    if (items)
-      std::erase_if(text, [](char letter) {
-        return std::string_view("[ ]").find(letter) != std::string_view::npos;
-      });
-    options.emplace_back(name, std::vector{text});
-  }
-}
-
 using Command = CommandLine::Command;
-
-CommandLine lineFor(Command command, const Options &options, bool hasData = false) {
-  OptionValues values;
-  for (const auto &[name, value] : options.flags) {
-    if (!Options::knows(name))
-      throw Error("there is no option " + quote(name),
-                  "the options are the flags of the qopt command");
-    addFlag(values, name, value);
-  }
-  CommandLine line = commandLineFor(command, values, hasData);
-  line.executor.handler = options.executor;
-  if (const auto idle = findIdleFlag(line))
-    throw Error(*idle);
-  line.run.interrupt = Internals::of(options.cancellation);
-  line.run.print = line.compiler.dump = [](const std::string &text) { std::cerr << text << '\n'; };
-  return line;
-}
 
 Sample sampleOf(const Solution &solution, double count) {
   Sample sample{{}, solution.objective, solution.isFeasible(), count};
@@ -108,22 +60,30 @@ private:
   std::map<std::vector<int64_t>, Sample> known;
 };
 
+/// The histories keep only their strides.
+void dropReports(qopt::Result &result) {
+  result.reports.clear();
+  for (History &history : result.histories) {
+    History empty(history.name);
+    empty.stride = history.stride;
+    history = std::move(empty);
+  }
+}
+
 void perform(const qopt::Program &program, const Values &inputs, CommandLine &line,
              const Options &options, Result &result) {
   const auto complain = [&](qopt::Diagnostic diagnostic) {
     blameDataFile(diagnostic, line.file);
     result.diagnostics.push_back(publicly(diagnostic));
   };
-  std::vector<std::pair<std::string, Datum>> values;
-  for (const auto &[name, value] : inputs)
-    values.emplace_back(name, datumOf(value));
   try {
-    if (const auto unknown = bindInputs(program, std::move(values), line))
-      return complain(*unknown);
+    setInputs(program, inputs, line);
   } catch (const Error &error) {
     return complain(error.diagnostic);
   }
   line.run.warn = complain;
+  if (options.packsArrays)
+    line.run.toHost = hostValueOf;
   Tally tally;
   if (options.keepsSamples)
     line.run.onYield = std::bind_front(&Tally::add, &tally);
@@ -131,10 +91,10 @@ void perform(const qopt::Program &program, const Values &inputs, CommandLine &li
     result.circuits.push_back({exported.text, exported.isIr ? "{}" : manifestOf(exported)});
   };
   Forecasts forecasts;
-  const qopt::Result found = line.command == Command::Compile ? exportCircuits(program, line, keep)
-                             : line.command == Command::Forecast
-                                 ? (forecasts = Forecasts::of(program, line)).lastRun
-                                 : launch(program, line);
+  qopt::Result found = line.command == Command::Compile ? exportCircuits(program, line, keep)
+                       : line.command == Command::Forecast
+                           ? (forecasts = Forecasts::of(program, line)).lastRun
+                           : launch(program, line);
 
   if (found.error)
     complain(*found.error);
@@ -149,6 +109,8 @@ void perform(const qopt::Program &program, const Values &inputs, CommandLine &li
     result.reports.emplace(name, valueOf(value));
   for (const History &history : found.histories)
     result.history.emplace(history.name, valueOf({history.values()}));
+  if (options.packsArrays)
+    dropReports(found);
   result.samples = tally.bestFirst();
   result.json = forecasts.rows.empty() ? toJson(found) : toJson(forecasts);
 }
@@ -247,6 +209,20 @@ Result Program::compile(const Values &inputs, const Options &options) const {
 
 Result Program::forecast(const Values &inputs, const Options &options) const {
   return checked->perform(inputs, Command::Forecast, options);
+}
+
+Session Program::start(const Values &inputs, const Options &options,
+                       const std::vector<std::string> &libraryFunctions) const {
+  Session session;
+  Session::State &state = *(session.state = std::make_shared<Session::State>());
+  state.diagnostics = checked->diagnostics;
+  if (checked->program)
+    guarded(state.diagnostics, [&] {
+      if (!checked->circuitPath.empty())
+        throw Error("a circuit file has no functions to call");
+      state.prepare(checked->program->files()[0], inputs, options, libraryFunctions);
+    });
+  return session;
 }
 
 Result forecast(const Value &problem, const Values &arguments, const Options &options) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <complex>
 #include <concepts>
 #include <cstdint>
 #include <functional>
@@ -87,9 +88,10 @@ public:
 
   void minimize(const Expression &objective);
   void maximize(const Expression &objective);
-  /// Without a penalty, qopt derives one that keeps the optima.
+  /// Without a penalty, qopt derives one that keeps the optima. `keep` tells constrained methods
+  /// how to keep it: "mixer", "grover", "phase", "penalty" or "unbalanced".
   void require(const Constraint &constraint, const std::string &name = {},
-               std::optional<double> penalty = {});
+               std::optional<double> penalty = {}, const std::string &keep = {});
 
 private:
   friend struct Internals;
@@ -109,6 +111,21 @@ struct Graph {
   std::vector<std::string> names = {}; ///< If there are any, the nodes are 0, 1, 2 and so on.
 };
 
+/// Numbers of one kind, side by side, with the last index running fastest. A byte is a bool.
+struct PackedArray {
+  std::vector<size_t> shape;
+  std::variant<std::vector<int64_t>, std::vector<double>, std::vector<uint8_t>,
+               std::vector<std::complex<double>>>
+      items;
+};
+
+/// A Hamiltonian that a program has made.
+struct PauliTerms {
+  uint32_t qubits = 0;
+  std::vector<std::pair<std::string, double>> terms; ///< Such as {"X0 Z3", 0.5}, or {"I", 2}.
+  std::string text;                                  ///< As the command prints it.
+};
+
 /// An input, a report, or an argument or result of a host function. For any input but a string, a
 /// text is read as `--set` reads it, so it may name a file.
 struct Value {
@@ -125,6 +142,8 @@ struct Value {
   Value(Graph graph) : data(std::move(graph)) {}
   Value(Model model) : data(std::move(model)) {}
   Value(Function function) : data(std::move(function)) {}
+  Value(PackedArray array) : data(std::move(array)) {}
+  Value(PauliTerms terms) : data(std::move(terms)) {}
   template <typename Item>
   Value(const std::vector<Item> &items) : data(List(items.begin(), items.end())) {}
 
@@ -136,9 +155,16 @@ struct Value {
   bool boolean() const { return std::get<bool>(data); }
   const std::string &text() const { return std::get<std::string>(data); }
   const List &list() const { return std::get<List>(data); }
+  /// The items of a packed array of reals.
+  const std::vector<double> &reals() const {
+    return std::get<std::vector<double>>(std::get<PackedArray>(data).items);
+  }
 
-  std::variant<int64_t, double, bool, std::string, List, Graph, Model, Function> data;
+  std::variant<int64_t, double, bool, std::string, List, Graph, Model, Function, PackedArray,
+               PauliTerms>
+      data;
   std::vector<std::string> names; ///< If there are any, the list is a record.
+  bool isMap = false;             ///< Its keys are the names, of which there may be none.
 };
 
 using Values = std::map<std::string, Value>;
@@ -165,6 +191,9 @@ struct Options {
   /// asked again with an empty line.
   std::function<std::string(const std::string &request)> executor = {};
   bool keepsSamples = false;
+  /// Reports and histories then hold `PackedArray`s and `PauliTerms` in place of lists of numbers
+  /// and texts, and `Result::json` leaves them out. That is far faster for large arrays.
+  bool packsArrays = false;
 };
 
 /// One assignment, with its values in the order of the solution.
@@ -200,6 +229,66 @@ struct Result {
   std::string json;              ///< The document that `--json` prints.
 };
 
+/// Of a function, a circuit or a method. Types are as a program writes them.
+struct Signature {
+  struct Parameter {
+    std::string name;
+    std::string type;
+    bool hasDefault = false;
+  };
+
+  std::vector<Parameter> parameters;
+  std::string result;
+  std::string obstacle; ///< Why a host cannot call it, if it cannot.
+};
+
+struct CallOptions {
+  /// The parameters to differentiate by. They hold reals, in arrays or records or alone.
+  std::vector<std::string> gradientBy = {};
+  /// Asked now and then on the caller's thread. The call is cancelled once this holds.
+  std::function<bool()> shouldStop = {};
+};
+
+struct CallResult {
+  bool ok() const;
+
+  std::vector<Diagnostic> diagnostics;
+  bool wasCancelled = false;
+  /// Arrays of numbers and samples are packed, and a state is the array of its amplitudes.
+  std::optional<Value> value;
+  /// In the order of `gradientBy`, each in the shape of its argument. For a function from a real[]
+  /// to a real[], it is the Jacobian.
+  Value::List gradient;
+  std::optional<double> errorEstimate; ///< The largest of any approximate measurement in the call.
+  Values reports;                      ///< Those that were made during the call.
+};
+
+/// A run that stays alive after its top level, so that its functions can be called. It keeps its
+/// compiled code and circuits, its inputs and its top-level values. Copies share the run, and
+/// calls from several threads take turns. After an error or a cancellation inside a function, the
+/// next call runs the top level again, with the same seed.
+class Session {
+public:
+  /// Empty if it can be called.
+  const std::vector<Diagnostic> &diagnostics() const;
+  const std::map<std::string, Signature> &functions() const;
+
+  /// Runs the top level now, and not at the first call.
+  CallResult begin(const CallOptions &options = {}) const;
+  /// The arguments go by name. The flag "time-limit" holds for each call.
+  CallResult call(const std::string &function, const Values &arguments = {},
+                  const CallOptions &options = {}) const;
+  /// Cancels a call that is running, and frees the run. Later calls fail.
+  void close() const;
+
+private:
+  friend class Program;
+  struct State;
+  Session() = default;
+
+  std::shared_ptr<State> state;
+};
+
 /// It is checked when it is made, and compiled at its first run.
 class Program {
 public:
@@ -217,6 +306,9 @@ public:
   Result compile(const Values &inputs, const Options &options) const;
   /// As `qopt forecast` does. The forecast is the result's `json`.
   Result forecast(const Values &inputs, const Options &options) const;
+  /// For calls of the functions in its own files, and of the standard library's that are named.
+  Session start(const Values &inputs = {}, const Options &options = {},
+                const std::vector<std::string> &libraryFunctions = {}) const;
 
 private:
   Program() = default;
