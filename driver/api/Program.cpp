@@ -29,6 +29,20 @@ void setSolution(Result &result, const Solution &solution) {
   result.violated = solution.violated;
 }
 
+Optimality optimalityOf(const Assurance &assurance, const std::optional<Solution> &solution) {
+  return {assurance.isProvedOptimal(), assurance.bound,
+          solution ? assurance.gapOf(*solution) : std::nullopt};
+}
+
+ClassicalReference referenceOf(const Reference &found) {
+  ClassicalReference reference{.optimality = optimalityOf(found.assurance, found.solution)};
+  if (found.solution) {
+    reference.objective = found.solution->objective;
+    reference.solution = found.solution->values;
+  }
+  return reference;
+}
+
 /// The distinct assignments that the last `solve` was given.
 class Tally {
 public:
@@ -43,6 +57,8 @@ public:
       ++found->second.count;
     }
   }
+
+  void setOnly(const Solution &solution) { known = {{{}, sampleOf(solution, 1)}}; }
 
   std::vector<Sample> bestFirst() const {
     std::vector<Sample> samples;
@@ -60,16 +76,6 @@ private:
   std::map<std::vector<int64_t>, Sample> known;
 };
 
-/// The histories keep only their strides.
-void dropReports(qopt::Result &result) {
-  result.reports.clear();
-  for (History &history : result.histories) {
-    History empty(history.name);
-    empty.stride = history.stride;
-    history = std::move(empty);
-  }
-}
-
 void perform(const qopt::Program &program, const Values &inputs, CommandLine &line,
              const Options &options, Result &result) {
   const auto complain = [&](qopt::Diagnostic diagnostic) {
@@ -85,16 +91,18 @@ void perform(const qopt::Program &program, const Values &inputs, CommandLine &li
   if (options.packsArrays)
     line.run.toHost = hostValueOf;
   Tally tally;
-  if (options.keepsSamples)
+  if (options.keepsSamples) {
     line.run.onYield = std::bind_front(&Tally::add, &tally);
+    line.run.onSolution = std::bind_front(&Tally::setOnly, &tally);
+  }
   const auto keep = [&](const Exported &exported) {
     result.circuits.push_back({exported.text, exported.isIr ? "{}" : manifestOf(exported)});
   };
   Forecasts forecasts;
-  qopt::Result found = line.command == Command::Compile ? exportCircuits(program, line, keep)
-                       : line.command == Command::Forecast
-                           ? (forecasts = Forecasts::of(program, line)).lastRun
-                           : launch(program, line);
+  const qopt::Result found = line.command == Command::Compile ? exportCircuits(program, line, keep)
+                             : line.command == Command::Forecast
+                                 ? (forecasts = Forecasts::of(program, line)).lastRun
+                                 : launch(program, line);
 
   if (found.error)
     complain(*found.error);
@@ -105,12 +113,14 @@ void perform(const qopt::Program &program, const Values &inputs, CommandLine &li
   result.wasCancelled = found.ending == Ending::Interrupted;
   if (found.solution)
     setSolution(result, *found.solution);
+  if (found.assurance)
+    result.optimality = optimalityOf(*found.assurance, found.solution);
+  if (found.reference)
+    result.reference = referenceOf(*found.reference);
   for (const auto &[name, value] : found.reports)
     result.reports.emplace(name, valueOf(value));
   for (const History &history : found.histories)
     result.history.emplace(history.name, valueOf({history.values()}));
-  if (options.packsArrays)
-    dropReports(found);
   result.samples = tally.bestFirst();
   result.json = forecasts.rows.empty() ? toJson(found) : toJson(forecasts);
 }

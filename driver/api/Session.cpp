@@ -46,7 +46,8 @@ void Session::State::prepare(const SourceFile &source, const Values &inputs, con
 }
 
 bool Session::State::isInside() const {
-  return Run::isActive() && Run::current().settings.interrupt == &interrupt;
+  return caller == std::this_thread::get_id() ||
+         (Run::isActive() && Run::current().settings.interrupt == &interrupt);
 }
 
 Session::State::Local &Session::State::local() {
@@ -86,21 +87,26 @@ void Session::State::performInTurn(Local &own, const LiveRun::Job &job,
 void Session::State::perform(const LiveRun::Job &job, const CallOptions &options,
                              CallResult &result) {
   if (isInside())
-    throw Error("a host function cannot call the session that has called it");
+    throw Error("a session cannot be called from inside one of its own calls");
   std::optional<Stopwatch> elapsed;
   std::exception_ptr failure;
   const auto isLate = [&] { return timeLimit && elapsed && elapsed->seconds() > *timeLimit; };
   const auto isCancelled = [&] { return isClosed || *Internals::of(cancellation); };
-  const std::function<bool()> shouldStop = [&] {
-    try {
-      return isCancelled() || isLate() || (options.shouldStop && options.shouldStop());
-    } catch (...) {
-      failure = std::current_exception();
-      return true;
-    }
-  };
   Local &own = local();
   std::unique_lock turn(own.turn, std::defer_lock);
+  const std::function<bool()> shouldStop = [&] {
+    bool isAsked = true;
+    if (turn)
+      caller = std::this_thread::get_id();
+    try {
+      isAsked = options.shouldStop && options.shouldStop();
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    if (turn)
+      caller = std::thread::id();
+    return isAsked || isCancelled() || isLate();
+  };
   while (!turn.try_lock_for(callerPatience) && !shouldStop()) {
   }
   if (isClosed)

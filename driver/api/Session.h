@@ -30,7 +30,7 @@ private:
     std::unique_ptr<LiveRun> run;
   };
 
-  /// Whether this thread is that of its run, and so inside a host function.
+  /// Whether this thread is in a host function or a `shouldStop`, and so cannot wait for a turn.
   bool isInside() const;
   Local &local();
   void performInTurn(Local &own, const LiveRun::Job &job, const std::function<bool()> &shouldStop,
@@ -40,6 +40,7 @@ private:
   std::optional<double> timeLimit;
   Cancellation cancellation;
   std::atomic<Local *> latest = new Local;
+  std::atomic<std::thread::id> caller; ///< While the `shouldStop` of the running call is asked.
   std::atomic<bool> interrupt = false;
   std::atomic<bool> isClosed = false;
   bool hasRun = false;

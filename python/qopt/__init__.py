@@ -1,13 +1,8 @@
 """A language and compiler for quantum optimisation."""
 
-try:
-    from qopt._core import Constraint, Expression, Model
-except ImportError as error:
-    from qopt_command import explain_missing
-
-    raise ImportError(explain_missing(error)) from None
-
 from qopt._calls import Program, compile, compile_all, forecast, run, solve
+from qopt._expressions import Constraint, Expression
+from qopt._model import Model
 from qopt._models import binary, spin
 from qopt._results import (
     Circuit,
@@ -15,23 +10,35 @@ from qopt._results import (
     Interrupted,
     QoptError,
     QoptWarning,
+    Reference,
     Result,
     Sample,
     decode_together,
 )
+from qopt._sessions import Function, Session
+from qopt._values import Graph, Hamiltonian
+from qopt._variational import Ansatz, Qaoa, Samples
 
 __all__ = [
+    "Ansatz",
     "Circuit",
     "Constraint",
     "Diagnostic",
     "Expression",
+    "Function",
+    "Graph",
+    "Hamiltonian",
     "Interrupted",
     "Model",
     "Program",
+    "Qaoa",
     "QoptError",
     "QoptWarning",
+    "Reference",
     "Result",
     "Sample",
+    "Samples",
+    "Session",
     "binary",
     "compile",
     "compile_all",

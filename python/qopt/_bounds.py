@@ -11,7 +11,7 @@ LARGEST_BOUND = 2**52
 
 
 def _is_open(variable: Variable) -> bool:
-    return math.isinf(variable.upper - variable.lower)
+    return variable.kind == "integer" and math.isinf(variable.upper - variable.lower)
 
 
 def _term_range(
@@ -68,6 +68,8 @@ def _narrow(terms: Terms, variables: Variables) -> bool:
     for label, places in uses.items():
         if sum(math.isinf(lows[place]) for place in places) < unbounded:
             continue
+        if any(len(terms[place][0]) > 2 and terms[place][0].count(label) > 1 for place in places):
+            continue
         room = math.fsum(filter(math.isfinite, (lows[place] for place in places))) - total
         square = 0.0
         slope: Terms = []
@@ -104,7 +106,7 @@ def _feasible_objective(model: Labelled, variables: Variables) -> float | None:
     return None
 
 
-def bounded_variables(model: Labelled, integer_bound: int | None) -> Variables:
+def bounded_variables(model: Labelled, integer_bound: int | None, may_be_open: bool) -> Variables:
     """Bounds that keep every optimum. `integer_bound` closes those that nothing else does."""
     variables = dict(model.variables)
     if not any(map(_is_open, variables.values())):
@@ -119,12 +121,13 @@ def bounded_variables(model: Labelled, integer_bound: int | None) -> Variables:
             gap = [*model.objective, ((), -known)]
             _propagate([negated(gap) if model.maximizes else gap, *limits], variables)
     for label, (kind, lower, upper) in variables.items():
-        if not _is_open(variables[label]):
+        if not _is_open(variables[label]) or (may_be_open and integer_bound is None):
             continue
         if integer_bound is None:
             raise ValueError(
                 f"nothing bounds the integer {label!r} {'above' if upper > -lower else 'below'}; "
-                "give it bounds, or give integer_bound=N to keep it within -N to N"
+                "give it bounds, or give integer_bound=N to keep it within -N to N, or use the "
+                "method 'best', which needs none"
             )
         lower = -integer_bound if math.isinf(lower) else lower
         upper = integer_bound if math.isinf(upper) else upper

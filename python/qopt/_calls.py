@@ -2,18 +2,21 @@
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from qopt import _core, _threads
 from qopt._devices import is_device, saved_device
 from qopt._inputs import MODEL_TYPES, READINGS, Converter, is_path
 from qopt._objects import warn
 from qopt._results import Circuit, Interrupted, Result, check, result_of
+from qopt._sessions import Function, Session
+from qopt._values import Graph
 
+T = TypeVar("T")
 Work = Callable[[dict[str, Any], _core.Options], _core.Result]
 FILE_FLAGS = ("format", "instance", "nodes", "weight-column")
 
@@ -22,8 +25,12 @@ def _flag(name: str) -> str:
     return name.rstrip("_").replace("_", "-")
 
 
+def _names_file(value: Any) -> bool:
+    return isinstance(value, str) or (isinstance(value, list) and any(map(is_path, value)))
+
+
 def is_option(name: str) -> bool:
-    return name == "samples" or _core.Options.knows(_flag(name))
+    return name == "samples" or _core.is_flag(_flag(name))
 
 
 @dataclass(frozen=True)
@@ -59,40 +66,50 @@ class _Call:
     def _settle_readings(self, declared: dict[str, str], inputs: dict[str, Any]) -> None:
         """The options `variables` and `sense` go on to the compiler only if it may read a file."""
         models = [name for name, kind in declared.items() if any(t in kind for t in MODEL_TYPES)]
-        if not models and any(isinstance(each, _core.Graph) for each in inputs.values()):
+        if not models and any(isinstance(each, Graph) for each in inputs.values()):
             self.converter.refuse_readings("a graph, whose problem has its own")
-        if models and all(isinstance(inputs.get(name), _core.Model) for name in models):
+        if models and not any(_names_file(inputs.get(name, "")) for name in models):
             for name in READINGS:
                 self.flags.pop(name, None)
 
+    def _options(self, resources: ExitStack) -> _core.Options:
+        resources.callback(self._close)
+        if self._device is not None:
+            saved = saved_device(self._device, bool(self.flags.get("fractional")))
+            self.flags["device"] = resources.enter_context(saved)
+        return _core.options(self.flags, self._executor, self._keeps_samples)
+
+    def start(self, program: _core.Program, library_functions: Sequence[str]) -> Session:
+        with ExitStack() as resources:
+            live = _core.start(program, self.inputs, self._options(resources), library_functions)
+            return Session(live, self.converter, resources.pop_all())
+
+    def outcome(self, work: Callable[[dict[str, Any], _core.Options], T]) -> tuple[T, bool]:
+        """What the work gives, and whether Ctrl-C has ended it early."""
+        with ExitStack() as resources:
+            options = self._options(resources)
+            cancel = partial(_core.cancel, options)
+            resources.callback(cancel)
+            future = _threads.start(partial(work, self.inputs, options), cancel)
+            try:
+                return _threads.outcome(future), False
+            except KeyboardInterrupt:
+                cancel()
+                return _threads.outcome(future), True
+
     def perform(self, work: Work) -> tuple[Result, list[Circuit]]:
-        with ExitStack() as files:
-            files.callback(self._close)
-            if self._device is not None:
-                saved = saved_device(self._device, bool(self.flags.get("fractional")))
-                self.flags["device"] = files.enter_context(saved)
-            found = self._outcome(work)
-        result = self._result_of(found)
+        found, was_interrupted = self.outcome(work)
+        result = self.converter.restored(result_of(found, self.converter.labels))
+        if was_interrupted:
+            raise Interrupted(result)
         check(found.diagnostics, result, self.converter.failure)
         make: Callable[..., Circuit] = Circuit
         if self.converter.with_switches:
             make = partial(_CircuitWithSwitches, restored=self.converter.restored)
         labels = self.converter.labels
-        return result, [make(c.text, json.loads(c.manifest), labels) for c in found.circuits]
-
-    def _outcome(self, work: Work) -> _core.Result:
-        options = _core.Options(self.flags, self._executor, self._keeps_samples)
-        future = _threads.start(partial(work, self.inputs, options), options.cancel)
-        try:
-            return _threads.outcome(future)
-        except KeyboardInterrupt:
-            options.cancel()
-            raise Interrupted(self._result_of(_threads.outcome(future))) from None
-        finally:
-            options.cancel()
-
-    def _result_of(self, found: _core.Result) -> Result:
-        return self.converter.restored(result_of(found, self.converter.labels))
+        return result, [
+            make(text, json.loads(manifest), labels) for text, manifest in found.circuits
+        ]
 
     def perform_on(
         self, problem: Any, work: Callable[..., _core.Result]
@@ -117,33 +134,57 @@ class Program:
         if source is None and isinstance(path, str) and "\n" in path:
             source = path
         if source is None:
-            self._checked = _core.Program.from_file(os.fspath(path or ""))
+            self._checked = _core.program_from_file(os.fspath(path or ""))
         else:
-            self._checked = _core.Program.from_source(source, "<source>")
-        check(self._checked.diagnostics)
+            self._checked = _core.program_from_source(source, "<source>")
+        diagnostics, self._inputs = _core.describe_program(self._checked)
+        check(diagnostics)
+        self._again = (
+            partial(Program, source=source)
+            if source is not None
+            else partial(Program, os.path.abspath(path or ""))
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._again, ()
 
     @property
     def inputs(self) -> dict[str, str]:
         """The type of each."""
-        return self._checked.inputs
+        return dict(self._inputs)
 
     def run(self, /, **keywords: Any) -> Result:
         """Keywords are its inputs, or flags of the command, such as `time_limit=5`."""
-        return _Call(keywords, self.inputs).perform(self._checked.run)[0]
+        return _Call(keywords, self.inputs).perform(partial(_core.run_program, self._checked))[0]
+
+    def start(self, /, **keywords: Any) -> Session:
+        """Runs the top level, and stays alive for calls of the functions in its own files."""
+        return _Call(keywords, self.inputs).start(self._checked, ())
+
+    def function(self, name: str, /, **keywords: Any) -> Function:
+        """One function in a session of its own. It may also be one of the standard library's."""
+        return _Call(keywords, self.inputs).start(self._checked, [name])[name]
 
     def compile_all(self, /, **keywords: Any) -> list[Circuit]:
         """Each circuit that it samples, or the first `circuits`. It needs a `device`."""
         call = _Call(keywords, self.inputs)
         call.flags.setdefault("circuits", "all")
-        return call.perform(self._checked.compile)[1]
+        return call.perform(partial(_core.compile_program, self._checked))[1]
 
     def compile(self, /, **keywords: Any) -> Circuit:
         """The first circuit that it samples. It needs a `device`."""
-        return _only(_Call(keywords, self.inputs).perform(self._checked.compile)[1], keywords)
+        return _only(
+            _Call(keywords, self.inputs).perform(partial(_core.compile_program, self._checked))[1],
+            keywords,
+        )
 
     def forecast(self, /, **keywords: Any) -> dict[str, Any]:
         """What `qopt forecast --json` prints. It needs a `device`."""
-        return _Call(keywords, self.inputs).perform(self._checked.forecast)[0].document
+        return (
+            _Call(keywords, self.inputs)
+            .perform(partial(_core.forecast_program, self._checked))[0]
+            .document
+        )
 
 
 def _only(circuits: list[Circuit], keywords: dict[str, Any]) -> Circuit:
@@ -173,10 +214,9 @@ def solve(problem: Any, /, method: str | None = None, **keywords: Any) -> Result
 
     Other keywords are flags of the command, or else the method's arguments.
     """
-    call = _Call(keywords, {})
     if method is not None:
-        call.flags["method"] = method
-    return call.perform_on(problem, _core.solve)[0]
+        keywords["method"] = method
+    return _Call(keywords, {}).perform_on(problem, _core.solve)[0]
 
 
 def compile(given: Any = None, /, **keywords: Any) -> Circuit:

@@ -5,9 +5,9 @@ import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sized
 from typing import Any
 
-from qopt import _core
 from qopt._matrices import is_frame, is_matrix, is_nested_list, square_matrix
 from qopt._objects import ROUNDING, is_a, plain, real, unique_name, warn
+from qopt._values import Graph
 
 Edges = Iterable[tuple[Any, Any, Any]]
 # The problems that read the weights of nodes, and not those of edges.
@@ -32,7 +32,7 @@ def _undirected(arcs: dict[tuple[Any, Any], float], problem: str | None) -> dict
 
 def _simple_graph(
     nodes: Mapping[Any, Any], given: Edges, is_directed: bool, problem: str | None
-) -> _core.Graph:
+) -> Graph:
     """The weights of parallel edges add up. `nodes` holds the weight of each."""
     edges: dict[tuple[Any, Any], float] = {}
     loops = 0
@@ -49,7 +49,7 @@ def _simple_graph(
     is_numbered = all(isinstance(v, numbers.Integral) and abs(int(v)) < 2**63 for v in nodes)
     number = {node: int(node) if is_numbered else place for place, node in enumerate(nodes)}
     names: dict[str, Hashable] = {}
-    return _core.Graph(
+    return Graph(
         list(number.values()),
         [(number[u], number[v]) for u, v in edges],
         list(edges.values()),
@@ -93,7 +93,7 @@ def _rustworkx_edges(graph: Any, problem: str | None) -> Edges:
     return [(u, v, _payload_weight(each)) for u, v, each in edges]
 
 
-def _from_adjacency(value: Any, problem: str | None) -> _core.Graph:
+def _from_adjacency(value: Any, problem: str | None) -> Graph:
     matrix = square_matrix(value)
     labels = matrix.labels
     arcs = [(labels[i], labels[j], weight) for (i, j), weight in matrix.entries.items()]
@@ -103,7 +103,7 @@ def _from_adjacency(value: Any, problem: str | None) -> _core.Graph:
     return graph
 
 
-def _from_edge_frame(frame: Any, problem: str | None) -> _core.Graph:
+def _from_edge_frame(frame: Any, problem: str | None) -> Graph:
     if frame[["source", "target"]].isna().any(axis=None):
         raise ValueError("an edge of this DataFrame has no source or no target")
     weights = frame["weight"] if "weight" in frame.columns else [1] * len(frame)
@@ -112,7 +112,7 @@ def _from_edge_frame(frame: Any, problem: str | None) -> _core.Graph:
     return _from_arcs(list(zip(frame["source"], frame["target"], weights, strict=True)), problem)
 
 
-def _from_rows(rows: list[Any], problem: str | None) -> _core.Graph:
+def _from_rows(rows: list[Any], problem: str | None) -> Graph:
     """Tuples (u, v) or (u, v, weight) are edges. Lists may also be the rows of a matrix."""
     if not all(isinstance(row, Sized) and not isinstance(row, str) for row in rows):
         raise TypeError("a graph as a list needs a tuple for each edge, such as [(0, 1), (1, 2)]")
@@ -136,14 +136,14 @@ def _from_rows(rows: list[Any], problem: str | None) -> _core.Graph:
     return _from_arcs([(*row, 1)[:3] for row in rows], problem)
 
 
-def _from_arcs(arcs: list[tuple[Any, Any, Any]], problem: str | None) -> _core.Graph:
+def _from_arcs(arcs: list[tuple[Any, Any, Any]], problem: str | None) -> Graph:
     graph = _simple_graph({node: 1 for arc in arcs for node in arc[:2]}, arcs, True, problem)
     if len({frozenset(arc[:2]) for arc in arcs}) < len(arcs):
         warn("repeated rows add their weights up, and two opposite rows count as one edge")
     return graph
 
 
-def graph_in(value: Any, kind: str, problem: str | None) -> _core.Graph | None:
+def graph_in(value: Any, kind: str, problem: str | None) -> Graph | None:
     """`problem` is the option `as`, which tells which weights matter."""
     if is_a(value, "networkx", "Graph"):
         nodes = dict(value.nodes(data="weight", default=1))

@@ -1,4 +1,4 @@
-"""Dicts, matrices, dimod's models and Qiskit's operators as labelled models."""
+"""Dicts, matrices and other packages' models and operators as labelled models."""
 
 import math
 import numbers
@@ -8,9 +8,12 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from qopt._bounds import LARGEST_BOUND
+from qopt._docplex import from_docplex
 from qopt._matrices import is_matrix, is_nested_list, square_matrix
 from qopt._objects import ROUNDING, is_a, plain, real, warn
-from qopt._polynomials import BINARY, SPIN, Condition, Labelled, Terms, Variable
+from qopt._opt_mapper import from_opt_mapper
+from qopt._polynomials import BINARY, SPIN, Condition, Labelled, Terms, Variable, variable_of
+from qopt._values import Hamiltonian
 
 KINDS = {"binary": BINARY, "spin": SPIN}
 WRITTEN_TUPLE = re.compile(r"\(\s*(\d+\s*,\s*)*(\d+\s*)?\)")
@@ -91,14 +94,13 @@ def _dimod_variable(model: Any, label: Hashable) -> Variable:
     kind = (model.vartype(label) if callable(model.vartype) else model.vartype).name.lower()
     if kind in KINDS:
         return KINDS[kind]
-    if kind != "integer":
-        raise ValueError(f"the variable {label!r} is continuous")
+    # dimod's default bound is 2^53 - 1 for an integer, and 1e30 for a real.
+    largest = LARGEST_BOUND if kind == "integer" else 1e29
     lower, upper = model.lower_bound(label), model.upper_bound(label)
-    # dimod's default bound is 2^53 - 1.
-    return Variable(
-        kind,
-        -math.inf if lower < -LARGEST_BOUND else math.ceil(lower),
-        math.inf if upper > LARGEST_BOUND else math.floor(upper),
+    return variable_of(
+        "integer" if kind == "integer" else "continuous",
+        -math.inf if lower < -largest else float(lower),
+        math.inf if upper > largest else float(upper),
     )
 
 
@@ -156,8 +158,18 @@ def model_in(value: Any, kind: str, variables: str | None) -> Any:
         return _from_terms(_terms_in(value), KINDS[value.vartype.name.lower()])
     if is_a(value, "dimod", "BinaryQuadraticModel", "ConstrainedQuadraticModel", "QuadraticModel"):
         return _from_dimod(value)
-    if is_a(value, "qiskit.quantum_info", "SparsePauliOp", "SparseObservable", "Pauli"):
+    if isinstance(value, Hamiltonian) or is_a(
+        value, "qiskit.quantum_info", "SparsePauliOp", "SparseObservable", "Pauli"
+    ):
         return _from_paulis(value, kind)
+    if is_a(value, "docplex.mp.model", "Model"):
+        return from_docplex(value)
+    if is_a(value, "qiskit_addon_opt_mapper.problems", "OptimizationProblem"):
+        return from_opt_mapper(value)
+    if is_a(value, "pyomo.core.base.block", "BlockData", "_BlockData"):
+        from qopt._pyomo import from_pyomo
+
+        return from_pyomo(value)
     if is_matrix(value) or is_nested_list(value):
         return _from_matrix(value, variables)
     if isinstance(value, Mapping) or is_a(value, "pandas", "Series"):

@@ -1,13 +1,18 @@
 """What the calls give back."""
 
+import copy
 import json
 import warnings
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from qopt import _core
 from qopt._qiskit_circuits import transpiled
+from qopt._values import as_in_json, with_arrays, with_lists
+
+UNPACKED_FIELDS = ("reports", "history", "document")
 
 
 @dataclass(frozen=True)
@@ -19,8 +24,24 @@ class Sample:
 
 
 @dataclass(frozen=True)
+class Reference:
+    """What a brief classical search found, to judge a quantum method's solution by."""
+
+    method: str
+    objective: float | None
+    feasible: bool
+    solution: dict[Hashable, float] | None = field(repr=False)
+    proved_optimal: bool
+    bound: float | None
+    gap: float | None
+
+
+@dataclass(frozen=True)
 class Result:
-    """`document` is all that `--json` prints."""
+    """`document` is all that `--json` prints.
+
+    Only a `classical` method may have a `bound`, a relative `gap` to it, and a proof.
+    """
 
     objective: float | None
     feasible: bool | None
@@ -33,6 +54,53 @@ class Result:
     stats: dict[str, Any] = field(repr=False)
     samples: list[Sample] = field(repr=False)
     document: dict[str, Any] = field(repr=False)
+    classical: bool = False
+    proved_optimal: bool = False
+    bound: float | None = None
+    gap: float | None = None
+    reference: Reference | None = None
+
+    @cached_property
+    def arrays(self) -> dict[str, Any]:
+        """The reports, with numpy's arrays in place of lists of numbers."""
+        packed = self.__dict__.get("_packed")
+        return with_arrays(packed.reports, copy=True) if packed else self.reports
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            # Lists of millions of numbers are made only for those who ask for them.
+            if name not in UNPACKED_FIELDS or "_packed" not in self.__dict__:
+                raise AttributeError(
+                    f"'Result' object has no attribute {name!r}", name=name, obj=self
+                )
+            return self.__dict__.setdefault(name, self._packed.unpacked(name))
+
+    def _with(self, **changes: Any) -> "Result":
+        """As `dataclasses.replace`, but it unpacks nothing."""
+        changed = copy.copy(self)
+        changed.__dict__.update(changes)
+        return changed
+
+
+@dataclass(frozen=True)
+class _Packed:
+    """A result's values as the compiler gave them, and the document that lacks them."""
+
+    reports: dict[str, Any]
+    history: dict[str, Any]
+    document: dict[str, Any]
+
+    def unpacked(self, name: str) -> Any:
+        if name != "document":
+            return with_lists(getattr(self, name))
+        return self.document | {
+            part: {
+                key: as_in_json(with_lists(getattr(self, part)[key])) for key in self.document[part]
+            }
+            for part in ("reports", "history")
+            if part in self.document
+        }
 
 
 @dataclass(frozen=True)
@@ -72,29 +140,51 @@ class QoptWarning(UserWarning):
     pass
 
 
+def keys_of(names: Collection[str], labels: Mapping[str, Hashable]) -> list[Hashable]:
+    """The user's own labels, if all of these variables have one."""
+    return [labels[name] for name in names] if set(names) <= labels.keys() else list(names)
+
+
+def solution_of(keys: list[Hashable], values: Iterable[float]) -> dict[Hashable, float]:
+    return {key: int(v) if v % 1 == 0 else v for key, v in zip(keys, values, strict=True)}
+
+
+def _found_in(part: dict[str, Any], labels: Mapping[str, Hashable]) -> dict[str, Any]:
+    """The fields that a result and its reference share."""
+    named = part.get("solution")
+    return {
+        name: part.get(name) for name in ("method", "objective", "feasible", "bound", "gap")
+    } | {
+        "solution": None if named is None else solution_of(keys_of(named, labels), named.values()),
+        "proved_optimal": part.get("proved_optimal", False),
+    }
+
+
 def result_of(found: _core.Result, labels: Mapping[str, Hashable]) -> Result:
     document = json.loads(found.json or "{}")
-    named = document.get("solution", {})
-    keys = [labels[name] for name in named] if named.keys() <= labels.keys() else list(named)
-
-    def solution_of(values: Any) -> dict[Hashable, float]:
-        return {key: int(v) if v % 1 == 0 else v for key, v in zip(keys, values, strict=True)}
-
-    # An error may come between the first sample of a solve and its record.
-    samples = [each for each in found.samples if len(each.values) == len(keys)]
-    return Result(
-        document.get("objective"),
-        document.get("feasible"),
-        solution_of(named.values()) if "solution" in document else None,
-        document.get("violated", []),
-        document.get("method"),
-        document.get("seed"),
-        found.reports,
-        found.history,
-        document.get("stats", {}),
-        [Sample(solution_of(s.values), s.objective, s.feasible, s.count) for s in samples],
-        document,
+    keys = keys_of(document.get("solution", {}), labels)
+    reference = document.get("reference")
+    result = Result(
+        **_found_in(document, labels),
+        violated=document.get("violated", []),
+        seed=document.get("seed"),
+        reports={},
+        history={},
+        stats=document.get("stats", {}),
+        # An error may come between the first sample of a solve and its record.
+        samples=[
+            Sample(solution_of(keys, values), objective, is_feasible, count)
+            for values, objective, is_feasible, count in found.samples
+            if len(values) == len(keys)
+        ],
+        document={},
+        classical=document.get("classical", False),
+        reference=Reference(**_found_in(reference, labels)) if reference else None,
     )
+    for name in UNPACKED_FIELDS:
+        del result.__dict__[name]
+    result.__dict__["_packed"] = _Packed(found.reports, found.history, document)
+    return result
 
 
 def check(
@@ -144,7 +234,7 @@ def decode_together(
     """The solution that the circuits of one `sample_majority` give, from the counts of each."""
     if len(circuits) != len(counts):
         raise ValueError(f"there are {len(circuits)} circuits, but counts of {len(counts)}")
-    options = _core.Options({"bit-order": bit_order} if bit_order else {}, None, False)
+    options = _core.options({"bit-order": bit_order} if bit_order else {}, None, False)
     texts = [
         (json.dumps(circuit.manifest), json.dumps(own, default=lambda array: array.tolist()))
         for circuit, own in zip(circuits, counts, strict=True)

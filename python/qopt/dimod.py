@@ -18,16 +18,16 @@ COMMON_PARAMETERS = (
     *("polish", "reduce", "simulator", "encoding", "integer_bound", "noise", "device", "executor"),
 )
 # Every read of these would give the same optimum.
-EXACT_METHODS = ("exact", "branch_and_bound", "reduction")
+EXACT_METHODS = ("exact", "branch_and_bound", "reduction", "best", "mip")
 # No argument has this name, and it sorts after all that do.
 NO_ARGUMENT = "~"
 
 
 def _refusal(method: str | None, *arguments: str) -> _core.Diagnostic:
     """The compiler names the first argument that the method lacks, before it runs anything."""
-    options = _core.Options({"method": method} if method else {}, None, False)
+    options = _core.options({"method": method} if method else {}, None, False)
     given = dict.fromkeys((*arguments, NO_ARGUMENT), 0)
-    return _core.solve(_core.Model(), given, options).diagnostics[0]
+    return _core.solve(qopt.Model(), given, options).diagnostics[0]
 
 
 @cache

@@ -75,8 +75,9 @@ Any callHost(const Text &name, const Sequence &arguments, const Text &type) {
 
 Datum datumForResult(const Sequence &entry) {
   const auto &toHost = Run::current().settings.toHost;
-  return toHost && entry.kindAt(0) == kind::object ? Datum{.hostValue = toHost(entry)}
-                                                   : toDatum(entry, 0);
+  return toHost && entry.kindAt(0) == kind::object
+             ? Datum{.value = "<packed>", .hostValue = toHost(entry)}
+             : toDatum(entry, 0);
 }
 
 void report(const Sequence &entry) {

@@ -192,7 +192,8 @@ struct Options {
   std::function<std::string(const std::string &request)> executor = {};
   bool keepsSamples = false;
   /// Reports and histories then hold `PackedArray`s and `PauliTerms` in place of lists of numbers
-  /// and texts, and `Result::json` leaves them out. That is far faster for large arrays.
+  /// and texts, and `Result::json` has "<packed>" for all but scalars. That is far faster for large
+  /// arrays.
   bool packsArrays = false;
 };
 
@@ -207,6 +208,20 @@ struct Sample {
 struct Circuit {
   std::string text;
   std::string manifest; ///< As JSON.
+};
+
+/// What a classical search knows about how good its solution is.
+struct Optimality {
+  bool isProved = false;
+  std::optional<double> bound; ///< No feasible solution has a better objective.
+  std::optional<double> gap;   ///< To the bound, relative to the objective.
+};
+
+/// What a brief classical search found, to judge a quantum method's solution by.
+struct ClassicalReference {
+  std::optional<double> objective; ///< Empty if it found nothing feasible.
+  std::vector<std::pair<std::string, double>> solution;
+  Optimality optimality;
 };
 
 struct Result {
@@ -225,8 +240,10 @@ struct Result {
   Values history;
   std::vector<Sample>
       samples; ///< With `keepsSamples`: all that the last `solve` was given, best first.
-  std::vector<Circuit> circuits; ///< From `compile`.
-  std::string json;              ///< The document that `--json` prints.
+  std::vector<Circuit> circuits;               ///< From `compile`.
+  std::string json;                            ///< The document that `--json` prints.
+  std::optional<Optimality> optimality;        ///< From a classical method that may prove or bound.
+  std::optional<ClassicalReference> reference; ///< From `solve` without a method.
 };
 
 /// Of a function, a circuit or a method. Types are as a program writes them.
