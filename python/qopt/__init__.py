@@ -1,6 +1,7 @@
 """A language and compiler for quantum optimisation."""
 
 from qopt._calls import Program, compile, compile_all, forecast, run, solve
+from qopt._display import Figure
 from qopt._expressions import Constraint, Expression
 from qopt._model import Model
 from qopt._models import binary, spin
@@ -16,6 +17,7 @@ from qopt._results import (
     decode_together,
 )
 from qopt._sessions import Function, Session
+from qopt._studies import Study, study
 from qopt._values import Graph, Hamiltonian
 from qopt._variational import Ansatz, Qaoa, Samples
 
@@ -25,6 +27,7 @@ __all__ = [
     "Constraint",
     "Diagnostic",
     "Expression",
+    "Figure",
     "Function",
     "Graph",
     "Hamiltonian",
@@ -39,6 +42,7 @@ __all__ = [
     "Sample",
     "Samples",
     "Session",
+    "Study",
     "binary",
     "compile",
     "compile_all",
@@ -47,4 +51,5 @@ __all__ = [
     "run",
     "solve",
     "spin",
+    "study",
 ]

@@ -26,9 +26,17 @@ class Result(Protocol):
     reports: dict[str, Any]
     history: dict[str, list[Any]]
 
+class Study(Protocol):
+    diagnostics: list[Diagnostic]
+    # The columns and the rows, of the runs, the summary and the fits.
+    tables: list[tuple[list[str], list[list[Any]]]]
+    figures: list[tuple[str, str]]
+    text: str
+    html: str
+
 # The name, the type and whether it has a default, of each parameter; the result; any obstacle.
 Signature = tuple[list[tuple[str, str, bool]], str, str]
-# Diagnostics, whether it was cancelled, the value, the gradient, the error estimate and the reports.
+# Diagnostics, whether it was cancelled, the value, the gradient, the error estimate and reports.
 CallResult = tuple[list[Diagnostic], bool, Any, list[Any], float | None, dict[str, Any]]
 
 def model() -> Model: ...
@@ -72,3 +80,15 @@ def call(
     session: Session, function: str, arguments: dict[str, Any], gradient_by: Sequence[str], /
 ) -> CallResult: ...
 def close(session: Session, /) -> None: ...
+def draw(document: str, /) -> tuple[list[Diagnostic], list[tuple[str, str]], str]: ...
+def study(
+    instances: list[tuple[str, Any]],
+    program: str,
+    source: str,
+    over: list[tuple[str, list[Any]]],
+    arguments: dict[str, Any],
+    optima: dict[str, float],
+    output: str,
+    options: Options,
+    /,
+) -> Study: ...

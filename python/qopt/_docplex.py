@@ -49,7 +49,7 @@ def _conditions(given: Any, name: str, labels: dict[int, str]) -> list[Condition
     if type(given).__name__ not in ("LinearConstraint", "QuadraticConstraint"):
         raise ValueError(
             f"the constraint {name!r} is of the kind {type(given).__name__}, but only linear, "
-            "quadratic and range constraints are taken; write the model to an LP file and solve that"
+            "quadratic and range constraints are taken; solve the model from an LP file instead"
         )
     difference = _terms(given.left_expr, labels) + negated(_terms(given.right_expr, labels))
     return [Condition(name, difference, RELATIONS[given.sense.name])]

@@ -36,10 +36,10 @@ def _variable(given: Any) -> Variable:
 
 
 def _terms(node: Any, owner: str) -> Terms:
-    if core.is_fixed(node):
+    if not core.is_potentially_variable(node):
         return [((), real(core.value(node)))]
     if node.is_variable_type():
-        return [((node.name,), 1.0)]
+        return [((), real(node.value))] if node.fixed else [((node.name,), 1.0)]
     if node.is_named_expression_type():
         return _terms(node.expr, owner)
     parts = [_terms(each, owner) for each in node.args]
@@ -55,6 +55,8 @@ def _terms(node: Any, owner: str) -> Terms:
             return product(parts[0], [((), 1 / number)])
         if isinstance(node, expr.PowExpression) and number >= 0 and number % 1 == 0:
             return reduce(product, [parts[0]] * int(number), [((), 1.0)])
+    if core.is_fixed(node):
+        return [((), real(core.value(node)))]
     raise ValueError(f"{owner!r} is not a polynomial, since it has {node!s:.60}")
 
 
@@ -88,7 +90,7 @@ def from_pyomo(model: Any) -> Labelled:
         for key, _ in terms
         for label in key
     }
-    # As for Pyomo's own solvers, a variable that is fixed or that nothing uses is no part of the problem.
+    # As for Pyomo's own solvers, a fixed or unused variable is no part of the problem.
     variables: dict[Hashable, Variable] = {
         each.name: _variable(each)
         for each in model.component_data_objects(core.Var)

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 import warnings
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,10 +10,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from qopt import _core
+from qopt._display import Figure, brief, figures_of, panel, verdict
 from qopt._qiskit_circuits import transpiled
-from qopt._values import as_in_json, with_arrays, with_lists
+from qopt._values import as_in_json, packed_bytes, with_arrays, with_lists
 
 UNPACKED_FIELDS = ("reports", "history", "document")
+MOST_DRAWN_BYTES = 2**20
+CIRCUIT_FACTS = ("device", "emit", "two_qubit_gates", "two_qubit_depth", "shots")
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,34 @@ class Result:
         packed = self.__dict__.get("_packed")
         return with_arrays(packed.reports, copy=True) if packed else self.reports
 
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        """Those of `qopt report`, by name."""
+        packed = self.__dict__.get("_packed")
+        document = packed.document_with(MOST_DRAWN_BYTES) if packed else self.document
+        # A decoding has nothing to draw.
+        return _drawn(json.dumps(document))[0] if "stats" in document else {}
+
+    def _repr_html_(self) -> str:
+        facts: list[tuple[str, Any]] = [
+            ("objective", self.objective),
+            ("feasible", self.feasible),
+            ("violated", self.violated or None),
+            ("method", f"{self.method}, which is classical" if self.classical else self.method),
+            ("optimality", verdict(self)),
+            ("solution", self.solution),
+        ]
+        if found := self.reference:
+            value = brief(found.objective) if found.feasible else "nothing feasible"
+            parts = f"{value} by the classical method {found.method}", verdict(found)
+            facts.append(("reference", "; ".join(filter(None, parts))))
+        facts += [
+            ("stopped", self.__dict__.get("_packed", self).document.get("stopped")),
+            *self.reports.items(),
+            ("seed", self.seed),
+        ]
+        return panel(facts, self.figures.values())
+
     if not TYPE_CHECKING:
 
         def __getattr__(self, name):
@@ -92,15 +124,18 @@ class _Packed:
     document: dict[str, Any]
 
     def unpacked(self, name: str) -> Any:
-        if name != "document":
-            return with_lists(getattr(self, name))
-        return self.document | {
-            part: {
-                key: as_in_json(with_lists(getattr(self, part)[key])) for key in self.document[part]
-            }
-            for part in ("reports", "history")
-            if part in self.document
-        }
+        return (
+            self.document_with(math.inf) if name == "document" else with_lists(getattr(self, name))
+        )
+
+    def document_with(self, most_bytes: float) -> dict[str, Any]:
+        """It leaves out each value whose arrays are larger."""
+        document = dict(self.document)
+        for part, values in (("reports", self.reports), ("history", self.history)):
+            if part in document:
+                kept = (name for name in document[part] if packed_bytes(values[name]) <= most_bytes)
+                document[part] = {name: as_in_json(with_lists(values[name])) for name in kept}
+        return document
 
 
 @dataclass(frozen=True)
@@ -126,9 +161,9 @@ class QoptError(Exception):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with the best `result` so far."""
+    """Ctrl-C, with the best `result` so far, or with the part of a study that is done."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 
@@ -204,6 +239,13 @@ def check(
         raise QoptError(errors, result) from cause
 
 
+def _drawn(document: str) -> tuple[dict[str, Figure], str]:
+    """The figures of a result, a manifest or a circuit's text, and its circuits as text."""
+    diagnostics, pictures, text = _core.draw(document)
+    check(diagnostics)
+    return figures_of(pictures), text
+
+
 @dataclass(frozen=True)
 class Circuit:
     text: str
@@ -219,6 +261,25 @@ class Circuit:
             raise ValueError(f"Qiskit cannot load the format {self.manifest['emit']}; use qasm3")
         physical = [bit["physical"] for bit in self.manifest["bits"]]
         return transpiled(self.text, physical, self.manifest.get("device_qubits", 0))
+
+    @property
+    def figures(self) -> dict[str, Figure]:
+        """Its drawing. With the option `draw`, the logical circuit has one too."""
+        return {name: each for name, each in self._drawn()[0].items() if "circuit" in name}
+
+    def draw(self) -> str:
+        """The same as text."""
+        return self._drawn()[1]
+
+    def _drawn(self) -> tuple[dict[str, Figure], str]:
+        return _drawn(json.dumps(self.manifest) if "drawings" in self.manifest else self.text)
+
+    def _repr_html_(self) -> str:
+        facts = [(name.replace("_", " "), self.manifest.get(name)) for name in CIRCUIT_FACTS]
+        try:
+            return panel(facts, self.figures.values())
+        except QoptError:
+            return panel([*facts, ("drawing", "compile with draw=True to see it")], ())
 
     def decode(self, counts: Any, bit_order: str | None = None) -> Result:
         """Ranks a vendor's counts, in any form that `qopt decode` reads."""

@@ -89,6 +89,14 @@ def with_arrays(value: Any, copy: bool = False) -> Any:
     return _unpacked(value, _ARRAY_COPIES if copy else _ARRAYS)
 
 
+def packed_bytes(value: Any) -> int:
+    if type(value) is dict:
+        value = list(value.values())
+    if type(value) in (list, tuple):
+        return sum(map(packed_bytes, value))
+    return len(value) if type(value) is bytearray else 0
+
+
 def as_in_json(value: Any) -> Any:
     """JSON has no number for infinity, and only text for a Hamiltonian."""
     if type(value) is list:

@@ -9,7 +9,8 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from qopt._calls import Program, is_option
+from qopt._calls import Program
+from qopt._keywords import is_option
 from qopt._models import model_in
 from qopt._polynomials import SPIN, Labelled
 from qopt._results import Sample, keys_of, solution_of

@@ -9,7 +9,7 @@ import numpy as np
 
 import qopt
 from qopt import _core
-from qopt._calls import is_option
+from qopt._keywords import is_option
 from qopt._objects import warn
 
 # `parameters` lists these, though every option of `qopt.solve` is taken.
