@@ -1,5 +1,6 @@
-"""Memory over many runs from Python, over a long loop, and on each of several MPI ranks."""
+"""Calls from Python, and memory over many runs, over a long loop and on several MPI ranks."""
 
+import json
 import sys
 from pathlib import Path
 
@@ -22,6 +23,23 @@ for count in (100, 1000):
     resident = int(open("/proc/self/statm").read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
     print(resident, (time.perf_counter() - start) / count)
 """
+
+
+def measure_calls(harness: Harness) -> None:
+    script = ROOT / "bench" / "python_calls.py"
+    found = json.loads(run(sys.executable, script, harness.threads, harness.repeats).output)
+    name = "energy and gradient, 12 qubits, p = 4"
+    harness.show(f"{name}: in a program", 1000 * found["inside"], "ms")
+    harness.show("  from Python", 1000 * found["outside"], "ms")
+    harness.show("  the second over the first", found["outside"] / found["inside"], "times", 1.5)
+    harness.show("a call from Python that does nothing", 1e6 * found["empty"], "us")
+    harness.show(
+        "memory after 20,000 calls and 200 errors over before", found["growth"], "times", 1.05
+    )
+    harness.show("probabilities of 22 qubits: in a program", found["computed"], "s")
+    harness.show("  reported to Python, as numpy's", found["as_array"], "s")
+    harness.show("  as a list", found["as_list"], "s")
+    harness.show("  Qaoa.statevector", found["statevector"], "s")
 
 
 def measure_runs(harness: Harness) -> None:
@@ -54,6 +72,7 @@ def measure_loop(harness: Harness) -> None:
 
 
 def measure(harness: Harness) -> None:
+    measure_calls(harness)
     measure_loop(harness)
     measure_ranks(harness, ROOT / "examples" / "labs.qopt", 29)
     measure_runs(harness)

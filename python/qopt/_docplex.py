@@ -1,6 +1,7 @@
 """DOcplex's models as labelled ones. A label is the variable's name."""
 
 import math
+from collections.abc import Hashable
 from typing import Any
 
 from qopt._objects import is_a, real
@@ -64,7 +65,9 @@ def from_docplex(model: Any) -> Labelled:
         if count:
             raise ValueError(f"this model has {what}, which qopt does not take from DOcplex")
     labels = _labels_of(model)
-    variables = {labels[v.index]: _variable(v, model.infinity) for v in model.iter_variables()}
+    variables: dict[Hashable, Variable] = {
+        labels[v.index]: _variable(v, model.infinity) for v in model.iter_variables()
+    }
     constraints = [*model.iter_constraints(), *model.iter_lazy_constraints()]
     return Labelled(
         variables,

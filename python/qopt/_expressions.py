@@ -5,13 +5,14 @@ from __future__ import annotations
 import numbers
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
+T = TypeVar("T")
 # A variable is known by its mark, which no other variable of any model has.
 Monomial = tuple[int, ...]
 
 
-def _binary(operation: Callable[[Expression, Expression], Any]) -> Callable[[Any, Any], Any]:
+def _binary(operation: Callable[[Expression, Expression], T]) -> Callable[[Any, Any], T]:
     def apply(left: Expression, right: Any) -> Any:
         if isinstance(right, Expression):
             return operation(left, right)

@@ -14,7 +14,7 @@ from qopt._expressions import Constraint, Expression, expression_of, is_number
 NO_BOUND = 2**63 - 1
 
 
-def _whole_bound(bound: float) -> int:
+def _whole_bound(bound: Any) -> int:
     if bound in (math.inf, -math.inf):
         return NO_BOUND if bound > 0 else -NO_BOUND
     # One that is too large for C++ is still refused there.

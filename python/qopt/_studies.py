@@ -94,7 +94,7 @@ def study(
     `over` gives the values of "method", of arguments, of inputs or of flags. Other keywords are
     flags of the command, such as `seeds=3`, or else arguments that all runs share.
     """
-    checked = None if program is None else program_in(program, {}) or Program(program)
+    checked = None if program is None else program_in(program, {}) or Program(str(program))
     declared = checked.inputs if checked else {}
     swept = dict(over or {})
     if isinstance(keywords.get("method"), list | tuple):

@@ -75,7 +75,11 @@ def _array(kind: str, shape: list[int], items: bytearray) -> Any:
     return numpy.ndarray(shape, kind, items)
 
 
-_OBJECTS = {"paulis": Hamiltonian, "graph": Graph, "model": model_from_program}
+_OBJECTS: dict[str, Callable[..., Any]] = {
+    "paulis": Hamiltonian,
+    "graph": Graph,
+    "model": model_from_program,
+}
 _LISTS = _OBJECTS | {"array": _list}
 _ARRAYS = _OBJECTS | {"array": _array}
 _ARRAY_COPIES = _OBJECTS | {"array": lambda *parts: _array(*parts).copy()}

@@ -126,6 +126,39 @@ TEST(Api, ThreadsShareAProgram) {
   EXPECT_NE(draw(0), draw(1));
 }
 
+TEST(Api, CallsAFunctionOfALiveRun) {
+  const qopt::Session session = qopt::Program::fromSource(R"(input scale: real
+      circuit turned(angles: real[]) { start ry(angles) }
+      fn spin(angles: real[], qubit: int = 1) => scale * expect(turned(angles), Z[qubit])
+      fn stuck() { while true { } })")
+                                    .start({{"scale", 3}});
+  const auto check = [&] {
+    const qopt::CallResult found =
+        session.call("spin", {{"angles", std::vector{0.2, 0.9}}}, {.gradientBy = {"angles"}});
+    ASSERT_TRUE(found.ok());
+    EXPECT_NEAR(found.value->real(), 3 * std::cos(0.9), 1e-12);
+    EXPECT_THAT(found.gradient.at(0).reals(),
+                testing::Pointwise(testing::DoubleNear(1e-12), {0.0, -3 * std::sin(0.9)}));
+  };
+  check();
+  EXPECT_THAT(session.call("spin", {{"angles", std::vector{0.2}}}).diagnostics.at(0).message,
+              HasSubstr("acts on qubit 1"));
+  check();
+  EXPECT_TRUE(session.call("stuck", {}, {.shouldStop = [] { return true; }}).wasCancelled);
+  check();
+  EXPECT_THAT(session.call("spinn").diagnostics.at(0).help, HasSubstr("spin"));
+  session.close();
+  EXPECT_FALSE(session.begin().ok());
+}
+
+TEST(Api, PacksArraysOnlyOnRequest) {
+  const auto program = qopt::Program::fromSource("report rows = [[1.5, 2], [3, 4], [5, 6]]");
+  EXPECT_EQ(program.run().reports.at("rows").list().at(2).list().at(0).real(), 5);
+  const qopt::Value rows = program.run({}, {.packsArrays = true}).reports.at("rows");
+  EXPECT_THAT(std::get<qopt::PackedArray>(rows.data).shape, ElementsAre(3, 2));
+  EXPECT_THAT(rows.reals(), ElementsAre(1.5, 2, 3, 4, 5, 6));
+}
+
 TEST(Api, EmitsAndDecodes) {
   const qopt::Graph path{{0, 1, 2}, {{0, 1}, {1, 2}}, {}, {1, 5, 2}, {"a", "b", "c"}};
   const qopt::Result compiled =
