@@ -17,6 +17,7 @@
 namespace qopt {
 
 struct Solution;
+class Sequence;
 
 struct RunSettings {
   unsigned threadCount() const { return threads > 0 ? threads : availableThreads(); }
@@ -67,6 +68,9 @@ struct RunSettings {
   /// Sees each circuit that is about to be sampled, other than in `tune`, and says whether the run
   /// should go on.
   std::function<bool(const Recording &, size_t shots, bool isForSolve)> beforeSample;
+  /// Sees each circuit, as it was written, before it is simulated or sampled. Runs that help with a
+  /// search call it from their own threads.
+  std::function<void(const Recording &, bool isSampled)> onCircuit;
   /// Whether recordings say how their angles follow from the circuit's real arguments.
   bool isSymbolic = false;
 
@@ -74,6 +78,11 @@ struct RunSettings {
   std::function<void(const EncodedModel &, const Samples &, bool isFirst)> onYield;
   /// Sees instead the one solution of a method that worked on the model without its encoding.
   std::function<void(const Solution &)> onSolution;
+  /// If set, it converts the one item of a box that is reported or tracked, unless that is a
+  /// scalar.
+  std::function<std::shared_ptr<const void>(const Sequence &box)> toHost;
+  /// Gets a closure for each exported function after the top level, and answers calls with them.
+  std::function<void(const Sequence &closures)> serveCalls;
   Backend *backend = nullptr;
   std::optional<uint64_t> shotBudget;
   /// All its ranks must have the same seed, threads and memory limit.
