@@ -51,6 +51,12 @@ Landscape::Landscape(const Hamiltonian &cost) : cost(cost) {
   }
 }
 
+uint64_t Landscape::flipWork() const {
+  const size_t updates =
+      matrix.size() / 10 + couplings.items.size() + cost.degree() * higherTerms.items.size();
+  return 5 + updates / std::max(size(), 1U);
+}
+
 Walker::Walker(const Landscape &landscape, std::span<const uint64_t> bits)
     : landscape(landscape), packed(bits.begin(), bits.end()), spins(landscape.size()),
       fields(landscape.size()) {

@@ -11,6 +11,9 @@ public:
   explicit Landscape(const Hamiltonian &cost);
 
   uint32_t size() const { return cost.size; }
+  const Hamiltonian &hamiltonian() const { return cost; }
+  /// About the nanoseconds that a walker takes for a flip.
+  uint64_t flipWork() const;
 
 private:
   friend class Walker;
@@ -44,6 +47,9 @@ public:
   /// What flipping the spin would add to the energy.
   double rise(uint32_t spin) const { return -2 * spins[spin] * fields[spin]; }
   void flip(uint32_t spin);
+  /// For a scan of all rises in vector code.
+  std::span<const double> allSpins() const { return spins; }
+  std::span<const double> allFields() const { return fields; }
 
   /// Relative to the start.
   double energy() const { return change; }

@@ -2,6 +2,7 @@
 #include "core/Polling.h"
 #include "solvers/Classical.h"
 #include "solvers/Landscape.h"
+#include "solvers/QuickRandom.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,21 +11,6 @@
 
 namespace qopt {
 namespace {
-
-/// Wang Yi's wyrand. A Philox draw would take longer than the rest of a Metropolis step.
-class QuickRandom {
-public:
-  explicit QuickRandom(uint64_t seed) : state(seed) {}
-
-  uint64_t bits() {
-    state += 0xA0761D6478BD642F;
-    const auto product = static_cast<unsigned __int128>(state) * (state ^ 0xE7037ED1A0B428DB);
-    return static_cast<uint64_t>(product >> 64) ^ static_cast<uint64_t>(product);
-  }
-
-private:
-  uint64_t state;
-};
 
 /// Draws -log(u) from a table. The last quantile is drawn again, since the tail has no memory.
 class Exponential {

@@ -14,8 +14,12 @@ struct IndependentSetProblem {
   std::vector<int64_t> valuesOf(std::span<const uint64_t> set) const;
   /// An independent set that is no worse than these values, if they are feasible.
   Bits setOf(std::span<const int64_t> values) const;
+  /// Whether the graph is worth an adjacency matrix.
+  bool isDense() const;
+  /// About the most memory that one search takes.
+  double searchBytes() const;
 
-  /// A vertex for each variable.
+  /// A vertex for each variable. One that gains nothing has no edges, and is in no set.
   std::vector<std::vector<uint32_t>> neighbours;
   std::vector<double> weights;
   /// Each variable's value outside the set, and inside.
