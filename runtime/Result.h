@@ -13,16 +13,39 @@ namespace qopt {
 /// The best assignment that a `solve` has seen, in the model's own names and units.
 struct Solution {
   double objective = 0;
-  std::vector<std::pair<std::string, double>> values; ///< Whole, but for substituted variables.
+  std::vector<std::pair<std::string, double>> values; ///< Whole, but for continuous variables.
   std::vector<std::string> violated;                  ///< The constraints that it breaks.
 
   static Solution of(const Model &model, std::span<const int64_t> values);
+  /// For a model that may have continuous variables.
+  static Solution ofReals(const Model &model, std::span<const double> values);
   bool isFeasible() const { return violated.empty(); }
 };
 
 /// The names of the first `most` bounds and constraints that an assignment breaks.
 std::vector<std::string> violationsOf(const Model &model, std::span<const int64_t> values,
                                       size_t most = SIZE_MAX);
+
+/// What a classical search knows of how good its solution is.
+struct Assurance {
+  /// The distance from the solution to the bound, relative to the solution's objective. Empty
+  /// without a bound or a feasible solution, and for an objective of 0 that is not the bound.
+  std::optional<double> gapOf(const Solution &solution) const;
+  bool isProvedOptimal() const { return !provedBy.empty(); }
+
+  std::string foundBy;         ///< The search, if the method has several.
+  std::string provedBy;        ///< Empty unless the solution is proved optimal.
+  std::optional<double> bound; ///< No feasible solution has a better objective.
+};
+
+/// What a brief classical search made of the problem, to judge the method's own solution by.
+struct Reference {
+  std::optional<Solution> solution; ///< Feasible.
+  Assurance assurance;
+  Sense sense = Sense::Minimize;
+  bool isProvedInfeasible = false;
+  double seconds = 0;
+};
 
 /// How good a set of samples is.
 struct Score {
@@ -79,7 +102,8 @@ struct Statistics {
 };
 
 /// By `VariableKind`.
-inline constexpr std::array<std::string_view, 3> variableKindNames{"binary", "spin", "integer"};
+inline constexpr std::array<std::string_view, 4> variableKindNames{"binary", "spin", "integer",
+                                                                   "continuous"};
 
 /// How a data file was understood, so that the user can check it.
 struct FileReading {
@@ -89,7 +113,7 @@ struct FileReading {
   std::string path;
   std::string format;
   std::optional<std::pair<size_t, size_t>> nodesAndEdges;
-  std::array<size_t, 3> variables{}; ///< By `VariableKind`.
+  std::array<size_t, 4> variables{}; ///< By `VariableKind`.
   std::optional<Sense> sense;
 };
 
@@ -103,6 +127,9 @@ struct Result {
   std::optional<Diagnostic> error;
   std::optional<Solution> solution;
   std::string method; ///< That found the solution.
+  /// Set if that method is a classical one that gives proofs or bounds.
+  std::optional<Assurance> assurance;
+  std::optional<Reference> reference;
   bool isPolished = false;
   std::shared_ptr<const Reduction> reduction; ///< That came before that method, if one did.
   std::vector<Contender> comparison;          ///< With baselines or polishing: that method first.
