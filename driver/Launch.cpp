@@ -181,6 +181,8 @@ std::optional<Diagnostic> findIdleFlag(const CommandLine &line) {
 }
 
 Result launch(const Program &program, CommandLine &line) {
+  line.run.wantsReference =
+      line.command == CommandLine::Command::Solve && line.data && line.data->method.empty();
   setUpPasses(line);
   Result result = hasExecutor(line) ? withExecutor(program, line) : simulated(program, line);
   reportOnPasses(line, result);

@@ -102,6 +102,32 @@ void addGraph(Json &document, const Graph &graph, const Solution &solution) {
     edges.push_back(Json::array({variables[edge.from], variables[edge.to]}));
 }
 
+void addAssurance(Json &document, const Assurance &assurance,
+                  const std::optional<Solution> &solution) {
+  document["classical"] = true;
+  document["proved_optimal"] = assurance.isProvedOptimal();
+  if (assurance.bound)
+    document["bound"] = wholeIfExact(*assurance.bound);
+  if (const std::optional<double> gap = solution ? assurance.gapOf(*solution) : std::nullopt)
+    document["gap"] = wholeIfExact(*gap);
+  if (!assurance.foundBy.empty())
+    document["found_by"] = assurance.foundBy;
+  if (assurance.isProvedOptimal())
+    document["proved_by"] = assurance.provedBy;
+}
+
+Json jsonOf(const Reference &reference) {
+  Json entry{{"method", "best"}};
+  if (reference.solution)
+    addSolution(entry, *reference.solution);
+  else
+    entry["feasible"] = false;
+  if (reference.isProvedInfeasible)
+    entry["proved_infeasible"] = true;
+  addAssurance(entry, reference.assurance, reference.solution);
+  return entry;
+}
+
 void addMethod(Json &document, const Result &result) {
   for (const auto &[method, histogram] : result.histograms) {
     Json &entry = document["energy_histograms"].emplace_back(
@@ -112,6 +138,8 @@ void addMethod(Json &document, const Result &result) {
   if (result.graph && result.solution)
     addGraph(document, *result.graph, *result.solution);
   document["method"] = result.method;
+  if (result.assurance)
+    addAssurance(document, *result.assurance, result.solution);
   document["polish"] = result.isPolished ? "greedy" : "none";
   if (result.reduction)
     document["reduction"] = summaryJson(*result.reduction);
@@ -139,6 +167,8 @@ std::string toJson(const Result &result) {
   }
   if (result.solution)
     addMethod(document, result);
+  if (result.reference)
+    document["reference"] = jsonOf(*result.reference);
   if (!result.dropped.empty())
     addDropped(document, result.dropped);
   if (result.error)
@@ -153,6 +183,8 @@ std::string toJson(const Result &result) {
     document["queued_jobs"] = result.openJobs;
   addReadings(document, result.readings);
   document["stats"] = jsonOf(result.statistics);
+  if (result.reference)
+    document["stats"]["seconds"]["reference"] = result.reference->seconds;
   return dump(document);
 }
 

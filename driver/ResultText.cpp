@@ -67,6 +67,54 @@ std::string methodOf(const Result &result) {
   return text + (result.isPolished ? ", polished by classical greedy descent" : "");
 }
 
+std::string qualityOf(const Assurance &assurance, const Solution &solution) {
+  if (assurance.isProvedOptimal())
+    return "proved optimal by " + assurance.provedBy;
+  if (!assurance.bound)
+    return "no proof, and no bound";
+  const std::optional<double> gap = assurance.gapOf(solution);
+  return "no proof; the bound is " + formatReal(*assurance.bound, shownDigits) +
+         (gap ? ", a gap of " + formatReal(100 * *gap, 3) + "%" : "");
+}
+
+void addAssurance(LabelledRows &rows, const Assurance &assurance, const Solution &solution) {
+  rows.add("quality", qualityOf(assurance, solution));
+  rows.add("found by",
+           "a classical search" + (assurance.foundBy.empty() ? "" : ", " + assurance.foundBy));
+}
+
+/// How the method's own solution compares with the reference's.
+std::string verdictOn(const std::optional<Solution> &own, const Solution &reference, Sense sense) {
+  const std::string advice = "--method best gives that solution, or a better one";
+  if (!own)
+    return advice;
+  if (!own->isFeasible())
+    return "the solution above is WORSE, since it is infeasible; " + advice;
+  const double loss = (sense == Sense::Maximize ? -1 : 1) * (own->objective - reference.objective);
+  const bool areWhole = own->objective == std::round(own->objective) && loss == std::round(loss);
+  if (std::abs(loss) <= (areWhole ? 0 : 1e-9 * std::abs(reference.objective)))
+    return "the solution above is as good; --method best gives the classical one";
+  return loss > 0
+             ? "the solution above is WORSE by " + formatReal(loss, shownDigits) + "; " + advice
+             : "the solution above is better; --method best searches for longer";
+}
+
+void addReference(LabelledRows &rows, const Reference &reference,
+                  const std::optional<Solution> &own) {
+  if (!reference.solution) {
+    rows.add("reference", reference.isProvedInfeasible
+                              ? "a brief classical search proved the model infeasible"
+                              : "a brief classical search found no feasible solution; --method "
+                                "best searches for longer");
+    return;
+  }
+  rows.add("reference", formatReal(reference.solution->objective, 15) +
+                            " from a brief classical search, " +
+                            (reference.assurance.isProvedOptimal() ? "" : "with ") +
+                            qualityOf(reference.assurance, *reference.solution));
+  rows.add("", verdictOn(own, *reference.solution, reference.sense));
+}
+
 void addDropped(LabelledRows &rows, const std::vector<DroppedTerms> &drops) {
   for (const DroppedTerms &dropped : drops)
     rows.add("dropped", countOf(dropped.terms.size(), "term") + " of step " +
@@ -149,7 +197,11 @@ std::string toText(const Result &result) {
     addSolution(rows, *result.solution);
     rows.add("method", methodOf(result));
     addReduction(rows, result.reduction);
+    if (result.assurance)
+      addAssurance(rows, *result.assurance, *result.solution);
   }
+  if (result.reference)
+    addReference(rows, *result.reference, result.solution);
   for (const auto &[name, value] : result.reports)
     rows.add(name, toString(value, shownDigits));
   for (const History &history : result.histories)

@@ -1,14 +1,11 @@
 #include "core/encoding/Presolve.h"
-#include "solvers/Classical.h"
+#include "solvers/Exact.h"
 
 #include <algorithm>
 #include <cmath>
 
 namespace qopt {
 namespace {
-
-/// Each level of the search keeps a copy of all bounds.
-constexpr size_t mostVariables = 2000;
 
 /// The least improvement on these values that is more than rounding.
 double stepOf(const TermSum &objective, std::span<const int64_t> values) {
@@ -34,8 +31,9 @@ std::optional<size_t> variableToSplit(std::span<const Interval> bounds) {
 
 std::optional<std::vector<int64_t>> branchAndBound(const Model &model, SearchContext context,
                                                    std::optional<double> target) {
-  if (model.variables.size() > mostVariables)
-    throw Error("branch and bound takes at most " + countOf(mostVariables, "variable"),
+  model.requireDiscrete();
+  if (model.variables.size() > mostBranchedVariables)
+    throw Error("branch and bound takes at most " + countOf(mostBranchedVariables, "variable"),
                 "use anneal or tabu");
   TermSum cost;
   cost.add(model.objective, model.asMinimum(1));

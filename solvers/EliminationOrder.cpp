@@ -68,7 +68,7 @@ std::optional<EliminationOrder> greedyOrder(Neighbours neighbours, Rule rule,
 
 } // namespace
 
-std::optional<EliminationOrder> findOrder(const SpinCost &cost, unsigned widest) {
+std::optional<EliminationOrder> findOrder(const SpinCost &cost, unsigned widest, bool isThorough) {
   Neighbours neighbours(cost.size);
   size_t ends = 0;
   for (size_t index = 0; const Term &term : cost.terms) {
@@ -82,6 +82,7 @@ std::optional<EliminationOrder> findOrder(const SpinCost &cost, unsigned widest)
 
   // A larger cost gets only the first two rules, since each attempt grows with its size.
   constexpr uint32_t mostForFill = 1000;
+  constexpr uint32_t mostForQuickFill = 200;
   const int attempts = cost.size > mostForFill ? 2 : 20;
   std::optional<EliminationOrder> best;
   std::vector<uint64_t> ties(cost.size);
@@ -89,6 +90,8 @@ std::optional<EliminationOrder> findOrder(const SpinCost &cost, unsigned widest)
   // A search for a better order must not take longer than it can save.
   for (int attempt = 0; attempt < attempts && (!best || best->work > 3e4 * attempt * cost.size);
        ++attempt) {
+    if (!isThorough && !best && attempt >= (cost.size > mostForQuickFill ? 2 : 3))
+      break;
     auto order = greedyOrder(neighbours, static_cast<Rule>(std::min(attempt, 2)), ties, widest);
     if (order && (!best || order->work < best->work))
       best = std::move(order);

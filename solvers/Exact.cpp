@@ -5,6 +5,7 @@
 
 #include <boost/pending/disjoint_sets.hpp>
 
+#include <algorithm>
 #include <cmath>
 
 namespace qopt {
@@ -15,18 +16,36 @@ constexpr uint32_t mostEnumerated = 36;
 /// Each unit of width doubles the tables, for which 2 GiB or more is required at this width.
 constexpr unsigned widestEliminated = 26;
 
-struct Part {
-  std::vector<uint32_t> qubits;
-  SpinCost cost;
-};
+/// Enumeration works on whole blocks of states, so it needs more spins than a block covers.
+constexpr uint32_t fewestEnumerated = 13;
 
-std::vector<Part> connectedParts(const Hamiltonian &cost) {
+bool isEnumerable(const SpinCost &cost) {
+  return cost.size >= fewestEnumerated && cost.size <= mostEnumerated;
+}
+
+/// In the units of an elimination order's work.
+double workToEnumerate(const SpinCost &cost) {
+  return std::ldexp(0.25, static_cast<int>(cost.size));
+}
+
+std::optional<EliminationOrder> orderUnlessEnumerated(const SpinCost &cost, bool isThorough) {
+  std::optional<EliminationOrder> order = findOrder(cost, widestEliminated, isThorough);
+  return order && isEnumerable(cost) && order->work > workToEnumerate(cost) ? std::nullopt : order;
+}
+
+double bytesOf(const EliminationOrder &order) {
+  return std::ldexp(32, static_cast<int>(order.width)) + order.work / 16 / (order.width + 2);
+}
+
+} // namespace
+
+ExactPlan::ExactPlan(const Hamiltonian &cost) : size(cost.size) {
+  cost.requireDiagonal("an exact search");
   const std::span<const PauliString> strings = cost.strings->strings();
   boost::disjoint_sets_with_storage<> sets(cost.size);
   for (size_t term = 0; term < strings.size(); ++term)
     for (size_t place = 1; cost.coefficients[term] != 0 && place < strings[term].size(); ++place)
       sets.union_set(size_t{qubitOf(strings[term][0])}, size_t{qubitOf(strings[term][place])});
-  std::vector<Part> parts;
   std::vector<uint32_t> partOfRoot(cost.size, UINT32_MAX);
   std::vector<uint32_t> places(cost.size);
   for (size_t qubit = 0; qubit < cost.size; ++qubit) {
@@ -47,48 +66,57 @@ std::vector<Part> connectedParts(const Hamiltonian &cost) {
       parts[partOfRoot[sets.find_set(size_t{qubitOf(strings[index][0])})]].cost.terms.push_back(
           std::move(term));
   }
-  return parts;
 }
 
-/// Nothing where enumeration is the way.
-std::optional<EliminationOrder> planFor(const SpinCost &cost, const Memory &memory) {
-  // Enumeration works on whole blocks of states, so it needs more spins than a block covers.
-  constexpr uint32_t fewestEnumerated = 13;
-  const bool isEnumerable = cost.size >= fewestEnumerated && cost.size <= mostEnumerated;
-  std::optional<EliminationOrder> order = findOrder(cost, widestEliminated);
-  if (isEnumerable && (!order || order->work > std::ldexp(0.25, static_cast<int>(cost.size))))
-    return std::nullopt;
-  if (!order)
-    throw Error("this is too large to solve exactly: " + countOf(cost.size, "qubit") +
-                    " are connected, more than the " + std::to_string(mostEnumerated) +
-                    " that can be enumerated, and no elimination order keeps within a width of " +
-                    std::to_string(widestEliminated),
-                "use anneal or tabu");
-  memory.require(std::ldexp(32, static_cast<int>(order->width)) +
-                     order->work / 16 / (order->width + 2),
-                 "an elimination of width " + std::to_string(order->width), "use anneal or tabu");
-  return order;
+ExactPlan::ExactPlan(const Hamiltonian &cost, const Memory &memory) : ExactPlan(cost) {
+  for (Part &part : parts) {
+    part.order = orderUnlessEnumerated(part.cost, true);
+    if (part.order)
+      memory.require(bytesOf(*part.order),
+                     "an elimination of width " + std::to_string(part.order->width),
+                     "use anneal or tabu");
+    else if (!isEnumerable(part.cost))
+      throw Error("this is too large to solve exactly: " + countOf(part.cost.size, "qubit") +
+                      " are connected, more than the " + std::to_string(mostEnumerated) +
+                      " that can be enumerated, and no elimination order keeps within a width of " +
+                      std::to_string(widestEliminated),
+                  "use anneal or tabu");
+  }
 }
 
-} // namespace
+std::optional<ExactPlan> ExactPlan::within(const Hamiltonian &cost, double work, double bytes) {
+  constexpr double nanosecondsPerUnit = 1;
+  ExactPlan plan(cost);
+  for (Part &part : plan.parts) {
+    part.order = orderUnlessEnumerated(part.cost, false);
+    if (part.order ? bytesOf(*part.order) > bytes : !isEnumerable(part.cost))
+      return std::nullopt;
+    work -= nanosecondsPerUnit * (part.order ? part.order->work : workToEnumerate(part.cost));
+    if (work < 0)
+      return std::nullopt;
+  }
+  return plan;
+}
 
-Samples groundState(const Hamiltonian &cost, const Memory &memory, SearchContext context) {
-  cost.requireDiagonal("an exact search");
-  const std::vector<Part> parts = connectedParts(cost);
-  std::vector<std::optional<EliminationOrder>> orders;
-  orders.reserve(parts.size());
-  for (const Part &part : parts)
-    orders.push_back(planFor(part.cost, memory));
-  Samples ground(cost.size, 1);
-  for (size_t index = 0; index < parts.size(); ++index) {
-    const Part &part = parts[index];
-    const std::optional<EliminationOrder> &order = orders[index];
+Samples ExactPlan::solve(SearchContext context) const {
+  Samples ground(size, 1);
+  for (const Part &part : parts) {
     const std::vector<bool> bits =
-        order ? eliminate(part.cost, *order, context) : enumerate(part.cost, context);
+        part.order ? eliminate(part.cost, *part.order, context) : enumerate(part.cost, context);
     for (size_t spin = 0; spin < bits.size(); ++spin)
       ground.write(0, part.qubits[spin], bits[spin]);
   }
   return ground;
+}
+
+std::string_view ExactPlan::name() const {
+  return std::ranges::all_of(parts, [](const Part &part) { return part.order.has_value(); })
+             ? "elimination"
+             : "enumeration";
+}
+
+Samples groundState(const Hamiltonian &cost, const Memory &memory, SearchContext context) {
+  return ExactPlan(cost, memory).solve(std::move(context));
 }
 
 } // namespace qopt

@@ -99,8 +99,9 @@ ExitStatus run(const Program &program, CommandLine &line) {
     outputs.claim(line.report);
   const Result result = watched(line, [&] { return launch(program, line); });
   // After an executor, even a bare result tells what was sent and what is still queued.
-  const bool isWorthShowing = !result.error || result.solution || !result.reports.empty() ||
-                              !result.histories.empty() || hasExecutor(line);
+  const bool isWorthShowing =
+      !result.error || result.solution || (result.reference && result.reference->solution) ||
+      !result.reports.empty() || !result.histories.empty() || hasExecutor(line);
   if (isWorthShowing)
     std::cout << (line.wantsJson ? toJson(result) : toText(result)) << std::flush;
   const ExitStatus status =

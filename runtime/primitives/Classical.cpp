@@ -1,7 +1,9 @@
 #include "core/Numbers.h"
 #include "runtime/primitives/Binding.h"
-#include "runtime/values/Values.h"
+#include "runtime/values/Findings.h"
+#include "solvers/Exact.h"
 #include "solvers/Sidelobes.h"
+#include "solvers/portfolio/ObjectiveGrid.h"
 
 #include <algorithm>
 #include <cmath>
@@ -53,27 +55,37 @@ Ref<SamplesValue> uniformSamples(int64_t qubits, int64_t shots) {
   return make<SamplesValue>(randomSamples(qubits, checkedShots(shots, qubits), random));
 }
 
-void warnIfStopped(Run &run) {
+/// Returns whether it was.
+bool warnIfStopped(Run &run) {
   if (!run.isDue())
-    return;
+    return false;
   run.result.wasCutShort = true;
   run.warn(run.site, "the exact search was stopped, so its result is not proved optimal");
+  return true;
+}
+
+Ref<SamplesValue> bounded(Samples samples, const HamiltonianPtr &cost, double lowestEnergy,
+                          std::string_view prover) {
+  return Ref<SamplesValue>::adopt(
+      make<BoundedSamples>(std::move(samples), cost, lowestEnergy, std::string(prover)).leak());
 }
 
 Ref<SamplesValue> ground(const HamiltonianValue &cost) {
   Run &run = Run::current();
-  Ref<SamplesValue> state =
-      make<SamplesValue>(groundState(*cost.get(), run.memory, run.beginSearch()));
-  warnIfStopped(run);
-  return state;
+  SearchContext context = run.beginSearch();
+  const ExactPlan plan(*cost.get(), run.memory);
+  Samples state = plan.solve(std::move(context));
+  const double lowest = cost.get()->energy(state.row(0)) - portfolio::roundingErrorOf(*cost.get());
+  return bounded(std::move(state), cost.get(), warnIfStopped(run) ? -HUGE_VAL : lowest,
+                 plan.name());
 }
 
 /// The variables come from the model, and then the slack and helpers that suit them.
 Ref<SamplesValue> optimum(const ModelValue &value) {
   Run &run = Run::current();
   const std::shared_ptr<const EncodedModel> &problem = value.encoded();
-  const auto values = branchAndBound(problem->model, run.beginSearch(),
-                                     run.solving == &value ? run.settings.target : std::nullopt);
+  const std::optional<double> target = run.solving == &value ? run.settings.target : std::nullopt;
+  const auto values = branchAndBound(problem->model, run.beginSearch(), target);
   if (!values) {
     run.poll();
     throw Error(run.isDue() ? "the search was stopped before it found a feasible solution"
@@ -93,8 +105,11 @@ Ref<SamplesValue> optimum(const ModelValue &value) {
     sample.row(0)[qubit / 64] |=
         uint64_t{qubit < bits.size() ? bits[qubit] : rest.bit(0, qubit - bits.size())}
         << qubit % 64;
-  warnIfStopped(run);
-  return make<SamplesValue>(std::move(sample));
+  const Model &model = problem->model;
+  const double reached = model.asMinimum(evaluate(model.objective, *values));
+  const bool endedAtTarget = target && reached <= model.asMinimum(*target);
+  return bounded(std::move(sample), problem->encoding.hamiltonian,
+                 warnIfStopped(run) || endedAtTarget ? -HUGE_VAL : reached, "branch_and_bound");
 }
 
 uint32_t checkedLength(int64_t length) {

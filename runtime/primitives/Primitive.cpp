@@ -12,8 +12,9 @@ const Primitive *findPrimitive(std::string_view name) {
                              mapPrimitives,         mappingPrimitives,       mathPrimitives,
                              measurementPrimitives, mitigationPrimitives,    modelPartPrimitives,
                              modelPrimitives,       neighbourhoodPrimitives, parameterPrimitives,
-                             programPrimitives,     reductionPrimitives,     samplePrimitives,
-                             solvePrimitives,       testPrimitives,          tunePrimitives})
+                             portfolioPrimitives,   programPrimitives,       reductionPrimitives,
+                             samplePrimitives,      solvePrimitives,         testPrimitives,
+                             tunePrimitives})
       for (const Primitive &primitive : group())
         all.emplace(primitive.name, primitive);
     return all;

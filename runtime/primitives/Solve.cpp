@@ -2,7 +2,8 @@
 #include "runtime/Scoreboard.h"
 #include "runtime/VariableBits.h"
 #include "runtime/primitives/Binding.h"
-#include "runtime/values/Values.h"
+#include "runtime/values/Findings.h"
+#include "solvers/portfolio/ObjectiveGrid.h"
 #include "solvers/reduction/Reduction.h"
 
 #include <boost/container_hash/hash.hpp>
@@ -21,10 +22,14 @@ class Sink : public Object {
 public:
   /// Returns whether the method should go on.
   virtual bool receive(const Samples &samples) = 0;
+  virtual bool receive(const BoundedSamples &samples) { return receive(samples.value); }
+  virtual bool receive(const ModelPoint &point) { return receive(point.encoded()); }
 };
 
 class Collector final : public Sink {
 public:
+  using Sink::receive;
+
   bool receive(const Samples &samples) override {
     if (distinct.size() == 0)
       distinct = Samples(samples.width());
@@ -90,29 +95,61 @@ private:
 /// Keeps the run's solution at the best sample so far, so that a cancelled run still has it.
 class Solver final : public Sink {
 public:
-  Solver(const ModelValue &value, const std::string &method)
-      : value(value), problem(value.encoded()), cost(*problem->encoding.hamiltonian),
-        entrant(method, *problem, true), outer(std::exchange(Run::current().solving, &value)) {
+  Solver(const ModelValue &value, std::string method)
+      : value(value), method(std::move(method)),
+        outer(std::exchange(Run::current().solving, &value)) {
     value.retain();
     Result &result = Run::current().result;
     if (result.solution)
       Run::current().warn(Run::current().site, "this solution replaces that of an earlier 'solve'",
                           "a result holds one solution; call the method and 'report' to keep more");
     else
-      credit(method);
-    result.isPolished = Run::current().settings.wantsPolish;
-    result.statistics.qubits = std::max(result.statistics.qubits, cost.size);
+      credit(this->method);
     earlierShots = result.statistics.shots;
     if (!needsMethod())
       takeReducedSolution();
   }
 
-  bool needsMethod() const {
-    return !problem->model.reduction || !problem->model.reduction->solvesAll();
+  bool needsMethod() const { return !value.get().reduction || !value.get().reduction->solvesAll(); }
+
+  bool receive(const BoundedSamples &samples) override {
+    enter();
+    if (samples.cost == problem->encoding.hamiltonian &&
+        (!bound || samples.lowestEnergy > bound->cost))
+      bound = {samples.lowestEnergy, samples.prover};
+    return receive(samples.value);
+  }
+
+  bool receive(const ModelPoint &point) override {
+    Run &run = Run::current();
+    if (&point.model != &value)
+      return receive(point.encoded());
+    const Solution solution = Solution::ofReals(value.get(), point.values);
+    Assurance assurance = point.assurance;
+    if (assurance.isProvedOptimal())
+      assurance.bound = solution.objective;
+    run.result.solution = solution;
+    credit(method);
+    run.result.assurance = assurance;
+    hasPoint = true;
+    run.result.comparison.clear();
+    run.result.histograms.clear();
+    if (run.settings.onSolution)
+      run.settings.onSolution(solution);
+    // A comparison is made on the encoding. Whatever becomes of it, the solution stays.
+    if (const std::optional<Samples> sample = forComparison(point)) {
+      enter();
+      entrant->add(*sample, [](const Solution &) {});
+      run.result.histograms = {entrant->histogram()};
+    }
+    run.result.isPolished = false;
+    return !run.isOutOfTime();
   }
 
   bool receive(const Samples &samples) override {
     Run &run = Run::current();
+    enter();
+    const Hamiltonian &cost = *problem->encoding.hamiltonian;
     if (samples.size() == 0)
       return !run.isOutOfTime();
     if (samples.width() != cost.size && samples.width() == variableQubits(problem->encoding))
@@ -126,24 +163,26 @@ public:
           : problem->model.reduction
               ? "the problem was reduced, so the method must work on its own first argument"
               : "");
-    run.result.statistics.meanSampledEnergy = entrant.add(samples, [&](const Solution &solution) {
+    run.result.statistics.meanSampledEnergy = entrant->add(samples, [&](const Solution &solution) {
       run.result.solution = solution;
-      credit(entrant.method);
+      credit(method);
       run.result.comparison.clear();
     });
-    run.result.histograms = {entrant.histogram()};
+    run.result.histograms = {entrant->histogram()};
+    if (bound)
+      run.result.assurance = assuranceOf(entrant->leader().bestCost());
     const auto &target = run.settings.target;
-    return !(target && entrant.leader().reaches(*target)) && !run.isOutOfTime();
+    return !(target && entrant->leader().reaches(*target)) && !run.isOutOfTime();
   }
 
   void finish() const {
     Run &run = Run::current();
     run.solving = outer;
-    if (!needsMethod())
+    if (!needsMethod() || (hasPoint && !entrant))
       return;
-    const std::optional<Solution> &best = entrant.leader().best();
-    if (!best)
+    if (!entrant || entrant->sampleCount() == 0)
       throw Error("the method yielded no samples, so there is no solution");
+    const std::optional<Solution> &best = entrant->leader().best();
     if (!best->isFeasible())
       run.warn(run.site, "no sample was feasible; the best one violates " + listed(best->violated),
                "check that the model has a solution, or try more shots or another method");
@@ -156,14 +195,55 @@ public:
 private:
   void releaseChildren() override { value.release(); }
 
-  void credit(const std::string &method) const {
-    Run::current().result.method = method;
-    Run::current().result.reduction = problem->model.reduction;
+  /// Encodes the model. That waits for the first samples, since a method may do without.
+  void enter() {
+    if (entrant)
+      return;
+    problem = value.encoded();
+    entrant.emplace(method, *problem, true);
+    Result &result = Run::current().result;
+    result.isPolished = Run::current().settings.wantsPolish;
+    result.statistics.qubits =
+        std::max(result.statistics.qubits, problem->encoding.hamiltonian->size);
+  }
+
+  void credit(const std::string &name) const {
+    Result &result = Run::current().result;
+    result.method = name;
+    result.reduction = value.get().reduction;
+    result.assurance.reset();
+  }
+
+  /// For the best solution's cost, which is infinite if it is infeasible.
+  Assurance assuranceOf(double cost) const {
+    const portfolio::ObjectiveGrid grid(problem->model);
+    const double lowest = grid.tightened(bound->cost);
+    if (!std::isfinite(lowest) || (std::isfinite(cost) && !grid.reaches(lowest, cost)))
+      return {};
+    if (grid.reaches(cost, lowest))
+      return {.provedBy = bound->prover, .bound = Run::current().result.solution->objective};
+    return {.bound = problem->model.asMinimum(lowest)};
+  }
+
+  static std::optional<Samples> forComparison(const ModelPoint &point) {
+    Run &run = Run::current();
+    if (!run.settings.wantsBaselines)
+      return std::nullopt;
+    try {
+      // A trial, since a value that fails to encode itself has lost its model.
+      encode(point.model.get(), point.model.options, [](const Diagnostic &) {});
+    } catch (const Error &error) {
+      run.poll();
+      run.warn(run.site, "there are no baselines, since the model has no encoding", error.what());
+      return std::nullopt;
+    }
+    return point.encoded();
   }
 
   /// No method runs, so none is credited or compared.
-  void takeReducedSolution() const {
+  void takeReducedSolution() {
     Run &run = Run::current();
+    enter();
     credit("reduction");
     const Solution &solution = run.result.solution.emplace(Solution::of(problem->model, {}));
     run.result.isPolished = false;
@@ -171,6 +251,8 @@ private:
     run.result.histograms.clear();
     if (!solution.isFeasible())
       run.warn(run.site, "the problem has no variables, and violates " + listed(solution.violated));
+    else
+      run.result.assurance = {.provedBy = "reduction", .bound = solution.objective};
     if (run.settings.onYield)
       run.settings.onYield(*problem, Samples(0, 1), true);
   }
@@ -186,11 +268,11 @@ private:
 
   /// Each new baseline may have a better objective, which changes every row.
   void compare(const std::list<Entrant> &baselines) const {
-    double bestKnown = entrant.leader().bestCost();
+    double bestKnown = entrant->leader().bestCost();
     for (const Entrant &baseline : baselines)
       bestKnown = std::min(bestKnown, baseline.leader().bestCost());
     std::vector<Contender> &comparison = Run::current().result.comparison;
-    comparison = {entrant.contender(bestKnown)};
+    comparison = {entrant->contender(bestKnown)};
     for (const Entrant &baseline : baselines)
       comparison.push_back(baseline.contender(bestKnown));
   }
@@ -210,13 +292,14 @@ private:
   void addBaselines() const {
     Run &run = Run::current();
     run.sampleQueue.settle();
+    const Hamiltonian &cost = *problem->encoding.hamiltonian;
     // Shots that the method took and did not yield count as well. A search over small circuits
     // takes so many that a baseline matches them only within a budget of work.
     const size_t shots = run.result.statistics.shots - earlierShots;
     const auto countFor = [&](size_t passes) {
       constexpr size_t budget = 4'000'000'000; // Visits of a term, which take some seconds.
       const size_t work = passes * (cost.size + cost.coefficients.size() + 1);
-      return std::max(entrant.sampleCount(), std::min(shots, budget / work));
+      return std::max(entrant->sampleCount(), std::min(shots, budget / work));
     };
     const size_t guesses = countFor(20); // Judging a sample takes several passes.
     std::list<Entrant> baselines;
@@ -240,10 +323,17 @@ private:
       });
   }
 
+  struct Bound {
+    double cost;
+    std::string prover;
+  };
+
   const ModelValue &value;
-  std::shared_ptr<const EncodedModel> problem;
-  const Hamiltonian &cost;
-  Entrant entrant;
+  const std::string method;
+  std::shared_ptr<const EncodedModel> problem; ///< With the entrant, from the first samples on.
+  std::optional<Entrant> entrant;
+  std::optional<Bound> bound;
+  bool hasPoint = false; ///< Whether the method has yielded one of the model itself.
   const ModelValue *outer;
   uint64_t earlierShots = 0;
 };
@@ -257,6 +347,14 @@ Ref<Solver> solve(const ModelValue &model, const Text &method) {
   }
   model.announce(true);
   return make<Solver>(model, method.value);
+}
+
+bool yieldTo(Sink &sink, const SamplesValue &samples) {
+  if (const auto *point = dynamic_cast<const ModelPoint *>(&samples))
+    return sink.receive(*point);
+  if (const auto *bounded = dynamic_cast<const BoundedSamples *>(&samples))
+    return sink.receive(*bounded);
+  return sink.receive(samples.value);
 }
 
 /// The last qubits of a problem's Hamiltonian, which stand for no variable.
@@ -277,8 +375,7 @@ std::vector<Primitive> solvePrimitives() {
       bind<[] { return make<Collector>(); }>("collect"),
       bind<[](Collector &sink) { return make<SamplesValue>(std::move(sink.distinct)); }>(
           "collected"),
-      bind<[](Sink &sink, const SamplesValue &samples) { return sink.receive(samples.value); }>(
-          "yield"),
+      bind<yieldTo>("yield"),
   };
 }
 

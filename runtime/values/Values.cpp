@@ -1,5 +1,6 @@
 #include "runtime/values/Values.h"
 
+#include "runtime/Reference.h"
 #include "runtime/Run.h"
 #include "runtime/circuits/ImplicitOperator.h"
 
@@ -101,6 +102,8 @@ void ModelValue::announce(bool isSolved) const {
   if (const auto &watch = Run::current().settings.onModel;
       watch && !watch(get(), options, isSolved))
     Run::stop();
+  if (Run &run = Run::current(); run.settings.wantsReference && !run.result.reference)
+    run.result.reference = findReference(get());
 }
 
 Ref<Sequence> bitsOf(const Samples &samples, size_t index) {

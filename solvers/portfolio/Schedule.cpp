@@ -57,8 +57,10 @@ private:
   double seconds() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   }
-  bool isOver() const {
-    return incumbent.isSettled() || hasFailed || seconds() >= options.seconds || options.isDue();
+  bool isOver() {
+    if (!hasEnded && (incumbent.isSettled() || seconds() >= options.seconds || options.isDue()))
+      hasEnded = true;
+    return hasEnded;
   }
 
   void stoppable(const std::function<void()> &work) {
@@ -68,7 +70,7 @@ private:
     } catch (const Stopped &) {
       return;
     } catch (...) {
-      hasFailed = true;
+      hasEnded = true;
       throw;
     }
   }
@@ -101,8 +103,12 @@ private:
       // A task may be slow to ask `isDue`, and is better for a point to start from.
       for (size_t turn = 0; turn < 2 * accounts.size() && !isOver(); ++turn)
         runSlice();
-      for (size_t next = 0; takesTasks && !isOver() && (next = started++) < schedule.tasks.size();)
+      for (size_t next = 0;
+           takesTasks && !isOver() && (next = started++) < schedule.tasks.size();) {
         runShared(schedule.tasks[next]);
+        if (next + 1 == schedule.tasks.size() && schedule.fallback && !isOver())
+          runShared(*schedule.fallback);
+      }
       while (!isOver() && runSlice())
         showProgress();
     });
@@ -113,6 +119,7 @@ private:
     const double begin = seconds();
     const double halfTime = (begin + options.seconds) / 2;
     double lent = 0;
+    bool hasToYield = false;
     task.run(nextSeed(), [&] {
       showProgress();
       double now = seconds();
@@ -120,7 +127,8 @@ private:
         const double before = std::exchange(now, seconds());
         lent += now - before;
       }
-      return isOver() || (now > halfTime && started < schedule.tasks.size());
+      hasToYield |= now > halfTime && started < schedule.tasks.size();
+      return hasToYield || isOver();
     });
   }
 
@@ -192,7 +200,7 @@ private:
   const std::thread::id caller = std::this_thread::get_id();
   double shown = 0;
   std::atomic<size_t> started = 0; ///< Of the tasks.
-  std::atomic<bool> hasFailed = false;
+  std::atomic<bool> hasEnded = false;
 
   std::mutex mutex; ///< For all below.
   RandomStream seeds;

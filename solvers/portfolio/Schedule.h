@@ -20,23 +20,25 @@ public:
 struct SearchKind {
   std::function<std::unique_ptr<Searcher>(uint64_t seed)> start;
   double weight = 1;
-  double bytes = 0;            ///< Of one copy.
+  double bytes = 0;           ///< Of one copy.
   bool isWorthCopying = true; ///< For threads that want it at the same time.
 };
 
 /// A search that cannot be paused. Its thread runs the slices of others whenever it asks `isDue`.
+/// Once that has held, it goes on holding.
 struct Task {
   std::function<void(uint64_t seed, const std::function<bool()> &isDue)> run;
   double share = 0.5;      ///< Of all the threads' time, while it runs.
   double workPerCheck = 0; ///< About the nanoseconds between calls of `isDue`, if they are known.
-  /// The work after which it is stopped. A task without one is stopped only for one that waits.
-  double mostWork = HUGE_VAL;
+  double mostWork = HUGE_VAL; ///< As an opener.
 };
 
 struct Schedule {
   std::vector<Task> openers; ///< Quick ones, which run first and alone.
   std::vector<SearchKind> searches;
-  std::vector<Task> tasks; ///< In the order in which they start.
+  /// In the order in which they start. While one waits, another gets half of the time that is left.
+  std::vector<Task> tasks;
+  std::optional<Task> fallback; ///< It follows the last task, if that gives up.
 };
 
 /// Thrown by `Polling::poll` to end a member's work.

@@ -12,6 +12,8 @@ namespace {
 
 /// Sums of whole numbers up to this are exact, with room for the slack.
 constexpr double largestSum = 0x1p50;
+/// Multiplying a power out must leave digits for its coefficient.
+constexpr double largestPower = 0x1p30;
 /// The most terms that a defined integer may bring into the objective.
 constexpr double mostExpanded = 1e6;
 
@@ -84,7 +86,9 @@ public:
 
   /// The widest of an equality.
   std::optional<Slack> slackIn(const Constraint &row) const {
-    if (row.relation != Relation::Equal || !hasExactSums(row.difference))
+    const double magnitude =
+        row.relation == Relation::Equal ? magnitudeOf(row.difference) : HUGE_VAL;
+    if (magnitude > largestSum)
       return std::nullopt;
     const std::vector<Term> &terms = row.difference.terms();
     std::map<double, std::vector<Digit>> byPrice;
@@ -105,7 +109,8 @@ public:
       if (usage.products == 0)
         byPrice[usage.price / coefficient].push_back(digit);
       else if (static_cast<double>(usage.products) * std::pow(terms.size(), usage.degree) <=
-               mostExpanded)
+                   mostExpanded &&
+               std::pow(magnitude, usage.degree) <= largestPower)
         consider(slackOf({digit}, 0));
     }
     for (auto &[price, digits] : byPrice)
@@ -138,14 +143,15 @@ public:
   std::vector<Usage> usages;
 
 private:
-  bool hasExactSums(const TermSum &polynomial) const {
+  /// Infinite if it has a fraction.
+  double magnitudeOf(const TermSum &polynomial) const {
     double magnitude = 0;
     for (const Term &term : polynomial.terms()) {
       if (term.coefficient != std::round(term.coefficient))
-        return false;
+        return HUGE_VAL;
       magnitude += std::max(std::abs(term.coefficient), rangeOf(term, bounds).magnitude());
     }
-    return magnitude <= largestSum;
+    return magnitude;
   }
 
   const Model &model;

@@ -127,8 +127,8 @@ private:
       endingsWanted -= left <= goal + tie;
       if (left > lowest.first + tie)
         continue;
-      const double price = isFeasible ? position.costRise(move) + temperature * random.uniform()
-                                      : random.uniform();
+      const double price =
+          isFeasible ? position.costRise(move) + temperature * random.uniform() : random.uniform();
       if (left < lowest.first - tie || price < lowest.second) {
         best = move;
         lowest = {left, price};

@@ -25,10 +25,11 @@ double meanCoefficientOf(const TermSum &polynomial) {
 
 IndexedModel::IndexedModel(const Model &model) : model(model) {
   for (const Variable &variable : model.variables) {
-    if (variable.lower < variable.upper)
-      movable.push_back(columns.size());
-    columns.push_back(
-        {variable.lower, variable.upper, variable.kind == VariableKind::Spin ? 2 : 1});
+    const Column &column = columns.emplace_back(variable.kind == VariableKind::Spin
+                                                    ? Column{-1, 1, 2}
+                                                    : Column{variable.lower, variable.upper});
+    if (column.lower < column.upper)
+      movable.push_back(columns.size() - 1);
   }
   addCost();
   for (const Constraint &constraint : model.constraints)
@@ -99,7 +100,8 @@ double IndexedModel::riseOfProducts(const Entry &entry, std::span<const int64_t>
                                     int64_t step) const {
   const auto before = static_cast<double>(values[entry.variable]);
   double total = 0;
-  for (const Product &product : std::span(products).subspan(entry.firstProduct, entry.productCount)) {
+  for (const Product &product :
+       std::span(products).subspan(entry.firstProduct, entry.productCount)) {
     auto change = static_cast<double>(step);
     if (product.power > 1)
       change = std::pow(before + change, product.power) - std::pow(before, product.power);

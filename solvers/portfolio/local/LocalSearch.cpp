@@ -11,7 +11,7 @@ std::vector<int64_t> originOf(const Model &model) {
   values.reserve(model.variables.size());
   for (const Variable &variable : model.variables)
     values.push_back(variable.kind == VariableKind::Spin
-                         ? variable.upper
+                         ? 1
                          : std::clamp<int64_t>(0, variable.lower, variable.upper));
   return values;
 }

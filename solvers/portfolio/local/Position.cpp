@@ -86,7 +86,8 @@ Move Position::randomMove(QuickRandom &random) const {
   const auto room = static_cast<uint64_t>(rises ? column.upper - value : value - column.lower);
   uint64_t size = column.stride;
   if (room > size)
-    size = std::min(room, 1 + random.bits() % (uint64_t{1} << random.below(std::bit_width(room) + 1)));
+    size =
+        std::min(room, 1 + random.bits() % (uint64_t{1} << random.below(std::bit_width(room) + 1)));
   return {variable, (rises ? 1 : -1) * static_cast<int64_t>(size)};
 }
 

@@ -37,8 +37,9 @@ public:
     for (const IndexedModel::Entry &entry : model.columns[move.variable].entries) {
       const IndexedModel::Row &row = model.rows[entry.row];
       const double activity = activities[entry.row];
-      total += weightOf(entry.row) * (row.violation(activity + model.rise(entry, values, move.step)) -
-                                      row.violation(activity));
+      total +=
+          weightOf(entry.row) * (row.violation(activity + model.rise(entry, values, move.step)) -
+                                 row.violation(activity));
       work += 4 + 2 * entry.productCount;
     }
     return total;
