@@ -7,6 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import best
 import default_method
 import embedding
 import forecast
@@ -29,6 +30,7 @@ SUITES = [
     "mean-field",
     "models",
     "default-method",
+    "best",
     "circuits",
     "forecast",
     "embedding",
@@ -87,6 +89,8 @@ def main() -> int:
             models.measure(harness)
         elif options.only == "default-method":
             default_method.measure(harness, options.data)
+        elif options.only == "best":
+            best.measure(harness, options.data)
         elif options.only == "forecast":
             forecast.measure(harness, options.data)
         elif options.only == "programs":

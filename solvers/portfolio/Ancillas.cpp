@@ -83,17 +83,7 @@ std::optional<Simplification> withoutAncillas(const Model &model) {
   // A few are not worth losing the searches that need a quadratic cost.
   if (4 * count < size)
     return std::nullopt;
-  std::vector<uint32_t> kept;
-  Model rest = substituted(model, values, kept);
-  return Simplification{std::move(rest), [kept, values](std::span<const int64_t> point) {
-                          std::vector<int64_t> whole(values.size());
-                          for (size_t index = 0; index < kept.size(); ++index)
-                            whole[kept[index]] = point[index];
-                          for (size_t bit = 0; bit < values.size(); ++bit)
-                            if (values[bit])
-                              whole[bit] = std::llround(evaluate(*values[bit], whole));
-                          return whole;
-                        }};
+  return substituted(model, std::move(values));
 }
 
 } // namespace qopt::portfolio

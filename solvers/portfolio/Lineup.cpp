@@ -30,6 +30,7 @@ public:
     } else if (options.members == Members::LocalSearch) {
       addSearches(localSearches(incumbent, 1));
     } else {
+      addLattice();
       if (structure.spins)
         addGroundState(*structure.spins);
       if (structure.isSidelobes())
@@ -58,6 +59,11 @@ private:
         mipBytesForTree + mipBytesPerTerm * static_cast<double>(termCountOf(model));
     addTask(mipTask(incumbent, options, share, onMipRefusal),
             static_cast<unsigned>(std::min<double>(copies, options.memoryBytes / bytes)));
+  }
+
+  void addLattice() {
+    if (structure.equalities)
+      addTask(latticeTask(*structure.equalities, incumbent), options.threads - 1);
   }
 
   void addGroundState(const SpinForm &form) {
@@ -96,8 +102,6 @@ private:
     addSearches(localSearches(incumbent, 1));
     if (model.variables.size() <= mostForOpeningTree)
       schedule.openers.emplace_back(branchAndBoundTask(incumbent)).mostWork = quickWork;
-    if (structure.equalities)
-      addTask(latticeTask(*structure.equalities, incumbent), options.threads - 1);
     const bool isLinear = model.objective.degree() <= 1 &&
                           std::ranges::all_of(model.constraints, [](const Constraint &row) {
                             return row.difference.degree() <= 1;

@@ -74,7 +74,7 @@ private:
 
   void search() {
     std::optional<Structure> structure(original.model);
-    if (options.members != Members::Mip && original.model.isDiscrete() && !structure->equalities)
+    if (options.members != Members::Mip && original.model.isDiscrete())
       simplify(structure);
     if (!steps.empty())
       startFromOrigin(simplified.emplace(current(), options.target));
@@ -94,12 +94,13 @@ private:
   }
 
   void simplify(std::optional<Structure> &structure) {
-    for (const auto rule : {withoutSlacks, withoutAncillas}) {
-      if (std::optional<Simplification> step =
-              structure->independentSet ? std::nullopt : rule(current()))
+    for (const auto rule : {withoutFixed, withoutSlacks, withoutAncillas}) {
+      if (structure->independentSet || structure->equalities)
+        break;
+      if (std::optional<Simplification> step = rule(current()))
         structure.emplace(steps.emplace_back(std::move(*step)).model);
     }
-    if (options.members != Members::All || structure->isSidelobes() || !isWorthReducing(*structure))
+    if (options.members != Members::All || !isWorthReducing(*structure))
       return;
     Model whole = current();
     whole.reduction.reset();
@@ -117,11 +118,13 @@ private:
   }
 
   /// A brief search has no time to reduce a large model, and a dense cost leaves nothing to reduce.
+  /// The searches for equalities and sidelobes need the model as it is.
   bool isWorthReducing(const Structure &structure) const {
     constexpr size_t mostTermsWhenBrief = 2000;
     constexpr size_t mostTermsPerSpin = 20;
     const size_t terms = termCountOf(current());
-    return !(options.work && terms > mostTermsWhenBrief) &&
+    return !structure.equalities && !structure.isSidelobes() &&
+           !(options.work && terms > mostTermsWhenBrief) &&
            !(structure.spins && terms > mostTermsPerSpin * current().variables.size());
   }
 

@@ -14,6 +14,10 @@ struct Simplification {
   std::function<std::vector<int64_t>(std::span<const int64_t>)> restore;
 };
 
+/// Takes out the variables that have one value, which stand for constants. Nothing if there are
+/// none.
+std::optional<Simplification> withoutFixed(const Model &model);
+
 /// Takes out the variables that only take up the rest of one equality: a slack, the bits of one, or
 /// an integer that the equality defines. Nothing if there are none.
 std::optional<Simplification> withoutSlacks(const Model &model);
@@ -22,9 +26,8 @@ std::optional<Simplification> withoutSlacks(const Model &model);
 /// degree again. Nothing unless there are many.
 std::optional<Simplification> withoutAncillas(const Model &model);
 
-/// For the two above. Drops the variables that have a value, which is a polynomial in those that
-/// stay, and puts it in their place. `kept` receives the old index of each that stays.
-Model substituted(Model model, std::span<const std::optional<TermSum>> values,
-                  std::vector<uint32_t> &kept);
+/// For the rules above. Drops each variable that has a value, which is a polynomial in those that
+/// stay, and puts that in its place.
+Simplification substituted(Model model, std::vector<std::optional<TermSum>> values);
 
 } // namespace qopt::portfolio

@@ -196,17 +196,14 @@ std::optional<Simplification> withoutSlacks(const Model &model) {
     if (reach.upper > slack.range.upper)
       loose.constraints.push_back(limitOn(slack.value, Relation::LessEqual, slack.range.upper));
   }
-  std::vector<uint32_t> kept;
-  Model rest = substituted(std::move(loose), values, kept);
-  return Simplification{std::move(rest),
-                        [kept, slacks, size = values.size()](std::span<const int64_t> point) {
-                          std::vector<int64_t> whole(size);
-                          for (size_t index = 0; index < kept.size(); ++index)
-                            whole[kept[index]] = point[index];
-                          for (const auto &[row, slack] : slacks)
-                            slack.fill(whole);
-                          return whole;
-                        }};
+  Simplification rest = substituted(std::move(loose), std::move(values));
+  rest.restore = [spread = std::move(rest.restore), slacks](std::span<const int64_t> point) {
+    std::vector<int64_t> whole = spread(point);
+    for (const auto &[row, slack] : slacks)
+      slack.fill(whole);
+    return whole;
+  };
+  return rest;
 }
 
 } // namespace qopt::portfolio

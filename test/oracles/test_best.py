@@ -145,6 +145,15 @@ class Best(InFolder):
         self.assertEqual(result["found_by"], "lattice")
         self.assertEqual(list(matrix @ [result["solution"][bit] for bit in bits]), list(sums))
 
+        gram, linear = matrix.T @ matrix, -2 * sums @ matrix
+        squares = {(i,): int(gram[i, i] + linear[i]) for i in range(40)}
+        squares |= {(i, j): int(2 * gram[i, j]) for i, j in itertools.combinations(range(40), 2)}
+        text = ["minimize", lp_text(squares, True), f"+ {sums @ sums} one", "bounds", "one = 1"]
+        path = self.write("squares.lp", "\n".join([*text, "binary", *bits, "end"]))
+        result = solve(path, "best", "--time-limit=600", "--target=0")
+        self.assertEqual((result["objective"], result["found_by"]), (0, "lattice"))
+        self.assertEqual(list(matrix @ [result["solution"][bit] for bit in bits]), list(sums))
+
     def test_local_search_keeps_a_permutation(self):
         draw, size = np.random.default_rng(5), 7
         flow, distance = draw.integers(0, 10, (2, size, size))

@@ -6,17 +6,11 @@
 #include <cmath>
 
 namespace qopt::portfolio {
-namespace {
-
-constexpr size_t fewestBits = 12;
-constexpr size_t mostBits = 150;
-/// Larger coefficients would leave the reduction too few digits.
-constexpr double largestCoefficient = 0x1p40;
-
-} // namespace
 
 std::optional<DenseEqualities> DenseEqualities::recognise(const Model &model) {
-  if (model.objective.degree() > 1 || model.constraints.empty())
+  if (model.constraints.empty())
+    return ofSquares(model);
+  if (model.objective.degree() > 1)
     return std::nullopt;
   std::vector<double> prices(model.variables.size());
   for (const Term &term : model.objective.terms())

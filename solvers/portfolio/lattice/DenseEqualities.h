@@ -6,7 +6,7 @@ namespace qopt::portfolio {
 
 /// A few dense equalities on bits, as in market split and subset sum, where linear relaxations and
 /// local moves both fail. Each variable that has a price is held at its cheapest bound, so any
-/// solution is optimal.
+/// solution is optimal. They may also come as a QUBO that is the sum of their squares.
 class DenseEqualities {
 public:
   static std::optional<DenseEqualities> recognise(const Model &model);
@@ -17,6 +17,12 @@ public:
                                              const std::function<bool()> &isDue) const;
 
 private:
+  static constexpr size_t fewestBits = 12;
+  static constexpr size_t mostBits = 150;
+  /// Larger coefficients would leave the reduction too few digits.
+  static constexpr double largestCoefficient = 0x1p40;
+
+  static std::optional<DenseEqualities> ofSquares(const Model &model);
   std::optional<std::vector<int64_t>> pointOf(std::span<const double> signs) const;
 
   std::vector<int64_t> held;  ///< By variable. A bit is at 0 here.
