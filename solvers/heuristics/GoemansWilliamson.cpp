@@ -57,7 +57,7 @@ void GoemansWilliamson::relax() {
   if (++sweeps < mostSweeps && moved > gap * gap * terms.size())
     return;
   roundAndDescend();
-  if (!certificate.isAffordable())
+  if (!canProve())
     return nextAttempt(true);
   // At the optimum, these multipliers make a matrix that is just semidefinite.
   std::vector<double> diagonal = multipliers();

@@ -16,6 +16,8 @@ public:
   double lowerBound() const override { return certificate.bound(); }
   bool isFinished() const override { return phase == Phase::Finished; }
 
+  /// False if the problem is too large for more than the trivial bound.
+  bool canProve() const { return certificate.isAffordable(); }
   /// The sides of a random hyperplane, as they are.
   Bits round(RandomStream &normals) const;
   /// The relaxation's optimum lies between `lowerBound` and this.
