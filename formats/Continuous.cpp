@@ -34,10 +34,13 @@ public:
       : model(model), indicators(indicators), bounds(bounds), isContinuous(isContinuous),
         values(bounds.size()) {}
 
-  std::vector<std::optional<TermSum>> run() {
+  /// Gives nothing, and leaves the model spoilt, if a continuous variable remains.
+  std::optional<std::vector<std::optional<TermSum>>> run() {
     for (size_t variable = 0; variable < bounds.size(); ++variable)
       if (isContinuous[variable] && bounds[variable].isPoint())
         values[variable] = TermSum({{}, bounds[variable].lower});
+    if (!mayRemoveAll())
+      return std::nullopt;
     useEqualities();
     expandAll();
     addBounds(0);
@@ -46,10 +49,16 @@ public:
     if (definitions.size() > byEqualities)
       expandAll();
     addBounds(byEqualities);
+    for (size_t variable = 0; variable < bounds.size(); ++variable)
+      if (isContinuous[variable] && !values[variable])
+        return std::nullopt;
     return std::move(values);
   }
 
 private:
+  /// More carriers than this are not sought behind as many equalities.
+  static constexpr size_t mostCarriers = 200;
+
   struct Definition {
     uint32_t variable;
     size_t row;
@@ -64,6 +73,21 @@ private:
     std::vector<uint32_t> support = supportOf(sum);
     std::erase_if(support, [&](uint32_t factor) { return !isUnknown(factor); });
     return support;
+  }
+
+  /// A count that spares most mixed models the elimination, which may fill their matrix.
+  bool mayRemoveAll() const {
+    // An equality can define one unknown. Any other must be the only one of an inequality.
+    size_t equalities = 0;
+    size_t inequalities = 0;
+    for (const Constraint &constraint : model.constraints)
+      if (!unknownsOf(constraint.difference).empty())
+        ++(constraint.relation == Relation::Equal ? equalities : inequalities);
+    size_t unknowns = 0;
+    for (size_t variable = 0; variable < bounds.size(); ++variable)
+      unknowns += isContinuous[variable] && !values[variable];
+    return unknowns <= equalities + inequalities &&
+           (unknowns <= equalities + mostCarriers || equalities <= mostCarriers);
   }
 
   TermSum replaced(const TermSum &sum, bool isAbsolute) const {
@@ -248,7 +272,17 @@ std::vector<std::optional<TermSum>> substituteContinuous(Model &model,
                                                          const std::vector<bool> &isContinuous) {
   if (std::ranges::count(isContinuous, true) == 0)
     return std::vector<std::optional<TermSum>>(bounds.size());
-  return Elimination(model, indicators, bounds, isContinuous).run();
+  Model trial = model;
+  std::vector trialIndicators(indicators.begin(), indicators.end());
+  if (auto values = Elimination(trial, trialIndicators, bounds, isContinuous).run()) {
+    model = std::move(trial);
+    std::ranges::move(trialIndicators, indicators.begin());
+    return std::move(*values);
+  }
+  std::vector<bool> isFixed = isContinuous;
+  for (size_t variable = 0; variable < bounds.size(); ++variable)
+    isFixed[variable] = isContinuous[variable] && bounds[variable].isPoint();
+  return Elimination(model, indicators, bounds, isFixed).run().value();
 }
 
 } // namespace qopt

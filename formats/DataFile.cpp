@@ -67,7 +67,7 @@ Model modelIn(const DataReader::Input &input) {
 
 /// A reader takes `--variables` only where its file leaves the kind open.
 void checkVariables(const Model &model, DataFormat format, const Detection &sought) {
-  constexpr std::array kinds{"binary", "a spin", "an integer"};
+  constexpr std::array kinds{"binary", "a spin", "an integer", "continuous"};
   const std::optional<VariableKind> wanted = sought.options.variables;
   const auto fits = [&](const Variable &variable) {
     // A file may have fixed a binary variable by its bounds.

@@ -4,6 +4,7 @@
 #include "formats/DimodExpression.h"
 #include "formats/Readers.h"
 #include "formats/Unpack.h"
+#include "formats/VariableRange.h"
 
 #include <algorithm>
 #include <cmath>
@@ -45,22 +46,22 @@ private:
     std::vector<uint32_t> declared;
     for (const auto &[name, kind, range] : variables) {
       Polling::poll();
-      if (!kind)
-        in.failAt(0, "the variable " + quote(name) +
-                         " is continuous, and qopt optimises over discrete variables");
       const auto [entry, isNew] = positions.try_emplace(name, bounds.size());
       declared.push_back(entry->second);
       if (!isNew)
         continue;
-      model.addVariable({name, *kind});
-      // dimod's largest integer stands for no bound.
+      model.addVariable({name, kind});
+      // dimod's largest integer, and its largest real, stand for no bound.
       const auto widened = [](double bound) {
         return std::abs(bound) > Variable::largestBound ? std::copysign(HUGE_VAL, bound) : bound;
       };
-      bounds.push_back(kind == VariableKind::Integer ? Interval{widened(std::ceil(range.lower)),
-                                                                widened(std::floor(range.upper))}
-                                                     : rangeOf(model.variables.back()));
-      if (bounds.back().lower > bounds.back().upper || bounds.back().lower == HUGE_VAL ||
+      if (kind == VariableKind::Integer)
+        bounds.push_back({widened(std::ceil(range.lower)), widened(std::floor(range.upper))});
+      else if (kind == VariableKind::Continuous)
+        bounds.push_back({widened(range.lower), widened(range.upper)});
+      else
+        bounds.push_back(rangeOf(model.variables.back()));
+      if (!(bounds.back().lower <= bounds.back().upper) || bounds.back().lower == HUGE_VAL ||
           bounds.back().upper == -HUGE_VAL)
         in.failAt(0, "the variable " + quote(name) + " has no value within 2^52 of 0");
     }
@@ -85,7 +86,7 @@ private:
       }
       std::sort(term.factors.begin(), term.factors.end());
       if (term.factors.size() == 2 && term.factors[0] == term.factors[1] &&
-          kindOf(term.factors[0]) != VariableKind::Integer)
+          isTwoValued(kindOf(term.factors[0])))
         term.factors.resize(kindOf(term.factors[0]) == VariableKind::Binary);
       sum.add(std::move(term));
     }
@@ -155,19 +156,17 @@ private:
     for (size_t position = 0; position < bounds.size(); ++position) {
       Variable &variable = model.variables[position];
       Interval &range = bounds[position];
-      range = isOpen(range) ? narrowed[position] : range;
-      if (isOpen(range) && options.integerBound) {
-        const auto limit = static_cast<double>(*options.integerBound);
-        range = {range.lower < -Variable::largestBound ? -limit : range.lower,
-                 range.upper > Variable::largestBound ? limit : range.upper};
+      if (variable.kind == VariableKind::Integer && isOpen(range)) {
+        range = narrowed[position];
+        if (const auto limit = static_cast<double>(options.integerBound.value_or(0));
+            options.integerBound)
+          range = {std::isinf(range.lower) ? -limit : range.lower,
+                   std::isinf(range.upper) ? limit : range.upper};
+        if (range.lower > range.upper)
+          in.failAt(0, "--integer-bound leaves no value for the integer " + quote(variable.name),
+                    "give an --integer-bound that includes its optimum");
       }
-      if (isOpen(range) || range.lower > range.upper)
-        in.failAt(0, "nothing bounds the integer " + quote(variable.name),
-                  "give it bounds in dimod, or give an --integer-bound that includes its optimum");
-      if (variable.kind == VariableKind::Integer) {
-        variable.lower = std::llround(range.lower);
-        variable.upper = std::llround(range.upper);
-      }
+      setRange(variable, range);
     }
   }
 
@@ -181,18 +180,21 @@ private:
                                   relation == Relation::LessEqual ? 0 : -range.lower);
     if (worst <= 0)
       return;
+    const bool isContinuous =
+        std::ranges::count(supportOf(difference), VariableKind::Continuous, kindOf) > 0;
     std::vector<double> coefficients;
     for (const Term &term : difference.terms())
       coefficients.push_back(term.coefficient);
     constexpr double largestMultiple = 1 << 20;
-    const std::optional<double> unit = commonUnit(coefficients, largestMultiple);
-    if (!unit || worst / *unit > Variable::largestBound || soft.weight < 0 ||
-        options.sense == Sense::Maximize)
+    const std::optional<double> unit = isContinuous ? 1 : commonUnit(coefficients, largestMultiple);
+    if (!unit || soft.weight < 0 || options.sense == Sense::Maximize)
       in.failAt(0, "qopt cannot count the violation of the soft constraint " + quote(name),
                 "it needs coefficients with few digits, and an objective that is minimised");
-    // Minimising presses this integer down to the violation, in units.
-    const uint32_t violation = model.addVariable(
-        {"violation[" + name + "]", VariableKind::Integer, 0, std::llround(worst / *unit)});
+    // Minimising presses this variable down to the violation, in units.
+    Variable counter{"violation[" + name + "]",
+                     isContinuous ? VariableKind::Continuous : VariableKind::Integer};
+    setRange(counter, {0, worst / *unit});
+    const uint32_t violation = model.addVariable(std::move(counter));
     model.objective.add(soft.isSquared ? Term{{violation, violation}, soft.weight * *unit * *unit}
                                        : Term{{violation}, soft.weight * *unit});
     for (const Relation side : {Relation::LessEqual, Relation::GreaterEqual}) {

@@ -140,8 +140,8 @@ DimodExpression readDimodExpression(const Reading &in, std::string_view bytes) {
 
 std::vector<DimodVariable> readDimodVariables(const Reading &in, ByteReader &bytes, size_t count,
                                               NumberType type) {
-  constexpr std::array<std::optional<VariableKind>, 4> kinds{
-      VariableKind::Binary, VariableKind::Spin, VariableKind::Integer, std::nullopt};
+  constexpr std::array kinds{VariableKind::Binary, VariableKind::Spin, VariableKind::Integer,
+                             VariableKind::Continuous};
   ByteReader section = takeSection(in, bytes, "VTYP");
   std::vector<DimodVariable> variables;
   while (variables.size() < count)

@@ -8,7 +8,7 @@ namespace qopt {
 
 struct DimodVariable {
   std::string name;
-  std::optional<VariableKind> kind; ///< Nothing for a real one.
+  VariableKind kind;
   Interval bounds;
 };
 

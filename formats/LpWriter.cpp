@@ -1,12 +1,14 @@
 #include "formats/LpWriter.h"
 
 #include "core/Numbers.h"
+#include "core/encoding/Interval.h"
 #include "core/encoding/Qubits.h"
 #include "formats/LpSections.h"
 #include "formats/MixedModel.h"
 #include "formats/UniqueNames.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace qopt {
 namespace {
@@ -166,24 +168,28 @@ private:
   void addDeclarations() {
     std::string binaries;
     std::string generals;
-    const auto addInteger = [&](const std::string &name, int64_t lower, int64_t upper) {
-      generals += " " + name + "\n";
-      text += " " + std::to_string(lower) + " <= " + name + " <= " + std::to_string(upper) + "\n";
+    const auto addBounds = [&](const std::string &name, Interval range, bool isInteger) {
+      const auto textOf = [&](double bound) {
+        return std::isinf(bound) ? (bound < 0 ? "-inf" : "+inf")
+               : isInteger       ? std::to_string(std::llround(bound))
+                                 : formatReal(bound);
+      };
+      generals += isInteger ? " " + name + "\n" : "";
+      text += " " + textOf(range.lower) + " <= " + name + " <= " + textOf(range.upper) + "\n";
     };
     text += "Bounds\n";
     for (size_t index = 0; index < names.size(); ++index) {
       Polling::poll();
       if (index >= model.variables.size())
         text += " " + names[index] + " free\n";
-      else if (const Variable &variable = model.variables[index];
-               variable.kind == VariableKind::Integer)
-        addInteger(names[index], variable.lower, variable.upper);
+      else if (const Variable &variable = model.variables[index]; !isTwoValued(variable.kind))
+        addBounds(names[index], rangeOf(variable), variable.kind == VariableKind::Integer);
       else
         binaries += " " + names[index] + "\n";
     }
     // An integer, since tools for discrete models refuse a continuous variable.
     if (hasConstant)
-      addInteger(std::string(constantName), 1, 1);
+      addBounds(std::string(constantName), {1, 1}, true);
     text += (binaries.empty() ? "" : "Binaries\n" + binaries) +
             (generals.empty() ? "" : "Generals\n" + generals) + "End\n";
   }

@@ -4,9 +4,12 @@
 #include "core/Pauli.h"
 #include "core/Polling.h"
 #include "core/encoding/IntegerBounds.h"
+#include "core/encoding/Presolve.h"
 #include "formats/Continuous.h"
+#include "formats/VariableRange.h"
 
 #include <algorithm>
+#include <ranges>
 
 namespace qopt {
 namespace {
@@ -26,6 +29,11 @@ std::vector<size_t> usesOf(const Model &model, std::span<const Indicator> indica
   for (const Indicator &indicator : indicators)
     count(indicator.constraint.difference, 1);
   return uses;
+}
+
+uint32_t widestOf(const Term &term, std::span<const Interval> bounds) {
+  return variableOf(std::ranges::max(
+      term.factors, {}, [&](uint32_t factor) { return bounds[variableOf(factor)].magnitude(); }));
 }
 
 } // namespace
@@ -127,17 +135,33 @@ void MixedModel::warnOfCuts(const Occurrences &cuts) const {
 }
 
 void MixedModel::fail(const Column &column, const std::string &message, std::string help) const {
-  // A misspelt declaration makes a variable of its own, which is used nowhere.
-  for (const Column &other : columns) {
-    Polling::poll();
-    if (const std::string name(other.name);
-        !other.isInTerm && name != column.name && !suggestName(column.name, {&name, 1}).empty())
-      help = quote(name) + " is declared but not used; is one of the two misspelt?";
-  }
-  for (const Column &other : columns)
-    if (other.name != column.name && lowered(other.name) == lowered(column.name))
-      help += "; names are case-sensitive, and " + quote(other.name) + " is another variable";
   in.failAt(column.origin, "the variable " + quote(column.name) + " " + message, std::move(help));
+}
+
+/// A misspelt declaration or bound makes a variable of its own, which is used nowhere.
+void MixedModel::warnOfMisspelling(std::span<const Interval> bounds, const Values &values) const {
+  constexpr size_t mostUnused = 10;
+  std::vector<std::string> unused;
+  for (const Column &column : columns)
+    if (!column.isInTerm && unused.size() < mostUnused)
+      unused.emplace_back(column.name);
+  for (size_t variable = 0; variable < columns.size() && !unused.empty(); ++variable) {
+    Polling::poll();
+    const Column &column = columns[variable];
+    if (values[variable] || !column.isInTerm ||
+        (column.isInteger && std::isfinite(bounds[variable].magnitude())))
+      continue;
+    for (const std::string &name : unused) {
+      const bool differsInCase = lowered(name) == lowered(column.name);
+      if (differsInCase || !suggestName(column.name, {&name, 1}).empty())
+        return in.warnAt(column.origin,
+                         "the variable " + quote(column.name) + " is " +
+                             (column.isInteger ? "unbounded" : "continuous") + ", and " +
+                             quote(name) + " is declared but not used",
+                         differsInCase ? "names are case-sensitive"
+                                       : "is one of the two misspelt?");
+    }
+  }
 }
 
 Interval MixedModel::rangeOfColumn(const Column &column) const {
@@ -213,19 +237,17 @@ MixedModel::Values MixedModel::removeContinuous(std::vector<Interval> &bounds) {
     isContinuous.push_back(!column.isInteger);
     if (column.isInteger || range.isPoint())
       continue;
-    if (uses[variable] == 0 && column.isInTerm)
+    if (uses[variable] == 0)
       range.lower = range.upper = std::clamp(0.0, range.lower, range.upper);
     else if (uses[variable] == 1 && (std::isfinite(range.lower) || std::isfinite(range.upper)))
       ranges.note(column.origin);
   }
   Values values = substituteContinuous(model, indicators, bounds, isContinuous);
   for (size_t variable = 0; variable < columns.size(); ++variable) {
-    if (isContinuous[variable] && !values[variable])
-      fail(columns[variable], "is continuous, and qopt optimises over discrete variables",
-           "declare it binary or general, or fix it; it is substituted only if an equality "
-           "defines it, or if it merely carries the objective");
-    if (isContinuous[variable])
+    if (values[variable])
       bounds[variable] = {};
+    else if (isContinuous[variable])
+      ranges = {};
   }
   // Gurobi and DOcplex write a constraint with two sides in this way.
   if (ranges.count > 0)
@@ -234,31 +256,29 @@ MixedModel::Values MixedModel::removeContinuous(std::vector<Interval> &bounds) {
   return values;
 }
 
-void MixedModel::closeBounds(std::vector<Interval> &bounds, const Values &values) const {
+void MixedModel::closeBounds(std::vector<Interval> &bounds, bool hasContinuous) const {
   constexpr auto largest = static_cast<double>(Variable::largestBound);
   std::vector<Interval> narrowed = bounds;
   for (size_t variable = 0; variable < bounds.size(); ++variable) {
+    if (!columns[variable].isInteger)
+      continue;
     auto &[lower, upper] = narrowed[variable];
     if (lower > largest || upper < -largest)
       fail(columns[variable], "has no value within 2^52 of 0", "shift or rescale it");
     lower = lower < -largest ? -HUGE_VAL : lower;
     upper = upper > largest ? HUGE_VAL : upper;
   }
-  boundIntegers(model, indicators, narrowed);
+  if (!hasContinuous)
+    boundIntegers(model, indicators, narrowed);
 
   Occurrences limited;
   const auto limit = static_cast<double>(options.integerBound.value_or(0));
   for (size_t variable = 0; variable < bounds.size(); ++variable) {
-    if (values[variable] || bounds[variable].magnitude() <= largest)
+    if (!columns[variable].isInteger || bounds[variable].magnitude() <= largest)
       continue;
     auto &[lower, upper] = bounds[variable] = narrowed[variable];
-    if (bounds[variable].magnitude() <= largest)
+    if (bounds[variable].magnitude() <= largest || !options.integerBound)
       continue;
-    if (!options.integerBound)
-      fail(columns[variable],
-           std::string("is unbounded ") + (upper > -lower ? "above" : "below") +
-               ", and no bound follows from the constraints or the objective",
-           "give it finite bounds, or give --integer-bound N to keep such integers within -N to N");
     if (lower > limit || upper < -limit)
       fail(columns[variable],
            "must be " +
@@ -278,11 +298,16 @@ void MixedModel::declareVariables(std::span<const Interval> bounds, const Values
   std::vector<uint32_t> factors(columns.size());
   for (size_t variable = 0; variable < columns.size(); ++variable) {
     Polling::poll();
-    if (const auto [lower, upper] = bounds[variable]; !values[variable])
-      factors[variable] = model.addVariable(
-          {std::string(columns[variable].name),
-           lower == 0 && upper == 1 ? VariableKind::Binary : VariableKind::Integer,
-           std::llround(lower), std::llround(upper)});
+    if (values[variable])
+      continue;
+    const Column &column = columns[variable];
+    const auto [lower, upper] = bounds[variable];
+    Variable declared{.name = std::string(column.name), .origin = column.origin};
+    declared.kind = !column.isInteger          ? VariableKind::Continuous
+                    : lower == 0 && upper == 1 ? VariableKind::Binary
+                                               : VariableKind::Integer;
+    setRange(declared, bounds[variable]);
+    factors[variable] = model.addVariable(std::move(declared));
   }
   const std::function<Replacement(uint32_t, unsigned)> rename = [&](uint32_t factor, unsigned) {
     Polling::poll();
@@ -291,10 +316,36 @@ void MixedModel::declareVariables(std::span<const Interval> bounds, const Values
   model.objective = substitute(model.objective, rename);
   for (Constraint &constraint : model.constraints)
     constraint.difference = substitute(constraint.difference, rename);
+  for (Indicator &indicator : indicators) {
+    indicator.constraint.difference = substitute(indicator.constraint.difference, rename);
+    for (Literal &condition : indicator.conditions)
+      condition.factor = factors[variableOf(condition.factor)];
+  }
   for (size_t variable = 0; variable < columns.size(); ++variable)
     if (const auto &value = values[variable]; value && columns[variable].name != constantName)
       model.substituted.push_back(
           {std::string(columns[variable].name), substitute(*value, rename)});
+}
+
+void MixedModel::stateIndicators() {
+  std::vector<Interval> bounds;
+  for (const Variable &variable : model.variables)
+    bounds.push_back(rangeOf(variable));
+  if (!indicators.empty() && !model.isDiscrete())
+    presolve(model.constraints, bounds);
+  for (const Indicator &indicator : indicators) {
+    Polling::poll();
+    const Constraint &row = indicator.constraint;
+    for (const Term &term : row.difference.terms())
+      for (const int sign : sidesOf(row))
+        if (const Interval range = rangeOf(term, bounds);
+            std::isinf(sign > 0 ? range.upper : range.lower))
+          in.failAt(row.origin,
+                    "this needs a big-M constraint, but nothing bounds " +
+                        quote(model.variables[widestOf(term, bounds)].name),
+                    "give it finite bounds, or for an integer give --integer-bound N");
+    indicator.addBigM(bounds, model.constraints);
+  }
 }
 
 Model MixedModel::finish() {
@@ -312,19 +363,26 @@ Model MixedModel::finish() {
   const Values values = removeContinuous(bounds);
   std::erase_if(model.constraints,
                 [](const Constraint &constraint) { return constraint.difference.terms().empty(); });
+  const auto isContinuous = [&](size_t variable) {
+    return !columns[variable].isInteger && !values[variable];
+  };
   for (Indicator &indicator : indicators) {
     Polling::poll();
+    if (indicator.isStrict &&
+        std::ranges::any_of(supportOf(indicator.constraint.difference), isContinuous, variableOf))
+      in.failAt(indicator.constraint.origin,
+                "this constraint cannot be negated, since it holds a continuous variable",
+                "state each direction with '->', and leave a gap between their limits");
     if (!indicator.removeStrictness())
       in.failAt(indicator.constraint.origin,
                 "this constraint cannot be negated: its coefficients have no common unit",
                 "round them to a few decimals");
   }
-  closeBounds(bounds, values);
-  for (const Indicator &indicator : indicators) {
-    Polling::poll();
-    indicator.addBigM(bounds, model.constraints);
-  }
+  closeBounds(bounds,
+              std::ranges::any_of(std::views::iota(size_t{0}, columns.size()), isContinuous));
+  warnOfMisspelling(bounds, values);
   declareVariables(bounds, values);
+  stateIndicators();
   model.sense = ownSense;
   return std::move(model);
 }

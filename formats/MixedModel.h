@@ -63,8 +63,8 @@ public:
   void warnOfScenarios(size_t offset) const;
   void warnOfCuts(const Occurrences &cuts) const;
 
-  /// Substitutes the continuous variables, bounds the integers, and states indicators and sets as
-  /// plain constraints. Throws where it cannot.
+  /// Makes the model discrete where substitution and derived bounds can, and states indicators and
+  /// sets as plain constraints.
   Model finish();
 
   Model model; ///< Without variables.
@@ -76,13 +76,15 @@ private:
   uint32_t append(Column column);
   bool setLimit(Constraint &row, Relation relation, double limit) const;
   [[noreturn]] void fail(const Column &column, const std::string &message, std::string help) const;
+  void warnOfMisspelling(std::span<const Interval> bounds, const Values &values) const;
   Interval rangeOfColumn(const Column &column) const;
   bool isZeroOrOne(uint32_t factor) const;
   void stateSets();
   std::vector<Interval> declaredBounds();
   Values removeContinuous(std::vector<Interval> &bounds);
-  void closeBounds(std::vector<Interval> &bounds, const Values &values) const;
+  void closeBounds(std::vector<Interval> &bounds, bool hasContinuous) const;
   void declareVariables(std::span<const Interval> bounds, const Values &values);
+  void stateIndicators();
 
   const Reading &in;
   const ReadOptions &options;

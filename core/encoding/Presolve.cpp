@@ -16,7 +16,8 @@ struct LowerBound {
   long double doubt = 0;
 
   static LowerBound of(double coefficient, double least) {
-    const bool isExact = coefficient == std::round(coefficient) && std::abs(least) < 0x1p53;
+    const bool isExact = coefficient == std::round(coefficient) && least == std::round(least) &&
+                         std::abs(least) < 0x1p53;
     return {least, isExact || std::isinf(least) ? 0 : 2 * Constraint::tolerance * std::abs(least)};
   }
   LowerBound operator+(const LowerBound &other) const {
@@ -24,6 +25,17 @@ struct LowerBound {
   }
   bool isPositive() const { return value > doubt; }
 };
+
+/// Limits `direction` times the variable to `reach`. Small steps are refused, as they never end.
+bool narrowContinuous(Interval &range, int direction, long double reach) {
+  const auto bound = static_cast<double>(direction * reach);
+  double &end = direction > 0 ? range.upper : range.lower;
+  if (std::abs(bound) > Variable::largestBound || bound < range.lower || bound > range.upper ||
+      std::abs(end - bound) <= 1e-3 * std::max(1.0, std::abs(bound)))
+    return false;
+  end = bound;
+  return true;
+}
 
 /// Works on `sign * difference <= 0`.
 class Side {
@@ -85,6 +97,9 @@ private:
     };
     // The furthest that the variable may go in the direction that raises the term.
     const auto room = static_cast<double>(-others.value / std::abs(coefficient));
+    if (kindOf(term.factors[0]) == VariableKind::Continuous)
+      return power == 1 && narrowContinuous(bounds[variableOf(term.factors[0])], direction,
+                                            room + others.doubt / std::abs(coefficient));
     double reach = std::floor(std::copysign(std::pow(std::abs(room), 1 / power), room)) + 1;
     if (std::abs(reach) > Variable::largestBound || !isRuledOut(reach + 1))
       return false;
