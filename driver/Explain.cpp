@@ -72,6 +72,20 @@ std::string weightsOf(const Encoding::Code &code) {
   return text;
 }
 
+void addSubstituted(std::vector<std::vector<std::string>> &rows, const Model &model,
+                    const std::vector<std::string> &rest) {
+  for (const auto &[name, value] : model.substituted) {
+    rows.push_back({name, value.degree() == 0 ? formatReal(value.constant()) : "real"});
+    rows.back().insert(rows.back().end(), rest.begin(), rest.end());
+  }
+}
+
+std::string summaryOf(const Model &model) {
+  return model.name + ": " + std::string(senseNames[static_cast<size_t>(model.sense)]) + ", " +
+         countOf(model.variables.size(), "variable") + ", " +
+         countOf(model.constraints.size(), "constraint");
+}
+
 std::string variablesOf(const EncodedModel &encoded) {
   const auto &[model, encoding] = encoded;
   std::vector<std::vector<std::string>> rows{{"variable", "values", "qubits", "encoding"}};
@@ -91,9 +105,7 @@ std::string variablesOf(const EncodedModel &encoded) {
          variable.kind == VariableKind::Spin && lower < upper ? "1, -1" : spanOf(lower, upper),
          qubitsOf(code), how});
   }
-  for (const auto &[name, value] : model.substituted)
-    rows.push_back(
-        {name, value.degree() == 0 ? formatReal(value.constant()) : "real", "none", "substituted"});
+  addSubstituted(rows, model, {"none", "substituted"});
   return rows.size() > 1 ? "\n" + tableOf(rows) : "";
 }
 
@@ -153,9 +165,7 @@ std::string textOf(const EncodedModel &encoded) {
   const Hamiltonian &hamiltonian = *encoding.hamiltonian;
   const QubitCounts counts(encoding);
   std::string text = tableOf(
-      {{"model", model.name + ": " + std::string(senseNames[static_cast<size_t>(model.sense)]) +
-                     ", " + countOf(model.variables.size(), "variable") + ", " +
-                     countOf(model.constraints.size(), "constraint")},
+      {{"model", summaryOf(model)},
        {"size", countOf(hamiltonian.size, "qubit") + ": " + std::to_string(counts.variables) +
                     " for variables, " + std::to_string(counts.slack) + " for slack, " +
                     countOf(counts.helpers, "helper")},
@@ -171,6 +181,52 @@ std::string textOf(const EncodedModel &encoded) {
                     std::to_string(helper.first) + " and " + std::to_string(helper.second),
                     formatReal(helper.weight, 6)});
   return text + (rows.size() > 1 ? "\n" + tableOf(rows) : "") + keepingOf(planConstraints(encoded));
+}
+
+std::string textOf(const Model &model) {
+  std::vector<std::vector<std::string>> variables{{"variable", "values", "kind"}};
+  for (const Variable &variable : model.variables) {
+    const auto [lower, upper] = rangeOf(variable);
+    variables.push_back({variable.name,
+                         variable.kind == VariableKind::Spin ? "1, -1"
+                         : lower == upper                    ? formatReal(lower)
+                                          : formatReal(lower) + ".." + formatReal(upper),
+                         std::string(variableKindNames[static_cast<size_t>(variable.kind)])});
+  }
+  addSubstituted(variables, model, {"substituted"});
+  std::vector<std::vector<std::string>> constraints{{"constraint", "degree", "limit"}};
+  for (const Constraint &constraint : model.constraints)
+    constraints.push_back({constraint.name, std::to_string(constraint.difference.degree()),
+                           std::string(relationNames[static_cast<size_t>(constraint.relation)]) +
+                               " " + formatReal(0 - constraint.difference.constant())});
+  return tableOf({{"model", summaryOf(model)}}) +
+         (variables.size() > 1 ? "\n" + tableOf(variables) : "") +
+         (constraints.size() > 1 ? "\n" + tableOf(constraints) : "");
+}
+
+/// An infinite bound is null.
+Json jsonOf(const Model &model) {
+  const auto boundOf = [](double bound) {
+    return std::isinf(bound) ? Json() : wholeIfExact(bound);
+  };
+  Json document{{"name", model.name}, {"sense", senseNames[static_cast<size_t>(model.sense)]}};
+  for (const char *key : {"variables", "substituted", "constraints"})
+    document[key] = Json::array();
+  for (const Variable &variable : model.variables)
+    document["variables"].push_back(
+        {{"name", variable.name},
+         {"lower", boundOf(rangeOf(variable).lower)},
+         {"upper", boundOf(rangeOf(variable).upper)},
+         {"kind", variableKindNames[static_cast<size_t>(variable.kind)]}});
+  for (const Substitution &substitution : model.substituted)
+    document["substituted"].push_back(substitution.name);
+  for (const Constraint &constraint : model.constraints)
+    document["constraints"].push_back(
+        {{"name", constraint.name},
+         {"degree", constraint.difference.degree()},
+         {"relation", relationNames[static_cast<size_t>(constraint.relation)]},
+         {"limit", wholeIfExact(0 - constraint.difference.constant())}});
+  return document;
 }
 
 Json jsonOf(const Encoding::Code &code) {
@@ -227,6 +283,8 @@ std::string toText(const Explanation &explanation) {
     parts.push_back(tableOf({{"read", toText(reading)}}));
   for (const EncodedModel &encoded : explanation.models)
     parts.push_back(textOf(encoded));
+  for (const Model &model : explanation.unencodedModels)
+    parts.push_back(textOf(model));
   parts.push_back("plan  " +
                   (explanation.plan.empty() ? "nothing is simulated" : explanation.plan) + "\n");
   return join(parts, "\n");
@@ -236,6 +294,8 @@ std::string toJson(const Explanation &explanation) {
   Json models = Json::array();
   for (const EncodedModel &encoded : explanation.models)
     models.push_back(jsonOf(encoded));
+  for (const Model &model : explanation.unencodedModels)
+    models.push_back(jsonOf(model));
   Json document{
       {"format", explanationFormat}, {"models", std::move(models)}, {"plan", explanation.plan}};
   addReadings(document, explanation.readings);

@@ -9,7 +9,8 @@ namespace qopt {
 struct Explanation {
   std::vector<FileReading> readings;
   std::vector<EncodedModel> models;
-  std::string plan; ///< Of the first simulation or search, if there is one.
+  std::vector<Model> unencodedModels; ///< Those that only a classical method will see.
+  std::string plan;                   ///< Of the first simulation or search, if there is one.
 };
 
 std::string toText(const Explanation &explanation);

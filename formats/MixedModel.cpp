@@ -162,6 +162,12 @@ void MixedModel::warnOfMisspelling(std::span<const Interval> bounds, const Value
                                        : "is one of the two misspelt?");
     }
   }
+  for (size_t variable = 0; variable < columns.size(); ++variable)
+    if (const Column &column = columns[variable];
+        !column.isInTerm && !column.isInteger && !values[variable])
+      return in.warnAt(column.origin,
+                       "the variable " + quote(column.name) + " has bounds, but is not used",
+                       "is its name misspelt?");
 }
 
 Interval MixedModel::rangeOfColumn(const Column &column) const {
@@ -237,7 +243,7 @@ MixedModel::Values MixedModel::removeContinuous(std::vector<Interval> &bounds) {
     isContinuous.push_back(!column.isInteger);
     if (column.isInteger || range.isPoint())
       continue;
-    if (uses[variable] == 0)
+    if (uses[variable] == 0 && column.isInTerm)
       range.lower = range.upper = std::clamp(0.0, range.lower, range.upper);
     else if (uses[variable] == 1 && (std::isfinite(range.lower) || std::isfinite(range.upper)))
       ranges.note(column.origin);
