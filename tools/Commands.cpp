@@ -257,10 +257,15 @@ ExitStatus explain(const Program &program, CommandLine &line) {
         if (given.insert(warning.render()).second)
           show(warning);
       };
+  const std::string method = line.data ? line.data->method : "";
   line.run.onModel = [&](const Model &model, EncodingOptions options, bool isSolved) {
-    if (!isSolved)
+    if (!isSolved && model.isDiscrete() && method != "best" && method != "mip")
       explanation.models.emplace_back(model, options, warn);
-    if (explanation.models.size() == mostModels)
+    else if (!isSolved)
+      explanation.unencodedModels.push_back(model);
+    if (line.data && method.empty() && !model.isDiscrete())
+      explanation.plan = "qubits cannot hold this model, so solve it with --method best";
+    if (explanation.models.size() + explanation.unencodedModels.size() == mostModels)
       explanation.plan = "not reached within the first " + countOf(mostModels, "model");
     return explanation.plan.empty();
   };
@@ -269,7 +274,7 @@ ExitStatus explain(const Program &program, CommandLine &line) {
   explanation.readings = result.readings;
   if (!result.method.empty() && !explanation.plan.empty())
     explanation.plan = "with " + result.method + ", " + explanation.plan;
-  if (!result.error || !explanation.models.empty())
+  if (!result.error || !explanation.models.empty() || !explanation.unencodedModels.empty())
     std::cout << (line.wantsJson ? toJson(explanation) : toText(explanation)) << std::flush;
   return statusOf(result, line);
 }
