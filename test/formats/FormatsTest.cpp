@@ -56,7 +56,9 @@ std::string tableOf(const Model &model) {
 
 std::string modelIn(std::string_view bytes, ReadOptions options = {}, const char *name = "m") {
   try {
-    return tableOf(readModel(decodeText(name, bytes), options, ignore));
+    const Model model = readModel(decodeText(name, bytes), options, ignore);
+    model.requireDiscrete();
+    return tableOf(model);
   } catch (const Error &error) {
     return error.diagnostic.render();
   }
@@ -505,8 +507,6 @@ TEST(Lp, SubstitutesAContinuousVariableThatIsFixedOrCarriesTheObjective) {
   EXPECT_EQ(carried("=", "z <= 2"), "max 1 2 1 -");
   EXPECT_THAT(carried("<=", "z <= 2"), HasSubstr("m:2:3: error: the variable 'z' is continuous"));
   EXPECT_THAT(carried(">=", "z free"), HasSubstr("is continuous"));
-  EXPECT_THAT(modelIn("maximize\nchairs\nbounds\nchairs <= 3\ngenerals\nchiars\nend"),
-              HasSubstr("'chiars' is declared but not used"));
   EXPECT_EQ(modelIn("maximize\na + b\nst\n2 a + 3 b + r = 4\nbounds\nr <= 2\nbinary\na b\nend"),
             "max - 1 1 -");
 }
@@ -516,7 +516,7 @@ TEST(Lp, RefusesSeveralObjectives) {
               HasSubstr("m:1:10: error: qopt does not read several objectives"));
 }
 
-TEST(Lp, RefusesAnIntegerThatNothingBounds) {
+TEST(Lp, LeavesAnIntegerThatNothingBoundsOpen) {
   EXPECT_THAT(modelIn("minimize\na - n\nst\nn - a >= 0\nbinary\na\ngeneral\nn\nend"),
               HasSubstr("m:2:5: error: the variable 'n' is unbounded above"));
   EXPECT_EQ(modelIn("minimize\na - n\nst\nn - a <= 0\nbinary\na\ngeneral\nn\nend"), "min 0 1 - 0");

@@ -242,12 +242,13 @@ class AgainstScip(Case):
         for seed in SEEDS:
             with self.subTest(seed=seed):
                 path, optimum = self.solved(open_model, "lp", seed)
-                ended = run("export", path, "-o", self.folder / "bounded.lp")
-                if ended.returncode != 0:
-                    self.assertIn("--integer-bound", ended.stderr)
+                exported = self.export(path)
+                is_bounded = "inf " not in exported.read_text().replace("\n", " ")
+                if optimum == "unbounded":
+                    self.assertFalse(is_bounded)
                 elif optimum not in ("infeasible", "inforunbd", "nodelimit"):
-                    self.assertAlmostEqual(optimum_in_highs(self.folder / "bounded.lp"), optimum)
-                    compared += 1
+                    self.assertAlmostEqual(optimum_in_highs(exported), optimum)
+                    compared += is_bounded
         self.assertGreaterEqual(compared, len(SEEDS) / 2)
 
     def test_bounds_from_the_objective(self):
