@@ -119,6 +119,13 @@ SourceFile programFor(const DataRequest &request) {
               solveWith(methods[1], request.arguments) + " }"};
 }
 
+std::vector<std::string> argumentsOf(const std::string &method) {
+  std::vector<std::string> names;
+  for (const auto &[name, type] : findMethod(method).parameters)
+    names.push_back(name);
+  return names;
+}
+
 void blameDataFile(Diagnostic &diagnostic, const std::string &path) {
   if (diagnostic.place.file != generatedProgramName)
     return;

@@ -27,6 +27,9 @@ inline constexpr const char *generatedProgramName = "<solve>";
 /// standard library enter its text.
 SourceFile programFor(const DataRequest &request);
 
+/// The names of a standard method's arguments that --set can reach. Throws for an unknown method.
+std::vector<std::string> argumentsOf(const std::string &method);
+
 /// Points what would point into that program at the data file.
 void blameDataFile(Diagnostic &diagnostic, const std::string &path);
 

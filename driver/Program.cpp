@@ -131,6 +131,8 @@ Result Program::run(RunSettings settings, CompilerSettings compilerSettings) con
   return result;
 }
 
+void Program::prepare() const { compilation().wait(); }
+
 void Program::compile(CompilerSettings compilerSettings) const {
   onLargeStack(
       [&] { JitCompiler(std::move(compilerSettings)).compileProgram(code->checked, files()); });

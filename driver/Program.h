@@ -44,6 +44,8 @@ public:
   /// Compiles and runs it. A fault of the program or its data is part of the result, beside
   /// whatever was computed before it.
   Result run(RunSettings settings, CompilerSettings compilerSettings = {}) const;
+  /// Compiles it now, so that the first run spends none of its time on that. It polls.
+  void prepare() const;
   /// Compiles it without running, for the sake of the dumps.
   void compile(CompilerSettings compilerSettings) const;
 
