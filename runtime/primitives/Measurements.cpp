@@ -1,4 +1,5 @@
 #include "core/Numbers.h"
+#include "runtime/SampleWatcher.h"
 #include "runtime/VariableBits.h"
 #include "runtime/circuits/Expansion.h"
 #include "runtime/circuits/ImplicitOperator.h"
@@ -412,6 +413,8 @@ Ref<SamplesValue> sampleWithin(const StateValue &state, int64_t shots,
       make<SamplesValue>(within(groups, simulatedShots(state, shots, random)));
   statistics.shots += shots;
   statistics.discardedShots += shots - samples->value.size();
+  if (const auto watcher = SampleWatcher::current().lock(); watcher && run.openSearches == 0)
+    watcher->onSample(state, samples->value, !groups.empty());
   return samples;
 }
 
