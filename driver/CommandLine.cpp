@@ -146,9 +146,10 @@ void addDataOptions(CLI::App &command, DataRequest &request, bool takesMethod = 
         ->type_name("NAME");
 }
 
-void addComparisonOptions(CLI::App &command, RunSettings &run) {
-  command.add_flag("--baselines", run.wantsBaselines,
-                   "Compare with annealing, and with guesses in and out of the mixers' subspace");
+void addComparisonOptions(CLI::App &command, RunSettings &run, bool hasBaselines = true) {
+  if (hasBaselines)
+    command.add_flag("--baselines", run.wantsBaselines,
+                     "Compare with annealing, and with guesses in and out of the mixers' subspace");
   command.add_flag("--polish", run.wantsPolish,
                    "Follow each sample with greedy descent, for the baselines too");
 }
@@ -306,6 +307,11 @@ struct Parser {
     CLI::App &forecast =
         addCommand(app, "forecast", "Predict what a device will give for a circuit",
                    "A .qopt program, a data file or a circuit", Forecast, line);
+    CLI::App &study = addStudyCommand(app, line);
+    addModelOptions(study, line);
+    addSetOption(study, line);
+    addImportOption(study, line);
+    addComparisonOptions(study, line.run, false);
     addTestCommand(app, line);
     addDecodeCommand(app, line);
     addCancelCommand(app, line);
@@ -315,9 +321,9 @@ struct Parser {
     for (CLI::App *command : {&run, &explain, &compile, &forecast})
       addCircuitOptions(*command, line);
     addExportOptions(exporting, line, exportFormat);
-    for (CLI::App *command : {&solve, &explain, &exporting, &compile, &forecast})
+    for (CLI::App *command : {&solve, &explain, &exporting, &compile, &forecast, &study})
       addDataOptions(*command, request, command != &exporting);
-    for (CLI::App *command : {&run, &solve, &explain, &compile, &forecast}) {
+    for (CLI::App *command : {&run, &solve, &explain, &compile, &forecast, &study}) {
       command->add_flag("--reduce", line.run.wantsReduction,
                         "Shrink the model classically before the method gets it");
       addSynthesisOptions(*command, line);
@@ -334,7 +340,7 @@ struct Parser {
       addComparisonOptions(*command, line.run);
       addExecutorOptions(*command, line);
     }
-    for (CLI::App *command : {&run, &solve, &explain, &exporting, &compile, &forecast})
+    for (CLI::App *command : {&run, &solve, &explain, &exporting, &compile, &forecast, &study})
       addRunOptions(*command, line);
   }
 
@@ -342,6 +348,8 @@ struct Parser {
   void finish() {
     using enum CommandLine::Command;
     checkStrategy(line);
+    if (line.command == Study)
+      return finishStudy(*app.get_subcommand("study"), line, request.method);
     if (line.resumes && line.journal.empty())
       throw CLI::RequiredError("a journal after --resume");
     if (line.furtherCounts.size() % 2 != 0)
@@ -428,6 +436,7 @@ CommandLine commandLineFor(CommandLine::Command command, const OptionValues &opt
                            : command == Solve    ? "solve"
                            : command == Compile  ? "compile"
                            : command == Forecast ? "forecast"
+                           : command == Study    ? "study"
                                                  : "decode";
   try {
     fill(*parser.app.get_subcommand(name), options);

@@ -7,6 +7,10 @@
 
 namespace qopt {
 
+namespace studies {
+struct Request;
+}
+
 enum ExitStatus : uint8_t { Done = 0, Fault = 1, WrongUsage = 2, Interrupted = 130 };
 
 struct CommandLine {
@@ -23,7 +27,8 @@ struct CommandLine {
     Lsp,
     Report,
     Cancel,
-    Test
+    Test,
+    Study
   };
 
   /// The values of one input, among which `forecast` finds the best.
@@ -80,6 +85,8 @@ struct CommandLine {
   std::vector<std::string> importPath;
   std::vector<std::string> testedPaths;
   std::string testFilter;
+
+  std::shared_ptr<studies::Request> study;
 };
 
 /// Help, the version or a usage error, instead of a command.

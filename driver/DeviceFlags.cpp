@@ -52,14 +52,37 @@ std::optional<std::array<double, 3>> tripleIn(const std::string &text, double mo
   return {{numbers[0], numbers[1], numbers[2]}};
 }
 
-/// NAME=VALUES, where the values have commas between them, and each may be a range of the language.
+/// A comma inside brackets belongs to a list, which is one value.
+std::vector<std::string> valuesIn(const std::string &text) {
+  std::vector<std::string> values;
+  for (const std::string &part : CLI::detail::split(text, ','))
+    if (!values.empty() &&
+        std::ranges::count(values.back(), '[') > std::ranges::count(values.back(), ']'))
+      values.back() += "," + part;
+    else
+      values.push_back(part);
+  return values;
+}
+
+void addTargetOptions(CLI::App &command, CommandLine &line) {
+  command
+      .add_option("--device", line.device,
+                  "all:N, ions:N, line:N, grid:RxC, heavy-hex:N, or a vendor's file")
+      ->required()
+      ->type_name("DEVICE");
+  command.add_flag("--symbolic", line.run.isSymbolic,
+                   "Keep the circuit's real arguments as parameters");
+}
+
+} // namespace
+
 std::optional<CommandLine::Sweep> sweepIn(const std::string &text) {
   constexpr int64_t mostValues = 1000;
   const size_t sign = text.find('=');
   if (sign == std::string::npos || sign == 0)
     return std::nullopt;
   CommandLine::Sweep sweep{text.substr(0, sign)};
-  for (std::string part : CLI::detail::split(text.substr(sign + 1), ',')) {
+  for (std::string part : valuesIn(text.substr(sign + 1))) {
     const size_t dots = CLI::detail::trim(part).find("..");
     const auto first = parseInt(part.substr(0, dots));
     if (part.empty())
@@ -79,18 +102,6 @@ std::optional<CommandLine::Sweep> sweepIn(const std::string &text) {
   return sweep.values.empty() || sweep.values.size() > mostValues ? std::nullopt
                                                                   : std::optional(sweep);
 }
-
-void addTargetOptions(CLI::App &command, CommandLine &line) {
-  command
-      .add_option("--device", line.device,
-                  "all:N, ions:N, line:N, grid:RxC, heavy-hex:N, or a vendor's file")
-      ->required()
-      ->type_name("DEVICE");
-  command.add_flag("--symbolic", line.run.isSymbolic,
-                   "Keep the circuit's real arguments as parameters");
-}
-
-} // namespace
 
 /// A plugin's strategy is known only once it is loaded.
 void checkStrategy(const CommandLine &line) {

@@ -4,7 +4,7 @@
 
 #include <CLI/CLI.hpp>
 
-// The ways to declare a flag, and the groups of flags that DeviceFlags.cpp declares.
+// The ways to declare a flag, and the groups of flags that other files declare.
 
 namespace qopt::flags {
 
@@ -58,6 +58,9 @@ std::vector<std::string_view> namesOf(const Rows &rows) {
   return names;
 }
 
+/// NAME=VALUES, where the values have commas between them, and each may be a range of the language.
+std::optional<CommandLine::Sweep> sweepIn(const std::string &text);
+
 void checkStrategy(const CommandLine &line);
 void addSynthesisOptions(CLI::App &command, CommandLine &line);
 /// With `isForecast`, the noise flags need no `--noise`.
@@ -70,5 +73,10 @@ void addExecutorOptions(CLI::App &command, CommandLine &line);
 void addCompileOptions(CLI::App &command, CommandLine &line);
 void addForecastOptions(CLI::App &command, CommandLine &line);
 void addCancelCommand(CLI::App &app, CommandLine &line);
+
+/// With the study's own flags. Those that its rows take are added to it afterwards.
+CLI::App &addStudyCommand(CLI::App &app, CommandLine &line);
+/// Enters the parsed flags of the rows in the line's study.
+void finishStudy(const CLI::App &command, CommandLine &line, const std::string &method);
 
 } // namespace qopt::flags

@@ -4,6 +4,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <deque>
 #include <filesystem>
@@ -17,6 +18,18 @@ namespace fs = std::filesystem;
 
 [[noreturn]] void failWriting(const std::string &path, const std::string &reason) {
   throw Error("cannot write " + quote(path) + ": " + reason);
+}
+
+/// Neither need exist yet.
+bool isSameFile(const std::string &first, const std::string &second) {
+  std::error_code failed;
+  if (fs::equivalent(first, second, failed))
+    return true;
+  const auto resolved = [&](const std::string &path) {
+    return fs::weakly_canonical(fs::absolute(path, failed), failed);
+  };
+  const fs::path place = resolved(first);
+  return !place.empty() && place == resolved(second);
 }
 
 /// A file under a temporary name, which is removed unless it is moved into place.
@@ -57,12 +70,17 @@ private:
 
 } // namespace
 
+bool isAmong(const std::string &path, const std::vector<std::string> &paths) {
+  return std::ranges::any_of(paths, [&](const auto &other) { return isSameFile(path, other); });
+}
+
 void requireWritable(const std::string &path) {
   const Draft trial({path, "\n"});
-  // A journal holds shots that were paid for, and no command has a reason to replace one.
+  // A journal holds shots or hours that were paid for, and no command has a reason to replace one.
   std::string start(100, ' ');
   std::ifstream(path).read(start.data(), std::ssize(start));
-  if (start.find("\"journal_of_seed\"") != std::string::npos)
+  if (start.find("\"journal_of_seed\"") != std::string::npos ||
+      start.find("\"journal_of_study\"") != std::string::npos)
     throw Error("writing " + quote(path) + " would destroy a journal",
                 "choose another name for the output");
 }

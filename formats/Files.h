@@ -10,6 +10,9 @@ struct OutputFile {
   std::string text;
 };
 
+/// Whether one of the paths leads to the same file. None need exist yet.
+bool isAmong(const std::string &path, const std::vector<std::string> &paths);
+
 /// Throws unless `writeFiles` could write it now, or if that would replace a journal. It changes
 /// nothing.
 void requireWritable(const std::string &path);

@@ -16,6 +16,7 @@ ExitStatus exportModel(const Program &program, CommandLine &line);
 
 ExitStatus run(const Program &program, CommandLine &line);
 
+ExitStatus runStudy(const CommandLine &line, const std::atomic<bool> &interrupt, Cluster *cluster);
 ExitStatus runTests(const CommandLine &line);
 ExitStatus decodeCounts(const CommandLine &line);
 ExitStatus cancelJobs(const CommandLine &line);

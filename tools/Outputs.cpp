@@ -10,22 +10,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Neither need exist yet.
-bool isSameFile(const std::string &first, const std::string &second) {
-  std::error_code failed;
-  if (fs::equivalent(first, second, failed))
-    return true;
-  const auto resolved = [&](const std::string &path) {
-    return fs::weakly_canonical(fs::absolute(path, failed), failed);
-  };
-  const fs::path place = resolved(first);
-  return !place.empty() && place == resolved(second);
-}
-
-bool isAmong(const std::string &path, const std::vector<std::string> &paths) {
-  return std::ranges::any_of(paths, [&](const auto &other) { return isSameFile(path, other); });
-}
-
 [[noreturn]] void failOnInput(const std::string &path) {
   throw Error("writing " + quote(path) + " would destroy an input",
               "choose another name for the output");

@@ -113,6 +113,10 @@ ExitStatus execute(std::vector<std::string> arguments, Cluster *cluster) {
       return reply->error ? complain(line, *reply->error, WrongUsage) : Done;
     }
     line = std::get<CommandLine>(std::move(parsed));
+    if (line.command == CommandLine::Command::Study) {
+      catchInterrupt();
+      return runStudy(line, wasInterrupted, cluster);
+    }
     if (const std::optional<Diagnostic> idle = findIdleFlag(line))
       return complain(line, *idle, WrongUsage);
     if (cluster && line.data)

@@ -1,6 +1,6 @@
 #include "formats/Files.h"
-#include "formats/Csv.h"
 #include "formats/Sheet.h"
+#include "runtime/CsvCell.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Conversion.h"
 #include "runtime/values/State.h"
@@ -33,12 +33,6 @@ Ref<Sequence> readColumn(const Text &path, const Text &name) {
   return items;
 }
 
-std::string cellOf(const Datum &value) {
-  const bool isText = std::holds_alternative<std::string>(value.value) ||
-                      std::holds_alternative<Datum::List>(value.value);
-  return isText ? csvTextCell(toString(value)) : toString(value);
-}
-
 void writeTable(const Text &path, const Sequence &rows, const Sequence &header) {
   std::vector<std::string> names;
   for (size_t column = 0; column < header.size(); ++column)
@@ -54,7 +48,7 @@ void writeTable(const Text &path, const Sequence &rows, const Sequence &header) 
       throw Error("row " + std::to_string(index) + " has other keys than row 0");
     const auto *cells = std::get_if<Datum::List>(&row.value);
     std::ranges::transform(cells ? std::span(*cells) : std::span(&row, 1),
-                           std::back_inserter(lines.emplace_back()), cellOf);
+                           std::back_inserter(lines.emplace_back()), csvCellOf);
     if (const size_t width = names.empty() ? lines[0].size() : names.size();
         lines.back().size() != width)
       throw Error("row " + std::to_string(index) + " has " + countOf(lines.back().size(), "cell") +
