@@ -76,7 +76,7 @@ void addCancelCommand(CLI::App &app, CommandLine &line);
 
 /// With the study's own flags. Those that its rows take are added to it afterwards.
 CLI::App &addStudyCommand(CLI::App &app, CommandLine &line);
-/// Enters the parsed flags of the rows in the line's study.
+/// Moves the parsed flags of the rows into the line's study.
 void finishStudy(const CLI::App &command, CommandLine &line, const std::string &method);
 
 } // namespace qopt::flags

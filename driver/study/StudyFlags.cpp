@@ -135,6 +135,10 @@ void finishStudy(const CLI::App &command, CommandLine &line, const std::string &
     if (option->count() > 0 && option->get_group() != ownGroup &&
         !taken.contains(option->get_single_name()))
       request.flags.emplace_back(option->get_single_name(), option->results());
+  line = {.command = line.command,
+          .wantsJson = line.wantsJson,
+          .output = line.output,
+          .study = line.study};
 }
 
 } // namespace qopt::flags
