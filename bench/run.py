@@ -32,6 +32,7 @@ SUITES = [
     "circuits",
     "forecast",
     "embedding",
+    "study",
     "programs",
 ]
 
@@ -44,6 +45,9 @@ def main() -> int:
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--no-peers", action="store_true", help="leave out other simulators")
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
+    parser.add_argument(
+        "--release", type=Path, help="for study: where b46725c is built, or is to be built"
+    )
     options = parser.parse_args()
 
     if not options.only:
@@ -89,6 +93,10 @@ def main() -> int:
             default_method.measure(harness, options.data)
         elif options.only == "forecast":
             forecast.measure(harness, options.data)
+        elif options.only == "study":
+            import study
+
+            study.measure(harness, options.release)
         elif options.only == "programs":
             programs.measure(harness)
         elif options.only == "embedding":
