@@ -96,9 +96,8 @@ class Measures(Studies):
         }
         for name, (sense, sign, constant, _) in cases.items():
             terms = " ".join(f"{sign * c:+} {x}" for c, x in zip((3, 7, 2, 4), "abcd", strict=True))
-            constraint = "2 a + 3 b + c + 2 d <= 5"
-            text = f"{sense}\n {terms} {constant:+}\nSubject To\n {constraint}\nBinary\n a b c d\nEnd\n"
-            self.write(name, text)
+            rest = "Subject To\n 2 a + 3 b + c + 2 d <= 5\nBinary\n a b c d\nEnd\n"
+            self.write(name, f"{sense}\n {terms} {constant:+}\n{rest}")
         self.study("tilted.qopt", *cases, "--over", "polishes=false,true")
         rows = self.table()
         for exact, polished in zip(rows[::2], rows[1::2], strict=True):
@@ -165,7 +164,7 @@ class Statistics(Studies):
         self.write(
             "p.qopt",
             "input n: int\ninput k: int\nreport level = cos(k * k) + 0.1 * uniform()\n"
-            "report tts = if n == 9 and k == 1 { inf } else { 1.4^n * exp(cos(n * k) + uniform()) }",
+            "report tts = if n - k == 8 { inf } else { 1.4^n * exp(cos(n * k) + uniform()) }",
         )
         sweeps = "--over", "n=5..=9", "--over", "k=1..=12", "--average-over", "k", "--seeds", 3
         self.study("p.qopt", *sweeps)
