@@ -35,6 +35,9 @@ struct Axis {
   bool isLog = false;
   /// If there are any, they name the positions 0, 1, 2 and so on.
   std::vector<std::string> categories;
+  bool isAngle = false; ///< Its ticks are at fractions of pi.
+
+  bool operator==(const Axis &) const = default;
 };
 
 /// A labelled line across a panel, such as a known optimum.
@@ -68,7 +71,8 @@ struct Figure {
   size_t columns = 1;   ///< Of panels.
   bool sharesX = false; ///< Whether all panels have the same range.
   bool sharesY = false;
-  std::string note; ///< Drawn under the figure, to say what the error bars mean.
+  std::string note;         ///< Drawn under the figure, to say what the error bars mean.
+  double panelHeight = 230; ///< In pixels, beside a width of 340.
 };
 
 /// An `svg` element that needs no script or style sheet. Its markup is also a whole SVG file.

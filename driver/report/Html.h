@@ -18,29 +18,17 @@ struct Html {
   std::string markup;
 };
 
-inline Html text(std::string_view plain) {
-  Html html;
-  for (const char letter : plain)
-    html.markup += std::string_view("<>&\"'").find(letter) == std::string_view::npos
-                       ? std::string(1, letter)
-                       : "&#" + std::to_string(letter) + ";";
-  return html;
-}
+/// What XML cannot hold, such as a control character, becomes a question mark.
+Html text(std::string_view plain);
 
 struct Attribute {
   Attribute(const char *name, std::string value) : name(name), value(std::move(value)) {}
-  Attribute(const char *name, double number) : name(name), value(formatReal(number, 5)) {}
+  Attribute(const char *name, double number) : name(name), value(formatReal(number, 6)) {}
 
   const char *name;
   std::string value;
 };
 
-inline Html element(const char *tag, const std::vector<Attribute> &attributes,
-                    const Html &content = {}) {
-  std::string markup = std::string("<") + tag;
-  for (const auto &[name, value] : attributes)
-    markup.append(" ").append(name).append("=\"").append(text(value).markup).append("\"");
-  return {markup + ">" + content.markup + "</" + tag + ">"};
-}
+Html element(const char *tag, const std::vector<Attribute> &attributes, const Html &content = {});
 
 } // namespace qopt::report

@@ -1,10 +1,25 @@
 #pragma once
 
 #include "core/Source.h"
+#include "driver/report/Page.h"
+#include "driver/report/circuits/Diagram.h"
 
-namespace qopt {
+namespace qopt::report {
 
-/// A web page that needs no other file, from a JSON result or a manifest. Throws if it is neither.
-std::string reportOn(const SourceFile &document);
+/// All that is drawn of one document.
+struct Report {
+  /// From a JSON result, a manifest, a forecast or a circuit's file. Throws if it is none of them.
+  /// With `drawsAll`, nothing is left out of the circuits that it holds.
+  explicit Report(const SourceFile &document, bool drawsAll = false);
 
-} // namespace qopt
+  std::string html() const { return page.html(title); }
+
+  std::string title;
+  std::vector<Diagram> circuits; ///< The page has their pictures too.
+  Page page;
+};
+
+/// For a terminal of that width, with an empty line before each.
+std::string textOf(std::span<const Diagram> circuits, size_t width);
+
+} // namespace qopt::report

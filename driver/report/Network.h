@@ -4,17 +4,6 @@
 
 namespace qopt::report {
 
-struct Series {
-  std::string name;
-  std::vector<std::pair<double, double>> points;
-};
-
-/// As lines, or as bars that stand on 0. Series with names get a legend.
-Html plot(const std::vector<Series> &series, bool asBars, const std::string &across);
-
-/// The rows must be of one length, and finite.
-Html heatMap(const std::vector<std::vector<double>> &rows);
-
 struct Network {
   struct Node {
     std::string label; ///< Drawn if it is short.
@@ -32,6 +21,6 @@ struct Network {
 };
 
 /// With nodes about as far apart as their shortest paths are long.
-Html drawing(const Network &network, const std::string &description);
+Html svgOf(const Network &network, const std::string &title, const std::string &note);
 
 } // namespace qopt::report
