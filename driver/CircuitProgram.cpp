@@ -62,4 +62,13 @@ void bindCircuit(CommandLine &line) {
   line.run.inputs["_values"] = {std::move(values)};
 }
 
+std::map<std::string, double> boundParameters(const CommandLine &line) {
+  const auto &values = std::get<Datum::List>(line.run.inputs.at("_values").value);
+  std::map<std::string, double> bound;
+  for (size_t index = 0;
+       const Datum &name : std::get<Datum::List>(line.run.inputs.at("_names").value))
+    bound[std::get<std::string>(name.value)] = std::get<double>(values[index++].value);
+  return bound;
+}
+
 } // namespace qopt

@@ -13,5 +13,7 @@ bool hasCircuit(const CommandLine &line);
 SourceFile circuitProgram();
 /// Gives that program the line's file, and the assignments that are for the circuit's parameters.
 void bindCircuit(CommandLine &line);
+/// The values that `bindCircuit` has given to the circuit's parameters.
+std::map<std::string, double> boundParameters(const CommandLine &line);
 
 } // namespace qopt

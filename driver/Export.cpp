@@ -213,6 +213,7 @@ Exported Exporter::compileDynamic(const Recording &recording, size_t shots) cons
                recording, shots)
           .front();
   exported.outcomes = recording.outcomes;
+  exported.dynamic = std::make_shared<synthesis::DynamicCircuit>(circuit);
   exported.text = emitters::dynamicQasm3(circuit, settings.device);
   return exported;
 }

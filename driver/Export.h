@@ -13,6 +13,7 @@
 namespace qopt {
 
 namespace synthesis {
+struct DynamicCircuit;
 struct SearchCache;
 } // namespace synthesis
 
@@ -49,6 +50,8 @@ struct Exported : synthesis::Figures {
   std::shared_ptr<const BitMapping> mapping; ///< From the measured bits to those of the model.
   std::vector<GateCount> counts;             ///< After each pass that changes gates.
   NativeCircuit native;
+  /// With the resets and branches that `native` lacks, if it measures on its way.
+  std::shared_ptr<const synthesis::DynamicCircuit> dynamic;
 
   /// The inverted bits of each instance of its twirl, if it has one, and which of them this is.
   std::vector<std::vector<uint32_t>> twirls;

@@ -72,7 +72,31 @@ void CircuitBuilder::append(std::variant<Rotation, synthesis::Gate> operation) {
   circuit.offsets.push_back(offset);
 }
 
+void CircuitBuilder::note(ParsedCircuit::Statement statement) {
+  constexpr size_t mostStatements = 100'000;
+  if (circuit.statements.size() < mostStatements)
+    circuit.statements.push_back(std::move(statement));
+  else
+    ++circuit.furtherStatements;
+}
+
 void CircuitBuilder::add(const synthesis::Gate &gate) {
+  const Factors qubits = gate.qubits();
+  ParsedCircuit::Statement statement{std::string(gate.name()), {qubits.begin(), qubits.end()}};
+  if (gate.hasAngle())
+    statement.angles.push_back(gate.angle);
+  if (gate.kind == R)
+    statement.angles.emplace_back(gate.axis);
+  note(std::move(statement));
+  addPiece(gate);
+}
+
+void CircuitBuilder::add(Rotation rotation) {
+  note({.angles = {rotation.angle}, .string = rotation.string});
+  addPiece(std::move(rotation));
+}
+
+void CircuitBuilder::addPiece(const synthesis::Gate &gate) {
   if (gate.isPair() && gate.a == gate.b)
     fail("this gate names one qubit twice");
   for (const uint32_t qubit : gate.qubits())
@@ -80,10 +104,10 @@ void CircuitBuilder::add(const synthesis::Gate &gate) {
   if (infoOf(gate.kind).isClifford())
     return append(gate);
   for (Rotation &rotation : gate.pauliForm())
-    add(std::move(rotation));
+    addPiece(std::move(rotation));
 }
 
-void CircuitBuilder::add(Rotation rotation) {
+void CircuitBuilder::addPiece(Rotation rotation) {
   double size = std::abs(rotation.angle.constant);
   for (const auto &[parameter, slope] : rotation.angle.slopes)
     size += std::abs(slope);

@@ -11,12 +11,22 @@ using ParameterValues = std::map<std::string, double>;
 
 /// A circuit as another tool wrote it: Clifford gates and Pauli rotations on |0...0>.
 struct ParsedCircuit {
+  /// A gate as the file has it, for drawing. Its qubits have the file's numbers.
+  struct Statement {
+    std::string name; ///< In OpenQASM. Without one, it is a rotation about `string`.
+    std::vector<uint32_t> qubits;
+    std::vector<Angle> angles;
+    PauliString string;
+  };
+
   synthesis::RotationList operations;
   std::vector<size_t> offsets;         ///< Of each operation's statement in the file.
   std::vector<std::string> parameters; ///< Those that were given no value.
   std::vector<std::string> boundParameters;
   std::vector<uint32_t> measured;     ///< The qubit of each classical bit.
   std::vector<uint32_t> qubitsInFile; ///< Each one's number there, where idle ones count too.
+  std::vector<Statement> statements;  ///< Only the first of a very long file.
+  size_t furtherStatements = 0;
 };
 
 /// What every reader of circuits shares: limits, the rule that measurements come last, and the
@@ -34,6 +44,10 @@ public:
   /// Any gate of the table that is unitary.
   void add(const synthesis::Gate &gate);
   void add(Rotation rotation);
+  /// For a statement that stands for several gates: notes it, and adds them one by one.
+  void note(ParsedCircuit::Statement statement);
+  void addPiece(const synthesis::Gate &gate);
+  void addPiece(Rotation rotation);
   void measure(uint32_t qubit, uint32_t bit);
   void reset(uint32_t qubit) const;
 

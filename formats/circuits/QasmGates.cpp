@@ -291,8 +291,18 @@ void QasmGates::apply(const Call &call, std::span<const uint32_t> qubits) {
   } catch (const Error &error) {
     builder.fail(error.diagnostic.message, error.diagnostic.help);
   }
+  ParsedCircuit::Statement statement{.qubits = {qubits.begin(), qubits.end()}};
+  for (const auto &[name, amount] : call.modifiers)
+    statement.name +=
+        std::string(name) + (amount == 1 ? "" : "(" + std::to_string(amount) + ")") + " @ ";
+  statement.name +=
+      call.gate->kind && call.modifiers.empty() ? infoOf(*call.gate->kind).name : call.name.text;
+  for (const Expression &angle : call.angles)
+    statement.angles.push_back(angle.evaluate({}, globals));
+  if (!qubits.empty())
+    builder.note(std::move(statement));
   for (auto &operation : operations)
-    std::visit([&](auto &known) { builder.add(std::move(known)); }, operation);
+    std::visit([&](auto &known) { builder.addPiece(std::move(known)); }, operation);
 }
 
 } // namespace qopt::circuits

@@ -3,6 +3,7 @@
 #include "runtime/circuits/Expansion.h"
 #include "runtime/circuits/ImplicitOperator.h"
 #include "runtime/circuits/Parts.h"
+#include "runtime/circuits/Watching.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/State.h"
 #include "runtime/values/Values.h"
@@ -375,6 +376,7 @@ Ref<SamplesValue> sampleWithin(const StateValue &state, int64_t shots,
   constexpr double bytesPerShot = 48;
   Run &run = Run::current();
   checkedCount(shots, "the number of shots", 1);
+  showToWatcher(state.written(), true);
   const auto forDevice = [&] {
     Recording recording = state.forDevice();
     recording.groups = groups;

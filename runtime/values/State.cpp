@@ -5,6 +5,7 @@
 #include "runtime/circuits/Expansion.h"
 #include "runtime/circuits/Parts.h"
 #include "runtime/circuits/SubspaceSimulation.h"
+#include "runtime/circuits/Watching.h"
 
 #include <algorithm>
 #include <cmath>
@@ -120,6 +121,7 @@ const Simulation<StepwiseState> &StateValue::stepwise() const {
   if (stepwiseSimulation.state)
     return stepwiseSimulation;
   requireStart();
+  showToWatcher(*own);
   const bool goesOn = baseState != nullptr;
   stepwiseSimulation =
       simulateStepwise(goesOn ? *own : *whole(), std::exchange(baseState, nullptr));
@@ -131,6 +133,7 @@ const Simulation<SubspaceState> &StateValue::inSubspace() const {
   if (subspaceSimulation)
     return *subspaceSimulation;
   requireStart();
+  showToWatcher(*own);
   // A base's amplitudes save its steps only once, and a search repeats all that follows them.
   if (own->base && !isTuned())
     return subspaceSimulation.emplace();
@@ -142,6 +145,7 @@ const Simulation<SubspaceState> &StateValue::inSubspace() const {
 const Simulation<SimulatedState> &StateValue::simulated(const Measurement &first) const {
   if (simulation.state)
     return simulation;
+  showToWatcher(*own);
   const std::optional<std::string> obstacle = obstacleToStepwise(*own);
   if (obstacle && own->isDynamic())
     throw Error("a circuit with a measurement, a reset or a channel cannot be simulated with " +
