@@ -242,6 +242,21 @@ void addTestCommand(CLI::App &app, CommandLine &line) {
   command.callback([&line] { line.command = CommandLine::Command::Test; });
 }
 
+void addSvgOption(CLI::App &command, CommandLine &line) {
+  command
+      .add_option("--svg", line.svgFolder, "Write each figure and circuit there, as an SVG file")
+      ->type_name("FOLDER");
+}
+
+void addDrawOptions(CLI::App &command, CommandLine &line) {
+  command.add_flag_callback(
+      "--draw", [&line] { line.drawing = std::max(line.drawing, Drawing::Limited); },
+      "Draw the circuit in the terminal");
+  command.add_flag_callback(
+      "--draw-all", [&line] { line.drawing = Drawing::All; },
+      "The same, and leave nothing out of a large circuit");
+}
+
 void addFileCommands(CLI::App &app, CommandLine &line) {
   CLI::App &format = *app.add_subcommand("fmt", "Lay programs out uniformly, in place");
   format.add_option("files", line.formattedFiles, ".qopt files")->required()->type_name("FILE");
@@ -252,12 +267,15 @@ void addFileCommands(CLI::App &app, CommandLine &line) {
   server.add_flag("--stdio")->description("What it does anyway; some editors insist on saying so");
   addImportOption(server, line);
   server.callback([&line] { line.command = CommandLine::Command::Lsp; });
-  CLI::App &report = *app.add_subcommand("report", "Draw a result or a manifest as a web page");
-  report.add_option("file", line.file, "What --json has printed, or a circuit's OUT.json")
+  CLI::App &report =
+      *app.add_subcommand("report", "Draw a result, a manifest or a circuit as a web page");
+  report.add_option("file", line.file, "What --json has printed, a circuit, or its OUT.json")
       ->required()
       ->type_name("FILE");
   report.add_option("-o,--output", line.report, "The default is FILE with the extension .html")
       ->type_name("PAGE");
+  addSvgOption(report, line);
+  addDrawOptions(report, line);
   report.callback([&line] { line.command = CommandLine::Command::Report; });
 }
 
@@ -329,7 +347,10 @@ struct Parser {
       addOutputOptions(*command, line);
       command->add_option("--report", line.report, "Also draw it as a web page")
           ->type_name("FILE.html");
+      addSvgOption(*command, line);
     }
+    for (CLI::App *command : {&run, &solve, &explain, &compile})
+      addDrawOptions(*command, line);
     for (CLI::App *command : {&run, &solve}) {
       addComparisonOptions(*command, line.run);
       addExecutorOptions(*command, line);

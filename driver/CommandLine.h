@@ -9,6 +9,9 @@ namespace qopt {
 
 enum ExitStatus : uint8_t { Done = 0, Fault = 1, WrongUsage = 2, Interrupted = 130 };
 
+/// How much of a circuit is drawn in the terminal.
+enum class Drawing : uint8_t { None, Limited, All };
+
 struct CommandLine {
   enum class Command : uint8_t {
     Run,
@@ -57,6 +60,8 @@ struct CommandLine {
   std::optional<Sweep> sweep;
 
   std::string report;
+  std::string svgFolder;
+  Drawing drawing = Drawing::None;
   std::vector<std::string> formattedFiles;
   bool onlyChecksFormat = false;
 

@@ -5,12 +5,14 @@
 #include "driver/editor/Analysis.h"
 #include "driver/executor/JobQueue.h"
 #include "driver/forecast/Forecasts.h"
-#include "driver/report/Report.h"
+#include "driver/report/circuits/CircuitWatcher.h"
+#include "driver/report/circuits/Stored.h"
 #include "formats/Files.h"
 #include "formats/Text.h"
 #include "formats/Writers.h"
 #include "tools/Outputs.h"
 #include "tools/ProgressLine.h"
+#include "tools/Reporting.h"
 
 #include <filesystem>
 #include <iostream>
@@ -32,15 +34,6 @@ Result watched(CommandLine &line, const std::function<Result()> &work) {
     progress.print(warning.render());
   };
   return work();
-}
-
-bool wantsReport(const CommandLine &line) {
-  return !line.report.empty() && !(line.run.cluster && line.run.cluster->rank > 0);
-}
-
-void writeReport(const CommandLine &line, const std::string &document) {
-  if (wantsReport(line))
-    writeFiles({{line.report, reportOn({line.file, document})}});
 }
 
 /// For a run that should have come to its end, or been stopped by the command.
@@ -95,18 +88,21 @@ ExitStatus complain(const CommandLine &line, Diagnostic diagnostic, ExitStatus s
 
 ExitStatus run(const Program &program, CommandLine &line) {
   Outputs outputs(program, line);
-  if (wantsReport(line))
-    outputs.claim(line.report);
+  claimReport(outputs, line);
+  report::CircuitWatcher watcher(program, line);
   const Result result = watched(line, [&] { return launch(program, line); });
+  const std::vector<report::Diagram> diagrams = watcher.diagrams();
+  const auto document = [&] { return withDiagrams(toJson(result), diagrams); };
   // After an executor, even a bare result tells what was sent and what is still queued.
   const bool isWorthShowing = !result.error || result.solution || !result.reports.empty() ||
                               !result.histories.empty() || hasExecutor(line);
   if (isWorthShowing)
-    std::cout << (line.wantsJson ? toJson(result) : toText(result)) << std::flush;
+    std::cout << (line.wantsJson ? document() : toText(result) + drawingsFor(line, diagrams))
+              << std::flush;
   const ExitStatus status =
       result.ending == Ending::TimeLimit && result.solution ? Done : statusOf(result, line);
-  if (isWorthShowing && wantsReport(line) && !outputs.isInput(line.report))
-    writeReport(line, toJson(result));
+  if (isWorthShowing && wantsReport(line))
+    writeReport(outputs, line, document());
   return status;
 }
 
@@ -166,19 +162,6 @@ ExitStatus formatFiles(const CommandLine &line) {
   return status;
 }
 
-ExitStatus drawReport(CommandLine &line) {
-  if (line.report.empty())
-    line.report = std::filesystem::path(line.file).replace_extension(".html");
-  const std::string page = reportOn(readTextFile(line.file));
-  if (std::error_code ignored; std::filesystem::equivalent(line.file, line.report, ignored))
-    throw Error("writing " + quote(line.report) + " would destroy the input",
-                "give another name after -o");
-  requireWritable(line.report);
-  writeFiles({{line.report, page}});
-  std::cout << printable(line.report) << '\n';
-  return Done;
-}
-
 ExitStatus compile(const Program &program, CommandLine &line) {
   Outputs outputs(program, line);
   const auto claimCircuit = [&](const std::string &path) {
@@ -187,10 +170,10 @@ ExitStatus compile(const Program &program, CommandLine &line) {
       outputs.claim(path + ".json");
   };
   claimCircuit(line.output);
-  if (wantsReport(line))
-    outputs.claim(line.report);
+  claimReport(outputs, line);
   std::vector<FileReading> readings;
   line.run.onReadings = [&](const std::vector<FileReading> &sofar) { readings = sofar; };
+  report::CircuitWatcher watcher(program, line);
   std::vector<std::string> manifests;
   uint64_t circuits = 0;
   size_t instances = 1;
@@ -205,13 +188,15 @@ ExitStatus compile(const Program &program, CommandLine &line) {
       manifests.emplace_back("{}\n");
       return;
     }
-    const std::string manifest = manifestOf(exported);
+    const std::vector<report::Diagram> diagrams = watcher.diagramsFor(exported);
+    const std::string manifest = withDiagrams(manifestOf(exported), diagrams);
     writeFiles({{path, exported.text}, {path + ".json", manifest}});
     if (!line.wantsJson && exported.twirl == 0)
       std::cout << (manifests.empty() ? "" : "\n")
-                << toText(exported, path, line.run.seed, readings) << std::flush;
+                << toText(exported, path, line.run.seed, readings) << drawingsFor(line, diagrams)
+                << std::flush;
     if (manifests.empty())
-      writeReport(line, manifest);
+      writeReport(outputs, line, manifest);
     manifests.push_back(line.wantsJson ? manifest : "");
   };
   const Result result = watched(line, [&] { return exportCircuits(program, line, write); });
@@ -232,8 +217,7 @@ ExitStatus forecast(const Program &program, CommandLine &line) {
   Outputs outputs(program, line);
   if (!line.output.empty())
     outputs.claim(line.output);
-  if (wantsReport(line))
-    outputs.claim(line.report);
+  claimReport(outputs, line);
   Forecasts found;
   const Result result =
       watched(line, [&] { return (found = Forecasts::of(program, line)).lastRun; });
@@ -242,7 +226,7 @@ ExitStatus forecast(const Program &program, CommandLine &line) {
     std::cout << (line.wantsJson ? document : toText(found)) << std::flush;
     if (!line.output.empty())
       writeFiles({{line.output, document}});
-    writeReport(line, document);
+    writeReport(outputs, line, document);
   }
   return statusOf(result, line);
 }
@@ -265,12 +249,16 @@ ExitStatus explain(const Program &program, CommandLine &line) {
     return explanation.plan.empty();
   };
   line.run.onPlan = [&](const std::string &plan) { explanation.plan = plan; };
+  report::CircuitWatcher watcher(program, line);
   const Result result = launch(program, line);
+  const std::vector<report::Diagram> diagrams = watcher.diagrams();
   explanation.readings = result.readings;
   if (!result.method.empty() && !explanation.plan.empty())
     explanation.plan = "with " + result.method + ", " + explanation.plan;
   if (!result.error || !explanation.models.empty())
-    std::cout << (line.wantsJson ? toJson(explanation) : toText(explanation)) << std::flush;
+    std::cout << (line.wantsJson ? withDiagrams(toJson(explanation), diagrams)
+                                 : toText(explanation) + drawingsFor(line, diagrams))
+              << std::flush;
   return statusOf(result, line);
 }
 
