@@ -9,8 +9,7 @@
 namespace qopt::heuristics {
 namespace {
 
-/// Several searches that take turns. Each keeps its own course, since it is there for the graphs
-/// that mislead the others.
+/// Several searches that take turns. Each is there for the graphs that mislead the others.
 class SetPortfolio final : public SetSearch {
 public:
   SetPortfolio(const IndependentSetProblem &problem, uint64_t seed) : SetSearch(problem, seed) {
@@ -24,7 +23,9 @@ private:
   void improve() override {
     Search &search = **std::ranges::min_element(searches, {}, &Search::workDone);
     const uint64_t before = search.workDone();
-    if (search.run(100'000) && search.bestEnergy() < bestEnergy())
+    if (bestEnergy() < search.bestEnergy())
+      search.offer(best());
+    if (search.run(100'000))
       record(search.best());
     spend(search.workDone() - before);
   }

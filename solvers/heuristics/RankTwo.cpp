@@ -1,6 +1,7 @@
 #include "solvers/heuristics/LaneSearch.h"
 
 #include <numbers>
+#include <utility>
 
 // The rank-two relaxation of Burer, Monteiro and Zhang. Each spin is a unit vector in the plane. A
 // local minimum is cut by lines through the origin, and the cuts descend by single flips. The best

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 namespace qopt::heuristics {
 namespace {
@@ -34,7 +35,8 @@ template <typename Choose>
                                               int64_t *energies, Choose choose) {
   LaneLongs sums;
   std::memcpy(&sums, energies, sizeof sums);
-  for (uint32_t spin = 0; const SpinTerms::Spin &own : terms.spins) {
+  for (uint32_t spin = 0; spin < terms.size(); ++spin) {
+    const SpinTerms::Spin &own = terms.spins[spin];
     LaneInts negated = 0; // The weights of the terms whose other spins multiply to -1.
 #pragma unroll 2
     for (const auto &[weight, other] : own.pairs)
@@ -43,8 +45,8 @@ template <typename Choose>
       addWhere(negated, masks[others[0]] ^ masks[others[1]] ^ masks[others[2]], weight);
     for (const auto &[weight, others] : own.longs) {
       LaneMask parity = 0;
-      for (const uint32_t other : others)
-        parity ^= masks[other];
+      for (size_t place = 0; place < others.size(); ++place)
+        parity ^= masks[others[place]];
       addWhere(negated, parity, weight);
     }
     const LaneInts fields = own.total - 2 * negated;
@@ -55,14 +57,13 @@ template <typename Choose>
     LaneInts changes = 0;
     addWhere(changes, flips, rises);
     sums += __builtin_convertvector(changes, LaneLongs);
-    masks[spin++] ^= flips;
+    masks[spin] ^= flips;
   }
   std::memcpy(energies, &sums, sizeof sums);
 }
 
 QOPT_VECTORISED void metropolisSweep(const SpinTerms &terms, LaneMask *masks, int64_t *energies,
-                                     const float *temperatures, QuickRandom random) {
-  const float *draws = exponentialDraws().data();
+                                     const float *temperatures, const float *draws, QuickRandom random) {
   LaneFloats scales;
   std::memcpy(&scales, temperatures, sizeof scales);
   visitSpins(terms, masks, energies,
@@ -82,7 +83,7 @@ QOPT_VECTORISED void forcedSweep(const SpinTerms &terms, LaneMask *masks, int64_
 } // namespace
 
 void Replicas::sweep(const Temperatures &temperatures, QuickRandom &random) {
-  metropolisSweep(*terms, masks.data(), energies.data(), temperatures.data(),
+  metropolisSweep(*terms, masks.data(), energies.data(), temperatures.data(), exponentialDraws().data(),
                   QuickRandom(random.bits()));
 }
 

@@ -20,7 +20,6 @@ private:
       chooseTemperatures();
     const double temperature =
         hot * std::pow(cold / hot, static_cast<double>(done) / static_cast<double>(length));
-    // Drawing how much chance may pass before the next loss spares a draw for each vertex.
     for (uint32_t vertex = 0; vertex < size; ++vertex) {
       const double gain = gains[vertex];
       if (gain < -hopeless * temperature || contains(vertex))
@@ -41,6 +40,23 @@ private:
       return;
     length += length / 8;
     done = 0;
+  }
+
+  /// Adds the vertex, and drops its neighbours.
+  void push(uint32_t vertex) {
+    for (const uint32_t neighbour : problem.neighbours[vertex])
+      if (contains(neighbour))
+        toggle(neighbour);
+    toggle(vertex);
+  }
+
+  void toggle(uint32_t vertex) {
+    flipBit(members, vertex);
+    const double change = contains(vertex) ? problem.weights[vertex] : -problem.weights[vertex];
+    weight += change;
+    for (const uint32_t neighbour : problem.neighbours[vertex])
+      gains[neighbour] -= change;
+    spend(10 + problem.neighbours[vertex].size() / 2);
   }
 
   static double chanceOf(double exponent) {
@@ -68,9 +84,11 @@ private:
     spend(uint64_t{10} * size);
   }
 
+  /// Each vertex's weight, less those of its neighbours in the set.
+  std::vector<double> gains = problem.weights;
   double hot = 0;
   double cold = 0;
-  double patience = 1;
+  double patience = 1; ///< The sum of the chances of losses that are refused before one is taken.
   uint64_t length = 64; ///< Sweeps of this run.
   uint64_t done = 0;
 };

@@ -8,7 +8,6 @@ namespace qopt::heuristics {
 
 SetSearch::SetSearch(const IndependentSetProblem &problem, uint64_t seed)
     : problem(problem), size(problem.weights.size()), random(seed), members(zeroBits(size)),
-      gains(problem.weights),
       hasEdges(std::ranges::any_of(problem.neighbours, [](auto &own) { return !own.empty(); })) {}
 
 void SetSearch::step() {
@@ -19,11 +18,14 @@ void SetSearch::step() {
   std::ranges::stable_sort(order, {}, [&](uint32_t vertex) {
     return -problem.weights[vertex] / static_cast<double>(problem.neighbours[vertex].size() + 1);
   });
+  Bits set = zeroBits(size);
   for (const uint32_t vertex : order)
-    if (gains[vertex] > 0)
-      push(vertex);
+    if (problem.weights[vertex] > 0 &&
+        std::ranges::none_of(problem.neighbours[vertex],
+                             [&](uint32_t other) { return bitAt(set, other); }))
+      flipBit(set, vertex);
   spend(uint64_t{50} * size);
-  record(members);
+  record(set);
 }
 
 double SetSearch::energyOf(std::span<const uint64_t> set) {
@@ -33,29 +35,6 @@ double SetSearch::energyOf(std::span<const uint64_t> set) {
       energy -= problem.weights[64 * word + std::countr_zero(rest)];
   spend(size / 2);
   return energy;
-}
-
-void SetSearch::toggle(uint32_t vertex) {
-  flipBit(members, vertex);
-  const double change = contains(vertex) ? problem.weights[vertex] : -problem.weights[vertex];
-  weight += change;
-  for (const uint32_t neighbour : problem.neighbours[vertex])
-    gains[neighbour] -= change;
-  spend(8 + problem.neighbours[vertex].size() / 2);
-}
-
-void SetSearch::push(uint32_t vertex) {
-  for (const uint32_t neighbour : problem.neighbours[vertex])
-    if (contains(neighbour))
-      toggle(neighbour);
-  toggle(vertex);
-  spend(8 + problem.neighbours[vertex].size() / 2);
-}
-
-void SetSearch::moveTo(std::span<const uint64_t> target) {
-  for (size_t word = 0; word < members.size(); ++word)
-    while (const uint64_t differences = members[word] ^ target[word])
-      toggle(64 * word + std::countr_zero(differences));
 }
 
 void SetSearch::recordIfBetter() {

@@ -5,7 +5,7 @@
 
 namespace qopt::heuristics {
 
-/// A search whose states are independent sets. It starts from a greedy one.
+/// A search whose states are independent sets. Its first step records a greedy one.
 class SetSearch : public Search {
 public:
   SetSearch(const IndependentSetProblem &problem, uint64_t seed);
@@ -17,11 +17,6 @@ protected:
   virtual void improve() = 0;
   double energyOf(std::span<const uint64_t> set) override;
 
-  /// Changes the vertex's side, whether or not the set stays independent.
-  void toggle(uint32_t vertex);
-  /// Adds the vertex, and drops its neighbours.
-  void push(uint32_t vertex);
-  void moveTo(std::span<const uint64_t> target);
   bool contains(uint32_t vertex) const { return bitAt(members, vertex); }
   /// Whether a set of this weight would be better than the best, by more than rounding.
   bool wouldImprove(double setWeight) const { return setWeight > -bestEnergy() * (1 + 0x1p-44); }
@@ -31,10 +26,8 @@ protected:
   const IndependentSetProblem &problem;
   const uint32_t size;
   QuickRandom random;
-  Bits members;
+  Bits members; ///< The present set, which starts empty.
   double weight = 0;
-  /// Each vertex's weight, less those of its neighbours in the set.
-  std::vector<double> gains;
 
 private:
   void step() final;

@@ -11,20 +11,14 @@ namespace {
 /// Gives each spin an empty list with room after it.
 template <typename Item>
 void makeRoom(std::vector<Item> &items, std::vector<SpinTerms::Spin> &spins,
-              std::span<Item> SpinTerms::Spin::*list, const std::vector<size_t> &counts) {
+              SpinTerms::List<Item> SpinTerms::Spin::*list, const std::vector<size_t> &counts) {
   size_t total = 0;
   for (const size_t count : counts)
     total += count;
   items.resize(total);
   Item *next = items.data();
   for (size_t spin = 0; spin < spins.size(); next += counts[spin++])
-    spins[spin].*list = {next, size_t{0}};
-}
-
-template <typename Item>
-void append(std::span<Item> &list, Item item) {
-  list = {list.data(), list.size() + 1};
-  list.back() = std::move(item);
+    (spins[spin].*list).items = next;
 }
 
 } // namespace
@@ -69,12 +63,11 @@ SpinTerms::SpinTerms(const Hamiltonian &cost) : spins(cost.size) {
       if (others.empty())
         own.linear = weight;
       else if (others.size() == 1)
-        append(own.pairs, {weight, others[0]});
+        own.pairs.append({weight, others[0]});
       else if (others.size() <= 3)
-        append(own.shorts,
-               {weight, {others[0], others[1], others.size() == 3 ? others[2] : size()}});
+        own.shorts.append({weight, {others[0], others[1], others.size() == 3 ? others[2] : size()}});
       else
-        append(own.longs, {weight, {others.begin(), others.end()}});
+        own.longs.append({weight, {others.begin(), others.end()}});
     }
   }
   for (Spin &spin : spins)

@@ -8,6 +8,17 @@ namespace qopt::heuristics {
 /// The terms of each spin, laid out for sweeps over lanes. Weights are scaled by a power of two and
 /// rounded, so that no field passes 2^29. Energies that are summed from them never drift.
 struct SpinTerms {
+  /// Its iterators are pointers, since Clang 19 fails to emit a constructor that only vectorised
+  /// functions call.
+  template <typename Item>
+  struct List {
+    const Item *begin() const { return items; }
+    const Item *end() const { return items + count; }
+    void append(Item item) { items[count++] = std::move(item); }
+
+    Item *items = nullptr;
+    size_t count = 0;
+  };
   struct Pair {
     int32_t weight;
     uint32_t other;
@@ -25,9 +36,9 @@ struct SpinTerms {
     int32_t linear = 0;
     int32_t total = 0; ///< Of all its weights.
     float norm = 0;    ///< Euclidean, of all its weights.
-    std::span<Pair> pairs;
-    std::span<Short> shorts;
-    std::span<Long> longs;
+    List<Pair> pairs;
+    List<Short> shorts;
+    List<Long> longs;
   };
 
   explicit SpinTerms(const Hamiltonian &cost);
@@ -41,23 +52,24 @@ struct SpinTerms {
   [[gnu::always_inline]] void gradient(uint32_t spin, const LaneFloats *values,
                                        LaneFloats &sum) const {
     const Spin &own = spins[spin];
+    const Pair *pair = own.pairs.items;
     // Two sums hide the latency of an addition.
     LaneFloats second = sum = 0;
-    size_t index = own.pairs.size() % 2;
+    size_t index = own.pairs.count % 2;
     if (index == 1)
-      sum = static_cast<float>(own.pairs[0].weight) * values[own.pairs[0].other];
-    for (; index < own.pairs.size(); index += 2) {
-      sum += static_cast<float>(own.pairs[index].weight) * values[own.pairs[index].other];
+      sum = static_cast<float>(pair[0].weight) * values[pair[0].other];
+    for (; index < own.pairs.count; index += 2) {
+      sum += static_cast<float>(pair[index].weight) * values[pair[index].other];
       second +=
-          static_cast<float>(own.pairs[index + 1].weight) * values[own.pairs[index + 1].other];
+          static_cast<float>(pair[index + 1].weight) * values[pair[index + 1].other];
     }
     sum += second;
     for (const auto &[weight, others] : own.shorts)
       sum += static_cast<float>(weight) * values[others[0]] * values[others[1]] * values[others[2]];
     for (const auto &[weight, others] : own.longs) {
       LaneFloats product = static_cast<float>(weight);
-      for (const uint32_t other : others)
-        product *= values[other];
+      for (size_t place = 0; place < others.size(); ++place)
+        product *= values[others[place]];
       sum += product;
     }
   }

@@ -48,10 +48,6 @@ private:
   static constexpr double penalisedShare = 0.75;
 
   void improve() override {
-    if (!std::exchange(hasStarted, true)) {
-      members = zeroBits(size);
-      weight = 0;
-    }
     for (uint32_t vertex = 0; vertex < size; ++vertex)
       keys[vertex] = vertex | penalties[vertex] << vertexBits |
                      (contains(vertex) || problem.weights[vertex] <= 0 ? barred : 0);
@@ -108,7 +104,6 @@ private:
   std::vector<uint32_t> keys;
   std::vector<uint32_t> penalties;
   std::vector<uint32_t> set; ///< In the order of arrival.
-  bool hasStarted = false;
 };
 
 } // namespace
