@@ -135,7 +135,7 @@ DualCertificate::State DualCertificate::advance(uint64_t &work) {
         return State::Refuted;
     }
     own /= stored[index - first];
-    work += 40 + 3 * (index - from) / 4;
+    work += 40 + 3 * (index - from) / 2;
   }
   rowsDone = bottom;
   if (rowsDone < rows.size())

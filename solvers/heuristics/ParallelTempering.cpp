@@ -16,6 +16,7 @@ public:
 
 private:
   static constexpr unsigned sweepsPerQuench = 32;
+  static constexpr unsigned sweepsPerClusterMove = 8; ///< It costs as much as several sweeps.
 
   void thermalStep() override {
     if (sweeps == 0)
@@ -27,8 +28,9 @@ private:
     spend(terms.sweepWork + 200);
     notice(replicas);
     exchangeLanes();
-    if (hasClusters) {
-      const unsigned rung = random.below(laneCount - 1);
+    if (hasClusters && sweeps % sweepsPerClusterMove == 0) {
+      // In the hotter half, one cluster spans the graph.
+      const unsigned rung = random.below(laneCount / 2);
       replicas.exchangeClusters(laneAt[rung], laneAt[rung + 1], betas[rung] - betas[rung + 1],
                                 random);
       spend(clusterWork);

@@ -38,7 +38,7 @@ private:
     spend(40 + uint64_t{3} * size);
     if (++done < length)
       return;
-    length += length / 8;
+    length += length / 4;
     done = 0;
   }
 
@@ -56,7 +56,7 @@ private:
     weight += change;
     for (const uint32_t neighbour : problem.neighbours[vertex])
       gains[neighbour] -= change;
-    spend(10 + problem.neighbours[vertex].size() / 2);
+    spend(25 + problem.neighbours[vertex].size() / 2);
   }
 
   static double chanceOf(double exponent) {

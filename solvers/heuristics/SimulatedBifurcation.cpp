@@ -84,7 +84,7 @@ private:
     quench(replicas);
     recombine(replicas, laneCount / 4);
     adaptParameters();
-    length += length / 6;
+    length += length / 3;
     done = 0;
   }
 
@@ -121,7 +121,7 @@ private:
 
   const bool isDiscrete;
   Particles particles;
-  uint64_t length = 48; ///< Time steps of this run.
+  uint64_t length = 64; ///< Time steps of this run.
   uint64_t done = 0;
 };
 
