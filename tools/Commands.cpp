@@ -99,8 +99,9 @@ ExitStatus run(const Program &program, CommandLine &line) {
     outputs.claim(line.report);
   const Result result = watched(line, [&] { return launch(program, line); });
   // After an executor, even a bare result tells what was sent and what is still queued.
-  const bool isWorthShowing = !result.error || result.solution || !result.reports.empty() ||
-                              !result.histories.empty() || hasExecutor(line);
+  const bool isWorthShowing =
+      !result.error || result.solution || (result.reference && result.reference->solution) ||
+      !result.reports.empty() || !result.histories.empty() || hasExecutor(line);
   if (isWorthShowing)
     std::cout << (line.wantsJson ? toJson(result) : toText(result)) << std::flush;
   const ExitStatus status =
@@ -257,10 +258,15 @@ ExitStatus explain(const Program &program, CommandLine &line) {
         if (given.insert(warning.render()).second)
           show(warning);
       };
+  const std::string method = line.data ? line.data->method : "";
   line.run.onModel = [&](const Model &model, EncodingOptions options, bool isSolved) {
-    if (!isSolved)
+    if (!isSolved && model.isDiscrete() && method != "best" && method != "mip")
       explanation.models.emplace_back(model, options, warn);
-    if (explanation.models.size() == mostModels)
+    else if (!isSolved)
+      explanation.unencodedModels.push_back(model);
+    if (line.data && method.empty() && !model.isDiscrete())
+      explanation.plan = "qubits cannot hold this model, so solve it with --method best";
+    if (explanation.models.size() + explanation.unencodedModels.size() == mostModels)
       explanation.plan = "not reached within the first " + countOf(mostModels, "model");
     return explanation.plan.empty();
   };
@@ -269,7 +275,7 @@ ExitStatus explain(const Program &program, CommandLine &line) {
   explanation.readings = result.readings;
   if (!result.method.empty() && !explanation.plan.empty())
     explanation.plan = "with " + result.method + ", " + explanation.plan;
-  if (!result.error || !explanation.models.empty())
+  if (!result.error || !explanation.models.empty() || !explanation.unencodedModels.empty())
     std::cout << (line.wantsJson ? toJson(explanation) : toText(explanation)) << std::flush;
   return statusOf(result, line);
 }
