@@ -7,6 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import best
 import default_method
 import embedding
 import forecast
@@ -29,9 +30,11 @@ SUITES = [
     "mean-field",
     "models",
     "default-method",
+    "best",
     "circuits",
     "forecast",
     "embedding",
+    "study",
     "programs",
 ]
 
@@ -44,6 +47,9 @@ def main() -> int:
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--no-peers", action="store_true", help="leave out other simulators")
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
+    parser.add_argument(
+        "--release", type=Path, help="for study: where b46725c is built, or is to be built"
+    )
     options = parser.parse_args()
 
     if not options.only:
@@ -87,8 +93,14 @@ def main() -> int:
             models.measure(harness)
         elif options.only == "default-method":
             default_method.measure(harness, options.data)
+        elif options.only == "best":
+            best.measure(harness, options.data)
         elif options.only == "forecast":
             forecast.measure(harness, options.data)
+        elif options.only == "study":
+            import study
+
+            study.measure(harness, options.release)
         elif options.only == "programs":
             programs.measure(harness)
         elif options.only == "embedding":

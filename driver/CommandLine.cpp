@@ -146,9 +146,10 @@ void addDataOptions(CLI::App &command, DataRequest &request, bool takesMethod = 
         ->type_name("NAME");
 }
 
-void addComparisonOptions(CLI::App &command, RunSettings &run) {
-  command.add_flag("--baselines", run.wantsBaselines,
-                   "Compare with annealing, and with guesses in and out of the mixers' subspace");
+void addComparisonOptions(CLI::App &command, RunSettings &run, bool hasBaselines = true) {
+  if (hasBaselines)
+    command.add_flag("--baselines", run.wantsBaselines,
+                     "Compare with annealing, and with guesses in and out of the mixers' subspace");
   command.add_flag("--polish", run.wantsPolish,
                    "Follow each sample with greedy descent, for the baselines too");
 }
@@ -242,6 +243,21 @@ void addTestCommand(CLI::App &app, CommandLine &line) {
   command.callback([&line] { line.command = CommandLine::Command::Test; });
 }
 
+void addSvgOption(CLI::App &command, CommandLine &line) {
+  command
+      .add_option("--svg", line.svgFolder, "Write each figure and circuit there, as an SVG file")
+      ->type_name("FOLDER");
+}
+
+void addDrawOptions(CLI::App &command, CommandLine &line) {
+  command.add_flag_callback(
+      "--draw", [&line] { line.drawing = std::max(line.drawing, Drawing::Limited); },
+      "Draw the circuit in the terminal");
+  command.add_flag_callback(
+      "--draw-all", [&line] { line.drawing = Drawing::All; },
+      "The same, and leave nothing out of a large circuit");
+}
+
 void addFileCommands(CLI::App &app, CommandLine &line) {
   CLI::App &format = *app.add_subcommand("fmt", "Lay programs out uniformly, in place");
   format.add_option("files", line.formattedFiles, ".qopt files")->required()->type_name("FILE");
@@ -252,12 +268,15 @@ void addFileCommands(CLI::App &app, CommandLine &line) {
   server.add_flag("--stdio")->description("What it does anyway; some editors insist on saying so");
   addImportOption(server, line);
   server.callback([&line] { line.command = CommandLine::Command::Lsp; });
-  CLI::App &report = *app.add_subcommand("report", "Draw a result or a manifest as a web page");
-  report.add_option("file", line.file, "What --json has printed, or a circuit's OUT.json")
+  CLI::App &report =
+      *app.add_subcommand("report", "Draw a result, a manifest or a circuit as a web page");
+  report.add_option("file", line.file, "What --json has printed, a circuit, or its OUT.json")
       ->required()
       ->type_name("FILE");
   report.add_option("-o,--output", line.report, "The default is FILE with the extension .html")
       ->type_name("PAGE");
+  addSvgOption(report, line);
+  addDrawOptions(report, line);
   report.callback([&line] { line.command = CommandLine::Command::Report; });
 }
 
@@ -306,6 +325,11 @@ struct Parser {
     CLI::App &forecast =
         addCommand(app, "forecast", "Predict what a device will give for a circuit",
                    "A .qopt program, a data file or a circuit", Forecast, line);
+    CLI::App &study = addStudyCommand(app, line);
+    addModelOptions(study, line);
+    addSetOption(study, line);
+    addImportOption(study, line);
+    addComparisonOptions(study, line.run, false);
     addTestCommand(app, line);
     addDecodeCommand(app, line);
     addCancelCommand(app, line);
@@ -315,9 +339,9 @@ struct Parser {
     for (CLI::App *command : {&run, &explain, &compile, &forecast})
       addCircuitOptions(*command, line);
     addExportOptions(exporting, line, exportFormat);
-    for (CLI::App *command : {&solve, &explain, &exporting, &compile, &forecast})
+    for (CLI::App *command : {&solve, &explain, &exporting, &compile, &forecast, &study})
       addDataOptions(*command, request, command != &exporting);
-    for (CLI::App *command : {&run, &solve, &explain, &compile, &forecast}) {
+    for (CLI::App *command : {&run, &solve, &explain, &compile, &forecast, &study}) {
       command->add_flag("--reduce", line.run.wantsReduction,
                         "Shrink the model classically before the method gets it");
       addSynthesisOptions(*command, line);
@@ -329,12 +353,15 @@ struct Parser {
       addOutputOptions(*command, line);
       command->add_option("--report", line.report, "Also draw it as a web page")
           ->type_name("FILE.html");
+      addSvgOption(*command, line);
     }
+    for (CLI::App *command : {&run, &solve, &explain, &compile})
+      addDrawOptions(*command, line);
     for (CLI::App *command : {&run, &solve}) {
       addComparisonOptions(*command, line.run);
       addExecutorOptions(*command, line);
     }
-    for (CLI::App *command : {&run, &solve, &explain, &exporting, &compile, &forecast})
+    for (CLI::App *command : {&run, &solve, &explain, &exporting, &compile, &forecast, &study})
       addRunOptions(*command, line);
   }
 
@@ -342,6 +369,8 @@ struct Parser {
   void finish() {
     using enum CommandLine::Command;
     checkStrategy(line);
+    if (line.command == Study)
+      return finishStudy(*app.get_subcommand("study"), line, request.method);
     if (line.resumes && line.journal.empty())
       throw CLI::RequiredError("a journal after --resume");
     if (line.furtherCounts.size() % 2 != 0)
@@ -428,6 +457,7 @@ CommandLine commandLineFor(CommandLine::Command command, const OptionValues &opt
                            : command == Solve    ? "solve"
                            : command == Compile  ? "compile"
                            : command == Forecast ? "forecast"
+                           : command == Study    ? "study"
                                                  : "decode";
   try {
     fill(*parser.app.get_subcommand(name), options);

@@ -7,7 +7,14 @@
 
 namespace qopt {
 
+namespace studies {
+struct Request;
+}
+
 enum ExitStatus : uint8_t { Done = 0, Fault = 1, WrongUsage = 2, Interrupted = 130 };
+
+/// How much of a circuit is drawn in the terminal.
+enum class Drawing : uint8_t { None, Limited, All };
 
 struct CommandLine {
   enum class Command : uint8_t {
@@ -23,7 +30,8 @@ struct CommandLine {
     Lsp,
     Report,
     Cancel,
-    Test
+    Test,
+    Study
   };
 
   /// The values of one input, among which `forecast` finds the best.
@@ -57,6 +65,8 @@ struct CommandLine {
   std::optional<Sweep> sweep;
 
   std::string report;
+  std::string svgFolder;
+  Drawing drawing = Drawing::None;
   std::vector<std::string> formattedFiles;
   bool onlyChecksFormat = false;
 
@@ -80,6 +90,8 @@ struct CommandLine {
   std::vector<std::string> importPath;
   std::vector<std::string> testedPaths;
   std::string testFilter;
+
+  std::shared_ptr<studies::Request> study;
 };
 
 /// Help, the version or a usage error, instead of a command.

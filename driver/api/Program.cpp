@@ -1,67 +1,19 @@
 #include "driver/CircuitProgram.h"
 #include "driver/Launch.h"
 #include "driver/ResultText.h"
-#include "driver/api/Conversion.h"
+#include "driver/api/FromRun.h"
+#include "driver/api/Session.h"
+#include "driver/api/Setup.h"
 #include "driver/forecast/Forecasts.h"
 #include "formats/Text.h"
 
 #include <algorithm>
-#include <iostream>
 #include <sstream>
 
 namespace qopt::v1 {
 namespace {
 
-/// Turns whatever the work throws into a diagnostic.
-void guarded(std::vector<Diagnostic> &diagnostics, const std::function<void()> &work) {
-  try {
-    work();
-  } catch (const Error &error) {
-    qopt::Diagnostic first = error.diagnostic;
-    const std::vector<qopt::Diagnostic> others = std::exchange(first.others, {});
-    diagnostics.push_back(publicly(first));
-    std::ranges::transform(others, std::back_inserter(diagnostics), publicly);
-  } catch (const std::exception &error) {
-    diagnostics.push_back(publicly({.message = error.what()}));
-  }
-}
-
-void addFlag(OptionValues &options, const std::string &name, const Value &value) {
-  if (const auto *items = std::get_if<Value::List>(&value.data);
-      items && name != "error-rates" && name != "gate-times" && name != "layout") {
-    for (const Value &item : *items)
-      addFlag(options, name, item);
-  } else if (const auto *truth = std::get_if<bool>(&value.data)) {
-    if (*truth)
-      options.emplace_back(name, std::vector<std::string>());
-  } else {
-    std::string text = toString(datumOf(value));
-    if (items)
-      std::erase_if(text, [](char letter) {
-        return std::string_view("[ ]").find(letter) != std::string_view::npos;
-      });
-    options.emplace_back(name, std::vector{text});
-  }
-}
-
 using Command = CommandLine::Command;
-
-CommandLine lineFor(Command command, const Options &options, bool hasData = false) {
-  OptionValues values;
-  for (const auto &[name, value] : options.flags) {
-    if (!Options::knows(name))
-      throw Error("there is no option " + quote(name),
-                  "the options are the flags of the qopt command");
-    addFlag(values, name, value);
-  }
-  CommandLine line = commandLineFor(command, values, hasData);
-  line.executor.handler = options.executor;
-  if (const auto idle = findIdleFlag(line))
-    throw Error(*idle);
-  line.run.interrupt = Internals::of(options.cancellation);
-  line.run.print = line.compiler.dump = [](const std::string &text) { std::cerr << text << '\n'; };
-  return line;
-}
 
 Sample sampleOf(const Solution &solution, double count) {
   Sample sample{{}, solution.objective, solution.isFeasible(), count};
@@ -75,6 +27,20 @@ void setSolution(Result &result, const Solution &solution) {
   result.isFeasible = solution.isFeasible();
   result.solution = solution.values;
   result.violated = solution.violated;
+}
+
+Optimality optimalityOf(const Assurance &assurance, const std::optional<Solution> &solution) {
+  return {assurance.isProvedOptimal(), assurance.bound,
+          solution ? assurance.gapOf(*solution) : std::nullopt};
+}
+
+ClassicalReference referenceOf(const Reference &found) {
+  ClassicalReference reference{.optimality = optimalityOf(found.assurance, found.solution)};
+  if (found.solution) {
+    reference.objective = found.solution->objective;
+    reference.solution = found.solution->values;
+  }
+  return reference;
 }
 
 /// The distinct assignments that the last `solve` was given.
@@ -91,6 +57,8 @@ public:
       ++found->second.count;
     }
   }
+
+  void setOnly(const Solution &solution) { known = {{{}, sampleOf(solution, 1)}}; }
 
   std::vector<Sample> bestFirst() const {
     std::vector<Sample> samples;
@@ -114,19 +82,19 @@ void perform(const qopt::Program &program, const Values &inputs, CommandLine &li
     blameDataFile(diagnostic, line.file);
     result.diagnostics.push_back(publicly(diagnostic));
   };
-  std::vector<std::pair<std::string, Datum>> values;
-  for (const auto &[name, value] : inputs)
-    values.emplace_back(name, datumOf(value));
   try {
-    if (const auto unknown = bindInputs(program, std::move(values), line))
-      return complain(*unknown);
+    setInputs(program, inputs, line);
   } catch (const Error &error) {
     return complain(error.diagnostic);
   }
   line.run.warn = complain;
+  if (options.packsArrays)
+    line.run.toHost = hostValueOf;
   Tally tally;
-  if (options.keepsSamples)
+  if (options.keepsSamples) {
     line.run.onYield = std::bind_front(&Tally::add, &tally);
+    line.run.onSolution = std::bind_front(&Tally::setOnly, &tally);
+  }
   const auto keep = [&](const Exported &exported) {
     result.circuits.push_back({exported.text, exported.isIr ? "{}" : manifestOf(exported)});
   };
@@ -145,6 +113,10 @@ void perform(const qopt::Program &program, const Values &inputs, CommandLine &li
   result.wasCancelled = found.ending == Ending::Interrupted;
   if (found.solution)
     setSolution(result, *found.solution);
+  if (found.assurance)
+    result.optimality = optimalityOf(*found.assurance, found.solution);
+  if (found.reference)
+    result.reference = referenceOf(*found.reference);
   for (const auto &[name, value] : found.reports)
     result.reports.emplace(name, valueOf(value));
   for (const History &history : found.histories)
@@ -247,6 +219,20 @@ Result Program::compile(const Values &inputs, const Options &options) const {
 
 Result Program::forecast(const Values &inputs, const Options &options) const {
   return checked->perform(inputs, Command::Forecast, options);
+}
+
+Session Program::start(const Values &inputs, const Options &options,
+                       const std::vector<std::string> &libraryFunctions) const {
+  Session session;
+  Session::State &state = *(session.state = std::make_shared<Session::State>());
+  state.diagnostics = checked->diagnostics;
+  if (checked->program)
+    guarded(state.diagnostics, [&] {
+      if (!checked->circuitPath.empty())
+        throw Error("a circuit file has no functions to call");
+      state.prepare(checked->program->files()[0], inputs, options, libraryFunctions);
+    });
+  return session;
 }
 
 Result forecast(const Value &problem, const Values &arguments, const Options &options) {

@@ -1,8 +1,10 @@
 #include "core/Numbers.h"
+#include "runtime/SampleWatcher.h"
 #include "runtime/VariableBits.h"
 #include "runtime/circuits/Expansion.h"
 #include "runtime/circuits/ImplicitOperator.h"
 #include "runtime/circuits/Parts.h"
+#include "runtime/circuits/Watching.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/State.h"
 #include "runtime/values/Values.h"
@@ -375,6 +377,7 @@ Ref<SamplesValue> sampleWithin(const StateValue &state, int64_t shots,
   constexpr double bytesPerShot = 48;
   Run &run = Run::current();
   checkedCount(shots, "the number of shots", 1);
+  showToWatcher(state.written(), true);
   const auto forDevice = [&] {
     Recording recording = state.forDevice();
     recording.groups = groups;
@@ -412,6 +415,8 @@ Ref<SamplesValue> sampleWithin(const StateValue &state, int64_t shots,
       make<SamplesValue>(within(groups, simulatedShots(state, shots, random)));
   statistics.shots += shots;
   statistics.discardedShots += shots - samples->value.size();
+  if (const auto watcher = SampleWatcher::current().lock(); watcher && run.openSearches == 0)
+    watcher->onSample(state, samples->value, !groups.empty());
   return samples;
 }
 
