@@ -2,7 +2,6 @@
 
 import json
 import math
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -122,12 +121,6 @@ class Suite:
             f"{instance.name}: energy with gradient, p = {layers}", ratio, "energies", 5
         )
 
-    def start_up(self) -> None:
-        ours = self.harness.qopt("run", "examples/labs.qopt", N=12).seconds
-        theirs = self.harness.fastest(sys.executable, "-c", "import qiskit, qiskit_aer").seconds
-        self.harness.show("whole process, labs.qopt at N = 12", ours, "s")
-        self.harness.show("  as a share of importing qiskit and qiskit_aer", ours / theirs, "", 1)
-
     def peers(self, instance: Instance) -> None:
         # Imported late: a child's peak memory is never below that of the process that forked it.
         from peers import PEERS, cost_diagonal
@@ -152,7 +145,6 @@ def measure(harness: Harness, qubits: int, with_peers: bool) -> None:
     for instance in (dense, labs):
         for layers in (1, 4, 16):
             suite.gradient(instance, layers)
-    suite.start_up()
     if with_peers:
         suite.peers(dense)
         suite.peers(labs)

@@ -1,5 +1,6 @@
 #include "codegen/CodeCache.h"
 
+#include "codegen/Host.h"
 #include "core/Diagnostic.h"
 #include "formats/Files.h"
 
@@ -7,6 +8,7 @@
 #include "llvm/Support/BLAKE3.h"
 #include "llvm/Support/CachePruning.h"
 #include "llvm/Support/FileSystem.h"
+#include "llvm/Support/MemoryBuffer.h"
 #include "llvm/Support/Path.h"
 
 #include <link.h>
@@ -21,8 +23,12 @@ namespace {
 
 namespace fs = llvm::sys::fs;
 
-std::string hashOf(llvm::StringRef bytes) {
-  return llvm::toHex(llvm::BLAKE3::hash(llvm::arrayRefFromStringRef(bytes)));
+/// Of the two parts in a row.
+std::string hashOf(llvm::StringRef first, llvm::StringRef second) {
+  llvm::BLAKE3 hash;
+  hash.update(first);
+  hash.update(second);
+  return llvm::toHex(hash.final());
 }
 
 /// Its files are executed, so it must be this user's, and closed to all others.
@@ -63,9 +69,34 @@ std::string buildNotes() {
   return notes;
 }
 
-void store(const std::string &folder, const std::string &entry, llvm::StringRef object) {
+} // namespace
+
+CodeCache::CodeCache(const std::string &kind)
+    : maker(hashOf(buildNotes(), host().processor + host().features + kind)),
+      folder(privateFolder()) {}
+
+std::string CodeCache::nameOf(const std::string &key) const {
+  return "llvmcache-" + hashOf(maker, key); // LLVM prunes only files with this prefix.
+}
+
+std::optional<std::string> CodeCache::find(const std::string &key) const {
+  if (folder.empty())
+    return std::nullopt;
+  const std::string name = nameOf(key);
+  if (const auto stored = llvm::MemoryBuffer::getFile(folder + "/" + name, false, false, true))
+    if (const auto [hash, content] = (*stored)->getBuffer().split('\n');
+        hash == hashOf(name, content))
+      return content.str();
+  return std::nullopt;
+}
+
+void CodeCache::store(const std::string &key, const std::string &content) const {
+  if (folder.empty())
+    return;
+  const std::string name = nameOf(key);
   try {
-    writeFiles({{entry, hashOf(object) + "\n" + object.str()}});
+    // The hash covers the name, so that no entry can pass for another.
+    writeFiles({{folder + "/" + name, hashOf(name, content) + "\n" + content}});
   } catch (const Error &) {
     return;
   }
@@ -75,23 +106,13 @@ void store(const std::string &folder, const std::string &entry, llvm::StringRef 
   llvm::pruneCache(folder, policy);
 }
 
-} // namespace
-
-CodeCache::CodeCache(const std::string &target)
-    : maker(hashOf(buildNotes() + target)), folder(privateFolder()) {}
-
-CodeCache::Object CodeCache::get(const std::string &source,
-                                 llvm::function_ref<Object()> compile) const {
-  if (folder.empty())
-    return compile();
-  // LLVM prunes only files with this prefix.
-  const std::string entry = folder + "/llvmcache-" + hashOf(maker + source);
-  if (const auto stored = llvm::MemoryBuffer::getFile(entry, false, false, true))
-    if (const auto [hash, object] = (*stored)->getBuffer().split('\n'); hash == hashOf(object))
-      return llvm::MemoryBuffer::getMemBufferCopy(object);
-  Object object = compile();
-  store(folder, entry, object->getBuffer());
-  return object;
+std::string CodeCache::get(const std::string &key,
+                           const std::function<std::string()> &compile) const {
+  if (std::optional<std::string> stored = find(key))
+    return std::move(*stored);
+  std::string content = compile();
+  store(key, content);
+  return content;
 }
 
 } // namespace qopt

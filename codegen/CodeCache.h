@@ -1,24 +1,26 @@
 #pragma once
 
-#include "llvm/ADT/STLFunctionalExtras.h"
-#include "llvm/Support/MemoryBuffer.h"
-
+#include <functional>
+#include <optional>
 #include <string>
 
 namespace qopt {
 
-/// Keeps machine code on disk, for one processor and one build of qopt. The cache only saves time:
-/// whatever goes wrong with it, the code is compiled afresh.
+/// Keeps machine code on disk, for this processor and this build of qopt. The cache only saves
+/// time: an entry that is damaged or cannot be written is simply not there.
 class CodeCache {
 public:
-  using Object = std::unique_ptr<llvm::MemoryBuffer>;
+  /// Keys of different kinds never meet.
+  explicit CodeCache(const std::string &kind);
 
-  explicit CodeCache(const std::string &target);
-
-  /// `source` must hold all else on which the result of `compile` depends.
-  Object get(const std::string &source, llvm::function_ref<Object()> compile) const;
+  std::optional<std::string> find(const std::string &key) const;
+  void store(const std::string &key, const std::string &content) const;
+  /// `key` must hold all else on which the result of `compile` depends.
+  std::string get(const std::string &key, const std::function<std::string()> &compile) const;
 
 private:
+  std::string nameOf(const std::string &key) const;
+
   std::string maker;
   std::string folder; ///< Empty if there is no cache.
 };

@@ -1,10 +1,9 @@
 #include "codegen/Jit.h"
 
 #include "codegen/CodeCache.h"
-#include "codegen/LowerQopt.h"
+#include "codegen/Host.h"
 #include "codegen/SplitLongFunctions.h"
 #include "core/Diagnostic.h"
-#include "runtime/primitives/Primitive.h"
 
 #include "mlir/Conversion/FuncToLLVM/ConvertFuncToLLVMPass.h"
 #include "mlir/Conversion/ReconcileUnrealizedCasts/ReconcileUnrealizedCasts.h"
@@ -14,35 +13,19 @@
 #include "mlir/Target/LLVMIR/Dialect/LLVMIR/LLVMToLLVMIRTranslation.h"
 #include "mlir/Target/LLVMIR/Export.h"
 #include "llvm/Bitcode/BitcodeWriter.h"
-#include "llvm/ExecutionEngine/Orc/CompileUtils.h"
-#include "llvm/ExecutionEngine/Orc/LLJIT.h"
+#include "llvm/IR/LegacyPassManager.h"
+#include "llvm/IR/Module.h"
 #include "llvm/MC/TargetRegistry.h"
 #include "llvm/Support/CommandLine.h"
 #include "llvm/Support/TargetSelect.h"
+#include "llvm/Target/TargetMachine.h"
 #include "llvm/TargetParser/Host.h"
 
 namespace qopt {
 namespace {
 
-namespace orc = llvm::orc;
-
-void check(llvm::Error failure) {
-  if (failure)
-    throw Error("machine code could not be made: " + llvm::toString(std::move(failure)));
-}
-
-template <typename Value>
-Value check(llvm::Expected<Value> result) {
-  check(result.takeError());
-  return std::move(*result);
-}
-
-void *runtimeAddress(llvm::StringRef symbol) {
-  if (symbol == releaseSymbol)
-    return reinterpret_cast<void *>(releaseObject);
-  const Primitive *primitive =
-      symbol.consume_front(runtimePrefix) ? findPrimitive(symbol) : nullptr;
-  return primitive ? primitive->address : nullptr;
+[[noreturn]] void fail(const std::string &reason) {
+  throw Error("machine code could not be made: " + reason);
 }
 
 bool setUpLlvm() {
@@ -52,6 +35,54 @@ bool setUpLlvm() {
     if (llvm::cl::Option *option = llvm::cl::getRegisteredOptions().lookup(name))
       option->addOccurrence(0, name, "false");
   return !llvm::InitializeNativeTarget() && !llvm::InitializeNativeTargetAsmPrinter();
+}
+
+std::unique_ptr<llvm::TargetMachine> generatorFor(llvm::CodeGenOptLevel level,
+                                                  unsigned vectorBytes = 64) {
+  static const bool isReady = setUpLlvm();
+  const llvm::Triple triple(llvm::sys::getProcessTriple());
+  std::string reason;
+  const llvm::Target *target = llvm::TargetRegistry::lookupTarget(triple.str(), reason);
+  if (!isReady || !target)
+    fail("LLVM has no code generator for this processor");
+  const std::string features =
+      host().features + (vectorBytes < 64 && triple.isX86() ? ",-avx512f" : "");
+  return std::unique_ptr<llvm::TargetMachine>(target->createTargetMachine(
+      triple.str(), host().processor, features, {}, {}, {}, level, /*JIT=*/true));
+}
+
+std::unique_ptr<llvm::Module> translate(mlir::ModuleOp module, llvm::LLVMContext &context,
+                                        const llvm::TargetMachine &generator) {
+  mlir::registerBuiltinDialectTranslation(*module.getContext());
+  mlir::registerLLVMDialectTranslation(*module.getContext());
+  std::unique_ptr<llvm::Module> code = mlir::translateModuleToLLVMIR(module, context);
+  if (!code)
+    fail("the module is not in the llvm dialect");
+  code->setDataLayout(generator.createDataLayout());
+  // Errors unwind through compiled code.
+  for (llvm::Function &function : *code)
+    if (!function.isDeclaration())
+      function.setUWTableKind(llvm::UWTableKind::Sync);
+  return code;
+}
+
+std::string objectOf(llvm::Module &code, llvm::TargetMachine &generator) {
+  llvm::SmallString<0> object;
+  llvm::raw_svector_ostream stream(object);
+  llvm::legacy::PassManager passes;
+  llvm::MCContext *context = nullptr;
+  if (generator.addPassesToEmitMC(passes, context, stream))
+    fail("LLVM writes no object files for this processor");
+  passes.run(code);
+  return object.str().str();
+}
+
+/// A program that was only moved, or whose comments were edited, often has the same LLVM IR.
+std::string cachedObjectOf(llvm::Module &code, llvm::TargetMachine &generator) {
+  std::string bitcode;
+  llvm::raw_string_ostream stream(bitcode);
+  llvm::WriteBitcodeToFile(code, stream);
+  return CodeCache("module").get(bitcode, [&] { return objectOf(code, generator); });
 }
 
 } // namespace
@@ -66,95 +97,21 @@ void addVectorLowering(mlir::PassManager &passes) {
   passes.addPass(mlir::createConvertSCFToCFPass());
 }
 
-unsigned hostVectorBytes() {
-  const llvm::StringMap<bool> features = llvm::sys::getHostCPUFeatures();
-  return features.lookup("avx512f") ? 64 : features.lookup("avx") ? 32 : 16;
-}
-
-Jit::Jit(unsigned vectorBytes) {
-  static const bool isReady = setUpLlvm();
-  if (!isReady)
-    throw Error("LLVM has no code generator for this processor");
-  orc::JITTargetMachineBuilder target = check(orc::JITTargetMachineBuilder::detectHost());
-  if (vectorBytes < 64 && target.getTargetTriple().isX86())
-    target.getFeatures().AddFeature("avx512f", false);
-  target.setCodeGenOptLevel(llvm::CodeGenOptLevel::Less);
-  cache = std::make_unique<CodeCache>(target.getCPU() + target.getFeatures().getString());
-  machine = check(target.createTargetMachine());
-  engine = check(orc::LLJITBuilder().setJITTargetMachineBuilder(std::move(target)).create());
-}
-
-Jit::~Jit() = default;
-
-std::vector<void *> Jit::compile(mlir::ModuleOp module, llvm::ArrayRef<std::string> names) {
+std::vector<std::string> objectsOfProgram(mlir::ModuleOp module) {
+  const auto generator = generatorFor(llvm::CodeGenOptLevel::Less);
   llvm::LLVMContext context;
-  const std::unique_ptr<llvm::Module> code = translate(module, context);
-  std::vector<std::string> imports;
-  for (const llvm::Function &function : *code)
-    if (function.isDeclaration())
-      imports.push_back(function.getName().str());
-  std::vector<Object> objects;
+  const std::unique_ptr<llvm::Module> code = translate(module, context, *generator);
   const std::unique_ptr<llvm::Module> shortOnes = splitOffShortFunctions(*code);
-  objects.push_back(objectOf(shortOnes ? *shortOnes : *code, *machine));
-  if (shortOnes) {
-    const std::unique_ptr<llvm::TargetMachine> quick(machine->getTarget().createTargetMachine(
-        machine->getTargetTriple().str(), machine->getTargetCPU(),
-        machine->getTargetFeatureString(), machine->Options, machine->getRelocationModel(),
-        machine->getCodeModel(), llvm::CodeGenOptLevel::None, true));
-    objects.push_back(objectOf(*code, *quick));
-  }
-  return link(objects, imports, names);
+  if (!shortOnes)
+    return {cachedObjectOf(*code, *generator)};
+  return {cachedObjectOf(*shortOnes, *generator),
+          cachedObjectOf(*code, *generatorFor(llvm::CodeGenOptLevel::None))};
 }
 
-Jit::Object Jit::objectOf(llvm::Module &code, llvm::TargetMachine &generator) const {
-  std::string bitcode;
-  llvm::raw_string_ostream stream(bitcode);
-  llvm::WriteBitcodeToFile(code, stream);
-  return cache->get(bitcode, [&] { return check(orc::SimpleCompiler(generator)(code)); });
-}
-
-std::vector<void *> Jit::compileByName(llvm::function_ref<mlir::ModuleOp()> makeModule,
-                                       llvm::ArrayRef<std::string> names) {
-  const auto compileAfresh = [&] {
-    llvm::LLVMContext context;
-    return check(orc::SimpleCompiler(*machine)(*translate(makeModule(), context)));
-  };
-  Object object = cache->get(llvm::join(names, " "), compileAfresh);
-  return link(object, {}, names);
-}
-
-std::unique_ptr<llvm::Module> Jit::translate(mlir::ModuleOp module,
-                                             llvm::LLVMContext &context) const {
-  mlir::registerBuiltinDialectTranslation(*module.getContext());
-  mlir::registerLLVMDialectTranslation(*module.getContext());
-  std::unique_ptr<llvm::Module> code = mlir::translateModuleToLLVMIR(module, context);
-  if (!code)
-    throw Error("machine code could not be made: the module is not in the llvm dialect");
-  code->setDataLayout(engine->getDataLayout());
-  // Errors unwind through compiled code.
-  for (llvm::Function &function : *code)
-    if (!function.isDeclaration())
-      function.setUWTableKind(llvm::UWTableKind::Sync);
-  return code;
-}
-
-std::vector<void *> Jit::link(llvm::MutableArrayRef<Object> objects,
-                              llvm::ArrayRef<std::string> imports,
-                              llvm::ArrayRef<std::string> names) {
-  orc::SymbolMap runtime;
-  for (const std::string &name : imports)
-    if (void *address = runtimeAddress(name))
-      runtime[engine->mangleAndIntern(name)] = {orc::ExecutorAddr::fromPtr(address),
-                                                llvm::JITSymbolFlags::Callable};
-  orc::JITDylib &library = llvm::cantFail(engine->createJITDylib(std::to_string(modulesAdded++)));
-  if (!runtime.empty())
-    check(library.define(orc::absoluteSymbols(std::move(runtime))));
-  for (Object &object : objects)
-    check(engine->addObjectFile(library, std::move(object)));
-  std::vector<void *> functions;
-  for (const std::string &name : names)
-    functions.push_back(check(engine->lookup(library, name)).toPtr<void *>());
-  return functions;
+std::string objectOfKernels(mlir::ModuleOp module, unsigned vectorBytes) {
+  const auto generator = generatorFor(llvm::CodeGenOptLevel::Less, vectorBytes);
+  llvm::LLVMContext context;
+  return objectOf(*translate(module, context, *generator), *generator);
 }
 
 } // namespace qopt

@@ -1,8 +1,7 @@
 #include "codegen/Kernels.h"
 
+#include "codegen/Host.h"
 #include "codegen/kernels/KernelBuilder.h"
-
-#include "llvm/TargetParser/Host.h"
 
 namespace qopt {
 
@@ -33,7 +32,7 @@ mlir::OwningOpRef<mlir::ModuleOp> emitKernels(std::span<const KernelShape> shape
       mlir::ModuleOp::create(mlir::UnknownLoc::get(&context));
   // On AMD's Zen, a fused multiply-add competes with stores for a register port while the adders
   // stand idle. Leaving every other one unfused saves a quarter of a rotation's time.
-  const bool hasSpareAdders = llvm::sys::getHostCPUName().starts_with("znver");
+  const bool hasSpareAdders = host().processor.starts_with("znver");
   for (const KernelShape &shape : shapes) {
     if (shape.kind == KernelKind::Rotate || shape.kind == KernelKind::InnerProduct)
       kernels::emitRotations(*module, shape, hasSpareAdders);

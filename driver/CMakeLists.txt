@@ -1,12 +1,3 @@
-file(GLOB modules CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/stdlib/*.qopt)
-set(embedded ${CMAKE_CURRENT_BINARY_DIR}/StandardLibrary.cpp)
-add_custom_command(OUTPUT ${embedded}
-  COMMAND ${CMAKE_COMMAND} -DOUTPUT=${embedded} "-DMODULES=${modules}"
-          -P ${PROJECT_SOURCE_DIR}/cmake/EmbedLibrary.cmake
-  DEPENDS ${modules} ${PROJECT_SOURCE_DIR}/cmake/EmbedLibrary.cmake
-  VERBATIM)
-qopt_library(qopt_stdlib SOURCES ${embedded} PUBLIC qopt_frontend qopt_runtime)
-
 qopt_library(qopt_driver
   PUBLIC qopt_frontend qopt_runtime
   PRIVATE qopt_codegen qopt_passes qopt_mlir CLI11::CLI11 Eigen3::Eigen)

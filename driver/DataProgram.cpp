@@ -1,7 +1,7 @@
 #include "driver/DataProgram.h"
 
-#include "driver/Program.h"
-#include "frontend/syntax/Parse.h"
+#include "frontend/Library.h"
+#include "frontend/syntax/Ast.h"
 
 #include <algorithm>
 #include <set>
@@ -26,40 +26,27 @@ std::string inputType(const ast::TypeName &type) {
   return name == "int" || name == "real" || name == "bool" || name == "string" ? name : "";
 }
 
-/// The public ones. Parsing takes time, so only modules that have the word are looked at.
-std::map<std::string, Method> methodsMentioning(const std::string &word) {
-  std::map<std::string, Method> methods;
-  for (const auto &[module, text] : standardLibrary()) {
-    if (text.find(word) == std::string_view::npos)
-      continue;
-    Sources sources;
-    const ast::Block block = parse(sources, sources.add({"", std::string(text), true}));
-    for (const ast::Statement &statement : block.statements) {
-      const auto *function = statement.as<ast::Function>();
-      if (!function || function->kind != ast::Function::Kind::Method ||
-          function->name.text.starts_with('_'))
-        continue;
-      Method &method = methods[function->name.text];
-      method.name = function->name.text;
-      method.module = module;
+Method methodIn(std::string_view module, const ast::Block &syntax, const std::string &name) {
+  Method method{name, std::string(module)};
+  for (const ast::Statement &statement : syntax.statements)
+    if (const auto *function = statement.as<ast::Function>();
+        function && function->kind == ast::Function::Kind::Method && function->name.text == name)
       for (const ast::Parameter &parameter : function->parameters)
         if (parameter.type && !inputType(*parameter.type).empty())
           method.parameters.emplace(parameter.name.text, inputType(*parameter.type));
-    }
-  }
-  return methods;
+  return method;
 }
 
 Method findMethod(const std::string &name) {
-  if (const auto methods = methodsMentioning("method " + name + "("); methods.contains(name))
-    return methods.at(name);
-  const auto methods = methodsMentioning("");
-  if (methods.contains(name))
-    return methods.at(name);
-  std::vector<std::string> names;
-  for (const auto &[known, method] : methods)
-    names.push_back(known);
-  throw Error("there is no standard method " + quote(name), "the methods are " + join(names, ", "));
+  for (const auto &[moduleName, module] : standardLibrary())
+    if (std::ranges::count(module.methods, name) > 0)
+      return methodIn(moduleName, module.syntax(0), name);
+  std::set<std::string> names;
+  for (const auto &[moduleName, module] : standardLibrary())
+    for (const std::string_view method : module.methods)
+      names.emplace(method);
+  throw Error("there is no standard method " + quote(name),
+              "the methods are " + join(std::vector(names.begin(), names.end()), ", "));
 }
 
 std::string unknownArgument(const Method &method, const std::string &name) {

@@ -1,5 +1,7 @@
 #include "driver/JitCompiler.h"
 
+#include "codegen/CodeCache.h"
+#include "codegen/Host.h"
 #include "codegen/Jit.h"
 #include "codegen/Kernels.h"
 #include "codegen/LowerQopt.h"
@@ -32,13 +34,13 @@ struct JitCompiler::Searches {
 
 JitCompiler::JitCompiler(CompilerSettings given) : settings(std::move(given)) {
   if (settings.vectorBytes == 0)
-    settings.vectorBytes = hostVectorBytes();
+    settings.vectorBytes = host().vectorBytes;
 }
 
 JitCompiler::~JitCompiler() = default;
 
-JitCompiler::Entry JitCompiler::compileProgram(const tree::Program &program,
-                                               const Sources &sources) {
+std::vector<std::string> JitCompiler::objectsOf(const tree::Program &program,
+                                                const Sources &sources) {
   const Timer timer(*this);
   Pipeline job(settings);
   job.module = emitIr(program, sources, job.context);
@@ -51,9 +53,16 @@ JitCompiler::Entry JitCompiler::compileProgram(const tree::Program &program,
     addLoweringToLlvm(passes);
   });
   job.reach(Stage::Llvm);
-  if (!jit)
-    jit = std::make_unique<Jit>();
-  return reinterpret_cast<Entry>(jit->compile(*job.module, {"main"}).front());
+  return objectsOfProgram(*job.module);
+}
+
+JitCompiler::Entry JitCompiler::entryOf(const LinkedCode &program) {
+  return reinterpret_cast<Entry>(program.find("main"));
+}
+
+JitCompiler::Entry JitCompiler::compileProgram(const tree::Program &program,
+                                               const Sources &sources) {
+  return entryOf(programs.emplace_back(objectsOf(program, sources)));
 }
 
 CompiledCircuit JitCompiler::compileCircuit(const Circuit &recorded, const Origins &origins) {
@@ -106,7 +115,7 @@ std::vector<Kernel> JitCompiler::compileKernels(std::span<const KernelShape> sha
   // because a thread may still be using it at exit.
   struct Shared {
     std::mutex mutex;
-    std::map<unsigned, Jit> jitOfWidth;
+    std::deque<LinkedCode> code;
     std::map<KernelShape, Kernel> kernels;
   };
   static Shared &shared = *new Shared;
@@ -133,10 +142,15 @@ std::vector<Kernel> JitCompiler::compileKernels(std::span<const KernelShape> sha
     };
     if (isDumped)
       lowered();
-    Jit &forWidth = shared.jitOfWidth.try_emplace(vectorBytes(), vectorBytes()).first->second;
-    for (size_t index = 0;
-         void *address : forWidth.compileByName(lowered, llvm::map_to_vector(missing, kernelName)))
-      shared.kernels.emplace(missing[index++], reinterpret_cast<Kernel>(address));
+    // Their names say all about them.
+    const auto names = llvm::map_to_vector(missing, kernelName);
+    const std::string object =
+        CodeCache("kernels " + std::to_string(vectorBytes())).get(llvm::join(names, " "), [&] {
+          return objectOfKernels(lowered(), vectorBytes());
+        });
+    const LinkedCode &code = shared.code.emplace_back(std::span(&object, 1));
+    for (const auto &[shape, name] : llvm::zip(missing, names))
+      shared.kernels.emplace(shape, reinterpret_cast<Kernel>(code.find(name)));
     seconds += stopwatch.seconds();
   }
   std::vector<Kernel> kernels;

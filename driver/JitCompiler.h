@@ -1,5 +1,6 @@
 #pragma once
 
+#include "codegen/LinkedCode.h"
 #include "driver/CompilerSettings.h"
 #include "frontend/Tree.h"
 #include "runtime/Compiler.h"
@@ -14,7 +15,10 @@ public:
   explicit JitCompiler(CompilerSettings settings = {});
   ~JitCompiler() override;
 
-  /// The code stays valid for as long as this compiler does.
+  /// The object files of the host program. Of the settings, only the dumps concern it.
+  std::vector<std::string> objectsOf(const tree::Program &program, const Sources &sources);
+  static Entry entryOf(const LinkedCode &program);
+  /// Both of those. The code stays valid for as long as this compiler does.
   Entry compileProgram(const tree::Program &program, const Sources &sources);
   bool needsValues() const override { return settings.slots.contains("approximate"); }
   CompiledCircuit compileCircuit(const Circuit &recorded, const Origins &origins) override;
@@ -33,7 +37,7 @@ private:
   struct Searches;
 
   CompilerSettings settings;
-  std::unique_ptr<class Jit> jit;
+  std::deque<LinkedCode> programs;
   std::vector<std::unique_ptr<Searches>> searches;
   double seconds = 0;
 };

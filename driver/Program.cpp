@@ -1,9 +1,11 @@
 #include "driver/Program.h"
 
 #include "core/Polling.h"
+#include "driver/ProgramCache.h"
 #include "runtime/Run.h"
 
 #include <ctime>
+#include <mutex>
 
 namespace qopt {
 namespace {
@@ -58,13 +60,62 @@ Ending awaitCompilation(const BackgroundTask &task, const RunSettings &settings,
   return heedingLimits(settings, elapsed, [&] { task.wait(); }, mayStop);
 }
 
+struct Program::Code : std::enable_shared_from_this<Code> {
+  Code(SourceFile source, CheckOptions given) : options(std::move(given)), cache(source, options) {
+    sources.add(std::move(source));
+  }
+
+  /// Starts that step, unless it has been started before.
+  const BackgroundTask &once(std::optional<BackgroundTask> &task, void (Code::*step)()) {
+    const std::lock_guard lock(mutex);
+    if (!task)
+      task.emplace([code = shared_from_this(), step] { (*code.*step)(); }, Run::stackBytes);
+    return *task;
+  }
+
+  /// The environment repeats its answers, so a late check sees the files of the cached code.
+  void check() {
+    checked = checkProgram(sources, 0, standardLibrary(), nullptr, options, &environment);
+  }
+
+  void compile() {
+    const std::vector<std::string> objects = JitCompiler().objectsOf(checked, sources);
+    compiled = cache.store(environment, sources, checked.inputs, objects);
+  }
+
+  const CheckOptions options;
+  const ProgramCache cache;
+  Environment environment;
+  Sources sources; ///< Only the first file until it is checked.
+  tree::Program checked;
+  bool wasCached = false;
+  std::shared_ptr<const CompiledProgram> compiled;
+  std::mutex mutex;
+  std::optional<BackgroundTask> checking;
+  std::optional<BackgroundTask> compilation;
+};
+
 Program::Program(SourceFile source, const CheckOptions &options) {
   const Stopwatch stopwatch;
-  const uint32_t file = code->sources.add(std::move(source));
-  onLargeStack([&] {
-    code->checked = checkProgram(code->sources, file, standardLibrary(), nullptr, options);
-  });
+  code = std::make_shared<Code>(std::move(source), options);
+  code->compiled = code->cache.find(code->environment);
+  code->wasCached = code->compiled != nullptr;
+  if (!code->wasCached)
+    checkedTree();
   checkSeconds = stopwatch.seconds();
+}
+
+const std::vector<tree::Input> &Program::inputs() const {
+  return code->wasCached ? code->compiled->inputs : code->checked.inputs;
+}
+
+const tree::Program &Program::checkedTree() const {
+  code->once(code->checking, &Code::check).wait();
+  return code->checked;
+}
+
+const Sources &Program::files() const {
+  return code->wasCached ? code->compiled->sources : code->sources;
 }
 
 Datum Program::valueFor(const tree::Input &input, Datum value) const {
@@ -88,17 +139,6 @@ void Program::requireInputs(const RunSettings &settings) const {
                                                exampleOf(input.type)});
 }
 
-const BackgroundTask &Program::compilation() const {
-  const std::lock_guard lock(code->mutex);
-  if (!code->compilation)
-    code->compilation.emplace(
-        [code = code] {
-          code->entry = code->owner.emplace().compileProgram(code->checked, code->sources);
-        },
-        Run::stackBytes);
-  return *code->compilation;
-}
-
 Result Program::run(RunSettings settings, CompilerSettings compilerSettings) const {
   Result result{.seed = settings.seed};
   try {
@@ -107,16 +147,17 @@ Result Program::run(RunSettings settings, CompilerSettings compilerSettings) con
     if (settings.timeLimit)
       *settings.timeLimit -= checkSeconds;
     const bool isDumped = !compilerSettings.dumpedStages.empty();
-    if (!isDumped)
-      result.ending = awaitCompilation(compilation(), settings, stopwatch);
+    if (!isDumped && !code->wasCached)
+      result.ending =
+          awaitCompilation(code->once(code->compilation, &Code::compile), settings, stopwatch);
     if (result.ending != Ending::Finished) {
       result.statistics.compileSeconds = checkSeconds + stopwatch.seconds();
       return result;
     }
     onLargeStack([&] {
       JitCompiler compiler(std::move(compilerSettings));
-      const JitCompiler::Entry entry =
-          isDumped ? compiler.compileProgram(code->checked, files()) : code->entry;
+      const JitCompiler::Entry entry = isDumped ? compiler.compileProgram(checkedTree(), files())
+                                                : JitCompiler::entryOf(code->compiled->code);
       const double untimed = stopwatch.seconds() - compiler.secondsSpent();
       if (settings.timeLimit)
         settings.timeLimit = std::max(0.0, *settings.timeLimit - stopwatch.seconds());
@@ -132,8 +173,7 @@ Result Program::run(RunSettings settings, CompilerSettings compilerSettings) con
 }
 
 void Program::compile(CompilerSettings compilerSettings) const {
-  onLargeStack(
-      [&] { JitCompiler(std::move(compilerSettings)).compileProgram(code->checked, files()); });
+  onLargeStack([&] { JitCompiler(std::move(compilerSettings)).objectsOf(checkedTree(), files()); });
 }
 
 } // namespace qopt

@@ -8,12 +8,7 @@
 #include "runtime/Result.h"
 #include "runtime/RunSettings.h"
 
-#include <mutex>
-
 namespace qopt {
-
-/// The .qopt files of `stdlib/`, which are built into the binary.
-const Library &standardLibrary();
 
 /// Programs recurse, and so does their compilation. The caller's own stack may be small.
 void onLargeStack(const std::function<void()> &work);
@@ -29,15 +24,16 @@ Ending awaitCompilation(const BackgroundTask &task, const RunSettings &settings,
                         const Stopwatch &elapsed);
 
 /// A program that has been parsed and type-checked. Its first run compiles it for all later ones,
-/// which may come from several threads at once.
+/// which may come from several threads at once. One that the cache knows skips all of these steps.
 class Program {
 public:
   /// Throws an `Error` if the program, or one that it imports, is at fault.
   explicit Program(SourceFile source, const CheckOptions &options = {});
 
-  const std::vector<tree::Input> &inputs() const { return code->checked.inputs; }
-  const tree::Program &checkedTree() const { return code->checked; }
-  const Sources &files() const { return code->sources; }
+  const std::vector<tree::Input> &inputs() const;
+  /// A program from the cache is checked at the first call.
+  const tree::Program &checkedTree() const;
+  const Sources &files() const;
   /// The value as that input takes it. Throws if it is not of the input's type.
   Datum valueFor(const tree::Input &input, Datum value) const;
 
@@ -48,21 +44,12 @@ public:
   void compile(CompilerSettings compilerSettings) const;
 
 private:
-  /// Shared with a compilation that goes on after its run was stopped.
-  struct Code {
-    Sources sources;
-    tree::Program checked;
-    std::mutex mutex;
-    std::optional<BackgroundTask> compilation;
-    std::optional<JitCompiler> owner;
-    JitCompiler::Entry entry = nullptr;
-  };
+  struct Code;
 
-  const BackgroundTask &compilation() const;
   void requireInputs(const RunSettings &settings) const;
 
   double checkSeconds = 0;
-  std::shared_ptr<Code> code = std::make_shared<Code>();
+  std::shared_ptr<Code> code; ///< Shared with work that goes on after its run was stopped.
 };
 
 } // namespace qopt

@@ -1,13 +1,10 @@
 #pragma once
 
+#include "frontend/Environment.h"
+#include "frontend/Library.h"
 #include "frontend/Tree.h"
 
-#include <map>
-
 namespace qopt {
-
-/// The standard library's sources by name, such as "qaoa". "prelude" holds the built-ins.
-using Library = std::map<std::string_view, std::string_view>;
 
 /// A name and what it stands for, for an editor.
 struct Mention {
@@ -18,6 +15,7 @@ struct Mention {
   std::string type; ///< Of a variable.
 };
 
+/// Plain data, since it is part of the key of a cached program.
 struct CheckOptions {
   /// Where imports are looked for, after the importing file's folder and before `QOPT_PATH`.
   std::vector<std::string> importPath;
@@ -29,6 +27,6 @@ struct CheckOptions {
 /// megabytes.
 tree::Program checkProgram(Sources &sources, uint32_t file, const Library &library,
                            std::vector<Mention> *mentions = nullptr,
-                           const CheckOptions &options = {});
+                           const CheckOptions &options = {}, Environment *environment = nullptr);
 
 } // namespace qopt

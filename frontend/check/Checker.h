@@ -99,8 +99,9 @@ private:
 class Checker {
 public:
   Checker(Sources &sources, const Library &library, std::vector<Mention> *mentions,
-          const CheckOptions &options)
-      : sources(sources), library(library), mentions(mentions), options(options) {}
+          const CheckOptions &options, Environment &environment)
+      : sources(sources), library(library), mentions(mentions), options(options),
+        environment(environment) {}
 
   tree::Program run(uint32_t file);
 
@@ -189,7 +190,7 @@ private:
   Node statement(const ast::Test &test, Location location);
 
   // Modules.cpp
-  Module &load(const std::string &key, uint32_t file, Steps &steps);
+  Module &load(const std::string &key, uint32_t file, ast::Block syntax, Steps &steps);
   Module &loadLibrary(const std::string &name, Location location, Steps &steps);
   std::string pathOf(const ast::Import &import, Location location) const;
   Node statement(const ast::Import &import, Location location);
@@ -330,6 +331,7 @@ private:
   const Library &library;
   std::vector<Mention> *mentions;
   const CheckOptions &options;
+  Environment &environment;
   std::vector<Diagnostic> errors;
   std::set<std::string> excusedNames;
   bool hasLostImport = false;

@@ -1,4 +1,3 @@
-#include "formats/Text.h"
 #include "frontend/check/Checker.h"
 #include "frontend/syntax/Parse.h"
 
@@ -8,13 +7,6 @@
 
 namespace qopt::check {
 namespace {
-
-/// One name for a file, by whatever path it is reached.
-std::string identityOf(const std::string &path) {
-  std::error_code failure;
-  const std::filesystem::path canonical = std::filesystem::weakly_canonical(path, failure);
-  return failure ? path : canonical.string();
-}
 
 bool isRead(const Type &type) {
   return type == types::graph || type == types::model || type == types::hamiltonian;
@@ -41,10 +33,9 @@ void importNames(const Sources &sources, const std::map<std::string, Named> &fro
   }
 }
 
-std::vector<std::string> searchedFolders(const CheckOptions &options) {
+std::vector<std::string> searchedFolders(const CheckOptions &options, Environment &environment) {
   std::vector<std::string> folders = options.importPath;
-  const char *listed = std::getenv("QOPT_PATH"); // NOLINT(concurrency-mt-unsafe)
-  std::istringstream text(listed ? listed : "");
+  std::istringstream text(environment.variable("QOPT_PATH"));
   for (std::string folder; std::getline(text, folder, ':');)
     if (!folder.empty())
       folders.push_back(folder);
@@ -61,7 +52,7 @@ tree::Program Checker::run(uint32_t file) {
   Steps steps;
   try {
     prelude = &loadLibrary("prelude", at.location, steps).names;
-    load(identityOf(sources[file].name), file, steps);
+    load(environment.identityOf(sources[file].name), file, parse(sources, file), steps);
   } catch (const Abandoned &) {
     failWithAll();
   }
@@ -70,9 +61,10 @@ tree::Program Checker::run(uint32_t file) {
   return std::move(program);
 }
 
-Checker::Module &Checker::load(const std::string &key, uint32_t file, Steps &steps) {
+Checker::Module &Checker::load(const std::string &key, uint32_t file, ast::Block syntax,
+                               Steps &steps) {
   Module &module = modules[key];
-  module.syntax = parse(sources, file);
+  module.syntax = std::move(syntax);
   module.imports.parent = prelude;
   module.names = {&module.imports, &module.syntax};
   const Scoped entered(scope, &module.names);
@@ -115,13 +107,14 @@ Checker::Module &Checker::loadLibrary(const std::string &name, Location location
   const auto found = library.find(name);
   if (found == library.end()) {
     std::vector<std::string> known;
-    for (const auto &[module, source] : library)
+    for (const auto &[module, file] : library)
       if (module != "prelude")
         known.push_back("std." + std::string(module));
     fail(location, "the standard library has no " + quote(key), "it has " + join(known, ", "));
   }
-  return load(key, sources.add({"<std>/" + name + ".qopt", std::string(found->second), true}),
-              steps);
+  const LibraryModule &module = found->second;
+  const uint32_t file = sources.add({"<std>/" + name + ".qopt", std::string(module.text), true});
+  return load(key, file, module.syntax(file), steps);
 }
 
 std::string Checker::pathOf(const ast::Import &import, Location location) const {
@@ -130,12 +123,12 @@ std::string Checker::pathOf(const ast::Import &import, Location location) const 
     std::ranges::replace(relative, '.', '/');
     relative += ".qopt";
   }
-  const std::vector<std::string> folders = searchedFolders(options);
+  const std::vector<std::string> folders = searchedFolders(options, environment);
   std::vector<std::string> places{sources.resolve(location, relative)};
   for (const std::string &folder : folders)
     places.push_back(std::filesystem::path(folder) / relative);
   for (const std::string &place : places)
-    if (std::error_code ignored; std::filesystem::exists(place, ignored))
+    if (environment.exists(place))
       return place;
   const std::string searched =
       quote(relative) + " is not beside this file, nor in " +
@@ -154,16 +147,16 @@ Node Checker::statement(const ast::Import &import, Location location) {
   if (import.isModule && import.path.starts_with("std.")) {
     module = &loadLibrary(import.path.substr(4), location, steps);
   } else if (const std::string path = pathOf(import, location);
-             modules.contains(identityOf(path))) {
-    module = &modules[identityOf(path)];
+             modules.contains(environment.identityOf(path))) {
+    module = &modules[environment.identityOf(path)];
   } else {
     uint32_t file = 0;
     try {
-      file = sources.add(readTextFile(path));
+      file = sources.add({path, environment.textOf(path)});
     } catch (const Error &error) {
       fail(location, "cannot import " + quote(import.path) + ": " + error.what());
     }
-    module = &load(identityOf(path), file, steps);
+    module = &load(environment.identityOf(path), file, parse(sources, file), steps);
   }
   if (!module->isLoaded)
     fail(location, "these files import each other", "move what both need into a third file");
@@ -232,7 +225,9 @@ void Checker::requireTopLevel(Location location, const std::string &what) const 
 } // namespace qopt::check
 
 qopt::tree::Program qopt::checkProgram(Sources &sources, uint32_t file, const Library &library,
-                                       std::vector<Mention> *mentions,
-                                       const CheckOptions &options) {
-  return check::Checker(sources, library, mentions, options).run(file);
+                                       std::vector<Mention> *mentions, const CheckOptions &options,
+                                       Environment *environment) {
+  Environment own;
+  return check::Checker(sources, library, mentions, options, environment ? *environment : own)
+      .run(file);
 }

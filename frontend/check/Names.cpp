@@ -57,10 +57,10 @@ void Checker::failUnknown(const ast::Name &name) const {
       known.push_back(candidate);
   }
   std::string help = habitHint(text).empty() ? suggestName(text, known) : habitHint(text);
-  for (const auto &[module, source] : library)
+  for (const auto &[module, file] : library)
     for (const char *keyword : {"\nfn ", "\ncircuit ", "\nmethod "})
       for (const char opening : {'(', '['})
-        if (source.find(keyword + text + opening) != std::string_view::npos &&
+        if (file.text.find(keyword + text + opening) != std::string_view::npos &&
             !text.starts_with('_'))
           help = "add 'import std." + std::string(module) + "'";
   for (const std::string &candidate : known)
