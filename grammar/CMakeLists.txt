@@ -7,8 +7,10 @@ add_custom_command(
   OUTPUT ${generated} QoptLexer.h QoptParser.h
   COMMAND ${ANTLR4} -Dlanguage=Cpp -no-listener -Werror -package qopt_grammar
           -o ${CMAKE_CURRENT_BINARY_DIR} Qopt.g4
-  DEPENDS Qopt.g4
-  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  COMMAND ${CMAKE_COMMAND} "-DFILES=${generated}" -P DeferTables.cmake
+  DEPENDS Qopt.g4 DeferTables.cmake
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+  VERBATIM)
 add_custom_target(qopt_grammar_sources DEPENDS ${generated})
 
 add_library(qopt_grammar STATIC ${generated})
