@@ -35,7 +35,8 @@ endfunction()
 # lld takes only the members that are used, in any order.
 file(GLOB archives ${LLVM_LIBRARY_DIR}/libMLIR*.a)
 list(FILTER archives EXCLUDE REGEX "libMLIR(CAPI|MlirOptMain|[A-Za-z]*Test)[^/]*$")
-llvm_map_components_to_libnames(components asmparser bitwriter frontendopenmp native orcjit passes)
+llvm_map_components_to_libnames(components
+  asmparser bitwriter executionengine frontendopenmp nativecodegen)
 set(seen)
 while(components)
   list(POP_FRONT components component)

@@ -7,7 +7,7 @@ debian_packages=(
   libcadical-dev libcli11-dev libeigen3-dev libexpat1-dev libgmock-dev libgtest-dev liblzma-dev
   libmetis-dev libminizip-dev libmlir-19-dev libnlopt-dev libomp-19-dev librapidcheck-dev
   libutf8proc-dev libzstd-dev lld-19 llvm-19-dev llvm-19-tools mlir-19-tools ninja-build
-  nlohmann-json3-dev pybind11-dev python3-dev python3-venv zlib1g-dev
+  nlohmann-json3-dev python3-dev python3-venv zlib1g-dev
 )
 conda_list=$root/requirements/conda-forge.yml
 pinned() { grep -o "\b$1=.*" "$conda_list"; }

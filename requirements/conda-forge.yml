@@ -36,7 +36,6 @@ dependencies:
   - mlir=19.1.7
   - nlohmann_json=3.11.3
   - nlopt=2.7.1
-  - pybind11=2.13
   - rapidcheck=2023.4.13
   - zlib=1.3.2
   - zstd=1.5.7
