@@ -61,8 +61,8 @@ void GoemansWilliamson::relax() {
     return nextAttempt(true);
   // At the optimum, these multipliers make a matrix that is just semidefinite.
   std::vector<double> diagonal = multipliers();
-  const double mean = std::accumulate(diagonal.begin(), diagonal.end(), 0.0) /
-                      static_cast<double>(diagonal.size());
+  const double mean =
+      std::accumulate(diagonal.begin(), diagonal.end(), 0.0) / static_cast<double>(diagonal.size());
   if (mean == 0) {
     phase = Phase::Finished;
     return;
@@ -135,11 +135,11 @@ double GoemansWilliamson::relaxedEnergy() const {
   return landscape.hamiltonian().constant - std::accumulate(shares.begin(), shares.end(), 0.0) / 2;
 }
 
-const Heuristic goemansWilliamson{
-    "goemans_williamson", true,
-    [](const Landscape &landscape) {
-      return SpinTerms::bytes(landscape) + DualCertificate(landscape.hamiltonian()).bytes();
-    },
-    startSearch<GoemansWilliamson>};
+const Heuristic goemansWilliamson{"goemans_williamson", true,
+                                  [](const Landscape &landscape) {
+                                    return laneSearchBytes<1>(landscape) +
+                                           DualCertificate(landscape.hamiltonian()).bytes();
+                                  },
+                                  startSearch<GoemansWilliamson>};
 
 } // namespace qopt::heuristics

@@ -28,4 +28,10 @@ private:
   int64_t lowestNoticed = INT64_MAX;
 };
 
+/// For `Heuristic::bytes`, if the search keeps so many `LaneFloats` for each spin.
+template <unsigned Vectors>
+double laneSearchBytes(const Landscape &landscape) {
+  return SpinTerms::bytes(landscape) + (32.0 + Vectors * sizeof(LaneFloats)) * landscape.size();
+}
+
 } // namespace qopt::heuristics

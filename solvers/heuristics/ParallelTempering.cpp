@@ -90,7 +90,7 @@ private:
 
 } // namespace
 
-const Heuristic parallelTempering{"parallel_tempering", false, SpinTerms::bytes,
+const Heuristic parallelTempering{"parallel_tempering", false, laneSearchBytes<0>,
                                   startSearch<ParallelTempering>};
 
 } // namespace qopt::heuristics

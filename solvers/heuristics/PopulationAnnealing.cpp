@@ -67,7 +67,7 @@ private:
 
 } // namespace
 
-const Heuristic populationAnnealing{"population_annealing", false, SpinTerms::bytes,
+const Heuristic populationAnnealing{"population_annealing", false, laneSearchBytes<0>,
                                     startSearch<PopulationAnnealing>};
 
 } // namespace qopt::heuristics

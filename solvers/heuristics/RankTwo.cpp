@@ -125,6 +125,6 @@ private:
 
 } // namespace
 
-const Heuristic rankTwo{"rank_two", true, SpinTerms::bytes, startSearch<RankTwo>};
+const Heuristic rankTwo{"rank_two", true, laneSearchBytes<2>, startSearch<RankTwo>};
 
 } // namespace qopt::heuristics

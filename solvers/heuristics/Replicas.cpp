@@ -18,9 +18,10 @@ const Thresholds &exponentialDraws() {
     Thresholds table;
     QuickRandom random(0);
     for (size_t index = 0; index < windowCount; ++index) {
-      table[index] = index < refusals ? -HUGE_VALF
-                                      : -std::log((static_cast<float>(index - refusals) + 0.5F) /
-                                                  (windowCount - refusals));
+      table[index] =
+          index < refusals
+              ? -HUGE_VALF
+              : -std::log((static_cast<float>(index - refusals) + 0.5F) / (windowCount - refusals));
       std::swap(table[index], table[random.below(index + 1)]);
     }
     std::copy_n(table.begin(), laneCount, table.begin() + windowCount);
@@ -63,7 +64,8 @@ template <typename Choose>
 }
 
 QOPT_VECTORISED void metropolisSweep(const SpinTerms &terms, LaneMask *masks, int64_t *energies,
-                                     const float *temperatures, const float *draws, QuickRandom random) {
+                                     const float *temperatures, const float *draws,
+                                     QuickRandom random) {
   LaneFloats scales;
   std::memcpy(&scales, temperatures, sizeof scales);
   visitSpins(terms, masks, energies,
@@ -83,8 +85,8 @@ QOPT_VECTORISED void forcedSweep(const SpinTerms &terms, LaneMask *masks, int64_
 } // namespace
 
 void Replicas::sweep(const Temperatures &temperatures, QuickRandom &random) {
-  metropolisSweep(*terms, masks.data(), energies.data(), temperatures.data(), exponentialDraws().data(),
-                  QuickRandom(random.bits()));
+  metropolisSweep(*terms, masks.data(), energies.data(), temperatures.data(),
+                  exponentialDraws().data(), QuickRandom(random.bits()));
 }
 
 void Replicas::sweep(float temperature, QuickRandom &random) {
@@ -142,7 +144,8 @@ void Replicas::exchangeClusters(unsigned first, unsigned second, double betaGap,
         cluster[count] = other;
         count += isInside & ~isSeen[other];
         isSeen[other] |= isInside;
-        outerField += (1 - isInside) * (1 - 2 * static_cast<int>(masks[other] >> first & 1)) * weight;
+        outerField +=
+            (1 - isInside) * (1 - 2 * static_cast<int>(masks[other] >> first & 1)) * weight;
       }
       rise += (masks[spin] >> first & 1 ? 2 : -2) * outerField;
     }

@@ -7,7 +7,10 @@ namespace {
 
 class SetAnnealing final : public SetSearch {
 public:
-  using SetSearch::SetSearch;
+  SetAnnealing(const IndependentSetProblem &problem, uint64_t seed) : SetSearch(problem, seed) {
+    for (const double own : problem.weights)
+      gains.push_back(own > 0 ? own : -HUGE_VAL);
+  }
 
 private:
   /// So many times the temperature is a loss that is never taken.
@@ -16,8 +19,10 @@ private:
   static constexpr uint32_t largestWatched = 4096;
 
   void improve() override {
-    if (done == 0)
+    if (done == 0) {
       chooseTemperatures();
+      scramble();
+    }
     const double temperature =
         hot * std::pow(cold / hot, static_cast<double>(done) / static_cast<double>(length));
     for (uint32_t vertex = 0; vertex < size; ++vertex) {
@@ -40,6 +45,14 @@ private:
       return;
     length += length / 4;
     done = 0;
+  }
+
+  /// Heavy vertices would otherwise stay from run to run.
+  void scramble() {
+    for (uint32_t count = 0; count < size; ++count)
+      if (const uint32_t vertex = random.below(size);
+          problem.weights[vertex] > 0 && !contains(vertex))
+        push(vertex);
   }
 
   /// Adds the vertex, and drops its neighbours.
@@ -85,10 +98,10 @@ private:
   }
 
   /// Each vertex's weight, less those of its neighbours in the set.
-  std::vector<double> gains = problem.weights;
+  std::vector<double> gains;
   double hot = 0;
   double cold = 0;
-  double patience = 1; ///< The sum of the chances of losses that are refused before one is taken.
+  double patience = 1;  ///< The sum of the chances of losses that are refused before one is taken.
   uint64_t length = 64; ///< Sweeps of this run.
   uint64_t done = 0;
 };

@@ -65,6 +65,8 @@ public:
 
 private:
   static constexpr float longestTimeStep = 1.3F; ///< The integration is unstable not far above.
+  static constexpr uint64_t shortestRun = 64;
+  static constexpr uint64_t mostStepsPerSpin = 20; ///< Beyond, more runs are better than longer.
 
   float factorWithin(double most) {
     return static_cast<float>(std::pow(most, 2 * random.uniform() - 1));
@@ -84,15 +86,17 @@ private:
     quench(replicas);
     recombine(replicas, laneCount / 4);
     adaptParameters();
-    length += length / 3;
+    length = length < mostStepsPerSpin * terms.size() ? length + length / 3 : shortestRun;
     done = 0;
   }
 
+  /// From close to the origin, ballistic runs all end alike, and terms of high degree do not act.
   void scatter() {
+    const double spread = std::pow(0.1, random.uniform());
     for (uint32_t spin = 0; spin < terms.size(); ++spin) {
       for (unsigned lane = 0; lane < laneCount; ++lane) {
-        particles.positions[spin][lane] = static_cast<float>(0.2 * random.uniform() - 0.1);
-        particles.momenta[spin][lane] = static_cast<float>(0.2 * random.uniform() - 0.1);
+        particles.positions[spin][lane] = static_cast<float>(spread * (2 * random.uniform() - 1));
+        particles.momenta[spin][lane] = static_cast<float>(spread * (2 * random.uniform() - 1));
       }
       particles.sources[spin] = particles.positions[spin];
     }
@@ -121,15 +125,15 @@ private:
 
   const bool isDiscrete;
   Particles particles;
-  uint64_t length = 64; ///< Time steps of this run.
+  uint64_t length = shortestRun; ///< Time steps of this run.
   uint64_t done = 0;
 };
 
 } // namespace
 
-const Heuristic ballisticBifurcation{"ballistic_bifurcation", false, SpinTerms::bytes,
+const Heuristic ballisticBifurcation{"ballistic_bifurcation", false, laneSearchBytes<3>,
                                      startSearch<SimulatedBifurcation, false>};
-const Heuristic discreteBifurcation{"discrete_bifurcation", false, SpinTerms::bytes,
+const Heuristic discreteBifurcation{"discrete_bifurcation", false, laneSearchBytes<3>,
                                     startSearch<SimulatedBifurcation, true>};
 
 } // namespace qopt::heuristics

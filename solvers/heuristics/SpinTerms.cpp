@@ -65,7 +65,8 @@ SpinTerms::SpinTerms(const Hamiltonian &cost) : spins(cost.size) {
       else if (others.size() == 1)
         own.pairs.append({weight, others[0]});
       else if (others.size() <= 3)
-        own.shorts.append({weight, {others[0], others[1], others.size() == 3 ? others[2] : size()}});
+        own.shorts.append(
+            {weight, {others[0], others[1], others.size() == 3 ? others[2] : size()}});
       else
         own.longs.append({weight, {others.begin(), others.end()}});
     }
@@ -75,7 +76,7 @@ SpinTerms::SpinTerms(const Hamiltonian &cost) : spins(cost.size) {
 }
 
 double SpinTerms::bytes(const Landscape &landscape) {
-  double sum = (sizeof(Spin) + 4.0 * sizeof(LaneFloats)) * landscape.size();
+  double sum = (sizeof(Spin) + 32.0) * landscape.size();
   for (const PauliString &string : landscape.hamiltonian().strings->strings()) {
     const size_t degree = string.size();
     sum += static_cast<double>(degree * (degree <= 2   ? sizeof(Pair)

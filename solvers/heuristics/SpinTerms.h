@@ -43,7 +43,7 @@ struct SpinTerms {
 
   explicit SpinTerms(const Hamiltonian &cost);
   SpinTerms(const SpinTerms &) = delete;
-  /// For these terms, and for a few `LaneFloats` for each spin.
+  /// With what their construction takes.
   static double bytes(const Landscape &landscape);
 
   uint32_t size() const { return spins.size(); }
@@ -60,8 +60,7 @@ struct SpinTerms {
       sum = static_cast<float>(pair[0].weight) * values[pair[0].other];
     for (; index < own.pairs.count; index += 2) {
       sum += static_cast<float>(pair[index].weight) * values[pair[index].other];
-      second +=
-          static_cast<float>(pair[index + 1].weight) * values[pair[index + 1].other];
+      second += static_cast<float>(pair[index + 1].weight) * values[pair[index + 1].other];
     }
     sum += second;
     for (const auto &[weight, others] : own.shorts)
