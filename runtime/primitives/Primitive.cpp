@@ -2,19 +2,21 @@
 
 namespace qopt {
 
+std::vector<Primitive> heuristicPrimitives();
+
 const Primitive *findPrimitive(std::string_view name) {
   static const auto byName = [] {
     std::map<std::string_view, Primitive> all;
-    for (const auto group : {algebraPrimitives,     amplitudePrimitives,     arrayPrimitives,
-                             circuitPrimitives,     classicalPrimitives,     compositionPrimitives,
-                             constraintPrimitives,  decompositionPrimitives, filePrimitives,
-                             graphPrimitives,       hardwarePrimitives,      linearPrimitives,
-                             mapPrimitives,         mappingPrimitives,       mathPrimitives,
-                             measurementPrimitives, mitigationPrimitives,    modelPartPrimitives,
-                             modelPrimitives,       neighbourhoodPrimitives, parameterPrimitives,
-                             portfolioPrimitives,   programPrimitives,       reductionPrimitives,
-                             samplePrimitives,      solvePrimitives,         testPrimitives,
-                             tunePrimitives})
+    for (const auto group : {algebraPrimitives,    amplitudePrimitives,     arrayPrimitives,
+                             circuitPrimitives,    classicalPrimitives,     compositionPrimitives,
+                             constraintPrimitives, decompositionPrimitives, filePrimitives,
+                             graphPrimitives,      hardwarePrimitives,      heuristicPrimitives,
+                             linearPrimitives,     mapPrimitives,           mappingPrimitives,
+                             mathPrimitives,       measurementPrimitives,   mitigationPrimitives,
+                             modelPartPrimitives,  modelPrimitives,         neighbourhoodPrimitives,
+                             parameterPrimitives,  portfolioPrimitives,     programPrimitives,
+                             reductionPrimitives,  samplePrimitives,        solvePrimitives,
+                             testPrimitives,       tunePrimitives})
       for (const Primitive &primitive : group())
         all.emplace(primitive.name, primitive);
     return all;
