@@ -162,10 +162,15 @@ private:
     for (size_t column = 0; column < columns.size(); ++column)
       if (program->isInteger[column] != 0)
         bounds[column] = {std::round(columns[column]), std::round(columns[column])};
-    const Solver solver(*program, bounds, false);
-    configure(solver);
-    solver.api.run(solver.get());
-    return solver.solution().value_or(std::move(columns));
+    // Destroying a solver ends its thread's pool of workers, which the search still needs.
+    BackgroundTask([&] {
+      const Solver solver(*program, bounds, false);
+      configure(solver);
+      solver.api.run(solver.get());
+      if (auto better = solver.solution())
+        columns = std::move(*better);
+    }).wait();
+    return columns;
   }
 
   std::shared_ptr<const LinearProgram> program;

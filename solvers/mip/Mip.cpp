@@ -63,6 +63,7 @@ public:
     const auto *tolerance = tolerances.begin();
     for (int round = 0; round < mostRounds && tolerance != tolerances.end(); ++round) {
       const HighsEnding ending = solve(*tolerance);
+      if (getenv("DBG")) fprintf(stderr, "ending %d trusted %d bound %.17g best %.17g rejected %zu\n", (int)ending, isTrusted(), bound, result.solution ? model.asMinimum(result.solution->objective) : NAN, rejected.size()); // DBG
       if (ending == HighsEnding::AtLimit || conclude(ending))
         return;
       if (ending == HighsEnding::InfeasibleOrUnbounded && !seeksAnyPoint) {
@@ -171,20 +172,29 @@ private:
     options.onBound(*result.bound);
   }
 
-  /// Where a point broke a constraint on two-valued variables, one of those must now differ.
+  /// Where a point broke a constraint on variables with at most two values, one of those must now differ.
   bool excludeRejected() {
+    const auto hasFewValues = [&](uint32_t column) {
+      const auto [lower, upper] = program->bounds[column];
+      return upper - lower <= program->isInteger[column];
+    };
     const size_t rows = program->rowLower.size();
     for (const std::vector<double> &values : std::exchange(rejected, {})) {
       const std::vector<double> columns = linear.columnsOf(values);
       for (const Constraint &constraint : model.constraints) {
         Polling::poll();
+        if (constraint.holds(values))
+          continue;
         const std::vector<uint32_t> support = supportOf(constraint.difference);
-        if (constraint.holds(values) || !std::ranges::all_of(support, isTwoValued, kindOf))
+        if (!std::ranges::all_of(support, hasFewValues, variableOf))
           continue;
         TermSum changes({{}, -1});
-        for (const uint32_t factor : support)
-          changes.add(Literal{columnFactor(variableOf(factor)), columns[variableOf(factor)] == 0}
-                          .indicator());
+        for (const uint32_t factor : support) {
+          const uint32_t column = variableOf(factor);
+          const double away = columns[column] == program->bounds[column].lower ? 1 : -1;
+          changes.add({{columnFactor(column)}, away});
+          changes.add({{}, -away * columns[column]});
+        }
         program->addConstraint(changes, Relation::GreaterEqual);
         program->isWellConditioned &= isDecided(constraint, values);
       }
