@@ -2,7 +2,7 @@
 
 #include "python/Interpreter.h"
 
-#include <qopt/qopt.h>
+#include <qopt/study.h>
 
 #include <stdexcept>
 #include <tuple>
@@ -45,6 +45,8 @@ Object objectOf(const Diagnostic &diagnostic);
 Object objectOf(const Sample &sample);
 Object objectOf(const Circuit &circuit);
 Object objectOf(const Result &result);
+Object objectOf(const Drawing &drawing);
+Object objectOf(const StudyResult &result);
 Object objectOf(const Signature &signature);
 Object objectOf(const CallResult &result);
 

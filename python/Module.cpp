@@ -83,6 +83,12 @@ Session start(const Program &program, const Values &inputs, const Options &optio
   return program.start(inputs, options, others);
 }
 
+StudyResult runStudy(const decltype(Study::instances) &instances, Text program, Text source,
+                     const decltype(Study::over) &over, const Values &arguments,
+                     const decltype(Study::optima) &optima, Text output, const Options &options) {
+  return study({instances, program, source, over, arguments, optima, output}, options);
+}
+
 PyMethodDef *functions() {
   using enum Gil;
   static std::array all{
@@ -105,6 +111,8 @@ PyMethodDef *functions() {
       bind<compile, Released>("compile"),
       bind<forecast, Released>("forecast"),
       bind<decodeTogether, Released>("decode"),
+      bind<draw, Released>("draw"),
+      bind<runStudy, Released>("study"),
       bind<start, Released>("start"),
       bind<[](const Session &session) { return session.functions(); }>("functions"),
       bind<begin, Released>("begin"),

@@ -40,6 +40,20 @@ Object objectOf(const Result &result) {
                    {"history", write(result.history)}});
 }
 
+Object objectOf(const Drawing &drawing) {
+  return tupleOf(drawing.diagnostics, drawing.figures, drawing.text);
+}
+
+Object objectOf(const StudyResult &result) {
+  const auto tableOf = [](const Table &table) { return tupleOf(table.columns, table.rows); };
+  return recordOf(
+      {{"diagnostics", write(result.diagnostics)},
+       {"tables", tupleOf(tableOf(result.rows), tableOf(result.summary), tableOf(result.fits))},
+       {"figures", write(result.figures)},
+       {"text", write(result.text)},
+       {"html", write(result.html)}});
+}
+
 Object objectOf(const Signature &signature) {
   std::vector<std::tuple<std::string, std::string, bool>> parameters;
   for (const auto &[name, type, hasDefault] : signature.parameters)

@@ -5,6 +5,8 @@
 #include "driver/api/Session.h"
 #include "driver/api/Setup.h"
 #include "driver/forecast/Forecasts.h"
+#include "driver/report/circuits/CircuitWatcher.h"
+#include "driver/report/circuits/Stored.h"
 #include "formats/Text.h"
 
 #include <algorithm>
@@ -95,8 +97,11 @@ void perform(const qopt::Program &program, const Values &inputs, CommandLine &li
     line.run.onYield = std::bind_front(&Tally::add, &tally);
     line.run.onSolution = std::bind_front(&Tally::setOnly, &tally);
   }
+  report::CircuitWatcher watcher(program, line);
   const auto keep = [&](const Exported &exported) {
-    result.circuits.push_back({exported.text, exported.isIr ? "{}" : manifestOf(exported)});
+    result.circuits.push_back(
+        {exported.text,
+         exported.isIr ? "{}" : withDiagrams(manifestOf(exported), watcher.diagramsFor(exported))});
   };
   Forecasts forecasts;
   const qopt::Result found = line.command == Command::Compile ? exportCircuits(program, line, keep)
@@ -122,7 +127,8 @@ void perform(const qopt::Program &program, const Values &inputs, CommandLine &li
   for (const History &history : found.histories)
     result.history.emplace(history.name, valueOf({history.values()}));
   result.samples = tally.bestFirst();
-  result.json = forecasts.rows.empty() ? toJson(found) : toJson(forecasts);
+  result.json =
+      forecasts.rows.empty() ? withDiagrams(toJson(found), watcher.diagrams()) : toJson(forecasts);
 }
 
 void performOnCircuit(const Values &parameters, CommandLine &line, const Options &options,
@@ -155,7 +161,8 @@ Result performOn(const Value &problem, Values arguments, Command command, const 
 
 bool Options::knows(const std::string &flag) {
   return flag != "help" && flag != "json" && flag != "output" && flag != "report" &&
-         flag != "check" && flag != "filter" && flag != "import-path" && isFlag("--" + flag);
+         flag != "svg" && flag != "check" && flag != "filter" && flag != "import-path" &&
+         isFlag("--" + flag);
 }
 
 bool Result::ok() const { return std::ranges::none_of(diagnostics, &Diagnostic::isError); }

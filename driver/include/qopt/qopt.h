@@ -346,6 +346,16 @@ Result decode(const std::string &manifest, const std::string &counts, const Opti
 Result decodeTogether(const std::vector<std::pair<std::string, std::string>> &circuits,
                       const Options &options = {});
 
+struct Drawing {
+  std::vector<Diagnostic> diagnostics;
+  std::vector<std::pair<std::string, std::string>> figures; ///< The name and the SVG of each.
+  std::string text; ///< Its circuits, as a terminal shows them.
+  std::string html; ///< The whole page.
+};
+
+/// As `qopt report` does, from a result's JSON, a manifest, a forecast or a circuit's text.
+Drawing draw(const std::string &document);
+
 } // namespace qopt::v1
 
 namespace qopt {
