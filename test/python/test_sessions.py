@@ -36,9 +36,13 @@ fn squares(x: real[]) => [x[0] * x[1], x[1]^2, 3.0]
 fn mapped(f: fn(real[]) -> real, x: real[]) => 2 * f(x)
 fn notify(f: fn(string)) { f("here") }
 fn parts(r: {name: string, H: hamiltonian}, t: (int, bool), m: map[int, real], s: set[string]) =>
-  {name: r.name, H: 2 * r.H, t: t, m: values(m), s: len(s), ragged: [[1], [2, 3]], flags: [true, false]}
+  {name: r.name, H: 2 * r.H, t: t, m: values(m), s: len(s),
+   ragged: [[1], [2, 3]], flags: [true, false]}
 fn energies_of(shots: samples, H: hamiltonian) => energies(shots, H)
-method guesses(H: hamiltonian, shots: int) { report used = shots; yield random_samples(H.size, shots) }
+method guesses(H: hamiltonian, shots: int) {
+  report used = shots
+  yield random_samples(H.size, shots)
+}
 fn cut(G: graph) => maxcut(G)
 fn weighted(G: graph) => with_node_weights(G, 1.0 * G.nodes)
 fn first[T](items: T[]) => items[0]
@@ -201,7 +205,8 @@ started.wait()"""
 
 class Reports(unittest.TestCase):
     SOURCE = """report row = [0.5, inf]
-        report all = {grid: [[1, 2, 3], [4, 5, 6]], flags: [true], ragged: [[1.0], []], none: zeros(0)}
+        report all = {grid: [[1, 2, 3], [4, 5, 6]], flags: [true],
+                      ragged: [[1.0], []], none: zeros(0)}
         report H = 2 + X[0] * Y[2] - 0.5 * Z[1]
         report words = {"b": ["x"]}
         for n in 1..=2 { track ones = repeat([1], n) }"""
