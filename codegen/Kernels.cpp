@@ -7,7 +7,7 @@
 namespace qopt {
 
 std::string kernelName(const KernelShape &shape) {
-  constexpr std::array kinds{"fill",  "scale",         "rotate", "bracket",
+  constexpr std::array kinds{"fill",  "scale",         "rotate", "inner_product", "commutator",
                              "phase", "adjoint_phase", "energy", "seed"};
   std::string name = kinds[static_cast<size_t>(shape.kind)];
   name += shape.precision == Precision::Double ? "_f64x" : "_f32x";
@@ -35,7 +35,7 @@ mlir::OwningOpRef<mlir::ModuleOp> emitKernels(std::span<const KernelShape> shape
   // stand idle. Leaving every other one unfused saves a quarter of a rotation's time.
   const bool hasSpareAdders = llvm::sys::getHostCPUName().starts_with("znver");
   for (const KernelShape &shape : shapes) {
-    if (shape.kind == KernelKind::Rotate || shape.kind == KernelKind::InnerProduct)
+    if (shape.rotationCount > 0)
       kernels::emitRotations(*module, shape, hasSpareAdders);
     else
       kernels::emitDiagonal(*module, shape);

@@ -97,22 +97,6 @@ private:
     storePair(times(psi, turn), state, offset);
   }
 
-  /// Where a table with entries of this size has those of a pair.
-  Value entriesAt(Value offset, size_t entryBytes) {
-    const size_t amplitudeBytes = (shape.isStateReal ? 1 : 2) * bytesPerReal(shape.precision);
-    return address(data, builder.create<arith::ShRUIOp>(
-                             offset, integer(std::countr_zero(amplitudeBytes / entryBytes))));
-  }
-
-  Value energyAt(Value offset, size_t vector = 0) {
-    if (shape.table == TableKind::Real)
-      return load(lanes, entriesAt(offset, bytesPerReal(shape.precision)),
-                  integer(vector * vectorBytes));
-    return builder.create<arith::SIToFPOp>(
-        lanes, load(lanes.clone(builder.getI16Type()), entriesAt(offset, sizeof(int16_t)),
-                    integer(vector * sizeof(int16_t) << shape.laneBits)));
-  }
-
   /// Step by step for all arguments at once, since each step must wait for the last.
   Values polynomial(const std::vector<long double> &coefficients, const Values &arguments) {
     Values sums(arguments.size(), splat(coefficients.back()));

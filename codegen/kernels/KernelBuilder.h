@@ -9,6 +9,8 @@
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
 #include "mlir/IR/ImplicitLocOpBuilder.h"
 
+#include <bit>
+
 namespace qopt::kernels {
 
 namespace arith = mlir::arith;
@@ -78,6 +80,22 @@ protected:
     const Value first = address(base, offset);
     builder.create<LLVM::StoreOp>(pair.real, first);
     builder.create<LLVM::StoreOp>(pair.imaginary, address(first, integer(vectorBytes)));
+  }
+
+  /// Where a table with entries of this size has those of a pair.
+  Value entriesAt(Value offset, size_t entryBytes) {
+    const size_t amplitudeBytes = (shape.isStateReal ? 1 : 2) * bytesPerReal(shape.precision);
+    return address(data, builder.create<arith::ShRUIOp>(
+                             offset, integer(std::countr_zero(amplitudeBytes / entryBytes))));
+  }
+
+  Value energyAt(Value offset, size_t vector = 0) {
+    if (shape.table == TableKind::Real)
+      return load(lanes, entriesAt(offset, bytesPerReal(shape.precision)),
+                  integer(vector * vectorBytes));
+    return builder.create<arith::SIToFPOp>(
+        lanes, load(lanes.clone(builder.getI16Type()), entriesAt(offset, sizeof(int16_t)),
+                    integer(vector * sizeof(int16_t) << shape.laneBits)));
   }
 
   Value add(Value a, Value b) { return builder.create<arith::AddFOp>(a, b); }

@@ -14,7 +14,7 @@ public:
 
   void emit() {
     const size_t registers = size_t{1} << shape.registerBits;
-    const bool isInnerProduct = shape.kind == KernelKind::InnerProduct;
+    const bool isInnerProduct = shape.kind != KernelKind::Rotate;
     Values masks;
     for (size_t bit = 0; bit < shape.registerBits; ++bit)
       masks.push_back(argument(word, offsetof(KernelArguments, masks) + bit * sizeof(uint64_t)));
@@ -22,6 +22,7 @@ public:
     for (size_t slot = 0; slot < shape.rotationCount; ++slot)
       invariants.push_back(shape.isSigned ? argument(word, offsetof(KernelArguments, signs) +
                                                                slot * sizeof(uint64_t))
+ : isInnerProduct ? Value()
                                           : load(lanes, data, integer(slot * vectorBytes)));
 
     forEachVisit(1, isInnerProduct ? shape.rotationCount : 0, [&](Visit &visit) {
@@ -119,7 +120,7 @@ private:
                    Values &sums) {
     const Values parts = loadOrbit(orbit, offsets);
     for (size_t member = 0; const Part part : orbit) {
-      const Value lambda = builder.create<LLVM::LoadOp>(lanes, addressOf(part, adjoint, offsets));
+      const Value lambda = shape.kind == KernelKind::Commutator ? times(energyAt(offsets[part / 2]), parts[part]) : builder.create<LLVM::LoadOp>(lanes, addressOf(part, adjoint, offsets));
       for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
         Value &sum = sums[2 * slot + member % 2];
         sum = plusTurned(sum, factor, lambda, parts, part, slot, true);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "simulators/Simulator.h"
+#include "simulators/statevector/Commutators.h"
 #include "simulators/statevector/Diagonal.h"
 
 #include <map>
@@ -13,11 +14,14 @@ struct Engine {
 
   /// The help for a state that does not fit.
   const char *adviceOnSize() const;
+  /// For so many states that are worked on together.
+  Blocking blocking(const Layout &layout, size_t states) const;
 
   KernelCompiler &compiler;
   Memory &memory;
   SimulatorSettings settings;
   DiagonalCache diagonals;
+  CommutatorMeans commutators;
   std::map<KernelShape, Kernel> kernels;
 };
 

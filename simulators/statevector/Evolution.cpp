@@ -24,17 +24,9 @@ Evolution::Evolution(Engine &engine, Circuit given, bool takesAnyState)
                         engine.adviceOnSize());
   std::vector<uint32_t> order(operations.size());
   std::iota(order.begin(), order.end(), 0);
-  forwardPhases = communicationPhasesOf(operations, order, layouts, 0, blocking(1));
+  forwardPhases = communicationPhasesOf(operations, order, layouts, 0, engine.blocking(layout, 1));
   for (const CommunicationPhase &communicationPhase : forwardPhases)
     memoryPassCount += communicationPhase.memoryPasses.size();
-}
-
-Blocking Evolution::blocking(size_t states) const {
-  const auto bitsFor = [&](size_t bytes) {
-    return static_cast<unsigned>(
-        std::countr_zero(std::max<size_t>(2, bytes / layouts.front().pairBytes())));
-  };
-  return {bitsFor(engine.settings.tileBytes), bitsFor(engine.settings.blockBytes / states)};
 }
 
 void Evolution::enter(const CommunicationPhase &communicationPhase, Amplitudes &state) const {
@@ -119,7 +111,7 @@ std::vector<double> Evolution::backward(Amplitudes &state, Amplitudes &adjoint,
     std::vector<uint32_t> order(operations.size());
     std::iota(order.rbegin(), order.rend(), 0);
     backwardPhases =
-        communicationPhasesOf(operations, order, layouts, forwardPhases.back().layout, blocking(2));
+        communicationPhasesOf(operations, order, layouts, forwardPhases.back().layout, engine.blocking(layouts.front(), 2));
   }
   const unsigned threads = engine.settings.threads;
   const double unit = seed ? seed->unit : 1;

@@ -37,7 +37,6 @@ public:
   unsigned memoryPassCount = 0;
 
 private:
-  Blocking blocking(size_t states) const;
   void enter(const CommunicationPhase &communicationPhase, Amplitudes &state) const;
   /// Adds the calls of a memory pass, after those of `opening`. Returns the table that they read.
   std::shared_ptr<const Diagonal> addPasses(MemoryPassRunner &runner, const MemoryPass &memoryPass,

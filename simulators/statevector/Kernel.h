@@ -19,6 +19,7 @@ enum class KernelKind : uint8_t {
   Scale,        ///< state *= scale
   Rotate,       ///< state += k (-iP) state, for each rotation in turn
   InnerProduct, ///< sums[r] += Re <adjoint| k (-iP) |state>, for each rotation r
+  Commutator,   ///< sums[r] += Re <table state| -iP |state>, for each unsigned rotation r
   Phase,        ///< state *= scale exp(i pi rate table)
   AdjointPhase, ///< sums[0] += Re <adjoint| -i table |state>, then Phase on both
   Energy,       ///< sums[0] += <state| table |state>

@@ -118,8 +118,6 @@ double innerProduct(const Amplitudes &left, const StoredTerm &term, const Amplit
   return total;
 }
 
-/// The term's mean, on the stored numbers. Real and imaginary parts differ in one bit of their
-/// position.
 /// Of a real number, or of the real part of a complex one.
 uint64_t positionIn(const Layout &layout, uint64_t index) {
   return layout.isReal ? index : index + (index >> layout.laneBits << layout.laneBits);
@@ -136,6 +134,8 @@ std::vector<uint64_t> foldingOf(const Layout &layout) {
   return images;
 }
 
+/// The term's mean, on the stored numbers. Real and imaginary parts differ in one bit of their
+/// position.
 Correlation correlationOf(const StoredTerm &term, const Layout &layout) {
   if (layout.isReal)
     return {term.flips, term.signs, term.weight.real()};
@@ -296,7 +296,10 @@ double slopeAcrossRanks(const Amplitudes &state, const Amplitudes &adjoint, Paul
          innerProduct(adjoint, generator, generator.sourceIn(state, copy), threads);
 }
 
-double expectOffDiagonal(const Amplitudes &state, const Hamiltonian &observable, unsigned threads) {
+double expectOffDiagonal(Amplitudes &state, const Hamiltonian &observable, Engine &engine) {
+  if (const std::optional<double> mean = engine.commutators.of(observable, state, engine))
+    return *mean;
+  const unsigned threads = engine.settings.threads;
   const Layout &layout = state.layout;
   const std::span numbers(reinterpret_cast<const double *>(state.data()),
                           static_cast<size_t>(layout.bytes()) / sizeof(double));

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "simulators/Simulator.h"
 #include "simulators/statevector/Amplitudes.h"
+#include "simulators/statevector/Engine.h"
 
 // The work on a whole state that is done once per circuit run, and so needs no generated code.
 // Sums are taken in chunks of a fixed size, so that no result depends on the number of threads.
@@ -17,12 +17,12 @@ void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &a
 
 /// exp(-i angle string), for a string that pairs amplitudes of different ranks.
 void rotateAcrossRanks(Amplitudes &state, PauliMasks string, double angle, unsigned threads);
-/// The derivative by that angle, as `TripRunner` measures it for the other strings.
+/// The derivative by that angle, as `MemoryPassRunner` measures it for the other strings.
 double slopeAcrossRanks(const Amplitudes &state, const Amplitudes &adjoint, PauliMasks string,
                         unsigned threads);
 
 /// The mean of those terms that have an X or a Y.
-double expectOffDiagonal(const Amplitudes &state, const Hamiltonian &observable, unsigned threads);
+double expectOffDiagonal(Amplitudes &state, const Hamiltonian &observable, Engine &engine);
 
 std::vector<double> spinsOf(const Amplitudes &state, unsigned threads);
 

@@ -54,6 +54,19 @@ MemoryPassRunner::Call MemoryPassRunner::callOnBlock(KernelKind kind,
       .firstSum = sums.size()};
 }
 
+MemoryPassRunner::Call MemoryPassRunner::callOnGroups(KernelKind kind, const Pass &pass, const Diagonal *diagonal) const {
+  Call call = callOnBlock(kind, diagonal);
+  call.shape.registerBits = pass.shape.registerBits;
+  call.shape.isSigned = pass.shape.isSigned;
+  call.shape.isReal = pass.shape.isReal;
+  call.shape.rotationCount = pass.shape.rotationCount;
+  call.shape.rotations = pass.shape.rotations;
+  call.arguments.offsets = pass.groups->data();
+  call.arguments.count = pass.groups->size();
+  call.arguments.masks = pass.masks;
+  return call;
+}
+
 void MemoryPassRunner::addOnEachState(Call call) {
   add(call);
   if (adjoint) {
@@ -81,6 +94,12 @@ void MemoryPassRunner::seed(const Diagonal &diagonal) {
 void MemoryPassRunner::measure(const Diagonal &diagonal, double *sum) {
   add(callOnBlock(KernelKind::Energy, &diagonal));
   sums.push_back({sum, diagonal.unit * state.scale * state.scale});
+}
+
+void MemoryPassRunner::measureCommutator(const Pass &pass, std::span<const Operation> flips, const Diagonal &diagonal, double *sum) {
+  add(callOnGroups(KernelKind::Commutator, pass, &diagonal));
+  for (const uint32_t index : pass.operations)
+    sums.push_back({sum, 2 * flips[index].factor * diagonal.unit * state.scale * state.scale});
 }
 
 MemoryPassRunner::Call MemoryPassRunner::phaseCall(double unit, double bound, const Angle &time,
@@ -178,15 +197,7 @@ size_t MemoryPassRunner::appendCoefficients(const Pass &pass, std::span<const Op
 
 void MemoryPassRunner::rotate(const Pass &pass, std::span<const Operation> operations,
                               std::span<const Angle> angles, std::span<double> derivatives) {
-  Call call = callOnBlock(KernelKind::Rotate);
-  const KernelShape ofState = std::exchange(call.shape, pass.shape);
-  call.shape.precision = ofState.precision;
-  call.shape.isStateReal = ofState.isStateReal;
-  call.shape.laneBits = ofState.laneBits;
-  call.arguments.offsets = pass.groups->data();
-  call.arguments.count = pass.groups->size();
-  call.arguments.masks = pass.masks;
-
+  Call call = callOnGroups(KernelKind::Rotate, pass);
   std::array<double, mostFusedRotations> tangents{};
   bool isSteep = false;
   bool isTuned = false;

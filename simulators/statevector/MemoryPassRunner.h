@@ -29,6 +29,8 @@ public:
   void seed(const Diagonal &diagonal);
   /// These add to `sum` or `derivative`, where one is given, once the memory pass has run.
   void measure(const Diagonal &diagonal, double *sum);
+  /// i [sum of the pass's flips times their factors, diagonal].
+  void measureCommutator(const Pass &pass, std::span<const Operation> flips, const Diagonal &diagonal, double *sum);
   void phase(const Diagonal &diagonal, const Angle &time, std::span<double> derivatives);
   /// The same without a table of energies. Returns false if this cost or memory pass needs one.
   bool factoredPhase(const PauliList &strings, std::span<const double> coefficients,
@@ -59,6 +61,7 @@ private:
   };
 
   Call callOnBlock(KernelKind kind, const Diagonal *diagonal = nullptr) const;
+  Call callOnGroups(KernelKind kind, const Pass &pass, const Diagonal *diagonal = nullptr) const;
   Call phaseCall(double unit, double bound, const Angle &time, const Diagonal *diagonal);
   void tabulatePhases(Call &call, double bound);
   void add(const Call &call) { stages.back().calls.push_back(call); }

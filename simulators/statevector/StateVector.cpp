@@ -81,7 +81,7 @@ public:
     Amplitudes &state = simulated();
     if (!wasMeasured)
       mean += plan->evolution.meanOf(*diagonalOf(*observable), state);
-    return mean + expectOffDiagonal(state, *observable, threads());
+    return mean + expectOffDiagonal(state, *observable, engine);
   }
 
   std::vector<double> spins() override { return spinsOf(simulated(), threads()); }

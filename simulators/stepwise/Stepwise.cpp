@@ -189,7 +189,7 @@ private:
   }
 
   double meanOf(const Hamiltonian &observable, Amplitudes &state) const {
-    double mean = observable.constant + expectOffDiagonal(state, observable, threads());
+    double mean = observable.constant + expectOffDiagonal(state, observable, engine);
     if (std::ranges::any_of(observable.strings->strings(), hasOnlyZ))
       mean += meanOf(
           *engine.diagonals.get(state.layout, observable.strings, observable.coefficients), state);

@@ -1,11 +1,12 @@
 #include "simulators/Simulator.h"
+#include "simulators/statevector/Commutators.h"
 #include "test/Support.h"
 #include "test/simulators/RandomCircuit.h"
 
 #include <numbers>
 
 // Every simulator, at every vector width and blocking, must agree with the reference. The reference
-// itself is held to closed forms here, and to Qiskit in judges/.
+// itself is held to closed forms here, and to Qiskit in oracles/.
 
 namespace qopt::test {
 namespace {
@@ -194,6 +195,52 @@ TEST_P(Conformance, SymmetriesSurviveGeneralStrings) {
     drawn.evolve(drawn.hamiltonian("YZ", {2, 2, 4}, 6), 0.5, 1);
     drawn.evolve(drawn.mixer(), 0.3);
     compare(drawn, cost);
+  }
+}
+
+/// i [sum of field_j X_j, cost], where each third qubit has no field.
+TermSum commutatorWithFields(const Hamiltonian &cost, RandomStream &random) {
+  std::vector<double> fields(cost.size);
+  for (uint32_t qubit = 0; qubit < cost.size; ++qubit)
+    fields[qubit] = qubit % 3 == 2 ? 0 : 1 + random.uniform();
+  TermSum sum;
+  for (size_t term = 0; term < cost.coefficients.size(); ++term)
+    for (size_t factor = 0; factor < (*cost.strings)[term].size(); ++factor) {
+      PauliString string = (*cost.strings)[term];
+      const uint32_t qubit = qubitOf(string[factor]);
+      string[factor] = pauliFactor(Pauli::Y, qubit);
+      sum.add({string, 2 * fields[qubit] * cost.coefficients[term]});
+    }
+  return sum;
+}
+
+TEST_P(Conformance, CommutatorsAndWhatNearlyIsOne) {
+  const std::vector<std::vector<uint32_t>> degrees{{1, 2, 3}, {2}, {2, 4}};
+  for (uint32_t trial = 0; trial < 12; ++trial) {
+    SCOPED_TRACE(trial);
+    RandomCircuit drawn(900 + trial, 6 + trial / 2, StartKind::Plus);
+    const uint32_t qubits = drawn.circuit.qubits;
+    const HamiltonianPtr cost = drawn.hamiltonian("Z", degrees[trial % 3], 25, trial % 2 == 0);
+    for (int layer = 0; layer < 2; ++layer) {
+      drawn.evolve(cost, drawn.random.normal() / 2);
+      drawn.evolve(drawn.mixer(), drawn.random.normal());
+    }
+    const Hamiltonian own(commutatorWithFields(*cost, drawn.random), qubits);
+    // The symmetries of the circuit do not hold for this one.
+    const Hamiltonian foreign(
+        commutatorWithFields(*drawn.hamiltonian("Z", {1, 2, 3}, 25), drawn.random), qubits);
+    ASSERT_TRUE(statevector::asCommutator(own) && statevector::asCommutator(foreign));
+    std::vector observables{own, foreign};
+    for (size_t term = trial; term < own.coefficients.size(); term += 9)
+      for (const double factor : {0.0, 1.001})
+        observables.emplace_back(own).coefficients[term] *= factor;
+
+    const auto expected = reference->plan(drawn.circuit)->bind(drawn.arguments);
+    const auto state = prepare(drawn);
+    for (const Hamiltonian &each : observables) {
+      const auto observable = std::make_shared<Hamiltonian>(each);
+      ASSERT_NEAR(state->expect(observable), expected->expect(observable), 200 * tolerance);
+    }
   }
 }
 
