@@ -2,6 +2,8 @@
 
 #include "solvers/reduction/Reduction.h"
 
+#include <cmath>
+
 namespace qopt {
 
 Solution Solution::of(const Model &model, std::span<const int64_t> values) {
@@ -12,6 +14,20 @@ Solution Solution::of(const Model &model, std::span<const int64_t> values) {
     solution.values.emplace_back(model.variables[variable].name, values[variable]);
   for (const auto &[name, value] : model.substituted)
     solution.values.emplace_back(name, evaluate(value, values));
+  return solution;
+}
+
+Solution Solution::ofReals(const Model &model, std::span<const double> values) {
+  if (model.isDiscrete())
+    return of(model, std::vector<int64_t>(values.begin(), values.end()));
+  Solution solution{evaluate(model.objective, values)};
+  for (size_t variable = 0; variable < values.size(); ++variable)
+    solution.values.emplace_back(model.variables[variable].name, values[variable]);
+  for (const auto &[name, value] : model.substituted)
+    solution.values.emplace_back(name, evaluate(value, values));
+  for (const Constraint &constraint : model.constraints)
+    if (!constraint.holds(values))
+      solution.violated.push_back(constraint.name);
   return solution;
 }
 
@@ -26,6 +42,12 @@ std::vector<std::string> violationsOf(const Model &model, std::span<const int64_
     if (!model.constraints[index].holds(values))
       violated.push_back(model.constraints[index].name);
   return violated;
+}
+
+std::optional<double> Assurance::gapOf(const Solution &solution) const {
+  if (!bound || !solution.isFeasible() || (solution.objective == 0 && *bound != 0))
+    return std::nullopt;
+  return *bound == solution.objective ? 0 : std::abs(1 - *bound / solution.objective);
 }
 
 double errorBoundOf(std::span<const DroppedTerms> drops) {

@@ -1,6 +1,5 @@
 #include "runtime/Run.h"
 
-#include "core/OpenMpGuard.h"
 #include "core/Polling.h"
 
 #include <algorithm>
@@ -60,11 +59,6 @@ Run::~Run() = default;
 
 Result Run::execute(void (*program)()) {
   stackStart = stackPosition();
-  if (settings.threads != 1 && !canUseOpenMp())
-    settings.warn(
-        {.severity = Severity::Warning,
-         .message = "this runs on one thread, since OpenMP has no room for its 1 KiB file",
-         .help = "make room in /dev/shm, or raise 'ulimit -f'"});
   // Passes are called from MLIR, which no exception may cross, and they catch only an `Error`.
   std::atomic<Ending> cancelledInside = Ending::Finished;
   std::atomic<Instant> interruptNoticed = Instant::max();
@@ -154,6 +148,13 @@ bool Run::isOutOfTime() {
 }
 
 bool Run::isDue() const { return clockNow() != Clock::InTime; }
+
+std::optional<double> Run::secondsLeft() const {
+  if (!settings.timeLimit)
+    return std::nullopt;
+  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - startTime;
+  return std::max(0.0, *settings.timeLimit - taken.count());
+}
 
 void Run::show(Progress progress) const {
   if (!settings.onProgress)
