@@ -1,11 +1,14 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
-add_executable(qopt-bench-sweep Sweep.cpp)
+add_executable(qopt-bench-floor Floor.cpp)
 # The yardstick is built as fast as this machine allows, so that ratios to it flatter nobody.
-target_compile_options(qopt-bench-sweep PRIVATE -O3 -march=native)
-target_link_libraries(qopt-bench-sweep PRIVATE qopt_options qopt_shared OpenMP::OpenMP_CXX)
+target_compile_options(qopt-bench-floor PRIVATE -O3 -march=native)
+target_link_libraries(qopt-bench-floor PRIVATE qopt_options qopt_shared OpenMP::OpenMP_CXX)
 
 add_executable(qopt-bench-diagonal Diagonal.cpp)
 target_link_libraries(qopt-bench-diagonal PRIVATE qopt_options qopt_shared)
 
-add_custom_target(qopt_benchmarks DEPENDS qopt-bench-diagonal qopt-bench-sweep)
+add_custom_target(qopt_benchmarks DEPENDS qopt-bench-diagonal qopt-bench-floor)
+add_executable(qopt-bench-layer Layer.cpp)
+target_link_libraries(qopt-bench-layer PRIVATE qopt_options qopt_shared)
+target_compile_options(qopt-bench-layer PRIVATE -w)

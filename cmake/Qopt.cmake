@@ -20,18 +20,36 @@ target_include_directories(qopt_mlir SYSTEM INTERFACE ${MLIR_INCLUDE_DIRS} ${LLV
 # Debian builds MLIR without assertions, and its headers must be read the same way.
 target_compile_definitions(qopt_mlir INTERFACE NDEBUG)
 
+# Parsing these takes longer than compiling most files. Takes further headers that the target needs often.
+function(qopt_precompile target)
+  set(headers algorithm array atomic bit chrono cmath complex condition_variable deque filesystem
+    fstream functional map memory mutex numbers numeric optional random ranges set span sstream string
+    thread unordered_map unordered_set variant vector ${ARGN})
+  list(TRANSFORM headers REPLACE ".+" "<\\0>")
+  target_precompile_headers(${target} PRIVATE ${headers})
+  # ccache can only reuse a precompiled header that has no times in it.
+  target_compile_options(${target} PRIVATE "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")
+endfunction()
+set(QOPT_MLIR_HEADERS mlir/Dialect/Arith/IR/Arith.h mlir/Dialect/Func/IR/FuncOps.h
+  mlir/IR/BuiltinOps.h mlir/IR/ImplicitLocOpBuilder.h mlir/IR/PatternMatch.h mlir/Pass/PassManager.h
+  mlir/Pass/Pass.h)
+
 # The reference pages of the dialects and passes go here.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/reference)
 
 # Without SOURCES, the library has each .cpp file in and below its folder, but those after EXCEPT.
 function(qopt_library name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;EXCEPT;PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "SOURCES;EXCEPT;PUBLIC;PRIVATE;PRECOMPILE" ${ARGN})
   if(NOT ARG_SOURCES)
     file(GLOB_RECURSE ARG_SOURCES CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
     list(REMOVE_ITEM ARG_SOURCES "" ${ARG_EXCEPT})
   endif()
   add_library(${name} OBJECT ${ARG_SOURCES})
   target_link_libraries(${name} PUBLIC qopt_options ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+  list(LENGTH ARG_SOURCES count)
+  if(count GREATER 4)
+    qopt_precompile(${name} ${ARG_PRECOMPILE})
+  endif()
 endfunction()
 
 # qopt_tablegen(library file.td output flags [output flags ...])

@@ -1,6 +1,7 @@
 qopt_library(qopt_ir
   PUBLIC qopt_core
-  PRIVATE qopt_mlir)
+  PRIVATE qopt_mlir
+  PRECOMPILE ${QOPT_MLIR_HEADERS})
 
 foreach(dialect Gate Pauli Qopt)
   string(TOLOWER ${dialect} folder)

@@ -20,10 +20,10 @@ public:
       masks.push_back(argument(word, offsetof(KernelArguments, masks) + bit * sizeof(uint64_t)));
     Values invariants; // Per rotation: its sign mask, or else its one k.
     for (size_t slot = 0; slot < shape.rotationCount; ++slot)
-      invariants.push_back(shape.isSigned ? argument(word, offsetof(KernelArguments, signs) +
-                                                               slot * sizeof(uint64_t))
- : isInnerProduct ? Value()
-                                          : load(lanes, data, integer(slot * vectorBytes)));
+      invariants.push_back(shape.isSigned   ? argument(word, offsetof(KernelArguments, signs) +
+                                                                 slot * sizeof(uint64_t))
+                           : isInnerProduct ? Value()
+                                            : load(lanes, data, integer(slot * vectorBytes)));
 
     forEachVisit(1, isInnerProduct ? shape.rotationCount : 0, [&](Visit &visit) {
       const Value first = visit.offsets.front();
@@ -120,7 +120,10 @@ private:
                    Values &sums) {
     const Values parts = loadOrbit(orbit, offsets);
     for (size_t member = 0; const Part part : orbit) {
-      const Value lambda = shape.kind == KernelKind::Commutator ? times(energyAt(offsets[part / 2]), parts[part]) : builder.create<LLVM::LoadOp>(lanes, addressOf(part, adjoint, offsets));
+      const Value lambda =
+          shape.kind == KernelKind::Commutator
+              ? times(energyAt(offsets[part / 2]), parts[part])
+              : builder.create<LLVM::LoadOp>(lanes, addressOf(part, adjoint, offsets));
       for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
         Value &sum = sums[2 * slot + member % 2];
         sum = plusTurned(sum, factor, lambda, parts, part, slot, true);

@@ -24,8 +24,7 @@ Engine::Engine(KernelCompiler &compiler, Memory &memory, SimulatorSettings given
 
 Blocking Engine::blocking(const Layout &layout, size_t states) const {
   const auto bitsFor = [&](size_t bytes) {
-    return static_cast<unsigned>(
-        std::countr_zero(std::max<size_t>(2, bytes / layout.pairBytes())));
+    return static_cast<unsigned>(std::countr_zero(std::max<size_t>(2, bytes / layout.pairBytes())));
   };
   return {bitsFor(settings.tileBytes), bitsFor(settings.blockBytes / states)};
 }

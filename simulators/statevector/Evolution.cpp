@@ -110,8 +110,8 @@ std::vector<double> Evolution::backward(Amplitudes &state, Amplitudes &adjoint,
   if (backwardPhases.empty()) {
     std::vector<uint32_t> order(operations.size());
     std::iota(order.rbegin(), order.rend(), 0);
-    backwardPhases =
-        communicationPhasesOf(operations, order, layouts, forwardPhases.back().layout, engine.blocking(layouts.front(), 2));
+    backwardPhases = communicationPhasesOf(operations, order, layouts, forwardPhases.back().layout,
+                                           engine.blocking(layouts.front(), 2));
   }
   const unsigned threads = engine.settings.threads;
   const double unit = seed ? seed->unit : 1;

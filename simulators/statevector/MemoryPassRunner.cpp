@@ -54,7 +54,8 @@ MemoryPassRunner::Call MemoryPassRunner::callOnBlock(KernelKind kind,
       .firstSum = sums.size()};
 }
 
-MemoryPassRunner::Call MemoryPassRunner::callOnGroups(KernelKind kind, const Pass &pass, const Diagonal *diagonal) const {
+MemoryPassRunner::Call MemoryPassRunner::callOnGroups(KernelKind kind, const Pass &pass,
+                                                      const Diagonal *diagonal) const {
   Call call = callOnBlock(kind, diagonal);
   call.shape.registerBits = pass.shape.registerBits;
   call.shape.isSigned = pass.shape.isSigned;
@@ -96,7 +97,8 @@ void MemoryPassRunner::measure(const Diagonal &diagonal, double *sum) {
   sums.push_back({sum, diagonal.unit * state.scale * state.scale});
 }
 
-void MemoryPassRunner::measureCommutator(const Pass &pass, std::span<const Operation> flips, const Diagonal &diagonal, double *sum) {
+void MemoryPassRunner::measureCommutator(const Pass &pass, std::span<const Operation> flips,
+                                         const Diagonal &diagonal, double *sum) {
   add(callOnGroups(KernelKind::Commutator, pass, &diagonal));
   for (const uint32_t index : pass.operations)
     sums.push_back({sum, 2 * flips[index].factor * diagonal.unit * state.scale * state.scale});

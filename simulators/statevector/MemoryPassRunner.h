@@ -30,7 +30,8 @@ public:
   /// These add to `sum` or `derivative`, where one is given, once the memory pass has run.
   void measure(const Diagonal &diagonal, double *sum);
   /// i [sum of the pass's flips times their factors, diagonal].
-  void measureCommutator(const Pass &pass, std::span<const Operation> flips, const Diagonal &diagonal, double *sum);
+  void measureCommutator(const Pass &pass, std::span<const Operation> flips,
+                         const Diagonal &diagonal, double *sum);
   void phase(const Diagonal &diagonal, const Angle &time, std::span<double> derivatives);
   /// The same without a table of energies. Returns false if this cost or memory pass needs one.
   bool factoredPhase(const PauliList &strings, std::span<const double> coefficients,

@@ -63,7 +63,6 @@ public:
     const auto *tolerance = tolerances.begin();
     for (int round = 0; round < mostRounds && tolerance != tolerances.end(); ++round) {
       const HighsEnding ending = solve(*tolerance);
-      if (getenv("DBG")) fprintf(stderr, "ending %d trusted %d bound %.17g best %.17g rejected %zu\n", (int)ending, isTrusted(), bound, result.solution ? model.asMinimum(result.solution->objective) : NAN, rejected.size()); // DBG
       if (ending == HighsEnding::AtLimit || conclude(ending))
         return;
       if (ending == HighsEnding::InfeasibleOrUnbounded && !seeksAnyPoint) {
@@ -172,7 +171,8 @@ private:
     options.onBound(*result.bound);
   }
 
-  /// Where a point broke a constraint on variables with at most two values, one of those must now differ.
+  /// Where a point broke a constraint on variables with at most two values, one of those must now
+  /// differ.
   bool excludeRejected() {
     const auto hasFewValues = [&](uint32_t column) {
       const auto [lower, upper] = program->bounds[column];
