@@ -43,11 +43,13 @@ def private_name(name: str) -> str:
 def rename_symbols(library: Path, binaries: list[Path]) -> None:
     """The loader would otherwise mix the library's symbols with those of another copy of it."""
     from elftools.elf.elffile import ELFFile
+    from elftools.elf.sections import SymbolTableSection
 
     with library.open("rb") as file:
         names = {
             symbol.name
             for table in ELFFile(file).iter_sections("SHT_DYNSYM")
+            if isinstance(table, SymbolTableSection)
             for symbol in table.iter_symbols()
             if symbol["st_shndx"] not in ("SHN_UNDEF", "SHN_ABS")
         }

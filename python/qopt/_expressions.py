@@ -75,7 +75,8 @@ class Expression:
     __mul__ = __rmul__ = _binary(_times)
     __le__ = _binary(lambda left, right: Constraint(left - right, "<="))
     __ge__ = _binary(lambda left, right: Constraint(left - right, ">="))
-    __eq__ = _binary(lambda left, right: Constraint(left - right, "=="))  # type: ignore[assignment]
+    _equals = _binary(lambda left, right: Constraint(left - right, "=="))
+    __eq__ = _equals  # type: ignore[assignment]
 
     def __neg__(self) -> Expression:
         return _sum_of(None, {monomial: -c for monomial, c in self._terms().items()})

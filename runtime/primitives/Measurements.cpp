@@ -1,12 +1,8 @@
-#include "core/Numbers.h"
-#include "runtime/SampleWatcher.h"
-#include "runtime/VariableBits.h"
 #include "runtime/circuits/Expansion.h"
 #include "runtime/circuits/ImplicitOperator.h"
 #include "runtime/circuits/Parts.h"
-#include "runtime/circuits/Watching.h"
 #include "runtime/primitives/Binding.h"
-#include "runtime/values/State.h"
+#include "runtime/primitives/Measuring.h"
 #include "runtime/values/Values.h"
 #include "simulators/subspace/Subspace.h"
 
@@ -17,49 +13,6 @@
 
 namespace qopt {
 namespace {
-
-void noteWidth(const StateValue &state) {
-  uint32_t &widest = Run::current().result.statistics.circuitQubits;
-  widest = std::max(widest, state.qubits());
-}
-
-/// Measures the state, and warns if an approximation has spoilt the result. `sizeOf` gives the size
-/// of a result, to hold its error against.
-template <typename Take, typename SizeOf>
-auto taken(const StateValue &state, const Measurement &measurement, Take take, SizeOf sizeOf) {
-  constexpr double mostTrustedError = 0.1;
-  Run &run = Run::current();
-  const auto discarded = [&] { return run.usage->mps.value_or(MpsQuality()).discardedWeight; };
-  const double before = discarded();
-  noteWidth(state);
-  std::invoke_result_t<Take, SimulatedState &> result{};
-  const std::optional<double> error =
-      run.usage->errorOf([&] { result = take(*state.simulated(measurement).state); });
-  run.usage->noteError(error);
-  if (discarded() > std::max(before, MpsQuality::mostTrusted))
-    run.warn(run.site,
-             "the MPS has discarded " + formatReal(100 * discarded(), 3) +
-                 "% of this state's weight, which is too much to trust it",
-             "its bonds reach " + std::to_string(run.usage->mps.value().bondDimension) +
-                 "; raise --max-bond, or lower --truncation");
-  else if (error && *error > mostTrustedError * sizeOf(result) && run.openSearches == 0 &&
-           discarded() <= MpsQuality::mostTrusted && (!run.settings.noise || run.usage->threshold))
-    run.warn(run.site,
-             "this approximation has an error estimate of " + formatReal(*error, 2) +
-                 ", which is too much to trust it",
-             state.written().isDynamic() ? "it averages over trajectories; raise --trajectories"
-             : run.settings.noise && !state.written().isIdeal
-                 ? "Pauli propagation has not settled; give --trajectories, or use fewer layers"
-                 : "short cycles or truncation spoil it; raise --region-qubits or --max-bond, or "
-                   "use fewer layers");
-  return result;
-}
-
-/// For results whose entries are at most 1.
-template <typename Take>
-auto taken(const StateValue &state, const Measurement &measurement, Take take) {
-  return taken(state, measurement, take, [](const auto &) { return 1.0; });
-}
 
 /// Gives the observable whose mean is the measured values, summed with the given weights.
 using Weighting = std::function<Observable(std::span<const double> weights)>;
@@ -344,116 +297,6 @@ Ref<Sequence> distribution(const StateValue &state, const HamiltonianValue &valu
       }));
 }
 
-Ref<SamplesValue> ordered(const StateValue &state, Recording recording, size_t shots,
-                          RandomStream random) {
-  Run &run = Run::current();
-  if (recording.isDynamic() || recording.ancillas > 0) {
-    state.noteRun(recording.droppedTerms({recording.circuit}, recording.arguments));
-  } else {
-    const CompiledCircuit &compiled = run.circuits.entryFor(recording).compiled;
-    state.noteRun(recording.droppedTerms(compiled, compiled.completed(recording.arguments)));
-  }
-  run.usage->note("executor");
-  noteWidth(state);
-  return run.sampleQueue.place({std::move(recording), shots, random, run.openSearches > 0});
-}
-
-Samples simulatedShots(const StateValue &state, size_t shots, RandomStream &random) {
-  const Circuit &circuit = state.written().circuit;
-  const std::optional<bool> bit = circuit.variant.calibrationBit;
-  if (!bit || (Run::current().settings.noise && !state.written().isIdeal))
-    return taken(state, {Measurement::Samples},
-                 [&](SimulatedState &known) { return known.sample(shots, random); });
-  Samples flawless(circuit.qubits, shots);
-  for (size_t shot = 0; shot < shots; ++shot)
-    for (uint32_t qubit = 0; qubit < circuit.qubits; ++qubit)
-      flawless.write(shot, qubit, *bit);
-  return flawless;
-}
-
-Ref<SamplesValue> sampleWithin(const StateValue &state, int64_t shots,
-                               const std::vector<QubitGroup> &groups) {
-  // This estimates what a shot takes besides its bits, so that too many are refused early.
-  constexpr double bytesPerShot = 48;
-  Run &run = Run::current();
-  checkedCount(shots, "the number of shots", 1);
-  showToWatcher(state.written(), true);
-  const auto forDevice = [&] {
-    Recording recording = state.forDevice();
-    recording.groups = groups;
-    return recording;
-  };
-  if (run.settings.beforeSample && run.openSearches == 0) {
-    Recording recording = forDevice();
-    recording.isPart = run.solving && !givesVariablesOf(recording, *run.solving->encoded());
-    if (run.solving && !recording.isPart)
-      recording.model = run.solving->encoded();
-    if (recording.isPart)
-      run.warn(run.site,
-               "this circuit has " + std::to_string(state.qubits()) + " of the problem's " +
-                   countOf(run.solving->encoded()->encoding.hamiltonian->size, "qubit") +
-                   ", so its manifest decodes to the spins of that part, and not to a solution",
-               "to run the whole method on a device, use --executor");
-    if (!run.settings.beforeSample(recording, shots, run.solving != nullptr))
-      Run::stop();
-  }
-  run.memory.require((bytesPerShot + state.qubits() / 8.0) * static_cast<double>(shots),
-                     countOf(shots, "shot"));
-  if (state.isTuned())
-    run.loseDerivative();
-  Statistics &statistics = run.result.statistics;
-  const bool isSent = run.settings.backend && !state.written().isIdeal;
-  // A backend keeps the budget itself, since only it knows what is really sent.
-  if (const auto budget = run.settings.shotBudget;
-      budget && !run.settings.backend && statistics.shots + shots > *budget)
-    throw Error("these shots would pass the budget of " + countOf(*budget, "shot"),
-                "raise --shot-budget");
-  RandomStream random = run.nextStream();
-  if (isSent)
-    return ordered(state, forDevice(), shots, random);
-  Ref<SamplesValue> samples =
-      make<SamplesValue>(within(groups, simulatedShots(state, shots, random)));
-  statistics.shots += shots;
-  statistics.discardedShots += shots - samples->value.size();
-  if (const auto watcher = SampleWatcher::current().lock(); watcher && run.openSearches == 0)
-    watcher->onSample(state, samples->value, !groups.empty());
-  return samples;
-}
-
-Ref<SamplesValue> sample(const StateValue &state, int64_t shots) {
-  return sampleWithin(state, shots, {});
-}
-
-Ref<SamplesValue> sampleInGroups(const StateValue &state, int64_t shots, const Sequence &records) {
-  std::vector<QubitGroup> groups;
-  for (size_t index = 0; index < records.size(); ++index) {
-    const Sequence &record = records.objectAt(index);
-    std::set<uint32_t> qubits;
-    for (const Word qubit : record.objectAt(0).words()) {
-      if (qubit >= state.qubits())
-        failIndex(static_cast<int64_t>(qubit), state.qubits(), "a sample");
-      if (!qubits.insert(qubit).second)
-        throw Error("a group names qubit " + std::to_string(qubit) + " twice");
-    }
-    const int64_t least = std::max<int64_t>(record.intAt(1), 0);
-    const int64_t most = std::min(record.intAt(2), std::ssize(qubits));
-    if (least > most)
-      throw Error("a group of " + countOf(qubits.size(), "qubit") + " cannot have from " +
-                  std::to_string(record.intAt(1)) + " to " + std::to_string(record.intAt(2)) +
-                  " ones");
-    groups.push_back({{qubits.begin(), qubits.end()},
-                      static_cast<uint32_t>(least),
-                      static_cast<uint32_t>(most)});
-  }
-  return sampleWithin(state, shots, groups);
-}
-
-Ref<SamplesValue> calibrationShots(const StateValue &state, bool bit, int64_t shots) {
-  Recording recording = *state.whole();
-  recording.circuit.variant = {.calibrationBit = bit};
-  return sample(*make<StateValue>(std::move(recording)), shots);
-}
-
 double entropy(const StateValue &state) {
   if (state.isTuned())
     Run::current().loseDerivative();
@@ -482,9 +325,6 @@ std::vector<Primitive> measurementPrimitives() {
           bind<distribution>("distribution"),
           bind<[](const StateValue &state) { return realArray(basisProbabilities(state)); }>(
               "probabilities"),
-          bind<sample>("sample"),
-          bind<sampleInGroups>("sample_within"),
-          bind<calibrationShots>("calibration_shots"),
           bind<entropy>("entropy")};
 }
 

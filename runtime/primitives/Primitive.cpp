@@ -2,8 +2,6 @@
 
 namespace qopt {
 
-std::vector<Primitive> heuristicPrimitives();
-
 const Primitive *findPrimitive(std::string_view name) {
   static const auto byName = [] {
     std::map<std::string_view, Primitive> all;
@@ -15,8 +13,8 @@ const Primitive *findPrimitive(std::string_view name) {
                              mathPrimitives,       measurementPrimitives,   mitigationPrimitives,
                              modelPartPrimitives,  modelPrimitives,         neighbourhoodPrimitives,
                              parameterPrimitives,  portfolioPrimitives,     programPrimitives,
-                             reductionPrimitives,  samplePrimitives,        solvePrimitives,
-                             testPrimitives,       tunePrimitives})
+                             reductionPrimitives,  samplePrimitives,        shotPrimitives,
+                             solvePrimitives,      testPrimitives,          tunePrimitives})
       for (const Primitive &primitive : group())
         all.emplace(primitive.name, primitive);
     return all;

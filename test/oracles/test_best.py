@@ -78,7 +78,10 @@ class RandomModel:
     def text(self):
         rows = [f" r{k}: {lp_text(a)} {rel} {b}" for k, (a, rel, b) in enumerate(self.rows)]
         return "\n".join(
-            ["minimize" if self.sense == 1 else "maximize", " obj: " + lp_text(self.objective, True)]
+            [
+                "minimize" if self.sense == 1 else "maximize",
+                " obj: " + lp_text(self.objective, True),
+            ]
             + ["subject to", *rows, "bounds"]
             + [f" {low} <= x{i} <= {high}" for i, (low, high) in enumerate(self.ranges)]
             + ["general", " ".join(f"x{i}" for i in range(len(self.ranges))), "end", ""]
@@ -118,7 +121,9 @@ class Best(InFolder):
                 self.assertLessEqual(model.sense * local["bound"], model.sense * optimum + 1e-9)
 
     def test_weighted_cliques(self):
-        for seed, (nodes, density, unit) in enumerate([(38, 0.7, 1), (70, 0.5, 1), (90, 0.4, 0.01)]):
+        for seed, (nodes, density, unit) in enumerate(
+            [(38, 0.7, 1), (70, 0.5, 1), (90, 0.4, 0.01)]
+        ):
             draw, graph = random.Random(seed), nx.gnp_random_graph(nodes, density, seed)
             for node in graph:
                 graph.nodes[node]["weight"] = draw.randint(1, 60)
@@ -265,7 +270,9 @@ class Best(InFolder):
             return qopt("run", self.write("p.qopt", head + f"solve P with {method}()"))
 
         weak = result_of("exact")
-        self.assertEqual((weak["feasible"], weak["proved_optimal"], weak["bound"]), (False, False, 6))
+        self.assertEqual(
+            (weak["feasible"], weak["proved_optimal"], weak["bound"]), (False, False, 6)
+        )
         self.assertNotIn("proved_optimal", result_of("flipped"))
         self.assertEqual(result_of("wrapped")["solution"], {"x[0]": 0, "x[1]": 1})
         self.assert_proved(result_of("best"), 5)
@@ -295,8 +302,9 @@ class Reference(InFolder):
 
     def test_it_outlives_a_method_that_fails(self):
         path = self.write(
-            "mixed.lp", "maximize a + y\nsubject to\n 2 a + 3 y <= 4\n y - z <= 0.5\n"
-            " z + y - a <= 3\nbinary a\nend\n"
+            "mixed.lp",
+            "maximize a + y\nsubject to\n 2 a + 3 y <= 4\n y - z <= 0.5\n"
+            " z + y - a <= 3\nbinary a\nend\n",
         )
         process = finished("solve", path, "--json")
         self.assertEqual(process.returncode, 1)

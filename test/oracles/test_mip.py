@@ -91,16 +91,25 @@ class Mip(Case):
         for flags in ([], ["--reduce"], ["--method=anneal"], ["--method=branch_and_bound"]):
             ended = run("solve", path, *flags)
             self.assertEqual(ended.returncode, 1)
-            self.assertRegex(ended.stderr, r"(?s):2:20: error: .*'made' is continuous.*--method best")
+            self.assertRegex(
+                ended.stderr, r"(?s):2:20: error: .*'made' is continuous.*--method best"
+            )
         self.assertIn("is continuous", run("export", path, "--to=qs").stderr)
 
     def test_explain_shows_the_kinds_and_bounds(self):
-        ended = run("explain", self.write("plant.lp", PLANT.format("Bounds\n made <= 11.5\n")), "--json")
+        ended = run(
+            "explain", self.write("plant.lp", PLANT.format("Bounds\n made <= 11.5\n")), "--json"
+        )
         self.assertEqual(ended.returncode, 0, ended.stderr)
         variables = json.loads(ended.stdout)["models"][0]["variables"]
         self.assertEqual(
             [tuple(each[key] for key in ("kind", "lower", "upper")) for each in variables],
-            [("binary", 0, 1), ("continuous", 0, 11.5), ("continuous", 0, None), ("integer", 0, None)],
+            [
+                ("binary", 0, 1),
+                ("continuous", 0, 11.5),
+                ("continuous", 0, None),
+                ("integer", 0, None),
+            ],
         )
 
     def test_a_misspelt_name_is_pointed_out(self):

@@ -71,13 +71,17 @@ def gates_drawn(text):
 
 def gates_read(circuit, numbers=None):
     """The same from Qiskit, with a name and angles for each symbol. Both branches count."""
-    numbers = numbers or {bit: k for bits in (circuit.qubits, circuit.clbits) for k, bit in enumerate(bits)}
+    numbers = numbers or {
+        bit: k for bits in (circuit.qubits, circuit.clbits) for k, bit in enumerate(bits)
+    }
     for step in circuit.data:
         qubits = [numbers[qubit] for qubit in step.qubits]
         if step.name == "if_else":
             for block in step.operation.blocks:
                 outer = [numbers[bit] for bit in (*step.qubits, *step.clbits)]
-                yield from gates_read(block, dict(zip([*block.qubits, *block.clbits], outer)))
+                yield from gates_read(
+                    block, dict(zip([*block.qubits, *block.clbits], outer, strict=True))
+                )
             continue
         for place, qubit in enumerate(qubits):
             name = SYMBOLS[step.name][place] if step.name in SYMBOLS else step.name.upper()
@@ -96,7 +100,7 @@ class Drawings(InFolder):
             self.assertEqual((re.sub(r"\(.*\)", "", label).upper(), linked), (name, others))
             shown = [number(each) for each in re.findall(r"(?:\(|, )([^,)]+)", label)]
             self.assertEqual(len(shown), len(angles))
-            for value, angle in zip(shown, angles):
+            for value, angle in zip(shown, angles, strict=True):
                 self.assertAlmostEqual(value, angle, delta=0.005 * abs(angle))
         self.assertEqual([rest for rest in drawn.values() if rest], [])
 
@@ -160,11 +164,15 @@ swap q[0], q[4]; cz q[3], q[2]; c[1] = measure q[0]; c[0] = measure q[3];
 
         document = json.loads(result)
         document["drawings"][0]["operations"][0][1] = "\x1b[2J\x9b"
-        self.assertIn("┤?[2J?├", draw("report", self.write("s.json", json.dumps(document)), "--draw"))
+        self.assertIn(
+            "┤?[2J?├", draw("report", self.write("s.json", json.dumps(document)), "--draw")
+        )
 
     def test_a_large_circuit_says_what_is_left_out(self):
         gates = [
-            f"cz q[{7 * k % 156}], q[{(7 * k + 1 + k % 3) % 156}];" if k % 2 else f"sx q[{k % 156}];"
+            f"cz q[{7 * k % 156}], q[{(7 * k + 1 + k % 3) % 156}];"
+            if k % 2
+            else f"sx q[{k % 156}];"
             for k in range(10_000)
         ]
         head = 'OPENQASM 3.0; include "stdgates.inc"; qubit[156] q;\n'

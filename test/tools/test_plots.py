@@ -82,7 +82,8 @@ import std.qaoa
 let H = 0.7 * Z(0) * Z(1) - 0.4 * Z(1) * Z(2) + 0.3 * Z(2)
 report landscape = landscape(H, 12)
 report probe = expect(layers(H, [pi / 4], [pi / 6]), H)
-report decay = plot([curve([2, 4, 9], [0.5, 0.003, 0.00002], "fast", error = [0.1, 0.001, 0.00001])],
+report decay = plot([curve([2, 4, 9], [0.5, 0.003, 0.00002], "fast",
+                           error = [0.1, 0.001, 0.00001])],
                     x_label = "size", y_label = "chance", log_y = true)
 report grid = heat_map([1, 2, 4], [10, 20], [[1, 2, 3], [6, 5, 4]], label = "cost")
 for k in 1..=3 { track loss = 7 - k * k }
@@ -135,7 +136,9 @@ for k in 1..=3 { track loss = 7 - k * k }
         x, y = reader(spike, "x"), reader(own, "y")
         np.testing.assert_allclose(x(bars[:, :2, 0].mean(1)), [-9, -7, -6, -2], atol=0.01)
         np.testing.assert_allclose(y(bars[:, 0, 1]), [0.03, 0.21, 0.4, 0.36], atol=0.001)
-        self.assertGreater(np.ptp(bars[..., 1]), 0.7 * np.ptp(corners(of_class(spike, "bars")[0])[:, 1]))
+        self.assertGreater(
+            np.ptp(bars[..., 1]), 0.7 * np.ptp(corners(of_class(spike, "bars")[0])[:, 1])
+        )
         ends = corners(of_class(own, "errors")[0][0]).reshape(4, 6, 2)[:, :2, 1]
         wilson = [binomtest(count, 100).proportion_ci(method="wilson") for _, count in spread]
         np.testing.assert_allclose(y(ends), wilson, atol=0.001)

@@ -30,7 +30,8 @@ const ends = (line) => [1, 2].map((end) => page.querySelector(
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     columns: new Set([...page.querySelectorAll("section")].map((each) => each.offsetLeft)).size,
     headings: [...page.querySelectorAll("h2")].map((each) => each.textContent),
-    text: page.body.textContent, active: count('script, img, link, [src], [href]:not([download][href^="data:image/svg+xml"])'),
+    text: page.body.textContent,
+    active: count('script, img, link, [src], [href]:not([download][href^="data:image/svg+xml"])'),
     nodes: count(".node"), marked: count(".marked"), cells: count("rect"), bars: count(".bars")});
 }</script><iframe width="WIDTH" height="800" srcdoc="PAGE" onload="probe(this)"></iframe>"""
 

@@ -89,7 +89,9 @@ class Wheel(unittest.TestCase):
     def test_it_needs_only_the_c_and_cpp_runtimes_and_hides_llvm(self):
         binaries = [*self.package.rglob("*.so"), *self.venv.glob("bin/qopt*")]
         own = {path.name for path in binaries}
-        self.assertLessEqual({"_core.abi3.so", "libqopt.so", "libqopt_highs.so", "qopt-translate"}, own)
+        self.assertLessEqual(
+            {"_core.abi3.so", "libqopt.so", "libqopt_highs.so", "qopt-translate"}, own
+        )
         self.assertEqual([name for name in own if "omp" in name], [])
         for path in binaries:
             with path.open("rb") as file:
