@@ -1,7 +1,7 @@
 qopt_library(qopt_driver
   PUBLIC qopt_frontend qopt_runtime
   PRIVATE qopt_codegen qopt_passes qopt_mlir CLI11::CLI11 Eigen3::Eigen
-  PRECOMPILE nlohmann/json.hpp)
+  PRECOMPILE nlohmann/json.hpp runtime/Run.h runtime/values/Values.h)
 target_include_directories(qopt_driver PUBLIC include)
 set_source_files_properties(CommandLine.cpp PROPERTIES
   COMPILE_DEFINITIONS QOPT_VERSION="${PROJECT_VERSION}")

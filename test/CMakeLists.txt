@@ -13,7 +13,7 @@ list(FILTER sources EXCLUDE REGEX "/test/(fuzz/[^/]*$|release/)")
 add_subdirectory(fuzz)
 add_executable(qopt-tests ${sources})
 target_compile_options(qopt-tests PRIVATE -O1)
-qopt_precompile(qopt-tests gmock/gmock.h)
+qopt_precompile(qopt-tests gmock/gmock.h test/Support.h)
 target_compile_definitions(qopt-tests PRIVATE
   QOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" QOPT_DATA_DIR="${QOPT_DATA_DIR}")
 target_link_libraries(qopt-tests PRIVATE qopt_options qopt_shared GTest::gmock_main rapidcheck found::z)
