@@ -11,6 +11,8 @@
 #include "frontend/EmitIr.h"
 #include "passes/Passes.h"
 
+#include "llvm/ADT/StringExtras.h"
+
 #include <map>
 #include <mutex>
 

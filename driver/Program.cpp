@@ -172,7 +172,10 @@ Result Program::run(RunSettings settings, CompilerSettings compilerSettings) con
   return result;
 }
 
-void Program::prepare() const { compilation().wait(); }
+void Program::prepare() const {
+  if (!code->wasCached)
+    code->once(code->compilation, &Code::compile).wait();
+}
 
 void Program::compile(CompilerSettings compilerSettings) const {
   onLargeStack([&] { JitCompiler(std::move(compilerSettings)).objectsOf(checkedTree(), files()); });

@@ -2,6 +2,7 @@
 
 #include "runtime/Datum.h"
 
+#define QOPT_INTERNAL
 #include <qopt/qopt.h>
 
 #include <set>

@@ -358,7 +358,9 @@ Drawing draw(const std::string &document);
 
 } // namespace qopt::v1
 
-namespace qopt {
 // Not an inline namespace, since qopt's own classes have some of these names.
+#ifndef QOPT_INTERNAL
+namespace qopt {
 using namespace v1;
 } // namespace qopt
+#endif
