@@ -334,7 +334,12 @@ private:
     const Place sorted = std::minmax(written.first, written.second);
     const bool isTriangle = heading.section == Section::Triangle;
     const double value = in.real(in[2], "a coefficient");
-    if (!products.emplace(isTriangle ? sorted : written, Entry{0, value, in.offset()}).second)
+    const auto [entry, isNew] =
+        products.emplace(isTriangle ? sorted : written, Entry{0, value, in.offset()});
+    // SCIP writes a square as two equal halves, as it does any other product.
+    if (!isNew && !isTriangle && written.first == written.second && entry->second.value == value)
+      entry->second.value += value;
+    else if (!isNew)
       in.fail(
           isTriangle ? "this entry, or its mirror image, came earlier" : "this entry came earlier",
           isTriangle ? "this section holds one triangle; QMATRIX holds both" : "give each once");

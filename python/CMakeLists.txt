@@ -11,7 +11,7 @@ add_library(qopt_python MODULE)
 target_link_libraries(qopt_python PRIVATE qopt_python_objects qopt_shared)
 set(package ${CMAKE_CURRENT_BINARY_DIR}/qopt)
 set_target_properties(qopt_python PROPERTIES PREFIX "" OUTPUT_NAME _core SUFFIX .abi3.so
-  LIBRARY_OUTPUT_DIRECTORY ${package})
+  LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH "$ORIGIN/../../lib;${CMAKE_INSTALL_RPATH}")
 
 # With these links, the build's python/ folder holds the package as the wheel does.
 file(GLOB entries CONFIGURE_DEPENDS qopt/[a-z]* qopt/*.py qopt/*.pyi)

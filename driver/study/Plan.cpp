@@ -312,6 +312,11 @@ Plan::Plan(Request request) : instances(request.instances) {
   if (request.program.empty() && !findSweep(request, "method"))
     request.sweeps.push_back({"method", {{std::string("qaoa")}}});
   checkNames(request);
+  if (!request.program.empty() &&
+      std::ranges::count(request.flags, "as", &OptionValues::value_type::first) > 0)
+    throw Error("--as states the problem for a method, but " + quote(request.program) +
+                    " is a program, which states its own",
+                "leave out one of the two");
   if (instances.empty() && request.program.empty())
     throw Error("a study needs instances or a program");
   const std::vector<uint64_t> seeds = seedsOf(request);

@@ -1,5 +1,7 @@
 """From the keywords of a call to its inputs and options, and on to its result."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -16,7 +18,7 @@ from qopt._sessions import Session
 from qopt._values import Graph
 
 T = TypeVar("T")
-Work = Callable[[dict[str, Any], _core.Options], _core.Result]
+Work = Callable[[dict[str, Any], "_core.Options"], "_core.Result"]
 FILE_FLAGS = ("format", "instance", "nodes", "weight-column")
 
 

@@ -99,6 +99,8 @@ class Model:
         ]
         if not places.keys() <= self._variables.keys():
             raise ValueError("this expression uses the variables of another model")
+        if not all(math.isfinite(coefficient) for _, coefficient in terms):
+            raise ValueError("a coefficient is not finite")
         return _core.polynomial([self._variables[mark] for mark in places], terms)
 
     def _tagged(self) -> tuple[Any, ...]:

@@ -1,5 +1,7 @@
 """What the calls give back."""
 
+from __future__ import annotations
+
 import copy
 import json
 import math

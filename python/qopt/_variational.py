@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from qopt._calls import Program
+from qopt._graphs import graph_in
 from qopt._keywords import is_option
 from qopt._models import model_in
 from qopt._polynomials import SPIN, Labelled
@@ -34,7 +35,9 @@ def _model_of_graph(graph: Any, problem: str, options: dict[str, Any]) -> Any:
     if problem not in GRAPH_PROBLEMS:
         raise ValueError(f"as_ must be one of {tuple(GRAPH_PROBLEMS)}, but it is {problem!r}")
     source = f"import std.problems\ninput G: graph\nfn made() => {GRAPH_PROBLEMS[problem]}(G)"
-    with Program(source=source).start(G=graph, as_=problem, **options) as session:
+    # The problem tells which of the graph's weights matter.
+    weighted = graph_in(graph, "graph", problem) or graph
+    with Program(source=source).start(G=weighted, **options) as session:
         return session.made()
 
 

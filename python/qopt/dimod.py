@@ -1,5 +1,7 @@
 """Any standard method as a dimod sampler."""
 
+from __future__ import annotations
+
 import numbers
 from functools import cache
 from typing import Any

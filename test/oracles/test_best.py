@@ -16,8 +16,8 @@ from support import DATA, EXAMPLES, InFolder, main_with_data, qopt
 QOBLIB = DATA / "mis/qoblib_models"
 
 
-def solve(path, method, *flags):
-    return qopt("solve", path, f"--method={method}", "--seed=1", "--threads=1", *flags)
+def solve(path, method, *flags, threads=1):
+    return qopt("solve", path, f"--method={method}", "--seed=1", f"--threads={threads}", *flags)
 
 
 def finished(*arguments):
@@ -111,7 +111,7 @@ class Best(InFolder):
             with self.subTest(seed):
                 model = RandomModel(seed)
                 path, optimum = self.write("model.lp", model.text()), model.optimum()
-                proved = solve(path, "best", "--time-limit=600", f"--threads={1 + seed % 3}")
+                proved = solve(path, "best", "--time-limit=600", threads=1 + seed % 3)
                 self.assert_proved(proved, optimum)
                 local = solve(path, "local_search", "--time-limit=600", f"--target={optimum:.9g}")
                 for result in proved, local:

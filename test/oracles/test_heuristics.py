@@ -74,7 +74,7 @@ class Searches(Programs):
         for method in SPIN_METHODS:
             flags = "--set=shots=3", "--set=effort=0.001"
             one, three = (solve(path, method, *flags, f"--threads={count}") for count in (1, 3))
-            self.assertEqual(one["variables"], three["variables"])
+            self.assertEqual(one["solution"], three["solution"])
             self.assertEqual(
                 one["stats"]["mean_sampled_energy"], three["stats"]["mean_sampled_energy"]
             )
@@ -83,9 +83,7 @@ class Searches(Programs):
         program = self.write(
             "long.qopt",
             "import std.heuristics\nimport std.problems\ninput G: graph\nlet P = maxcut(G)\n"
-            "method announced(H: hamiltonian) {\n"
-            '  warn("started")\n  yield parallel_tempering(H, effort = 1e6)\n}\n'
-            "solve P with announced\n",
+            'warn("started")\nsolve P with parallel_tempering(effort = 1e6)\n',
         )
         command = [os.environ["QOPT"], "run", program, f"--set=G={RUDY / 'pw01_100.0'}", "--json"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
@@ -99,16 +97,16 @@ class Searches(Programs):
         start = "import std.heuristics\n"
         for call, flags, message in (
             (
-                "rank_two(Z(0) * Z(1) * Z(2))",
+                "rank_two(Z[0] * Z[1] * Z[2])",
                 [],
                 "needs a quadratic cost, but this one has degree 3",
             ),
-            ("goemans_williamson(Z(0) * Z(1) * Z(2))", [], "needs a quadratic cost"),
-            ("memetic_tabu(X(0))", [], "a classical search"),
-            ("memetic_tabu(Z(0), effort = -1)", [], "the effort must not be negative"),
-            ("parallel_tempering(Z(0), shots = -1)", [], "shots must be at least 0"),
+            ("goemans_williamson(Z[0] * Z[1] * Z[2])", [], "needs a quadratic cost"),
+            ("memetic_tabu(X[0])", [], "a classical search"),
+            ("memetic_tabu(Z[0], effort = -1)", [], "the effort must not be negative"),
+            ("parallel_tempering(Z[0], shots = -1)", [], "shots must be at least 0"),
             (
-                "rank_two(Z(99999), shots = 1000)",
+                "rank_two(Z[99999], shots = 1000)",
                 ["--memory-limit=1G"],
                 "a search with 1,?000 shots",
             ),

@@ -137,7 +137,8 @@ class Mip(Case):
         model.add_constraint(r - 2 * n + x <= 0.75)
         model.add_constraint(r + x <= 0.5, weight=2, label="soft")
         path = self.folder / "model.cqm"
-        path.write_bytes(model.to_file().read())
+        with model.to_file() as file:
+            path.write_bytes(file.read())
         points = itertools.product((0, 1), range(4), (i / 4 for i in range(-2, 30)))
         samples = [dict(zip("xnr", point, strict=True)) for point in points]
         judged = dimod.SampleSet.from_samples_cqm(samples, model)

@@ -142,7 +142,7 @@ class Optima(Studies):
                 self.assertEqual(self.optima(table)[0], expected)
 
     def test_a_value_that_a_run_beats(self):
-        optima, warnings = self.optima("file,cut\n007,-6\nb,3\n", "--seeds", 8)
+        optima, warnings = self.optima("file,cut\n007,-6\nb,3\n", "--seeds", 40)
         self.assertEqual({*optima}, {"6 study false", "3 table false"})
         self.assertIn("was taken as -6, but a run has reached", warnings)
 

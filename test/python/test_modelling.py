@@ -54,10 +54,10 @@ class OtherPackages(Case):
         m.k, m.price = pyo.Var(initialize=3), pyo.Param(initialize=0.7, mutable=True)
         m.k.fix()
         x, y = m.x[1, "a"], m.x[2, "a"]
-        m.load = pyo.Expression(expr=x + 2 * y + m.n + 0 * x)
+        m.total = pyo.Expression(expr=x + 2 * y + m.n + 0 * x)
         m.cost = pyo.Objective(expr=-((m.n - x) ** 3) / m.k + m.price * x * y * m.n - pyo.sin(m.k))
         m.block = pyo.Block()
-        m.block.within = pyo.Constraint(expr=(0, m.load, m.k))
+        m.block.within = pyo.Constraint(expr=(0, m.total, m.k))
         m.least = pyo.Constraint(expr=x >= y * m.n - 0.5)
         m.unused = pyo.Constraint(expr=x == 7)
         m.unused.deactivate()

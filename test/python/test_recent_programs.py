@@ -41,7 +41,7 @@ class RecentPrograms(InFolder):
             found = qopt.Program(source=f"report value = {number}").run()
             self.assertEqual(found.reports, {"value": number})
         self.assertEqual(first.run(at=1).reports, {"value": 4})
-        with self.assertRaisesRegex(qopt.Error, ":2:"):
+        with self.assertRaisesRegex(qopt.QoptError, ":2:"):
             first.run(at=2)
 
 

@@ -15,7 +15,7 @@ from support import InFolder
 PIN = re.compile(r"┤[^├]*├|[●⊕×]")
 SYMBOLS = {"cx": "●⊕", "cz": "●●", "swap": "××", "ccx": "●●⊕"}
 LAYERS = """import std.qaoa
-let H = 0.7 * Z(0) * Z(1) - 0.4 * Z(1) * Z(3) + 1.3 * Z(0) * Z(3) + 0.9 * Z(2) * Z(3) + 0.2 * Z(2)
+let H = 0.7 * Z[0] * Z[1] - 0.4 * Z[1] * Z[3] + 1.3 * Z[0] * Z[3] + 0.9 * Z[2] * Z[3] + 0.2 * Z[2]
 report energy = expect(layers(H, [0.9], [0.8]), H)
 report shots = len(sample(layers(H, [0.3, 0.5], [-0.4, -0.1]), 10))
 """

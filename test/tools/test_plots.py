@@ -79,7 +79,7 @@ class Plots(Programs):
         program = """import std.plots
 import std.landscapes
 import std.qaoa
-let H = 0.7 * Z(0) * Z(1) - 0.4 * Z(1) * Z(2) + 0.3 * Z(2)
+let H = 0.7 * Z[0] * Z[1] - 0.4 * Z[1] * Z[2] + 0.3 * Z[2]
 report landscape = landscape(H, 12)
 report probe = expect(layers(H, [pi / 4], [pi / 6]), H)
 report decay = plot([curve([2, 4, 9], [0.5, 0.003, 0.00002], "fast",

@@ -72,7 +72,8 @@ class Report(InFolder):
             page,
         )
         view = self.seen(page)
-        self.assertEqual([view[key] for key in ("nodes", "marked", "cells", "bars")], [4, 2, 64, 4])
+        # Each of the four histograms has a swatch in the legend too.
+        self.assertEqual([view[key] for key in ("nodes", "marked", "cells", "bars")], [4, 2, 64, 8])
         edges = [("ann", "bob"), ("bob", HOSTILE), ("bob", "cy"), ("cy", "ann")]
         self.assertEqual(view["edges"], [[f"x[{u}]", f"x[{v}]"] for u, v in edges])
         self.assertIn("mean_energy", view["headings"])
