@@ -107,7 +107,9 @@ def measure(harness: Harness, data: Path) -> None:
         verdict = "reached" if is_reached else "MISSED"
         print(f"{case.path.name:<56}{seconds:>9.2f} s  {verdict}: {found}", flush=True)
     share = 100 * (1 - len(missed) / len(files))
-    harness.show(f"known values reached, of {len(files)} files", share, "%", least=100 * LEAST_SHARE)
+    harness.show(
+        f"known values reached, of {len(files)} files", share, "%", least=100 * LEAST_SHARE
+    )
     reached = {path.name for path in files - missed.keys()}
     harness.show("  of the required files", len(REQUIRED & reached), "", least=len(REQUIRED))
     for path, found in missed.items():

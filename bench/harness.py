@@ -69,4 +69,6 @@ class Harness:
                 holds = sign * value <= sign * bar
                 verdict = f"at {word} {bar:.4g}: " + ("ok" if holds else "MISSED")
                 self.failures += not holds
-        print(f"{work:<56}{value:>9.3g} {unit:<10}{verdict}", flush=True)
+        # Thousands of milliseconds read better without an exponent.
+        figure = f"{value:.0f}" if 999 < abs(value) < 1e6 else f"{value:.3g}"
+        print(f"{work:<56}{figure:>9} {unit:<10}{verdict}", flush=True)

@@ -13,6 +13,7 @@ import random
 import statistics
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -56,8 +57,10 @@ def schedules(name: str, anneal: Annealer, all_reads: tuple[int, ...] = READS) -
 
 def peers(instance: Instance, is_quadratic: bool) -> Iterator[Peer]:
     import dimod
-    import openjij
     from dwave.samplers import SimulatedAnnealingSampler, TabuSampler
+
+    # By name, so that mypy's result does not depend on whether it is installed.
+    openjij = import_module("openjij")
 
     terms = {spins: weight for spins, weight in instance.terms.items() if spins}
     if is_quadratic:
@@ -95,7 +98,7 @@ def peers(instance: Instance, is_quadratic: bool) -> Iterator[Peer]:
 def lowest_energy(instance: Instance, found: Any) -> float:
     """On the cost itself, whatever the sampler was given."""
     columns = {spin: found.record.sample[:, place] for place, spin in enumerate(found.variables)}
-    energies = sum(
+    energies: Any = sum(
         weight * math.prod(columns[spin].astype(float) for spin in spins)
         for spins, weight in instance.terms.items()
     )

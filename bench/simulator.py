@@ -1,29 +1,56 @@
-"""The state-vector simulator, in sweeps and beside qsim and Qiskit Aer."""
+"""The state-vector simulator, beside the machine's limit and beside other simulators."""
 
 import json
 import math
+import os
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import instances
 from harness import BIN, Harness, Process, run
 from instances import Instance
 
 MIB = 2**20
-MOST_SWEEPS = {"dense": 3, "labs": 0.65}
+MOST_FLOORS = {("dense", 24): 2, ("labs", 24): 2.5, ("dense", 28): 2.5, ("labs", 28): 3}
+MOST_ENERGIES_PER_GRADIENT = 3
+CHECKED_QUBITS = 12
+# Other load matters little to a run this long, so it is not repeated.
+LONG_SECONDS = 3
+
+
+@dataclass(frozen=True)
+class Floor:
+    """The two times, in seconds, that bound a layer on the whole state from below."""
+
+    sweep: float
+    multiply_adds: float
+
+    def of(self, instance: Instance) -> float:
+        return math.ldexp(max(self.sweep, self.multiply_adds), -instance.symmetries)
 
 
 class Suite:
     def __init__(self, harness: Harness, qubits: int) -> None:
         self.harness = harness
-        self.sweep = self.least_printed("qopt-bench-sweep", qubits)
-        print(
-            f"{qubits} qubits, {harness.threads} threads, one sweep = {1000 * self.sweep:.1f} ms\n"
-        )
+        self.qubits = qubits
+        self.instances = instances.dense(qubits), instances.labs(qubits)
+        print(f"{qubits} qubits, {harness.threads} threads", flush=True)
 
-    def least_printed(self, tool: str, argument: object) -> float:
-        tries = range(self.harness.repeats)
-        return min(float(run(BIN / tool, argument, self.harness.threads).output) for _ in tries)
+    @cached_property
+    def floor(self) -> Floor:
+        floor = Floor(*self.least_printed("qopt-bench-floor", self.qubits))
+        self.harness.show("one sweep", 1000 * floor.sweep, "ms")
+        self.harness.show("the mixer's multiply-adds at peak", 1000 * floor.multiply_adds, "ms")
+        return floor
+
+    def least_printed(self, tool: str, argument: object) -> list[float]:
+        """The least of each number that the tool prints."""
+        tries = (
+            run(BIN / tool, argument, self.harness.threads).output.split()
+            for _ in range(self.harness.repeats)
+        )
+        return [min(map(float, column)) for column in zip(*tries, strict=True)]
 
     def qaoa(
         self, program: str, instance: Instance, layers: int, *flags: str, **inputs: object
@@ -49,16 +76,20 @@ class Suite:
         )
         return (deep.seconds - shallow.seconds) / further, deep
 
-    def layer(self, instance: Instance) -> float:
+    def layer(self, instance: Instance) -> None:
+        floor = self.floor.of(instance)
         seconds, deep = self.layer_seconds(instance)
-        bar = MOST_SWEEPS[instance.name]
-        self.harness.show(f"{instance.name}: one layer", seconds / self.sweep, "sweeps", bar)
+        bar = MOST_FLOORS.get((instance.name, instance.qubits))
+        self.harness.show(f"{instance.name}: one layer", 1000 * seconds, "ms")
+        self.harness.show(
+            f"  over its floor of {1000 * floor:.3g} ms", seconds / floor, "times", bar
+        )
         stored = 16 * 2 ** (instance.qubits - instance.symmetries)
         allowed = (1.5 * stored + 200e6) / MIB
         self.harness.show(f"{instance.name}: peak memory", deep.peak_bytes / MIB, "MiB", allowed)
-        return seconds
 
-    def narrower(self, instance: Instance, seconds: float) -> None:
+    def narrower(self, instance: Instance) -> None:
+        seconds, _ = self.layer_seconds(instance)
         single, _ = self.layer_seconds(instance, "--precision=single")
         work = f"{instance.name}: double over single precision"
         self.harness.show(work, seconds / single, "times", least=1.7)
@@ -69,7 +100,8 @@ class Suite:
             print(f"{instance.name}: AVX2 is not compared, since this processor has no AVX-512")
 
     def counterdiabatic_round(self, instance: Instance) -> None:
-        from peers import cost_diagonal, run_qsim_round
+        from peers import run_qsim_round
+        from reference import cost_diagonal
 
         shots = 10_000
         model = instance.write(self.harness.folder)
@@ -80,18 +112,19 @@ class Suite:
         )
         result = json.loads(single.output)
         reports = result["reports"]
-        state, seconds = min(
+        (state, seconds), fused = min(
             (
-                run_qsim_round(instance, reports["alpha"], self.harness.threads)
+                (run_qsim_round(instance, reports["alpha"], self.harness.threads, fused), fused)
+                for fused in (2, 3, 4)
                 for _ in range(self.harness.repeats)
             ),
-            key=lambda outcome: outcome[1],
+            key=lambda each: each[0][1],
         )
         chances, diagonal = abs(state) ** 2, cost_diagonal(instance)
         mean = chances @ diagonal
         error = math.sqrt(chances @ (diagonal - mean) ** 2 / shots)
         show = self.harness.show
-        show(f"{instance.name}: a counterdiabatic round on qsim", seconds, "s")
+        show(f"{instance.name}: a counterdiabatic round on qsim, fused to {fused}", seconds, "s")
         show("  over our running time", seconds / result["stats"]["seconds"]["run"], "times")
         show("  over our whole process", seconds / single.seconds, "times", least=10)
         show("  over our whole process in double precision", seconds / double.seconds, "times")
@@ -99,9 +132,9 @@ class Suite:
         show("  between the mean energies", distance, "errors", 5)
 
     def diagonal(self, instance: Instance, bar: float) -> None:
-        seconds = self.least_printed("qopt-bench-diagonal", instance.write(self.harness.folder))
+        (seconds,) = self.least_printed("qopt-bench-diagonal", instance.write(self.harness.folder))
         self.harness.show(
-            f"{instance.name}: building the diagonal", seconds / self.sweep, "sweeps", bar
+            f"{instance.name}: building the diagonal", seconds / self.floor.sweep, "sweeps", bar
         )
 
     def gradient(self, instance: Instance, layers: int) -> None:
@@ -117,41 +150,83 @@ class Suite:
             return often - once
 
         ratio = seconds("true") / seconds("false")
-        self.harness.show(
-            f"{instance.name}: energy with gradient, p = {layers}", ratio, "energies", 5
-        )
+        work = f"{instance.name}: energy with gradient, p = {layers}"
+        self.harness.show(work, ratio, "energies", MOST_ENERGIES_PER_GRADIENT)
 
-    def peers(self, instance: Instance) -> None:
+    def peers(self, instance: Instance, small: Instance) -> None:
+        """Checks each form against numpy on the small instance, and against qopt on the other."""
         # Imported late: a child's peak memory is never below that of the process that forked it.
-        from peers import PEERS, cost_diagonal
+        from peers import PEERS, Layer
+        from reference import qaoa_energy
 
-        result: dict[str, Any] = json.loads(self.qaoa("examples/energy.qopt", instance, 1).output)
-        diagonal = cost_diagonal(instance)
-        for name, (simulate, tolerance) in PEERS.items():
-            _, shallow = simulate(instance, 0, self.harness.threads)
-            state, deep = simulate(instance, 1, self.harness.threads)
-            difference = abs(abs(state) ** 2 @ diagonal / result["reports"]["energy"] - 1)
-            sweeps = (deep - shallow) / self.sweep
-            self.harness.show(f"{instance.name}: one layer on {name}", sweeps, "sweeps")
-            self.harness.show("  relative difference from our energy", difference, "", tolerance)
+        show = self.harness.show
+        ours, _ = self.layer_seconds(instance)
+        show(f"{instance.name}: one layer on qopt", 1000 * ours, "ms")
+        result = json.loads(self.qaoa("examples/energy.qopt", instance, 1).output)
+        (gamma,), (beta,) = instance.angles(1)
+        layer, check = (
+            Layer(each, gamma, beta, self.harness.threads) for each in (instance, small)
+        )
+        our_energy, numpy_energy = result["reports"]["energy"], qaoa_energy(small, [gamma], [beta])
+
+        for peer in PEERS:
+            times, from_numpy, from_ours = {}, [], []
+            for form in peer.forms_for(instance):
+                state, _ = form.prepare(check)()
+                from_numpy.append(abs(check.energy(state) / numpy_energy - 1))
+                simulate = form.prepare(layer)
+                state, seconds = simulate()
+                from_ours.append(abs(layer.energy(state) / our_energy - 1))
+                for _ in range(self.harness.repeats - 1 if seconds < LONG_SECONDS else 0):
+                    seconds = min(seconds, simulate()[1])
+                times[form.name] = seconds
+            best, *others = sorted(times, key=times.__getitem__)
+            print(f"{instance.name}: one layer on {peer.name}")
+            show(f"  {best}", 1000 * times[best], "ms")
+            show("  over ours", times[best] / ours, "times")
+            for other in others:
+                show(f"  slower: {other}", 1000 * times[other], "ms")
+            show("  relative difference from our energy", max(from_ours), "", peer.tolerance)
+            show(
+                f"  and from numpy's on {small.qubits} qubits", max(from_numpy), "", peer.tolerance
+            )
 
 
-def measure(harness: Harness, qubits: int, with_peers: bool) -> None:
+def measure_layers(harness: Harness, qubits: int) -> None:
     suite = Suite(harness, qubits)
-    dense, labs = instances.dense(qubits), instances.labs(qubits)
-    for instance in (dense, labs):
-        suite.narrower(instance, suite.layer(instance))
+    dense, labs = suite.instances
+    suite.layer(dense)
+    suite.layer(labs)
     suite.diagonal(labs, bar=10)
-    for instance in (dense, labs):
-        for layers in (1, 4, 16):
-            suite.gradient(instance, layers)
-    if with_peers:
-        suite.peers(dense)
-        suite.peers(labs)
-        suite.counterdiabatic_round(dense)
 
 
 def measure_large(harness: Harness, qubits: int) -> None:
     suite = Suite(harness, qubits)
-    for instance in (instances.dense(qubits), instances.labs(qubits)):
+    for instance in suite.instances:
         suite.layer(instance)
+
+
+def measure_precision(harness: Harness, qubits: int) -> None:
+    suite = Suite(harness, qubits)
+    for instance in suite.instances:
+        suite.narrower(instance)
+
+
+def measure_gradients(harness: Harness, qubits: int) -> None:
+    suite = Suite(harness, qubits)
+    for instance in suite.instances:
+        for layers in (1, 4, 16):
+            suite.gradient(instance, layers)
+
+
+def measure_peers(harness: Harness, qubits: int) -> None:
+    # Qulacs and QOKit take their thread count from here when they are loaded.
+    os.environ["OMP_NUM_THREADS"] = str(harness.threads)
+    suite = Suite(harness, qubits)
+    dense, labs = suite.instances
+    suite.peers(dense, instances.dense(CHECKED_QUBITS))
+    suite.peers(labs, instances.labs(CHECKED_QUBITS))
+
+
+def measure_counterdiabatic(harness: Harness, qubits: int) -> None:
+    Suite(harness, qubits).counterdiabatic_round(instances.dense(qubits))

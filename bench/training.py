@@ -1,4 +1,4 @@
-"""Training deep QAOA on small states, as a whole process, beside Qiskit and PennyLane."""
+"""Training deep QAOA on small states, as a whole process, beside Qiskit, PennyLane and Qulacs."""
 
 import json
 import math
@@ -9,10 +9,16 @@ from unittest.mock import patch
 import instances
 from harness import ROOT, Harness, run
 from instances import Instance
+from reference import qaoa_energy
 
 LAYERS = 8
 SHARE_OF_CONVERGED = 0.999
-BARS = {"qiskit": 100, "lightning": 20}
+# Each peer's label, and the least speed-up over it.
+PEERS = {
+    "qiskit": ("Qiskit Aer, batched finite differences", 100),
+    "lightning": ("PennyLane Lightning, adjoint gradient", 20),
+    "qulacs": ("Qulacs, backpropagation", None),
+}
 
 
 def train(harness: Harness, instance: Instance, with_peers: bool) -> None:
@@ -21,8 +27,8 @@ def train(harness: Harness, instance: Instance, with_peers: bool) -> None:
     terms = {spins: c / scale for spins, c in instance.terms.items()}
     progress = [(layer + 0.5) / LAYERS for layer in range(LAYERS)]
     gamma, beta = [0.8 * f for f in progress], [0.6 * (f - 1) for f in progress]
-    model = Instance(instance.name, instance.qubits, terms, 0).write(harness.folder)
-    inputs = {"P": model, "gamma": gamma, "beta": beta}
+    scaled = Instance(instance.name, instance.qubits, terms, 0)
+    inputs = {"P": scaled.write(harness.folder), "gamma": gamma, "beta": beta}
 
     converged = json.loads(
         harness.qopt("run", "bench/train.qopt", evaluations=500, **inputs).output
@@ -42,10 +48,16 @@ def train(harness: Harness, instance: Instance, with_peers: bool) -> None:
         "start": gamma + beta,
         "target": target,
     }
-    for peer, bar in BARS.items() if with_peers else ():
-        theirs = run(sys.executable, ROOT / "bench" / "trainers.py", peer, json.dumps(task))
-        harness.show(f"  {peer} over that", theirs.seconds / ours.seconds, "times", least=bar)
-        harness.show("    its energy over the target", float(theirs.output) / target, "", least=1)
+    for peer, (label, bar) in PEERS.items() if with_peers else ():
+        with patch.dict(os.environ, OMP_NUM_THREADS=str(harness.threads)):
+            theirs = run(sys.executable, ROOT / "bench" / "trainers.py", peer, json.dumps(task))
+        found = json.loads(theirs.output)
+        expected = qaoa_energy(scaled, found["angles"][:LAYERS], found["angles"][LAYERS:])
+        harness.show(f"  {label}", theirs.seconds, "s")
+        harness.show("    over ours", theirs.seconds / ours.seconds, "times", least=bar)
+        harness.show("    its energy over the target", found["energy"] / target, "", least=1)
+        difference = abs(found["energy"] / expected - 1)
+        harness.show("    relative difference from numpy's energy", difference, "", 1e-9)
 
 
 def measure(harness: Harness, with_peers: bool) -> None:
