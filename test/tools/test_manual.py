@@ -29,11 +29,12 @@ FENCED = re.compile(r"^ *```(\S*) *([^\n]*)\n(.*?)^ *``` *$", re.M | re.S)
 SHOWN = {"text", "json", "mermaid"}
 
 PACKAGE, WHEEL = "test/tools/test_package.py", "test/tools/test_wheel.py"
-API = "test/driver/ApiTest.cpp"
+API, RANKS = "test/driver/ApiTest.cpp", "test/tools/test_ranks.py"
 # A pattern for the start of a `console` command, the file that covers it, and the test there.
 COMMAND_TESTS = [
     (r"pip install \S*\.whl", WHEEL, "test_it_runs_in_a_clean_environment"),
     (r"qopt solve \S+\.lp( --seed 1)?$", WHEEL, "test_it_runs_in_a_clean_environment"),
+    (r"mpirun -n \d+ qopt run examples/labs", RANKS, "test_a_layer_takes_one_exchange"),
     (r"\./dev run ", ".ci/run", "./dev run"),
     (r"\./dev test$", ".ci/run", "./dev test"),
     (r"\./dev lint$", ".ci/run", "./dev lint"),
@@ -168,8 +169,11 @@ class Pages(Examples):
                     self.assertIn(anchor, anchors(path))
 
     def check_tutorial(self, output):
-        self.assertEqual(re.findall(r"^objective +(\d+)", output, re.M), ["15", "18", "15"])
+        self.assertEqual(re.findall(r"^objective +(\d+)", output, re.M), ["15", "18", "15", "15"])
         self.assertIn("on fake_fez, verified", output)
+
+    def check_solver_files(self, output):
+        self.assertRegex(output, r"(?m)^objective +76\.25$")
 
     def check_experiment(self, output):
         self.assertRegex(output, r"\nbest +p=[46]\n")
