@@ -140,6 +140,8 @@ void addMethod(Json &document, const Result &result) {
   document["method"] = result.method;
   if (result.assurance)
     addAssurance(document, *result.assurance, result.solution);
+  else if (result.statistics.circuitRuns == 0 && result.statistics.shots == 0)
+    document["classical"] = true;
   document["polish"] = result.isPolished ? "greedy" : "none";
   if (result.reduction)
     document["reduction"] = summaryJson(*result.reduction);

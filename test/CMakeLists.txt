@@ -14,6 +14,8 @@ add_subdirectory(fuzz)
 add_executable(qopt-tests ${sources})
 target_compile_options(qopt-tests PRIVATE -O1)
 qopt_precompile(qopt-tests gmock/gmock.h test/Support.h)
+# The public names clash with the internal ones.
+set_source_files_properties(driver/ApiTest.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 target_compile_definitions(qopt-tests PRIVATE
   QOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" QOPT_DATA_DIR="${QOPT_DATA_DIR}")
 target_link_libraries(qopt-tests PRIVATE qopt_options qopt_shared GTest::gmock_main rapidcheck found::z)

@@ -85,13 +85,12 @@ private:
                            .allowedGap = scale.allowedGap(),
                            .polishes = std::ranges::count(model.variables, VariableKind::Continuous,
                                                           &Variable::kind) > 0,
-                           .start = result.solution ? linear.columnsOf(result.solution->values)
-                                                    : std::vector<double>()};
+                           .start = result.solution ? columnsOfBest() : std::vector<double>()};
     return runHighs(program, std::move(settings), [&](HighsExchange &exchange) {
       for (const std::vector<double> &columns : std::exchange(exchange.solutions, {}))
         receive(linear.valuesOf(columns));
       if (takeSuggestion())
-        exchange.suggestion = linear.columnsOf(result.solution->values);
+        exchange.suggestion = columnsOfBest();
       if (isTrusted() && !seeksAnyPoint)
         raiseBound(scale.safeBound(exchange.bound));
     });
@@ -171,12 +170,38 @@ private:
     options.onBound(*result.bound);
   }
 
-  /// Where a point broke a constraint on variables with at most two values, one of those must now
-  /// differ.
+  /// The columns that `excludeRejected` has added are left at 0. The solver tests such a point.
+  std::vector<double> columnsOfBest() const {
+    std::vector<double> columns = linear.columnsOf(result.solution.value().values);
+    columns.resize(program->bounds.size());
+    return columns;
+  }
+
+  /// A sum that is at least 1 only if the whole column differs from the value, and else at most 0.
+  TermSum departure(uint32_t column, double value) {
+    const Interval range = program->bounds[column];
+    TermSum sum;
+    for (const auto &[away, end] : {std::pair(1.0, range.lower), std::pair(-1.0, range.upper)}) {
+      TermSum distance({{columnFactor(column)}, away});
+      distance.add({{}, -away * end});
+      if (value == end)
+        return distance;
+      if (value == range.lower || value == range.upper)
+        continue;
+      const uint32_t isBeyond = columnFactor(program->addColumn({0, 1}, true));
+      distance.add({{isBeyond}, -(std::abs(value - end) + 1)});
+      program->addConstraint(distance, Relation::GreaterEqual);
+      sum.add({{isBeyond}, 1});
+    }
+    return sum;
+  }
+
+  /// Where a point broke a constraint on bounded whole variables, one of those must now differ.
   bool excludeRejected() {
+    constexpr double widestRange = 1000;
     const auto hasFewValues = [&](uint32_t column) {
       const auto [lower, upper] = program->bounds[column];
-      return upper - lower <= program->isInteger[column];
+      return upper - lower <= widestRange * program->isInteger[column];
     };
     const size_t rows = program->rowLower.size();
     for (const std::vector<double> &values : std::exchange(rejected, {})) {
@@ -189,12 +214,8 @@ private:
         if (!std::ranges::all_of(support, hasFewValues, variableOf))
           continue;
         TermSum changes({{}, -1});
-        for (const uint32_t factor : support) {
-          const uint32_t column = variableOf(factor);
-          const double away = columns[column] == program->bounds[column].lower ? 1 : -1;
-          changes.add({{columnFactor(column)}, away});
-          changes.add({{}, -away * columns[column]});
-        }
+        for (const uint32_t factor : support)
+          changes.add(departure(variableOf(factor), columns[variableOf(factor)]));
         program->addConstraint(changes, Relation::GreaterEqual);
         program->isWellConditioned &= isDecided(constraint, values);
       }

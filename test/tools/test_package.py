@@ -90,7 +90,7 @@ class Package(unittest.TestCase):
     def test_the_walk_through_a_strategy_and_an_approximation(self):
         self.build("research")
         page = (self.prefix / "share" / "doc" / "qopt" / "docs" / "plugins.md").read_text()
-        script = "\n".join(re.findall(r"^qopt .*glass\.qopt.*$", page, re.M))
+        script = "\n".join(re.findall(r"^\$ (qopt .*glass\.qopt.*)$", page, re.M))
         script = script.replace("glass.qopt", "examples/research/glass.qopt")
         script = script.replace("build/", "research/")
         found = [

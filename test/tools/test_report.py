@@ -4,6 +4,7 @@ import html
 import json
 import os
 import re
+import shutil
 import subprocess
 import unittest
 
@@ -36,6 +37,7 @@ const ends = (line) => [1, 2].map((end) => page.querySelector(
 }</script><iframe width="WIDTH" height="800" srcdoc="PAGE" onload="probe(this)"></iframe>"""
 
 
+@unittest.skipUnless(shutil.which("chromium") or "CI" in os.environ, "there is no chromium")
 class Report(InFolder):
     def seen(self, page):
         views = []
