@@ -30,6 +30,11 @@ class Floor:
         return math.ldexp(max(self.sweep, self.multiply_adds), -instance.symmetries)
 
 
+def extra_seconds(longer: float, shorter: float) -> float:
+    """Not a number where noise hides the difference, since a negative time would pass a bar."""
+    return longer - shorter if longer > shorter else math.nan
+
+
 class Suite:
     def __init__(self, harness: Harness, qubits: int) -> None:
         self.harness = harness
@@ -74,7 +79,7 @@ class Suite:
         shallow, deep = (
             self.qaoa("examples/energy.qopt", instance, p, *flags) for p in (3, 3 + further)
         )
-        return (deep.seconds - shallow.seconds) / further, deep
+        return extra_seconds(deep.seconds, shallow.seconds) / further, deep
 
     def layer(self, instance: Instance) -> None:
         floor = self.floor.of(instance)
@@ -147,7 +152,7 @@ class Suite:
                 ).seconds
                 for times in (1, 1 + further)
             )
-            return often - once
+            return extra_seconds(often, once)
 
         ratio = seconds("true") / seconds("false")
         work = f"{instance.name}: energy with gradient, p = {layers}"

@@ -1,11 +1,12 @@
 """Trains QAOA angles with a peer and SciPy's L-BFGS-B, as a process that imports only that peer.
 
 Takes the peer's name and the task as JSON. Prints, as JSON, the first energy that reaches the
-target, or else the last, with its angles.
+target, or else the last, with its angles and the seconds of optimisation.
 """
 
 import json
 import sys
+import time
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
@@ -138,8 +139,10 @@ def train(peer: str, task: dict[str, Any]) -> dict[str, Any]:
         if intermediate_result.fun <= task["target"]:
             raise StopIteration
 
+    start = time.perf_counter()
     found = minimize(objective, task["start"], method="L-BFGS-B", jac=True, callback=stop_at_target)
-    return {"energy": float(found.fun), "angles": found.x.tolist()}
+    seconds = time.perf_counter() - start
+    return {"energy": float(found.fun), "angles": found.x.tolist(), "seconds": seconds}
 
 
 if __name__ == "__main__":

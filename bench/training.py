@@ -55,6 +55,9 @@ def train(harness: Harness, instance: Instance, with_peers: bool) -> None:
         expected = qaoa_energy(scaled, found["angles"][:LAYERS], found["angles"][LAYERS:])
         harness.show(f"  {label}", theirs.seconds, "s")
         harness.show("    over ours", theirs.seconds / ours.seconds, "times", least=bar)
+        # On small states a peer's imports can take longer than its training.
+        alone = found["seconds"] / ours.seconds
+        harness.show("    without its imports and set-up, over ours", alone, "times")
         harness.show("    its energy over the target", found["energy"] / target, "", least=1)
         difference = abs(found["energy"] / expected - 1)
         harness.show("    relative difference from numpy's energy", difference, "", 1e-9)
