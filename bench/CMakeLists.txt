@@ -9,6 +9,3 @@ add_executable(qopt-bench-diagonal Diagonal.cpp)
 target_link_libraries(qopt-bench-diagonal PRIVATE qopt_options qopt_shared)
 
 add_custom_target(qopt_benchmarks DEPENDS qopt-bench-diagonal qopt-bench-floor)
-add_executable(qopt-bench-layer Layer.cpp)
-target_link_libraries(qopt-bench-layer PRIVATE qopt_options qopt_shared)
-target_compile_options(qopt-bench-layer PRIVATE -w)

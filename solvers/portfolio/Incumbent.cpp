@@ -33,7 +33,7 @@ double Incumbent::offer(std::span<const double> values, std::string_view search)
     return HUGE_VAL;
   const double cost = model.asMinimum(evaluate(model.objective, values));
   const std::scoped_lock lock(mutex);
-  if (cost < lowestCost) {
+  if (cost < lowestCost && known.status != Status::Unbounded) {
     // A tie that rounding has broken earns no credit.
     if (!grid.reaches(lowestCost, cost))
       known.foundBy = search;

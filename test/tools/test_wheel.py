@@ -74,7 +74,7 @@ class Wheel(unittest.TestCase):
             "mis.qasm",
         )
         self.assertTrue(json.loads(run(*compiling, "--json"))["verified"])
-        self.assertIn("gate.", run("qopt-translate", "mis.qasm"))
+        self.assertIn("pauli.register<", run("qopt-translate", "mis.qasm"))
         lowered = run("qopt-opt", "examples/ir/layer.mlir", "--qopt-device=device=line:3")
         self.assertIn("gate.verified", lowered)
         objective, loaded = json.loads(run("python3", "-c", SCRIPT))
