@@ -12,7 +12,8 @@ std::string kernelName(const KernelShape &shape) {
   name += shape.precision == Precision::Double ? "_f64x" : "_f32x";
   name += std::to_string(1U << shape.laneBits);
   name += "x" + std::to_string(1U << shape.registerBits);
-  name += std::array{"", "_i16", "_lookup", "_factored"}[static_cast<size_t>(shape.table)];
+  name +=
+      std::array{"", "_i16", "_lookup", "_factored", "_stored"}[static_cast<size_t>(shape.table)];
   name += shape.isStateReal ? "_realstate" : "";
   name += shape.isSigned ? "_signed" : "";
   name += shape.isReal ? "_real" : "";

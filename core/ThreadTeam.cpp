@@ -83,11 +83,14 @@ private:
   }
 
   void waitWhile(State old) {
-    const auto deadline = std::chrono::steady_clock::now() + spinTime();
-    while (std::chrono::steady_clock::now() < deadline) {
+    // Giving way takes a microsecond, which would show between two small loops.
+    constexpr std::chrono::microseconds eagerTime(50);
+    const auto start = std::chrono::steady_clock::now();
+    for (auto now = start; now - start < spinTime(); now = std::chrono::steady_clock::now()) {
       if (state != old)
         return;
-      std::this_thread::yield();
+      if (now - start > eagerTime)
+        std::this_thread::yield();
     }
     std::unique_lock lock(mutex);
     changed.wait(lock, [&] { return state != old; });

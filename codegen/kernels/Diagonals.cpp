@@ -52,7 +52,7 @@ public:
     const bool hasSum = shape.kind == KernelKind::Energy || shape.kind == KernelKind::AdjointPhase;
     forEachVisit(size_t{1} << shape.registerBits, hasSum, [&](Visit &visit) {
       if (shape.table == TableKind::Lookup)
-        prefetchIntoL1(entriesAt(offsetAhead(visit, lookupLead), sizeof(int16_t)));
+        prefetchIntoL1(entriesAt(offsetAhead(visit, lookupLead)));
       const std::vector<Pair> turns = hasPhase && shape.table <= TableKind::Integer
                                           ? computedPhases(visit.offsets)
                                           : std::vector<Pair>();
@@ -60,6 +60,7 @@ public:
         const Value offset = visit.offsets[index];
         const Pair turn = !hasPhase                          ? Pair{}
                           : shape.table == TableKind::Lookup ? lookedUpPhase(offset)
+                          : shape.table == TableKind::Stored ? times(loadPair(data, offset), scale)
                           : shape.table == TableKind::Factored
                               ? factoredPhase(visit.position, index)
                               : turns[index];
@@ -124,13 +125,14 @@ private:
       const Value factor = builder.create<arith::BitcastOp>(
           lanes,
           builder.create<arith::XOrIOp>(sign, builder.create<arith::BitcastOp>(bits, scale)));
-      turns.push_back({factor, times(rest, factor)});
+      turns.push_back({factor, rest});
       squares.push_back(times(rest, rest));
     }
     const Values cosines = polynomial(fit(cosineOfRoot, real.isF64() ? 9 : 5), squares);
     const Values sines = polynomial(fit(sineOverRoot, real.isF64() ? 8 : 5), squares);
+    // The scale comes last, so that a stored phase gives the same bits.
     for (auto [turn, cosine, sine] : llvm::zip(turns, cosines, sines))
-      turn = {times(cosine, turn.real), times(sine, turn.imaginary)};
+      turn = times(Pair{cosine, times(sine, turn.imaginary)}, turn.real);
     return turns;
   }
 
@@ -146,7 +148,7 @@ private:
   /// One load for each lane brings both parts, and beats a gather instruction.
   Pair lookedUpPhase(Value offset) {
     const int64_t laneCount = lanes.getNumElements();
-    const Value energies = entriesAt(offset, sizeof(int16_t));
+    const Value energies = entriesAt(offset);
     std::array<Values, 2> entries; // Of the even lanes, and of the odd.
     llvm::SmallVector<int64_t> realParts;
     llvm::SmallVector<int64_t> imaginaryParts;

@@ -82,20 +82,30 @@ protected:
     builder.create<LLVM::StoreOp>(pair.imaginary, address(first, integer(vectorBytes)));
   }
 
-  /// Where a table with entries of this size has those of a pair.
-  Value entriesAt(Value offset, size_t entryBytes) {
+  size_t energyBytes() const {
+    return shape.table == TableKind::Real ? bytesPerReal(shape.precision) : sizeof(int16_t);
+  }
+  /// From an offset in the state to one in the table of energies.
+  Value tableShift() {
     const size_t amplitudeBytes = (shape.isStateReal ? 1 : 2) * bytesPerReal(shape.precision);
-    return address(data, builder.create<arith::ShRUIOp>(
-                             offset, integer(std::countr_zero(amplitudeBytes / entryBytes))));
+    return integer(std::countr_zero(amplitudeBytes / energyBytes()));
+  }
+  /// Where the table has the energies of a pair.
+  Value entriesAt(Value offset) {
+    return address(data, builder.create<arith::ShRUIOp>(offset, tableShift()));
   }
 
+  /// A load that `isRepeated` is made anew each time, where keeping it would overflow the
+  /// registers.
+  Value energiesIn(Value entries, bool isRepeated = false) {
+    const bool isReal = shape.table == TableKind::Real;
+    const Value stored = builder.create<LLVM::LoadOp>(
+        isReal ? lanes : lanes.clone(builder.getI16Type()), entries, 0, isRepeated);
+    return isReal ? stored : builder.create<arith::SIToFPOp>(lanes, stored);
+  }
   Value energyAt(Value offset, size_t vector = 0) {
-    if (shape.table == TableKind::Real)
-      return load(lanes, entriesAt(offset, bytesPerReal(shape.precision)),
-                  integer(vector * vectorBytes));
-    return builder.create<arith::SIToFPOp>(
-        lanes, load(lanes.clone(builder.getI16Type()), entriesAt(offset, sizeof(int16_t)),
-                    integer(vector * sizeof(int16_t) << shape.laneBits)));
+    return energiesIn(
+        address(entriesAt(offset), integer(vector * energyBytes() << shape.laneBits)));
   }
 
   Value add(Value a, Value b) { return builder.create<arith::AddFOp>(a, b); }

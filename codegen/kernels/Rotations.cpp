@@ -17,7 +17,8 @@ public:
     const bool isInnerProduct = shape.kind != KernelKind::Rotate;
     Values masks;
     for (size_t bit = 0; bit < shape.registerBits; ++bit)
-      masks.push_back(argument(word, offsetof(KernelArguments, masks) + bit * sizeof(uint64_t)));
+      masks.push_back(
+          held(argument(word, offsetof(KernelArguments, masks) + bit * sizeof(uint64_t))));
     Values invariants; // Per rotation: its sign mask, or else its one k.
     for (size_t slot = 0; slot < shape.rotationCount; ++slot)
       invariants.push_back(shape.isSigned   ? argument(word, offsetof(KernelArguments, signs) +
@@ -27,7 +28,7 @@ public:
 
     forEachVisit(1, isInnerProduct ? shape.rotationCount : 0, [&](Visit &visit) {
       const Value first = visit.offsets.front();
-      Values offsets{first};
+      Values offsets{held(first)};
       for (size_t index = 1; index < registers; ++index)
         offsets.push_back(builder.create<arith::XOrIOp>(offsets[index & (index - 1)],
                                                         masks[std::countr_zero(index)]));
@@ -71,8 +72,18 @@ private:
     return found;
   }
 
+  /// A commutator holds offsets in its table, since an address can scale those up at no cost.
+  Value held(Value offset) {
+    return shape.kind == KernelKind::Commutator
+               ? builder.create<arith::ShRUIOp>(offset, tableShift())
+               : offset;
+  }
+
   Value addressOf(Part part, Value base, const Values &offsets) {
-    return address(address(base, offsets[part / 2]), integer(part % 2 * vectorBytes));
+    Value offset = offsets[part / 2];
+    if (shape.kind == KernelKind::Commutator)
+      offset = builder.create<arith::ShLIOp>(offset, tableShift());
+    return address(address(base, offset), integer(part % 2 * vectorBytes));
   }
 
   Values loadOrbit(const std::vector<Part> &orbit, const Values &offsets) {
@@ -122,7 +133,7 @@ private:
     for (size_t member = 0; const Part part : orbit) {
       const Value lambda =
           shape.kind == KernelKind::Commutator
-              ? times(energyAt(offsets[part / 2]), parts[part])
+              ? times(energiesIn(address(data, offsets[part / 2]), true), parts[part])
               : builder.create<LLVM::LoadOp>(lanes, addressOf(part, adjoint, offsets));
       for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
         Value &sum = sums[2 * slot + member % 2];

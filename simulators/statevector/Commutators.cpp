@@ -90,8 +90,8 @@ std::optional<Commutator> asCommutator(const Hamiltonian &observable) {
   return Commutator{std::move(fields), {cost, observable.size}};
 }
 
-const CommutatorMeans::Plan *CommutatorMeans::planFor(const Hamiltonian &observable,
-                                                      const Layout &layout, const Engine &engine) {
+CommutatorMeans::Plan *CommutatorMeans::planFor(const Hamiltonian &observable, const Layout &layout,
+                                                const Engine &engine) {
   const auto known = std::ranges::find_if(plans, [&](const Plan &plan) {
     return plan.observable == observable && plan.layout == layout;
   });
@@ -110,7 +110,16 @@ const CommutatorMeans::Plan *CommutatorMeans::planFor(const Hamiltonian &observa
     return nullptr;
   std::vector<uint32_t> order(flips.size());
   std::iota(order.begin(), order.end(), 0);
-  std::vector<MemoryPass> memoryPasses = schedule(flips, order, layout, engine.blocking(layout, 1));
+  const Blocking blocking = engine.blocking(layout, 1);
+  std::vector<MemoryPass> memoryPasses = schedule(flips, order, layout, blocking);
+  // A mixer has just ended on its last tiles, which are still in their threads' caches.
+  std::ranges::reverse(memoryPasses);
+  order.clear();
+  for (const MemoryPass &memoryPass : memoryPasses)
+    for (const Stage &stage : memoryPass.stages)
+      for (const Pass &pass : stage.passes)
+        order.insert(order.end(), pass.operations.begin(), pass.operations.end());
+  memoryPasses = schedule(flips, order, layout, blocking);
   if (plans.size() == mostPlans)
     plans.pop_back();
   plans.push_front(
@@ -124,10 +133,12 @@ std::optional<double> CommutatorMeans::of(const Hamiltonian &observable, Amplitu
   if (layout.isReal || layout.ranks() > 1 || observable.strings->isDiagonal() ||
       !engine.memory.fits(2 * layout.bytes()))
     return std::nullopt;
-  const Plan *plan = planFor(observable, layout, engine);
+  Plan *plan = planFor(observable, layout, engine);
   if (!plan)
     return std::nullopt;
-  const auto cost = engine.diagonals.get(layout, plan->cost.strings, plan->cost.coefficients);
+  std::shared_ptr<const Diagonal> cost = plan->table.lock();
+  if (!cost)
+    plan->table = cost = engine.diagonals.get(layout, plan->cost.strings, plan->cost.coefficients);
   double mean = 0;
   for (const MemoryPass &memoryPass : plan->memoryPasses) {
     MemoryPassRunner runner(engine, memoryPass, state);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/Hamiltonian.h"
-#include "simulators/statevector/Amplitudes.h"
+#include "simulators/statevector/Diagonal.h"
 #include "simulators/statevector/Schedule.h"
 
 #include <list>
@@ -34,9 +34,10 @@ private:
     Hamiltonian cost;
     std::vector<Operation> flips; ///< Each has its field as its factor.
     std::vector<MemoryPass> memoryPasses;
+    std::weak_ptr<const Diagonal> table;
   };
 
-  const Plan *planFor(const Hamiltonian &observable, const Layout &layout, const Engine &engine);
+  Plan *planFor(const Hamiltonian &observable, const Layout &layout, const Engine &engine);
 
   std::list<Plan> plans; ///< Most recently used first.
 };

@@ -2,7 +2,7 @@
 
 #include "core/DynamicSteps.h"
 #include "core/Memory.h"
-#include "simulators/statevector/Layout.h"
+#include "simulators/statevector/Amplitudes.h"
 
 #include <list>
 
@@ -46,6 +46,14 @@ struct Diagonal {
   double unit = 1;
   double bound = 0;
   bool isInteger = false;
+
+  /// A fixed time step asks for the same phases again and again.
+  struct Repeat {
+    double rate = 0;
+    unsigned count = 0;
+    std::optional<Amplitudes> phases;
+  };
+  mutable Repeat repeat;
 };
 
 /// Keeps the diagonals that were used last, so that layers and training steps share them.

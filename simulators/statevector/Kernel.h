@@ -3,7 +3,8 @@
 #include "simulators/statevector/KernelCompiler.h"
 
 #include <array>
-#include <compare>
+#include <cstring>
+#include <type_traits>
 
 // The contract between the state-vector simulator and the generator of its vector code.
 //
@@ -32,6 +33,7 @@ enum class TableKind : uint8_t {
   Integer,  ///< `data` has an int16_t for each amplitude.
   Lookup,   ///< The same, and `phases` has the scaled cosine and sine for each such integer.
   Factored, ///< Phase only: `data` has `FactorOffsets` for each offset, and the factors are scaled.
+  Stored,   ///< Phase only: `data` has the phases, laid out as a state.
 };
 
 /// A phase as the product of two pairs and of one amplitude that all lanes share.
@@ -47,8 +49,6 @@ inline constexpr unsigned mostFusedRotations = 7;
 struct RotationShape {
   uint8_t registerMask = 0;
   uint8_t laneMask = 0;
-
-  auto operator<=>(const RotationShape &) const = default;
 };
 
 struct KernelShape {
@@ -68,8 +68,12 @@ struct KernelShape {
   uint8_t rotationCount = 0;
   std::array<RotationShape, mostFusedRotations> rotations{};
 
-  auto operator<=>(const KernelShape &) const = default;
+  /// A small circuit looks up a kernel for each few microseconds of work.
+  bool operator<(const KernelShape &other) const {
+    return std::memcmp(this, &other, sizeof other) < 0;
+  }
 };
+static_assert(std::has_unique_object_representations_v<KernelShape>);
 
 /// Offsets and masks are in bytes of the state.
 struct KernelArguments {

@@ -16,6 +16,9 @@ namespace {
 constexpr size_t mostFetches = 4;
 /// With fewer, making the table of phases costs more than it saves.
 constexpr double amplitudesPerLookedUpPhase = 64;
+/// Beyond the caches, reading phases takes as long as computing them.
+constexpr double mostStoredPhaseBytes = 1 << 20;
+constexpr unsigned usesBeforeStoring = 3;
 
 /// What the exponents and digits of a precision allow.
 struct Limits {
@@ -34,6 +37,14 @@ Limits limitsOf(Precision precision) {
 MemoryPassRunner::MemoryPassRunner(Engine &engine, const MemoryPass &memoryPass, Amplitudes &state,
                                    Amplitudes *adjoint)
     : engine(engine), memoryPass(memoryPass), layout(state.layout), state(state), adjoint(adjoint) {
+  constexpr size_t usualCoefficientLines = 32;
+  stages.reserve(memoryPass.stages.size());
+  coefficients.reserve(usualCoefficientLines);
+}
+
+void MemoryPassRunner::enter(const Stage &stage) {
+  stages.push_back({&stage, {}});
+  stages.back().calls.reserve(stage.passes.size() + 1);
 }
 
 MemoryPassRunner::Call MemoryPassRunner::callOnBlock(KernelKind kind,
@@ -82,11 +93,13 @@ void MemoryPassRunner::addDerivative(const Angle &angle, double weight,
                   2 * angle.slope * weight * state.scale * state.scale});
 }
 
-void MemoryPassRunner::fillUniformly() {
+void MemoryPassRunner::fill(double value) {
   Call call = callOnBlock(KernelKind::Fill);
-  call.arguments.scale = 1 / std::sqrt(layout.size() * layout.ranks());
+  call.arguments.scale = value;
   add(call);
 }
+
+void MemoryPassRunner::fillUniformly() { fill(1 / std::sqrt(layout.size() * layout.ranks())); }
 
 void MemoryPassRunner::seed(const Diagonal &diagonal) {
   add(callOnBlock(KernelKind::Seed, &diagonal));
@@ -131,6 +144,30 @@ void MemoryPassRunner::tabulatePhases(Call &call, double bound) {
   call.arguments.phases = zero;
 }
 
+/// Null until the call has been repeated often enough.
+const Amplitudes *MemoryPassRunner::storedPhases(const Diagonal &diagonal, Call call) {
+  Diagonal::Repeat &repeat = diagonal.repeat;
+  if (repeat.rate != call.arguments.rate) {
+    repeat.rate = call.arguments.rate;
+    repeat.count = 0;
+    repeat.phases.reset();
+  }
+  // It must never take the memory that a state needs.
+  if (!repeat.phases && ++repeat.count > usesBeforeStoring && layout.ranks() == 1 &&
+      layout.bytes() <= mostStoredPhaseBytes && engine.memory.fits(64 * mostStoredPhaseBytes)) {
+    Amplitudes made(layout, engine.memory);
+    MemoryPassRunner maker(engine, memoryPass, made);
+    maker.enter(*stages.back().stage);
+    maker.fill(1);
+    call.arguments.state = made.data();
+    call.arguments.scale = 1;
+    maker.add(call);
+    maker.run();
+    repeat.phases.emplace(std::move(made));
+  }
+  return repeat.phases ? &*repeat.phases : nullptr;
+}
+
 void MemoryPassRunner::phase(const Diagonal &diagonal, const Angle &time,
                              std::span<double> derivatives) {
   Call call = phaseCall(diagonal.unit, diagonal.bound, time, &diagonal);
@@ -138,10 +175,16 @@ void MemoryPassRunner::phase(const Diagonal &diagonal, const Angle &time,
   if (diagonal.isInteger && layout.precision == Precision::Double &&
       amplitudesPerLookedUpPhase * diagonal.bound <= static_cast<double>(layout.size()))
     tabulatePhases(call, diagonal.bound);
+  else if (const Amplitudes *stored = adjoint ? nullptr : storedPhases(diagonal, call)) {
+    call.shape.table = TableKind::Stored;
+    call.arguments.data = stored->data();
+  }
   if (adjoint)
     addDerivative(time, diagonal.unit, derivatives);
   state.scale = 1;
   add(call);
+  if (call.shape.table == TableKind::Stored)
+    return;
   tableAhead.table = diagonal.table.data();
   tableAhead.tableShift = diagonal.isInteger ? std::countr_zero(bytesPerReal(layout.precision)) : 1;
 }
@@ -226,7 +269,7 @@ void MemoryPassRunner::rotate(const Pass &pass, std::span<const Operation> opera
     return;
 
   double cosines = 1;
-  for (double &tangent : tangents) {
+  for (double &tangent : std::span(tangents).first(pass.operations.size())) {
     if (isSteep)
       tangent = std::tan(std::atan(tangent) / 2);
     cosines /= std::sqrt(1 + tangent * tangent);
@@ -286,10 +329,14 @@ void MemoryPassRunner::planLookahead() {
 
 void MemoryPassRunner::link() {
   std::set<KernelShape> missing;
-  for (const StageCalls &stage : stages)
-    for (const Call &call : stage.calls)
-      if (!engine.kernels.contains(call.shape))
+  for (StageCalls &stage : stages) {
+    for (Call &call : stage.calls) {
+      if (const auto known = engine.kernels.find(call.shape); known != engine.kernels.end())
+        call.kernel = known->second;
+      else
         missing.insert(call.shape);
+    }
+  }
   if (factored && !engine.kernels.contains(factorMaker.shape))
     missing.insert(factorMaker.shape);
   if (!missing.empty()) {
@@ -302,7 +349,8 @@ void MemoryPassRunner::link() {
     factored->prepare(engine.kernels[factorMaker.shape], factorMaker.arguments);
   for (StageCalls &stage : stages) {
     for (Call &call : stage.calls) {
-      call.kernel = engine.kernels[call.shape];
+      if (!call.kernel)
+        call.kernel = engine.kernels[call.shape];
       if (call.coefficientsAt)
         call.arguments.data = &coefficients[*call.coefficientsAt];
     }
@@ -338,7 +386,7 @@ void MemoryPassRunner::run(Reach *reach) {
   // Sums are kept per run of tiles, so that their order does not depend on the threads.
   const uint64_t runCount = std::min<uint64_t>(tileCount, 256);
   const uint64_t tilesPerRun = tileCount / runCount;
-  std::vector<std::vector<double>> partial(runCount);
+  std::vector<double> partial(runCount * sums.size());
   parallelFor(runCount, engine.settings.threads, [&](uint64_t run) {
     std::vector<double> own(sums.size());
     FactoredPhase::Tables tables;
@@ -349,11 +397,11 @@ void MemoryPassRunner::run(Reach *reach) {
         runTile(offset, combine(memoryPass.tileBasis, std::min(tile + 1, tileCount - 1)),
                 own.data(), tables);
     }
-    partial[run] = std::move(own);
+    std::ranges::copy(own, partial.data() + run * sums.size());
   });
   std::vector<double> totals(sums.size());
-  for (const std::vector<double> &own : partial)
-    std::ranges::transform(totals, own, totals.begin(), std::plus());
+  for (size_t place = 0; place < partial.size(); ++place)
+    totals[place % sums.size()] += partial[place];
   layout.sumOverRanks(totals);
   for (size_t index = 0; index < sums.size(); ++index)
     if (sums[index].target)

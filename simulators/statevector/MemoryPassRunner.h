@@ -22,7 +22,7 @@ public:
                    Amplitudes *adjoint = nullptr);
 
   /// The calls that follow belong to this stage.
-  void enter(const Stage &stage) { stages.push_back({&stage, {}}); }
+  void enter(const Stage &stage);
 
   void fillUniformly();
   /// adjoint = (diagonal / its unit) state.
@@ -65,6 +65,8 @@ private:
   Call callOnGroups(KernelKind kind, const Pass &pass, const Diagonal *diagonal = nullptr) const;
   Call phaseCall(double unit, double bound, const Angle &time, const Diagonal *diagonal);
   void tabulatePhases(Call &call, double bound);
+  const Amplitudes *storedPhases(const Diagonal &diagonal, Call call);
+  void fill(double value);
   void add(const Call &call) { stages.back().calls.push_back(call); }
   void addOnEachState(Call call);
   void addDerivative(const Angle &angle, double weight, std::span<double> derivatives);

@@ -57,7 +57,9 @@ struct StepwiseSimulator::Shared {
 
 namespace {
 
-bool hasOnlyZ(const PauliString &string) { return masksOf(string).x == 0; }
+bool hasOnlyZ(const PauliString &string) {
+  return std::ranges::all_of(string, [](uint32_t factor) { return letterOf(factor) == Pauli::Z; });
+}
 
 class State final : public StepwiseState {
 public:
