@@ -17,15 +17,16 @@ def measure(harness: Harness) -> None:
     with_aer = harness.fastest(sys.executable, "-c", "import qiskit, qiskit_aer").seconds
     harness.show("import qiskit", 1000 * qiskit, "ms")
     harness.show("import qiskit, qiskit_aer", 1000 * with_aer, "ms")
-    for words in (
-        ("run", "examples/labs.qopt", "--set=N=12"),
-        ("run", "examples/mis.qopt", "--seed=1"),
-        ("solve", "examples/projects.lp", "--seed=1"),
+    # The last trains on 15 qubits, which takes most of its time.
+    for words, most in (
+        (("run", "examples/labs.qopt", "--set=N=12"), MOST_SHARE),
+        (("solve", "examples/projects.lp", "--seed=1"), MOST_SHARE),
+        (("run", "examples/mis.qopt", "--seed=1"), None),
     ):
         warm = often.qopt(*words).seconds
         with patch.dict(os.environ, QOPT_CACHE=""):
             cold = harness.qopt(*words).seconds
         harness.show(" ".join(words), 1000 * warm, "ms")
-        harness.show("  as a share of importing qiskit", warm / qiskit, "", MOST_SHARE)
+        harness.show("  as a share of importing qiskit", warm / qiskit, "", most)
         harness.show("  as a share of importing qiskit and qiskit_aer", warm / with_aer, "")
         harness.show("  without the code cache", 1000 * cold, "ms")

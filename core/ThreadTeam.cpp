@@ -4,7 +4,6 @@
 #include <strings.h>
 
 #include <atomic>
-#include <chrono>
 #include <condition_variable>
 #include <cstdlib>
 #include <memory>
@@ -19,13 +18,6 @@ namespace {
 constexpr size_t stackBytes = 8 << 20;
 
 thread_local bool isInTeam = false;
-
-/// Waking a thread takes longer than a small loop does, so a thread spins before it sleeps.
-std::chrono::microseconds spinTime() {
-  static const char *const policy = std::getenv("OMP_WAIT_POLICY");
-  static const bool isPassive = policy && strcasecmp(policy, "passive") == 0;
-  return std::chrono::microseconds(isPassive ? 0 : 2000);
-}
 
 class Worker {
 public:
@@ -83,15 +75,8 @@ private:
   }
 
   void waitWhile(State old) {
-    // Giving way takes a microsecond, which would show between two small loops.
-    constexpr std::chrono::microseconds eagerTime(50);
-    const auto start = std::chrono::steady_clock::now();
-    for (auto now = start; now - start < spinTime(); now = std::chrono::steady_clock::now()) {
-      if (state != old)
-        return;
-      if (now - start > eagerTime)
-        std::this_thread::yield();
-    }
+    if (spinUntil([&] { return state != old; }, std::chrono::milliseconds(2)))
+      return;
     std::unique_lock lock(mutex);
     changed.wait(lock, [&] { return state != old; });
   }
@@ -128,6 +113,22 @@ size_t startWorkers(size_t wanted) {
 }
 
 } // namespace
+
+bool spinUntil(const std::function<bool()> &isDone, std::chrono::microseconds longest) {
+  static const char *const policy = std::getenv("OMP_WAIT_POLICY");
+  static const bool isPassive = policy && strcasecmp(policy, "passive") == 0;
+  // Giving way takes a microsecond, which would show between two small loops.
+  constexpr std::chrono::microseconds eagerTime(20);
+  const auto start = std::chrono::steady_clock::now();
+  for (auto now = start; !isPassive && now - start < longest;
+       now = std::chrono::steady_clock::now()) {
+    if (isDone())
+      return true;
+    if (now - start > eagerTime)
+      std::this_thread::yield();
+  }
+  return false;
+}
 
 void runOnTeam(unsigned helpers, const std::function<void()> &work) {
   if (isInTeam) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 
 namespace qopt {
@@ -10,5 +11,9 @@ namespace qopt {
 ///
 /// The threads are qopt's own, since two OpenMP runtimes in one process can abort it.
 void runOnTeam(unsigned helpers, const std::function<void()> &work);
+
+/// Waking a thread takes longer than a small job does, so a thread spins before it sleeps. Returns
+/// false if it should sleep now, which is at once under OMP_WAIT_POLICY=passive.
+bool spinUntil(const std::function<bool()> &isDone, std::chrono::microseconds longest);
 
 } // namespace qopt

@@ -1,10 +1,17 @@
 #include "driver/api/LiveRun.h"
 
+#include "core/ThreadTeam.h"
 #include "driver/Launch.h"
 #include "driver/api/FromRun.h"
 #include "runtime/Run.h"
 
 namespace qopt::v1 {
+namespace {
+
+/// Beyond this, the time to wake a thread hardly shows.
+constexpr std::chrono::microseconds longestSpin(500);
+
+} // namespace
 
 LiveRun::LiveRun(const qopt::Program &program, CommandLine given, std::atomic<bool> &interrupt)
     : line(std::move(given)), interrupt(interrupt) {
@@ -42,9 +49,11 @@ void LiveRun::live(const qopt::Program &program) {
 
 void LiveRun::serve(const Sequence &closures) {
   while (true) {
-    std::unique_lock lock(mutex);
+    std::unique_lock lock(mutex, std::defer_lock);
     {
       const MemoryWatch::HostCall idle(Run::current().memoryWatch);
+      spinUntil([&] { return job || interrupt; }, longestSpin);
+      lock.lock();
       changed.wait(lock, [&] { return job || interrupt; });
     }
     if (interrupt)
@@ -64,6 +73,7 @@ bool LiveRun::perform(const Job &given, const std::function<bool()> &shouldStop,
   job = &given;
   lock.unlock();
   changed.notify_all();
+  spinUntil([&] { return !job; }, longestSpin);
   lock.lock();
   const auto isOver = [&] { return hasEnded || (!job && !interrupt); };
   while (!changed.wait_for(lock, callerPatience, isOver)) {

@@ -34,7 +34,7 @@ private:
   std::atomic<bool> &interrupt;
   std::mutex mutex;
   std::condition_variable changed;
-  const Job *job = nullptr;
+  std::atomic<const Job *> job = nullptr;
   bool hasEnded = false;
   std::vector<Diagnostic> diagnostics;
   std::thread thread;
