@@ -67,14 +67,18 @@ void includeCells(const HeatMap &map, Scale &x, Scale &y, Scale &colour) {
 Html drawCells(const HeatMap &map, const Scale &x, const Scale &y, const Scale &colour) {
   const std::vector<double> xs = edgesOf(map.xs, x);
   const std::vector<double> ys = edgesOf(map.ys, y);
+  // Rounded places and sizes must add up exactly, or a seam shows.
+  const auto at = [](const Scale &scale, double edge) {
+    return std::round(4 * scale.at(edge)) / 4;
+  };
   Html cells;
   for (size_t row = 0; row < std::min(map.rows.size(), map.ys.size()); ++row)
     for (size_t column = 0; column < std::min(map.rows[row].size(), map.xs.size()); ++column) {
-      const double width = x.at(xs[column + 1]) - x.at(xs[column]);
-      const double height = y.at(ys[row]) - y.at(ys[row + 1]);
+      const double width = at(x, xs[column + 1]) - at(x, xs[column]);
+      const double height = at(y, ys[row]) - at(y, ys[row + 1]);
       if (colour.canShow(map.rows[row][column]) && width > 0 && height > 0)
-        cells += element("rect", {{"x", x.at(xs[column])},
-                                  {"y", y.at(ys[row + 1])},
+        cells += element("rect", {{"x", at(x, xs[column])},
+                                  {"y", at(y, ys[row + 1])},
                                   {"width", width},
                                   {"height", height},
                                   {"fill", colourAt(colour.share(map.rows[row][column]))}});

@@ -186,6 +186,7 @@ void includeSeries(const Panel &panel, Scale &x, Scale &y) {
 
 Html drawSeries(const Panel &panel, const Legend &legend, const Scale &x, const Scale &y) {
   constexpr double widestGroup = 56;
+  constexpr double loneGroup = 8;
   const bool hasCategories = !x.axis.categories.empty();
   const auto bars =
       static_cast<double>(std::ranges::count(panel.series, Mark::Bars, &Series::mark));
@@ -194,7 +195,9 @@ Html drawSeries(const Panel &panel, const Legend &legend, const Scale &x, const 
   const double spacing = hasCategories
                              ? x.at(0) * 2 - x.origin * 2
                              : spacingOfBars(panel, x, [&](double value) { return x.at(value); });
-  const double group = std::min(0.8 * spacing, hasCategories ? widestGroup : widestGroup / 2);
+  const double group = std::isinf(spacing)
+                           ? loneGroup
+                           : std::min(0.8 * spacing, hasCategories ? widestGroup : widestGroup / 2);
   const double barWidth = std::max(group / std::max(bars, 1.0), 1.5);
   Html shapes;
   for (double bar = 0, point = 0; const Series &series : panel.series) {

@@ -14,6 +14,7 @@ h1 { font-size: 1.5em } h2 { font-size: 1.1em } p { margin: 8px 0 0 }
 .table { max-height: 420px; overflow: auto } .wide { grid-column: 1 / -1 }
 table { border-collapse: collapse; width: 100% } th { text-align: left }
 td, th { border-top: 1px solid var(--faint); padding: 3px 8px 3px 0; vertical-align: top }
+td:first-child { min-width: 5em }
 .headed td, th { overflow-wrap: normal }
 svg { display: block; max-width: 100%; height: auto; margin: auto } a { font-size: 0.85em }
 )";

@@ -142,8 +142,13 @@ std::string labelOf(const Summary &summary, const Group &group, size_t skipped) 
 std::vector<Figure> figuresOf(const Summary &summary) {
   std::vector<Figure> figures;
   std::vector<Panel> scalings;
+  const auto isAlwaysOne = [](const Series &series) {
+    return std::ranges::all_of(series.points, [](const Point &point) { return point.y == 1; });
+  };
   for (const std::string &measure : summary.measures)
-    figures.push_back(figureOf(summary, measure, {measurePanel(summary, measure)}));
+    if (const Panel panel = measurePanel(summary, measure);
+        measure != "p_feasible" || !std::ranges::all_of(panel.series, isAlwaysOne))
+      figures.push_back(figureOf(summary, measure, {panel}));
   for (const std::string &cost : summary.costs)
     if (const std::optional<Panel> panel = scalingPanel(summary, cost))
       figures.push_back(figureOf(summary, cost + " by size", {scalings.emplace_back(*panel)}));

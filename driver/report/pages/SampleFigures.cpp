@@ -1,9 +1,48 @@
 #include "driver/report/pages/Pages.h"
 
 #include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
 
 namespace qopt::report {
 namespace {
+
+/// Shares can be compared only in bins of one width. It is 0 if each energy can have its own bar.
+double commonBinWidth(const std::vector<Panel> &panels) {
+  constexpr double mostBars = 40;
+  constexpr size_t fewestBinned = 16; // A histogram with fewer bins has exact energies.
+  std::set<double> energies;
+  double widest = 0;
+  for (const Panel &panel : panels) {
+    const std::vector<Point> &points = panel.series.front().points;
+    double spacing = HUGE_VAL;
+    for (size_t index = 0; index < points.size(); ++index) {
+      energies.insert(points[index].x);
+      if (index > 0)
+        spacing = std::min(spacing, std::abs(points[index].x - points[index - 1].x));
+    }
+    if (points.size() >= fewestBinned)
+      widest = std::max(widest, spacing);
+  }
+  if (static_cast<double>(energies.size()) <= mostBars)
+    return 0;
+  const double share = *energies.rbegin() / mostBars - *energies.begin() / mostBars;
+  return std::max(widest, std::exp2(std::ceil(std::log2(share))));
+}
+
+/// Turns counts into shares with their errors.
+void toShares(std::vector<Point> &points, double binWidth) {
+  std::map<double, double> counts;
+  double total = 0;
+  for (const Point &point : points) {
+    counts[binWidth > 0 ? std::floor(point.x / binWidth + 0.5) * binWidth : point.x] += point.y;
+    total += point.y;
+  }
+  points.clear();
+  for (const auto &[energy, count] : counts)
+    points.push_back(sampledShare(energy, count / total, total));
+}
 
 /// Each method has a panel and a scale of its own, so that one's spike flattens no other.
 Figure histogramsOf(const JsonValue &histograms) {
@@ -17,14 +56,15 @@ Figure histogramsOf(const JsonValue &histograms) {
         bin.fail("a bin is an energy and a count");
       total += bars.points.emplace_back(Point{pair[0], pair[1]}).y;
     }
-    for (Point &point : bars.points)
-      point = sampledShare(point.x, point.y / total, total);
     figure.panels.push_back({.title = entry["method"].text() + ", " + formatReal(total, 17) +
                                       (total == 1 ? " sample" : " samples"),
                              .x = {"energy"},
                              .y = {"share of samples"},
                              .series = {bars}});
   }
+  const double binWidth = commonBinWidth(figure.panels);
+  for (Panel &panel : figure.panels)
+    toShares(panel.series.front().points, binWidth);
   if (figure.panels.size() > 1)
     figure.panelHeight = 100;
   return figure;
