@@ -1,11 +1,15 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
-add_executable(qopt-bench-floor Floor.cpp)
-# The yardstick is built as fast as this machine allows, so that ratios to it flatter nobody.
-target_compile_options(qopt-bench-floor PRIVATE -O3 -march=native)
-target_link_libraries(qopt-bench-floor PRIVATE qopt_options qopt_shared OpenMP::OpenMP_CXX)
+add_custom_target(qopt_benchmarks)
+foreach(source Diagonal Floor Kernels)
+  string(TOLOWER qopt-bench-${source} target)
+  add_executable(${target} ${source}.cpp)
+  target_link_libraries(${target} PRIVATE qopt_options qopt_shared)
+  add_dependencies(qopt_benchmarks ${target})
+endforeach()
 
-add_executable(qopt-bench-diagonal Diagonal.cpp)
-target_link_libraries(qopt-bench-diagonal PRIVATE qopt_options qopt_shared)
-
-add_custom_target(qopt_benchmarks DEPENDS qopt-bench-diagonal qopt-bench-floor)
+# The yardsticks are built as fast as this machine allows, so that ratios to them flatter nobody.
+foreach(target qopt-bench-floor qopt-bench-kernels)
+  target_compile_options(${target} PRIVATE -O3 -march=native)
+  target_link_libraries(${target} PRIVATE OpenMP::OpenMP_CXX)
+endforeach()

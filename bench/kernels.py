@@ -6,4 +6,4 @@ from harness import BIN, Harness
 
 
 def measure(harness: Harness) -> None:
-    harness.failures += subprocess.call([BIN / "qopt-bench-kernels", str(harness.threads)]) != 0
+    harness.failures += subprocess.call([BIN / "qopt-bench-kernels"]) != 0

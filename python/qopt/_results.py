@@ -110,7 +110,7 @@ class Result:
                 )
             return self.__dict__.setdefault(name, self._packed.unpacked(name))
 
-    def _with(self, **changes: Any) -> "Result":
+    def _with(self, **changes: Any) -> Result:
         """As `dataclasses.replace`, but it unpacks nothing."""
         changed = copy.copy(self)
         changed.__dict__.update(changes)
