@@ -4,7 +4,7 @@ add_custom_target(qopt_benchmarks)
 foreach(source Diagonal Floor Kernels)
   string(TOLOWER qopt-bench-${source} target)
   add_executable(${target} ${source}.cpp)
-  target_link_libraries(${target} PRIVATE qopt_options qopt_shared)
+  target_link_libraries(${target} PRIVATE qopt_options qopt_shared Boost::headers)
   add_dependencies(qopt_benchmarks ${target})
 endforeach()
 

@@ -1,4 +1,6 @@
-qopt_library(qopt_command EXCEPT qopt-opt.cpp qopt-translate.cpp)
+qopt_library(qopt_command EXCEPT qopt-opt.cpp qopt-translate.cpp
+  PRIVATE Boost::headers nlohmann_json::nlohmann_json
+  PRECOMPILE driver/Launch.h)
 
 # A plugin needs the shared libraries of qopt and MLIR, which are slow to load. So `qopt` holds what
 # it needs of them, and hands over to this twin for a plugin.
