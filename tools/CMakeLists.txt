@@ -1,5 +1,5 @@
 qopt_library(qopt_command EXCEPT qopt-opt.cpp qopt-translate.cpp
-  PRIVATE Boost::headers nlohmann_json::nlohmann_json
+  PRIVATE Boost::headers nlohmann_json::nlohmann_json Threads::Threads
   PRECOMPILE driver/Launch.h)
 
 # A plugin needs the shared libraries of qopt and MLIR, which are slow to load. So `qopt` holds what
