@@ -51,7 +51,8 @@ size_t valueColumnOf(const Sheet &sheet, const std::string &wanted, size_t nameC
   });
   if (found.size() == 1)
     return found.front();
-  if (wanted.empty() && std::max(sheet.width(), sheet.header.size()) == 2)
+  // Under an unknown heading, the second of two columns may hold anything, such as sizes.
+  if (wanted.empty() && sheet.header.empty() && sheet.width() == 2)
     return 1 - nameColumn;
   const std::vector<std::string> names(sheet.header.begin(), sheet.header.end());
   sheet.in.failAt(names.empty() ? 0 : sheet.in.offsetOf(sheet.header[0]),

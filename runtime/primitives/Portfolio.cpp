@@ -99,7 +99,7 @@ Reference findReference(const Model &model) {
 }
 
 std::vector<Primitive> portfolioPrimitives() {
-  return {bind<search<Members::All>>("best"), bind<search<Members::Mip>>("mip"),
+  return {bind<search<Members::All>>("portfolio"), bind<search<Members::Mip>>("mip"),
           bind<search<Members::LocalSearch>>("local_search")};
 }
 

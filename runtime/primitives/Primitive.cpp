@@ -16,7 +16,8 @@ const Primitive *findPrimitive(std::string_view name) {
                              reductionPrimitives,  samplePrimitives,        shotPrimitives,
                              solvePrimitives,      testPrimitives,          tunePrimitives})
       for (const Primitive &primitive : group())
-        all.emplace(primitive.name, primitive);
+        if (!all.emplace(primitive.name, primitive).second)
+          throw InternalError("two primitives are called " + quote(primitive.name));
     return all;
   }();
   const auto found = byName.find(name);

@@ -169,7 +169,7 @@ class Best(InFolder):
         )
         program = self.write(
             "assignment.qopt",
-            f"""import std.classical
+            f"""import std.portfolio
             let (n, flow, distance) = ({size}, {flow.tolist()}, {distance.tolist()})
             problem P {{
               binary x[n, n]
@@ -208,7 +208,7 @@ class Best(InFolder):
             self.assert_proved(solve(QOBLIB / name, "best", "--time-limit=600"), optimum)
 
     def test_a_long_sequence_gets_the_search_for_sidelobes(self):
-        program = "import std.classical\nimport std.problems\nsolve labs(40) with best()"
+        program = "import std.portfolio\nimport std.problems\nsolve labs(40) with best()"
         flags = "--seed=1", "--threads=1", "--time-limit=600", "--target=124"
         result = qopt("run", self.write("labs.qopt", program), *flags)
         spins = np.array(list(result["solution"].values()))
@@ -225,7 +225,7 @@ class Best(InFolder):
             self.assertAlmostEqual(result["gap"], result["bound"] / result["objective"] - 1)
 
     def test_an_interrupt_keeps_the_solution(self):
-        program = "import std.classical\nimport std.problems\nlet P = labs(60)\nprint(0)\n"
+        program = "import std.portfolio\nimport std.problems\nlet P = labs(60)\nprint(0)\n"
         program += "solve P with best(seconds = 600)"
         command = [os.environ["QOPT"], "run", self.write("long.qopt", program), "--json"]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -257,6 +257,7 @@ class Best(InFolder):
 
     def test_a_ground_state_of_something_else_proves_nothing(self):
         head = """import std.classical
+            import std.portfolio
             problem P {
               binary x[2]
               maximize 3 * x[0] + 5 * x[1]

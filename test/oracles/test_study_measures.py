@@ -149,6 +149,7 @@ class Optima(Studies):
     def test_doubtful_tables(self):
         for table, message in [
             ("file,best,optimum\nb,3,4\n", "known.csv:1:1: error: it is not clear which column"),
+            ("file,nodes\nb,2\n", "known.csv:1:1: error: it is not clear which column"),
             ("file,optimum\nb,3\nb,4\n", "known.csv:3:1: error: 'b' has another optimum"),
             ("file,optimum\n007,6\nb,3 kg\n007,6\n", "known.csv:3:3: error"),
         ]:
