@@ -60,6 +60,18 @@ def rename_symbols(library: Path, binaries: list[Path]) -> None:
             patchelf("--rename-dynamic-symbols", table.name, binary)
 
 
+def rename_cxx_versions(binary: Path) -> None:
+    """Its private C++ runtime provides these, so auditwheel must not ask them of the system."""
+    from elftools.elf.elffile import ELFFile
+
+    with binary.open("r+b") as file:
+        names = ELFFile(file).get_section_by_name(".dynstr")
+        assert names
+        text = names.data().replace(b"GLIBCXX_", b"QOPTCXX_").replace(b"CXXABI_", b"QOPTAB_")
+        file.seek(names["sh_offset"])
+        file.write(text)
+
+
 def bundle(module: Path, library: Path, highs: Path, package: Path, strip: Path) -> list[Path]:
     """Gives the shared libraries that were taken along."""
     needed = libraries_to_bundle(highs) | libraries_to_bundle(library)
@@ -82,4 +94,6 @@ def bundle(module: Path, library: Path, highs: Path, package: Path, strip: Path)
         patchelf("--force-rpath", "--set-rpath", origin, copy)
     if CXX_RUNTIME in needed:
         rename_symbols(folder / names[CXX_RUNTIME], list(copies))
+        for copy in copies:
+            rename_cxx_versions(copy)
     return list(needed.values())

@@ -106,6 +106,8 @@ install_toolchain() {
     run_micromamba "$tools/conda-forge" --file "$conda_list"
     # ANTLR's package overwrites GoogleTest's files with parts of an older one.
     run_micromamba "$tools/conda-forge" --force-reinstall --no-deps "$(pinned gtest)"
+    # Clang would find only the static C++ runtime, which crashes beside another package's shared one.
+    ln -sf ../../../libstdc++.so "$tools"/conda-forge/lib/gcc/*/*/
     mark "$tools/conda-forge" "$(<"$conda_list")"
   fi
 }
@@ -135,7 +137,7 @@ debian)
   ;;
 conda-forge)
   PATH=$tools/conda-forge/bin:$PATH
-  export CMAKE_PREFIX_PATH=$tools/conda-forge CC=clang-19 CXX=clang++-19
+  export CMAKE_PREFIX_PATH=$tools/conda-forge CMAKE_GENERATOR=Ninja CC=clang-19 CXX=clang++-19
   ;;
 *)
   fail "QOPT_TOOLCHAIN is 'debian' or 'conda-forge', but not '$toolchain'."
