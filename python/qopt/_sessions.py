@@ -77,6 +77,13 @@ class Session:
 
     def _settle(self, found: _core.CallResult, converter: Converter) -> tuple[Any, list[Any]]:
         diagnostics, was_cancelled, value, gradient, self.error_estimate, reports = found
+        if (
+            (diagnostics or was_cancelled)
+            and _exiting.is_set()
+            and threading.current_thread().daemon
+        ):
+            # A traceback that a daemon thread prints now can abort the interpreter.
+            raise SystemExit
         if reports:
             self.reports.update(with_arrays(reports))
         if diagnostics:

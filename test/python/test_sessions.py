@@ -200,7 +200,7 @@ threading.Thread(target=repeat, daemon=True).start()
 threading.Thread(target=stuck.stuck, args=[started.set], daemon=True).start()
 started.wait()"""
         ended = subprocess.run([sys.executable, "-c", script], timeout=120, capture_output=True)
-        self.assertEqual(ended.returncode, 0, ended.stderr)
+        self.assertEqual((ended.returncode, ended.stderr), (0, b""))
 
 
 class Reports(unittest.TestCase):
