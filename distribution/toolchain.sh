@@ -137,7 +137,8 @@ debian)
   ;;
 conda-forge)
   PATH=$tools/conda-forge/bin:$PATH
-  export CMAKE_PREFIX_PATH=$tools/conda-forge CMAKE_GENERATOR=Ninja CC=clang-19 CXX=clang++-19
+  export CMAKE_PREFIX_PATH=$tools/conda-forge CMAKE_GENERATOR=Ninja
+  export CC=clang-19 CXX=clang++-19 LDFLAGS=-fuse-ld=lld
   ;;
 *)
   fail "QOPT_TOOLCHAIN is 'debian' or 'conda-forge', but not '$toolchain'."

@@ -176,9 +176,10 @@ private:
         length += placement[partner] == none ? 0 : topology.length(wire, placement[partner]);
       wires.emplace_back(length, wire);
     });
-    std::ranges::sort(wires);
-    for (const auto &[length, wire] : wires) {
-      if (place(level, qubit, wire) && descend(level + 1))
+    // The shortest usually fits, so the rest are not sorted.
+    for (auto next = wires.begin(); next != wires.end(); ++next) {
+      std::iter_swap(next, std::min_element(next, wires.end()));
+      if (place(level, qubit, next->second) && descend(level + 1))
         return true;
       placement[qubit] = none;
       if (patience == 0 || --patience == 0)
@@ -260,6 +261,8 @@ std::optional<Rated> search(uint32_t qubits, std::span<const Support> pairs,
                             const Topology &topology, uint64_t stream) {
   const uint64_t improvingWork = std::min<uint64_t>(1e8, 1e6 * qubits);
   const uint64_t matchingWork = std::min<uint64_t>(5e7, 5e5 * qubits);
+  // A small graph has few placements around each wire, and the work would repeat them many times.
+  const size_t mostTries = qubits <= 8 ? size_t{4} * qubits * topology.size() : SIZE_MAX;
   // Beam searches of this width take about 25 ms on a hundred qubits.
   const size_t narrowest = std::min<size_t>(3 * qubits, 40'000 / qubits);
   const size_t mostMissed = mostMissedOf(pairs.size());
@@ -290,7 +293,8 @@ std::optional<Rated> search(uint32_t qubits, std::span<const Support> pairs,
   for (size_t round = 0; round < (matcher.isImpossible ? roundsIfImpossible : rounds); ++round) {
     // Trees are the hard graphs that fit, and there the beam search makes more of its time.
     if (findsOne(round > 1 && pairs.size() < qubits ? matchingWork / 4 : matchingWork)) {
-      for (const uint64_t limit = matcher.work + improvingWork; matcher.work < limit;)
+      const uint64_t limit = matcher.work + improvingWork;
+      for (size_t tries = 0; matcher.work < limit && tries < mostTries; ++tries)
         findsOne(limit - matcher.work);
       return best;
     }
