@@ -138,7 +138,7 @@ debian)
 conda-forge)
   PATH=$tools/conda-forge/bin:$PATH
   export CMAKE_PREFIX_PATH=$tools/conda-forge CMAKE_GENERATOR=Ninja
-  export CC=clang-19 CXX=clang++-19 LDFLAGS=-fuse-ld=lld
+  export CC=clang-19 CXX=clang++-19 LDFLAGS="-fuse-ld=lld -Wl,-rpath,$tools/conda-forge/lib"
   ;;
 *)
   fail "QOPT_TOOLCHAIN is 'debian' or 'conda-forge', but not '$toolchain'."
