@@ -149,7 +149,8 @@ class Wheel(unittest.TestCase):
 
     def check_minimal_root(self, release, root):
         output("debootstrap", "--variant=minbase", "--include=python3-venv", release, root)
-        for pattern in ("lib/*/lib*LLVM*", "lib/*/lib*omp.so*", "bin/*cc", "bin/clang*", "bin/ld"):
+        libraries = "lib/*/lib*LLVM*", "lib/*/libomp*", "lib/*/libgomp*"
+        for pattern in (*libraries, "bin/*cc", "bin/clang*", "bin/ld"):
             self.assertEqual(list((root / "usr").glob(pattern)), [])
         shutil.copy(self.wheel, root)
         shutil.copytree(EXAMPLES, root / "examples")
