@@ -85,6 +85,12 @@ class Qaoa(Case):
         self.assertEqual(again.sample(ANGLES, 20_000), samples)
         self.assertNotEqual(again.sample(ANGLES, 20_000), samples)
 
+    def test_a_repeated_call_gives_the_same_bits(self):
+        # After a few calls, the phases of this gamma come from a stored table.
+        cost = {(i, (i + k) % 11): np.sin(i + 7 * k) for i in range(11) for k in (1, 3)}
+        qaoa = qopt.Qaoa(cost, p=2, simulator="statevector")
+        self.assertEqual(len({qaoa.energy([0.37, 0.37, -0.6, -0.2]) for _ in range(6)}), 1)
+
     def test_scipy_reaches_the_known_value_on_a_ring(self):
         # Farhi, Goldstone and Gutmann: p layers cut (2p + 1) / (2p + 2) of a long ring's edges.
         qaoa = qopt.Qaoa(nx.cycle_graph(8), p=2, as_="maxcut")
