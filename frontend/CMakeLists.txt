@@ -1,7 +1,8 @@
 qopt_library(qopt_frontend
   EXCEPT EmbedLibrary.cpp
   PUBLIC qopt_ir
-  PRIVATE qopt_grammar qopt_mlir)
+  PRIVATE qopt_grammar qopt_mlir
+  PRECOMPILE frontend/Tree.h)
 
 # The standard library is parsed here, so that no run has to.
 add_executable(qopt-embed-library EmbedLibrary.cpp
