@@ -68,8 +68,10 @@ void enableFractionalGates(Device &device) {
     throw Error(quote(device.name) + " has no fractional gates",
                 "they are IBM's, on its Heron chips");
   BasisGates gates = device.basisGates;
-  gates.insert(gates.end(),
-               {{GateKind::Rx}, {.kind = GateKind::Rzz, .largest = std::numbers::pi / 2}});
+  const BasisGate *cz = device.findBasisGate(GateKind::Cz);
+  gates.push_back({GateKind::Rx});
+  gates.push_back(
+      {.kind = GateKind::Rzz, .largest = std::numbers::pi / 2, .isDirected = cz && cz->isDirected});
   device.setBasisGates(std::move(gates));
   if (!device.isIdeal)
     return;

@@ -11,6 +11,12 @@ namespace {
 
 using enum GateKind;
 
+bool opposesCoupler(const Gate &gate, const Device &device) {
+  const BasisGate *basis = device.findBasisGate(gate.kind);
+  return basis && basis->isDirected && !device.everyPair &&
+         !device.couplers.contains({gate.a, gate.b});
+}
+
 class Lowering {
 public:
   explicit Lowering(const Device &device) : device(device) {}
@@ -94,8 +100,8 @@ private:
 
   /// Between H gates on both qubits, a CNOT runs the other way.
   void cnotBy(std::span<const GateInfo::Step> recipe, uint32_t control, uint32_t target) {
-    const bool isReversed = device.findBasisGate(device.entangler)->isDirected &&
-                            !device.everyPair && !device.couplers.contains({control, target});
+    const bool isReversed = !infoOf(device.entangler).isSymmetric &&
+                            opposesCoupler(Gate{device.entangler, control, target}, device);
     const auto [a, b] = isReversed ? std::pair(target, control) : std::pair(control, target);
     const Gates turned(isReversed ? Gates{{H, a}, {H, b}} : Gates());
     for (const Gates &part : {turned, placed(recipe, a, b), turned})
@@ -138,6 +144,9 @@ Gates toNativeEntanglers(const Gates &gates, const Device &device, bool startsAt
     items = fusedAcrossOneQubitGates(std::move(items), device);
   for (const auto &item : items)
     std::visit([&](const auto &known) { lowering.add(known); }, item);
+  for (Gate &gate : lowering.gates)
+    if (infoOf(gate.kind).isSymmetric && opposesCoupler(gate, device))
+      std::swap(gate.a, gate.b);
   return std::move(lowering.gates);
 }
 

@@ -105,21 +105,28 @@ std::optional<Device> readIbm(const Document &document) {
   if (!gates.contains("rz") || !gates.contains("sx") || !gates.contains("x") || entanglers.empty())
     root["basis_gates"].fail("qopt needs rz, sx, x, and one of cz, ecr and cx");
   const std::string &entangler = entanglers.front();
-  device.setBasisGates(ibmBasis(findGate(entangler)->gate));
   device.clock = clockIn(root);
   std::set<std::string> instructions;
-  if (const auto listed = root.find("supported_instructions"))
-    for (const JsonValue &instruction : listed->items())
+  if (const auto supported = root.find("supported_instructions"))
+    for (const JsonValue &instruction : supported->items())
       instructions.insert(instruction.text());
   device.resetsQubits = instructions.contains("reset");
   device.lacksBranches = device.resetsQubits && !instructions.contains("if_else");
   for (uint32_t id = root["n_qubits"].integer(1, Device::mostQubits); id-- > 0;)
     device.qubits[id];
   const bool isMixed = entanglers.size() > 1;
+  std::set<Device::Pair> listed;
   for (const JsonValue &entry :
        isMixed ? entanglerPairs(root, entangler) : root["coupling_map"].items())
-    if (const Device::Pair pair = pairOf(entry, device); !couplerOf(device, pair))
+    if (const Device::Pair pair = *listed.insert(pairOf(entry, device)).first;
+        !couplerOf(device, pair))
       device.couplers[pair].error = -1;
+  // Qiskit refuses even a symmetric gate in a direction that its target does not list.
+  const bool isOneWay = listed.size() < 2 * device.couplers.size();
+  BasisGates basis = ibmBasis(findGate(entangler)->gate);
+  for (BasisGate &gate : basis)
+    gate.isDirected |= isOneWay && gate.kind == GateKind::Cz;
+  device.setBasisGates(std::move(basis));
   if (isMixed)
     warn({.severity = Severity::Warning,
           .place = {path.string()},

@@ -56,9 +56,17 @@ class DeviceObjects(InFolder):
         circuit = qopt.compile({(0, 1): 0.7}, device=FakeFez(), fractional=True, **QUICK | {"p": 2})
         self.assertIn("rzz", circuit.to_qiskit().count_ops())
 
+    def test_couplers_that_are_listed_one_way(self):
+        for entangler in ("cz", "cx", "ecr"):
+            for pairs in ([[0, 1], [1, 2], [2, 3]], [[1, 0], [1, 2], [3, 2], [2, 3]]):
+                gates = [entangler, "rz", "sx", "x"]
+                backend = GenericBackendV2(4, gates, coupling_map=pairs, seed=1)
+                with self.subTest(entangler=entangler, pairs=pairs):
+                    self.assert_fits(self.compiled(backend), backend.target)
+
     def test_noise_and_programs(self):
         backend = GenericBackendV2(
-            4, ["cz", "rz", "sx", "x"], coupling_map=[[0, 1], [1, 2], [2, 3]]
+            4, ["cz", "rz", "sx", "x"], coupling_map=[[0, 1], [1, 2], [2, 3]], seed=1
         )
         source = "circuit c() { start ry([0.3, 1.1]); rzz(0.7, 0, 1) }\nlet shots = sample(c(), 9)"
         (circuit,) = qopt.compile_all(source=source, options={"device": backend})

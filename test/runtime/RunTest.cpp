@@ -132,7 +132,9 @@ TEST(Run, AnInterruptOrAnErrorKeepsTheBestSoFar) {
 
 TEST(Run, TheTimeLimitEndsIterateGentlyAndOtherLoopsFirmly) {
   const auto limited = [](const std::string &source) {
-    return Program({"test.qopt", source}).run({.timeLimit = 0.01});
+    const Program program({"test.qopt", source});
+    program.prepare(); // Compiling counts against the limit too.
+    return program.run({.timeLimit = 0.01});
   };
   const Result gentle = limited("iterate i in 0..2^62 { }\nreport after = true");
   EXPECT_TRUE(gentle.wasCutShort);

@@ -115,7 +115,10 @@ TEST(MeanField, TriesOneStartOnceTheTimeIsUp) {
     iterate tick in 0..2^62 { }
     let trained = train_mean_field(H, split, sweeps = 1)
   )";
-  const Result limited = Program({"test.qopt", prepared + late}).run({.timeLimit = 0.01});
+  const Program program({"test.qopt", prepared + late});
+  program.prepare(); // Compiling counts against the limit too.
+  const Result limited = program.run({.timeLimit = 0.01});
+  EXPECT_GT(limited.statistics.circuitRuns, 0U);
   // One start, the optimiser's first value, and the final loop.
   EXPECT_LT(limited.statistics.circuitRuns, 4 * one.statistics.circuitRuns);
 }
