@@ -3,7 +3,7 @@
 
 #include "simulators/statevector/Diagonal.h"
 #include "core/Encoding.h"
-#include "driver/Stopwatch.h"
+#include "core/Stopwatch.h"
 #include "formats/DataFile.h"
 #include "formats/Text.h"
 

@@ -33,10 +33,20 @@ KernelShape diagonal(KernelKind kind, TableKind table) {
   return {.kind = kind, .registerBits = 2, .table = table};
 }
 
+/// With two qubits' rotations on each side.
+KernelShape joined(TableKind table) {
+  KernelShape shape = diagonal(KernelKind::Phase, table);
+  shape.rotationsBeforePhase = 2;
+  for (const uint8_t mask : {1, 2, 1, 2})
+    shape.rotations[shape.rotationCount++].registerMask = mask;
+  return shape;
+}
+
 /// For each amplitude. All numbers are 0, which takes as long as any others.
 double secondsOf(const KernelShape &shape, JitCompiler &compiler, std::byte *zeros) {
   const size_t pairBytes = 2 * size_t{compiler.vectorBytes()};
-  const unsigned heldBits = shape.rotationCount > 0 ? shape.registerBits : 0;
+  const bool hasMasks = shape.rotationCount > 0 && shape.kind != KernelKind::Phase;
+  const unsigned heldBits = hasMasks ? shape.registerBits : 0;
   KernelArguments arguments{.state = zeros,
                             .adjoint = zeros + blockBytes,
                             .data = zeros + 2 * blockBytes,
@@ -50,6 +60,7 @@ double secondsOf(const KernelShape &shape, JitCompiler &compiler, std::byte *zer
   arguments.count = offsets.size();
   BlockArguments block;
   block.factors.fill(zeros + 2 * blockBytes);
+  block.energies = block.factors;
 
   constexpr int calls = 200;
   const Kernel kernel = compiler.compileKernels({&shape, 1}).front();
@@ -76,12 +87,16 @@ int main() {
   for (auto [name, shape] : {Case{"rotations", mixing(Rotate, bits)},
                              Case{"rotations, some in lanes", mixing(Rotate, bits, laneBits)},
                              Case{"inner products", mixing(InnerProduct, bits)},
+                             Case{"  with both rotations", mixing(AdjointRotate, bits)},
                              Case{"commutator", mixing(Commutator, bits)},
                              Case{"computed phase", diagonal(Phase, TableKind::Real)},
                              Case{"looked-up phase", diagonal(Phase, TableKind::Lookup)},
                              Case{"factored phase", diagonal(Phase, TableKind::Factored)},
+                             Case{"  between rotations", joined(TableKind::Factored)},
+
                              Case{"stored phase", diagonal(Phase, TableKind::Stored)},
                              Case{"adjoint phase", diagonal(AdjointPhase, TableKind::Real)},
+                             Case{"  factored", diagonal(AdjointPhase, TableKind::Factored)},
                              Case{"energy", diagonal(Energy, TableKind::Real)}}) {
     shape.laneBits = laneBits;
     std::printf("%-28s%8d%18.1f\n", name, shape.rotationCount,

@@ -6,8 +6,9 @@
 namespace qopt {
 
 std::string kernelName(const KernelShape &shape) {
-  constexpr std::array kinds{"fill",  "scale",         "rotate", "inner_product", "commutator",
-                             "phase", "adjoint_phase", "energy", "seed"};
+  constexpr std::array kinds{"fill",           "scale",      "rotate", "inner_product",
+                             "adjoint_rotate", "commutator", "phase",  "adjoint_phase",
+                             "energy",         "seed"};
   std::string name = kinds[static_cast<size_t>(shape.kind)];
   name += shape.precision == Precision::Double ? "_f64x" : "_f32x";
   name += std::to_string(1U << shape.laneBits);
@@ -20,8 +21,10 @@ std::string kernelName(const KernelShape &shape) {
   name += shape.fetches > 0 ? "_ahead" + std::to_string(shape.fetches) : "";
   name += shape.fetchesTable ? "t" : "";
   for (size_t slot = 0; slot < shape.rotationCount; ++slot)
-    name += "_r" + std::to_string(shape.rotations[slot].registerMask) + "l" +
-            std::to_string(shape.rotations[slot].laneMask);
+    name +=
+        (shape.kind == KernelKind::Phase && slot < shape.rotationsBeforePhase ? "_before" : "_r") +
+        std::to_string(shape.rotations[slot].registerMask) + "l" +
+        std::to_string(shape.rotations[slot].laneMask);
   return name;
 }
 
@@ -35,8 +38,11 @@ mlir::OwningOpRef<mlir::ModuleOp> emitKernels(std::span<const KernelShape> shape
   // stand idle. Leaving every other one unfused saves a quarter of a rotation's time.
   const bool hasSpareAdders = host().processor.starts_with("znver");
   for (const KernelShape &shape : shapes) {
-    if (shape.rotationCount > 0)
+    if (shape.kind == KernelKind::Rotate || shape.kind == KernelKind::InnerProduct ||
+        shape.kind == KernelKind::AdjointRotate)
       kernels::emitRotations(*module, shape, hasSpareAdders);
+    else if (shape.kind == KernelKind::Commutator)
+      kernels::emitCommutator(*module, shape);
     else
       kernels::emitDiagonal(*module, shape);
   }

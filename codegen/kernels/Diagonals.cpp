@@ -1,4 +1,4 @@
-// Kernels that treat each amplitude by itself.
+// Kernels that treat each amplitude by itself. A phase may take the rotations beside it along.
 
 #include "codegen/kernels/KernelBuilder.h"
 
@@ -42,9 +42,13 @@ public:
       : KernelBuilder(module, shape), scale(realArgument(offsetof(KernelArguments, scale))),
         rate(realArgument(offsetof(KernelArguments, rate))),
         phases(argument(pointer, offsetof(KernelArguments, phases))) {
-    for (size_t factor = 0; factor < phaseFactorCount; ++factor)
-      factors.push_back(
-          blockArgument(pointer, offsetof(BlockArguments, factors) + factor * sizeof(void *)));
+    for (size_t factor = 0; factor < phaseFactorCount; ++factor) {
+      const size_t place = factor * sizeof(void *);
+      factors.push_back(blockArgument(pointer, offsetof(BlockArguments, factors) + place));
+      energies.push_back(blockArgument(pointer, offsetof(BlockArguments, energies) + place));
+    }
+    for (size_t slot = 0; slot < shape.rotationCount; ++slot)
+      tangents.push_back(tangent(slot));
   }
 
   void emit() {
@@ -56,21 +60,68 @@ public:
       const std::vector<Pair> turns = hasPhase && shape.table <= TableKind::Integer
                                           ? computedPhases(visit.offsets)
                                           : std::vector<Pair>();
+      const auto turnOf = [&](size_t index) {
+        const Value offset = visit.offsets[index];
+        return !hasPhase                            ? Pair{}
+               : shape.table == TableKind::Lookup   ? lookedUpPhase(offset)
+               : shape.table == TableKind::Stored   ? times(loadPair(data, offset), scale)
+               : shape.table == TableKind::Factored ? factoredPhase(visit.position, index)
+                                                    : turns[index];
+      };
+      if (shape.rotationCount > 0)
+        return turnBetweenRotations(visit.offsets, turnOf);
+      Value unused;
       for (size_t index = 0; index < visit.offsets.size(); ++index) {
         const Value offset = visit.offsets[index];
-        const Pair turn = !hasPhase                          ? Pair{}
-                          : shape.table == TableKind::Lookup ? lookedUpPhase(offset)
-                          : shape.table == TableKind::Stored ? times(loadPair(data, offset), scale)
-                          : shape.table == TableKind::Factored
-                              ? factoredPhase(visit.position, index)
-                              : turns[index];
-        Value unused;
-        update(offset, turn, hasSum ? visit.sums[index % 2] : unused);
+        const Pair turn = turnOf(index);
+        if (shape.kind == KernelKind::AdjointPhase)
+          turnAdjoint(offset, turn,
+                      shape.table == TableKind::Factored ? factoredEnergy(visit.position, index)
+                                                         : energyAt(offset),
+                      visit.sums[index % 2]);
+        else
+          update(offset, turn, hasSum ? visit.sums[index % 2] : unused);
       }
     });
   }
 
 private:
+  void turnBetweenRotations(const Values &offsets, llvm::function_ref<Pair(size_t)> turnOf) {
+    std::vector<Pair> held;
+    for (const Value offset : offsets)
+      held.push_back(loadPair(state, offset));
+    for (size_t slot = 0; slot < shape.rotationsBeforePhase; ++slot)
+      rotate(held, slot);
+    for (size_t index = 0; index < held.size(); ++index)
+      held[index] = times(held[index], turnOf(index));
+    for (size_t slot = shape.rotationsBeforePhase; slot < shape.rotationCount; ++slot)
+      rotate(held, slot);
+    for (const auto &[pair, offset] : llvm::zip(held, offsets))
+      storePair(pair, state, offset);
+  }
+
+  /// The rotation mixes each real part with the imaginary part of its partner.
+  void rotate(std::vector<Pair> &held, size_t slot) {
+    const auto [registerMask, laneMask] = shape.rotations[slot];
+    for (size_t index = 0; index < held.size(); ++index) {
+      Value &own = held[index].real;
+      Value &other = held[index ^ registerMask].imaginary;
+      const Value swappedOwn = swapLanes(own, laneMask);
+      own = plusProduct(own, tangents[slot], swapLanes(other, laneMask));
+      other = minusProduct(other, tangents[slot], swappedOwn);
+    }
+  }
+
+  void turnAdjoint(Value offset, const Pair &turn, Value energy, Value &sum) {
+    const Pair psi = loadPair(state, offset);
+    const Pair lambda = loadPair(adjoint, offset);
+    const Value overlap =
+        minusProduct(times(lambda.real, psi.imaginary), lambda.imaginary, psi.real);
+    sum = plusProduct(sum, overlap, energy);
+    storePair(times(lambda, turn), adjoint, offset);
+    storePair(times(psi, turn), state, offset);
+  }
+
   void update(Value offset, const Pair &turn, Value &sum) {
     const KernelKind kind = shape.kind;
     if (kind == KernelKind::Fill)
@@ -87,13 +138,6 @@ private:
       sum =
           add(sum, plusProduct(times(psi.real, weighted.real), psi.imaginary, weighted.imaginary));
       return;
-    }
-    if (kind == KernelKind::AdjointPhase) {
-      const Pair lambda = loadPair(adjoint, offset);
-      const Value overlap =
-          minusProduct(times(lambda.real, psi.imaginary), lambda.imaginary, psi.real);
-      sum = plusProduct(sum, overlap, energyAt(offset));
-      storePair(times(lambda, turn), adjoint, offset);
     }
     storePair(times(psi, turn), state, offset);
   }
@@ -148,13 +192,13 @@ private:
   /// One load for each lane brings both parts, and beats a gather instruction.
   Pair lookedUpPhase(Value offset) {
     const int64_t laneCount = lanes.getNumElements();
-    const Value energies = entriesAt(offset);
+    const Value table = entriesAt(offset);
     std::array<Values, 2> entries; // Of the even lanes, and of the odd.
     llvm::SmallVector<int64_t> realParts;
     llvm::SmallVector<int64_t> imaginaryParts;
     for (int64_t lane = 0; lane < laneCount; ++lane) {
       const Value energy = builder.create<arith::ExtSIOp>(
-          word, load(builder.getI16Type(), energies, integer(lane * sizeof(int16_t))));
+          word, load(builder.getI16Type(), table, integer(lane * sizeof(int16_t))));
       entries[lane % 2].push_back(
           load(mlir::VectorType::get({2}, real), phases,
                builder.create<arith::MulIOp>(energy, integer(2 * bytesPerReal(shape.precision)))));
@@ -167,12 +211,24 @@ private:
             builder.create<vector::ShuffleOp>(even, odd, imaginaryParts)};
   }
 
-  Pair factoredPhase(Value position, size_t index) {
-    const Value entry = address(address(data, position), integer(index * sizeof(FactorOffsets)));
-    const auto offsetIn = [&](size_t factor) -> Value {
-      return builder.create<arith::ExtUIOp>(
-          word, load(builder.getI16Type(), entry, integer(factor * sizeof(uint16_t))));
+  /// One of the numbers in the `FactorOffsets` of the visit's pair `index`.
+  Value factorOffset(Value position, size_t index, size_t number) {
+    return builder.create<arith::ExtUIOp>(
+        word, load(builder.getI16Type(), address(data, position),
+                   integer(index * sizeof(FactorOffsets) + number * sizeof(uint16_t))));
+  }
+
+  Value factoredEnergy(Value position, size_t index) {
+    const auto ofHalf = [&](size_t half) {
+      return load(lanes, energies[half],
+                  builder.create<arith::ShRUIOp>(factorOffset(position, index, half), integer(1)));
     };
+    const Value shared = load(real, energies[2], factorOffset(position, index, phaseFactorCount));
+    return add(add(builder.create<vector::SplatOp>(shared, lanes), ofHalf(0)), ofHalf(1));
+  }
+
+  Pair factoredPhase(Value position, size_t index) {
+    const auto offsetIn = [&](size_t factor) { return factorOffset(position, index, factor); };
     const Value common = address(factors[2], offsetIn(2));
     const auto part = [&](size_t offset) {
       return builder.create<vector::SplatOp>(load(real, common, integer(offset)), lanes);
@@ -185,6 +241,8 @@ private:
   Value rate;
   Value phases;
   Values factors;
+  Values energies; ///< Of the factors.
+  Values tangents;
 };
 
 } // namespace

@@ -19,6 +19,7 @@ namespace LLVM = mlir::LLVM;
 using mlir::Value;
 using Values = llvm::SmallVector<Value>;
 
+void emitCommutator(mlir::ModuleOp module, const KernelShape &shape);
 void emitDiagonal(mlir::ModuleOp module, const KernelShape &shape);
 void emitRotations(mlir::ModuleOp module, const KernelShape &shape, bool hasSpareAdders);
 
@@ -72,6 +73,11 @@ protected:
       value = builder.create<arith::TruncFOp>(real, value);
     return builder.create<vector::SplatOp>(value, lanes);
   }
+  Value tangent(size_t slot) {
+    return realArgument(offsetof(KernelArguments, tangents) + slot * sizeof(double));
+  }
+  /// A load for one use only, which the instruction that uses it can make on its way.
+  Value operandAt(Value place) { return builder.create<LLVM::LoadOp>(lanes, place, 0, true); }
   Pair loadPair(Value base, Value offset) {
     const Value first = address(base, offset);
     return {load(lanes, first, integer(0)), load(lanes, first, integer(vectorBytes))};
@@ -95,12 +101,10 @@ protected:
     return address(data, builder.create<arith::ShRUIOp>(offset, tableShift()));
   }
 
-  /// A load that `isRepeated` is made anew each time, where keeping it would overflow the
-  /// registers.
-  Value energiesIn(Value entries, bool isRepeated = false) {
+  Value energiesIn(Value entries) {
     const bool isReal = shape.table == TableKind::Real;
-    const Value stored = builder.create<LLVM::LoadOp>(
-        isReal ? lanes : lanes.clone(builder.getI16Type()), entries, 0, isRepeated);
+    const Value stored =
+        builder.create<LLVM::LoadOp>(isReal ? lanes : lanes.clone(builder.getI16Type()), entries);
     return isReal ? stored : builder.create<arith::SIToFPOp>(lanes, stored);
   }
   Value energyAt(Value offset, size_t vector = 0) {
@@ -128,6 +132,12 @@ protected:
   Value swapLanes(Value value, unsigned mask) {
     if (mask == 0)
       return value;
+    // Given what looks like two vectors, LLVM swaps the halves by vperm2f128. AMD's Zen runs that
+    // twice as fast as the vpermpd that it would take for one.
+    if (vectorBytes == 32 && mask == 1U << (shape.laneBits - 1))
+      return builder.create<vector::ShuffleOp>(
+          value, builder.create<LLVM::FreezeOp>(value),
+          llvm::to_vector(llvm::seq<int64_t>(mask, int64_t{3} * mask)));
     llvm::SmallVector<int64_t> order;
     for (int64_t lane = 0; lane < lanes.getNumElements(); ++lane)
       order.push_back(lane ^ mask);
@@ -138,28 +148,71 @@ protected:
   struct Visit {
     Value position; ///< In bytes of that list.
     Values offsets;
-    Values
-        sums; ///< Each result is kept as two vectors, so that additions wait less for each other.
+    /// Each result is kept as two vectors, so that additions wait less for each other.
+    Values sums;
+    Values kept; ///< What else goes from one visit to the next.
   };
 
-  void forEachVisit(size_t stride, size_t sumCount, llvm::function_ref<void(Visit &)> body) {
+  void forEachVisit(size_t stride, size_t sumCount, llvm::function_ref<void(Visit &)> body,
+                    const Values &kept = {}) {
     const Lookahead lookahead = loadLookahead();
     Values initial(2 * sumCount, splat(0));
+    initial.append(kept);
     initial.push_back(lookahead.offsets);
     auto loop = builder.create<mlir::scf::ForOp>(
         integer(0), offsetListBytes, integer(stride * sizeof(uint64_t)), initial,
         [&](mlir::OpBuilder & /*same*/, mlir::Location, Value position, mlir::ValueRange carried) {
-          Visit visit{position, {}, Values(carried.drop_back())};
+          Visit visit{position,
+                      {},
+                      Values(carried.take_front(2 * sumCount)),
+                      Values(carried.slice(2 * sumCount, kept.size()))};
           prefetch(lookahead, carried.back());
           for (size_t entry = 0; entry < stride; ++entry)
             visit.offsets.push_back(builder.create<arith::XOrIOp>(
                 function.getArgument(1), entryOf(address(offsetList, position), entry)));
           body(visit);
-          visit.sums.push_back(address(carried.back(), integer(shape.fetches * sizeof(uint64_t))));
+          visit.sums.append(visit.kept);
+          visit.sums.push_back(address(carried.back(), integer(fetchedRuns() * sizeof(uint64_t))));
           builder.create<mlir::scf::YieldOp>(visit.sums);
         });
     for (size_t sum = 0; sum < sumCount; ++sum)
       addToSum(sum, add(loop.getResult(2 * sum), loop.getResult(2 * sum + 1)));
+  }
+
+  /// Gives each visit the offsets of all registers in `kept`, divided by 2^shift.
+  void forEachGroup(size_t sumCount, Value shift, llvm::function_ref<void(Visit &)> body) {
+    const auto scaled = [&](Value offset) -> Value {
+      return shift ? builder.create<arith::ShRUIOp>(offset, shift) : offset;
+    };
+    Values masks;
+    for (size_t bit = 0; bit < shape.registerBits; ++bit)
+      masks.push_back(
+          scaled(argument(word, offsetof(KernelArguments, masks) + bit * sizeof(uint64_t))));
+    const auto groupAt = [&](Value first) {
+      Values group{first};
+      for (size_t index = 1; index < size_t{1} << shape.registerBits; ++index)
+        group.push_back(builder.create<arith::XOrIOp>(group[index & (index - 1)],
+                                                      masks[std::countr_zero(index)]));
+      return group;
+    };
+    // Where the offsets fit in registers, changing them in place takes half the instructions.
+    const bool areKept = shape.registerBits <= usualRegisterBits;
+    forEachVisit(
+        1, sumCount,
+        [&](Visit &visit) {
+          const Value first = scaled(visit.offsets.front());
+          if (areKept) {
+            const Value change = builder.create<arith::XOrIOp>(first, visit.kept.front());
+            for (Value &offset : visit.kept)
+              offset = builder.create<arith::XOrIOp>(offset, change);
+          } else {
+            visit.kept = groupAt(first);
+          }
+          body(visit);
+          if (!areKept)
+            visit.kept.clear();
+        },
+        areKept ? groupAt(integer(0)) : Values());
   }
 
   /// The offset so many entries on, around the list, whose length is a power of two.
@@ -194,21 +247,30 @@ private:
 
   Lookahead loadLookahead() {
     return {blockArgument(pointer, offsetof(BlockArguments, upcoming)),
-            blockArgument(word, offsetof(BlockArguments, nextTile)),
+            blockArgument(word, offsetof(BlockArguments, ahead)),
             blockArgument(pointer, offsetof(BlockArguments, table)),
             blockArgument(word, offsetof(BlockArguments, tableShift))};
   }
 
+  size_t fetchedRuns() const {
+    return (shape.fetches + pairsPerFetchedRun - 1) / pairsPerFetchedRun;
+  }
+
   void prefetch(const Lookahead &lookahead, Value list) {
-    constexpr size_t lineBytes = 64;
-    const auto intoL2 = [&](Value place) { builder.create<LLVM::Prefetch>(place, 0, 2, 1); };
-    for (size_t entry = 0; entry < shape.fetches; ++entry) {
-      const Value offset = builder.create<arith::XOrIOp>(lookahead.base, entryOf(list, entry));
-      for (size_t line = 0; line < 2 * vectorBytes; line += lineBytes)
-        intoL2(address(address(state, offset), integer(line)));
+    const auto intoL2 = [&](Value base, Value offset, size_t bytes) {
+      constexpr size_t lineBytes = 64;
+      for (size_t line = 0; line < bytes; line += lineBytes)
+        builder.create<LLVM::Prefetch>(address(address(base, offset), integer(line)), 0, 2, 1);
+    };
+    for (size_t run = 0; run < fetchedRuns(); ++run) {
+      const size_t bytes = 2 * vectorBytes * shape.fetches / fetchedRuns();
+      const Value offset = builder.create<arith::XOrIOp>(lookahead.base, entryOf(list, run));
+      intoL2(state, offset, bytes);
+      if (shape.kind == KernelKind::AdjointRotate)
+        intoL2(adjoint, offset, bytes);
       if (shape.fetchesTable)
-        intoL2(
-            address(lookahead.table, builder.create<arith::ShRUIOp>(offset, lookahead.tableShift)));
+        intoL2(lookahead.table, builder.create<arith::ShRUIOp>(offset, lookahead.tableShift),
+               bytes / 2);
     }
   }
 

@@ -13,33 +13,33 @@ public:
       : KernelBuilder(module, shape), hasSpareAdders(hasSpareAdders) {}
 
   void emit() {
-    const size_t registers = size_t{1} << shape.registerBits;
-    const bool isInnerProduct = shape.kind != KernelKind::Rotate;
-    Values masks;
-    for (size_t bit = 0; bit < shape.registerBits; ++bit)
-      masks.push_back(
-          held(argument(word, offsetof(KernelArguments, masks) + bit * sizeof(uint64_t))));
+    const bool isInnerProduct = shape.kind == KernelKind::InnerProduct;
     Values invariants; // Per rotation: its sign mask, or else its one k.
     for (size_t slot = 0; slot < shape.rotationCount; ++slot)
       invariants.push_back(shape.isSigned   ? argument(word, offsetof(KernelArguments, signs) +
                                                                  slot * sizeof(uint64_t))
                            : isInnerProduct ? Value()
-                                            : load(lanes, data, integer(slot * vectorBytes)));
+                                            : tangent(slot));
 
-    forEachVisit(1, isInnerProduct ? shape.rotationCount : 0, [&](Visit &visit) {
+    forEachGroup(shape.kind == KernelKind::Rotate ? 0 : shape.rotationCount, {}, [&](Visit &visit) {
       const Value first = visit.offsets.front();
-      Values offsets{held(first)};
-      for (size_t index = 1; index < registers; ++index)
-        offsets.push_back(builder.create<arith::XOrIOp>(offsets[index & (index - 1)],
-                                                        masks[std::countr_zero(index)]));
+      const Values &offsets = visit.kept;
       const Factors factor = [&](size_t slot, Part part) {
         return shape.isSigned ? load(lanes, signedFactors(slot, invariants[slot], first),
                                      integer((shape.isStateReal ? part : part / 2) * vectorBytes))
                               : invariants[slot];
       };
-      for (const std::vector<Part> &orbit : orbits())
-        isInnerProduct ? addOverlaps(orbit, offsets, factor, visit.sums)
-                       : rotate(orbit, offsets, factor);
+      for (const std::vector<Part> &orbit : orbits()) {
+        const Values unloaded(2 * offsets.size());
+        const Values parts =
+            shape.kind == KernelKind::Rotate ? unloaded : loadOrbit(orbit, offsets);
+        if (shape.kind != KernelKind::Rotate)
+          addOverlaps(orbit, offsets, parts, factor, visit.sums);
+        if (!isInnerProduct)
+          rotate(orbit, state, offsets, parts, factor);
+        if (shape.kind == KernelKind::AdjointRotate)
+          rotate(orbit, adjoint, offsets, unloaded, factor);
+      }
     });
   }
 
@@ -72,18 +72,8 @@ private:
     return found;
   }
 
-  /// A commutator holds offsets in its table, since an address can scale those up at no cost.
-  Value held(Value offset) {
-    return shape.kind == KernelKind::Commutator
-               ? builder.create<arith::ShRUIOp>(offset, tableShift())
-               : offset;
-  }
-
   Value addressOf(Part part, Value base, const Values &offsets) {
-    Value offset = offsets[part / 2];
-    if (shape.kind == KernelKind::Commutator)
-      offset = builder.create<arith::ShLIOp>(offset, tableShift());
-    return address(address(base, offset), integer(part % 2 * vectorBytes));
+    return address(address(base, offsets[part / 2]), integer(part % 2 * vectorBytes));
   }
 
   Values loadOrbit(const std::vector<Part> &orbit, const Values &offsets) {
@@ -111,32 +101,42 @@ private:
     return isFused ? plusProduct(sum, k, other) : add(sum, times(k, other));
   }
 
-  void rotate(const std::vector<Part> &orbit, const Values &offsets, const Factors &factor) {
-    Values parts = loadOrbit(orbit, offsets);
+  /// It loads the parts that it is not given.
+  void rotate(const std::vector<Part> &orbit, Value base, const Values &offsets, Values parts,
+              const Factors &factor) {
     for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
       Values turned(parts.size());
       // Partners follow each other, so that their old values die early.
-      for (const Part first : orbit)
-        for (const Part part : {first, partnerOf(first, slot)})
-          if (!turned[part])
-            turned[part] = plusTurned(parts[part], factor, {}, parts, part, slot,
-                                      !hasSpareAdders || part != first);
+      for (const Part first : orbit) {
+        const Part second = partnerOf(first, slot);
+        if (turned[first])
+          continue;
+        if (!parts[second])
+          parts[second] = builder.create<LLVM::LoadOp>(lanes, addressOf(second, base, offsets));
+        const bool isInMemory = !parts[first];
+        for (const Part part : {first, second}) {
+          if (isInMemory)
+            parts[first] = operandAt(addressOf(first, base, offsets));
+          turned[part] = plusTurned(parts[part], factor, {}, parts, part, slot,
+                                    !hasSpareAdders || part != first);
+        }
+      }
       parts = std::move(turned);
     }
     for (const Part part : orbit)
-      builder.create<LLVM::StoreOp>(parts[part], addressOf(part, state, offsets));
+      builder.create<LLVM::StoreOp>(parts[part], addressOf(part, base, offsets));
   }
 
-  void addOverlaps(const std::vector<Part> &orbit, const Values &offsets, const Factors &factor,
-                   Values &sums) {
-    const Values parts = loadOrbit(orbit, offsets);
+  void addOverlaps(const std::vector<Part> &orbit, const Values &offsets, const Values &parts,
+                   const Factors &factor, Values &sums) {
+    // A kernel that also rotates has no registers for second sums or for the adjoint.
+    const bool isAlone = shape.kind == KernelKind::InnerProduct;
     for (size_t member = 0; const Part part : orbit) {
-      const Value lambda =
-          shape.kind == KernelKind::Commutator
-              ? times(energiesIn(address(data, offsets[part / 2]), true), parts[part])
-              : builder.create<LLVM::LoadOp>(lanes, addressOf(part, adjoint, offsets));
+      Value lambda;
       for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
-        Value &sum = sums[2 * slot + member % 2];
+        if (!lambda || !isAlone)
+          lambda = operandAt(addressOf(part, adjoint, offsets));
+        Value &sum = sums[2 * slot + (isAlone ? member % 2 : 0)];
         sum = plusTurned(sum, factor, lambda, parts, part, slot, true);
       }
       ++member;

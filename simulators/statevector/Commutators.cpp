@@ -110,7 +110,8 @@ CommutatorMeans::Plan *CommutatorMeans::planFor(const Hamiltonian &observable, c
     return nullptr;
   std::vector<uint32_t> order(flips.size());
   std::iota(order.begin(), order.end(), 0);
-  const Blocking blocking = engine.blocking(layout, 1);
+  Blocking blocking = engine.blocking(layout);
+  blocking.onlyReads = true;
   std::vector<MemoryPass> memoryPasses = schedule(flips, order, layout, blocking);
   // A mixer has just ended on its last tiles, which are still in their threads' caches.
   std::ranges::reverse(memoryPasses);

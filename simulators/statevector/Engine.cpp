@@ -22,11 +22,11 @@ Engine::Engine(KernelCompiler &compiler, Memory &memory, SimulatorSettings given
     settings.blockBytes = cacheBytes(_SC_LEVEL1_DCACHE_SIZE, 32 << 10) / 2;
 }
 
-Blocking Engine::blocking(const Layout &layout, size_t states) const {
+Blocking Engine::blocking(const Layout &layout) const {
   const auto bitsFor = [&](size_t bytes) {
     return static_cast<unsigned>(std::countr_zero(std::max<size_t>(2, bytes / layout.pairBytes())));
   };
-  return {bitsFor(settings.tileBytes), bitsFor(settings.blockBytes / states)};
+  return {bitsFor(settings.tileBytes), bitsFor(settings.blockBytes)};
 }
 
 const char *Engine::adviceOnSize() const {

@@ -14,8 +14,7 @@ struct Engine {
 
   /// The help for a state that does not fit.
   const char *adviceOnSize() const;
-  /// For so many states that are worked on together.
-  Blocking blocking(const Layout &layout, size_t states) const;
+  Blocking blocking(const Layout &layout) const;
 
   KernelCompiler &compiler;
   Memory &memory;

@@ -24,7 +24,7 @@ Evolution::Evolution(Engine &engine, Circuit given, bool takesAnyState)
                         engine.adviceOnSize());
   std::vector<uint32_t> order(operations.size());
   std::iota(order.begin(), order.end(), 0);
-  forwardPhases = communicationPhasesOf(operations, order, layouts, 0, engine.blocking(layout, 1));
+  forwardPhases = communicationPhasesOf(operations, order, layouts, 0, engine.blocking(layout));
   for (const CommunicationPhase &communicationPhase : forwardPhases)
     memoryPassCount += communicationPhase.memoryPasses.size();
 }
@@ -56,7 +56,7 @@ std::shared_ptr<const Diagonal> Evolution::addPasses(MemoryPassRunner &runner,
       const auto &coefficients = binding.coefficients[step];
       const Angle &time = binding.angles[pass.operations.front()];
       const bool isTabulated = strings == tabulatedStrings();
-      if (!isTabulated && runner.factoredPhase(*strings, *coefficients, time))
+      if (!isTabulated && runner.factoredPhase(*strings, *coefficients, time, derivatives))
         continue;
       diagonal = isTabulated ? engine.diagonals.get(layout, coefficients)
                              : engine.diagonals.get(layout, strings, *coefficients);
@@ -111,7 +111,7 @@ std::vector<double> Evolution::backward(Amplitudes &state, Amplitudes &adjoint,
     std::vector<uint32_t> order(operations.size());
     std::iota(order.rbegin(), order.rend(), 0);
     backwardPhases = communicationPhasesOf(operations, order, layouts, forwardPhases.back().layout,
-                                           engine.blocking(layouts.front(), 2));
+                                           engine.blocking(layouts.front()));
   }
   const unsigned threads = engine.settings.threads;
   const double unit = seed ? seed->unit : 1;

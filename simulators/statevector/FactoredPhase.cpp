@@ -107,9 +107,11 @@ void FactoredPhase::locate(const Stage &stage) {
            directions % (1U << layout->laneBits) * bytesPerReal(layout->precision);
   };
   offsets.resize(stage.pairs->size());
+  for (size_t pair = 0; pair < offsets.size(); ++pair)
+    offsets[pair].sharedEnergy = pair * bytesPerReal(layout->precision);
   for (size_t factor = 0; factor < phaseFactorCount; ++factor) {
     for (size_t pair = 0; pair < offsets.size(); ++pair)
-      offsets[pair][factor] = offsetIn(factor, pair);
+      offsets[pair].phases[factor] = offsetIn(factor, pair);
     for (size_t block = 0; block < stage.blocks->size(); ++block)
       factors[factor].blockOffsets.push_back(offsetIn(factor, block * offsets.size()));
     while (consecutive.size() < factors[factor].size >> layout->laneBits)
@@ -121,16 +123,18 @@ size_t FactoredPhase::bytesOf(const Factor &factor) const {
   return 2 * factor.size * bytesPerReal(layout->precision);
 }
 
-void FactoredPhase::compute(const Factor &factor, uint64_t tile, double scale, Tables &scratch,
-                            std::byte *phases) const {
-  scratch.transformed.assign(factor.size, 0);
+void FactoredPhase::compute(const Factor &factor, uint64_t tile, double scale, Tables &tables,
+                            size_t firstByte) const {
+  tables.transformed.assign(factor.size, 0);
   for (const auto &[signs, place, weight] : factor.terms)
-    scratch.transformed[place] += weight * (1 - 2 * parity(signs & tile));
-  walshHadamard(scratch.transformed);
-  std::byte *energies = grownTo(scratch.energies, bytesOf(factor) / 2);
+    tables.transformed[place] += weight * (1 - 2 * parity(signs & tile));
+  walshHadamard(tables.transformed);
+  const size_t end = firstByte + bytesOf(factor);
+  std::byte *phases = grownTo(tables.phases, end) + firstByte;
+  std::byte *energies = grownTo(tables.energies, end / 2) + firstByte / 2;
   (layout->precision == Precision::Double
        ? writeInputs<double>
-       : writeInputs<float>)(scratch.transformed, size_t{1} << layout->laneBits, energies, phases);
+       : writeInputs<float>)(tables.transformed, size_t{1} << layout->laneBits, energies, phases);
   const KernelArguments arguments{.state = phases,
                                   .data = energies,
                                   .offsets = consecutive.data(),
@@ -144,22 +148,25 @@ void FactoredPhase::compute(const Factor &factor, uint64_t tile, double scale, T
 void FactoredPhase::prepare(Kernel kernel, const KernelArguments &arguments) {
   phaseKernel = kernel;
   phaseArguments = arguments;
-  compute(factors[2], 0, arguments.scale, common, grownTo(common.phases, bytesOf(factors[2])));
+  compute(factors[2], 0, arguments.scale, common, 0);
 }
 
 void FactoredPhase::fill(Tables &tables, uint64_t tile) const {
-  std::byte *phases = grownTo(tables.phases, bytesOf(factors[0]) + bytesOf(factors[1]));
-  compute(factors[0], tile, 1, tables, phases);
-  compute(factors[1], tile, 1, tables, phases + bytesOf(factors[0]));
+  compute(factors[0], tile, 1, tables, 0);
+  compute(factors[1], tile, 1, tables, bytesOf(factors[0]));
 }
 
-std::array<const std::byte *, phaseFactorCount> FactoredPhase::factorsAt(const Tables &tables,
-                                                                         uint64_t block) const {
-  const auto *own = reinterpret_cast<const std::byte *>(tables.phases.data());
-  return {own + factors[0].blockOffsets[block],
-          own + bytesOf(factors[0]) + factors[1].blockOffsets[block],
-          reinterpret_cast<const std::byte *>(common.phases.data()) +
-              factors[2].blockOffsets[block]};
+void FactoredPhase::pointTo(const Tables &tables, uint64_t block, BlockArguments &arguments) const {
+  const auto at = [](const std::vector<Line> &lines, size_t offset) {
+    return reinterpret_cast<const std::byte *>(lines.data()) + offset;
+  };
+  const size_t first = factors[0].blockOffsets[block];
+  const size_t second = bytesOf(factors[0]) + factors[1].blockOffsets[block];
+  arguments.factors = {at(tables.phases, first), at(tables.phases, second),
+                       at(common.phases, factors[2].blockOffsets[block])};
+  arguments.energies = {
+      at(tables.energies, first / 2), at(tables.energies, second / 2),
+      at(common.energies, block * offsets.size() * bytesPerReal(layout->precision))};
 }
 
 } // namespace qopt::statevector

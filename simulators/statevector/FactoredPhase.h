@@ -22,7 +22,7 @@ public:
   /// The tables of one tile.
   struct Tables {
     std::vector<Line> phases;
-    std::vector<Line> energies;
+    std::vector<Line> energies; ///< Each at half the offset of its phase.
     std::vector<double> transformed;
   };
 
@@ -33,8 +33,7 @@ public:
   /// Takes the kernel that computes phases from reals, and its rate and scale.
   void prepare(Kernel kernel, const KernelArguments &arguments);
   void fill(Tables &tables, uint64_t tile) const;
-  std::array<const std::byte *, phaseFactorCount> factorsAt(const Tables &tables,
-                                                            uint64_t block) const;
+  void pointTo(const Tables &tables, uint64_t block, BlockArguments &arguments) const;
 
   std::vector<FactorOffsets> offsets; ///< For each pair of a block.
 
@@ -54,8 +53,8 @@ private:
   explicit FactoredPhase(const Layout &layout) : layout(&layout) {}
   void locate(const Stage &stage);
   size_t bytesOf(const Factor &factor) const;
-  void compute(const Factor &factor, uint64_t tile, double scale, Tables &scratch,
-               std::byte *phases) const;
+  void compute(const Factor &factor, uint64_t tile, double scale, Tables &tables,
+               size_t firstByte) const;
 
   const Layout *layout;
   std::array<Factor, phaseFactorCount> factors;

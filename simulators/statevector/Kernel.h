@@ -11,20 +11,22 @@
 // A state is an array of pairs: one vector of real parts, then one of imaginary parts. In a real
 // state, the second vector holds further amplitudes instead, as if it were more lanes. A kernel
 // visits the pairs at `base ^ offsets[i]`, each with the partners that the call's masks lead to.
-// Positions are arguments, so one kernel serves every qubit, layer and size.
+// Positions are arguments, so one kernel serves every qubit, layer and size. A phase has no masks:
+// it finds partners among the consecutive entries of the list that it takes at a time.
 
 namespace qopt {
 
 enum class KernelKind : uint8_t {
-  Fill,         ///< state = scale
-  Scale,        ///< state *= scale
-  Rotate,       ///< state += k (-iP) state, for each rotation in turn
-  InnerProduct, ///< sums[r] += Re <adjoint| k (-iP) |state>, for each rotation r
-  Commutator,   ///< sums[r] += Re <table state| -iP |state>, for each unsigned rotation r
-  Phase,        ///< state *= scale exp(i pi rate table)
-  AdjointPhase, ///< sums[0] += Re <adjoint| -i table |state>, then Phase on both
-  Energy,       ///< sums[0] += <state| table |state>
-  Seed,         ///< adjoint = table state
+  Fill,          ///< state = scale
+  Scale,         ///< state *= scale
+  Rotate,        ///< state += k (-iP) state, for each rotation in turn
+  InnerProduct,  ///< sums[r] += Re <adjoint| k (-iP) |state>, for each rotation r
+  AdjointRotate, ///< InnerProduct with k = 1, then Rotate on both. The rotations are unsigned.
+  Commutator,    ///< sums[r] += Re <table state| -iP |state>, for each unsigned rotation r
+  Phase,         ///< state *= scale exp(i pi rate table), between unsigned rotations
+  AdjointPhase,  ///< sums[0] += Re <adjoint| -i table |state>, then Phase on both
+  Energy,        ///< sums[0] += <state| table |state>
+  Seed,          ///< adjoint = table state
 };
 
 /// Where a diagonal kernel finds energies and phases.
@@ -32,18 +34,24 @@ enum class TableKind : uint8_t {
   Real,     ///< `data` has a real for each amplitude.
   Integer,  ///< `data` has an int16_t for each amplitude.
   Lookup,   ///< The same, and `phases` has the scaled cosine and sine for each such integer.
-  Factored, ///< Phase only: `data` has `FactorOffsets` for each offset, and the factors are scaled.
+  Factored, ///< For phases: `data` has `FactorOffsets` for each offset, and the factors are scaled.
   Stored,   ///< Phase only: `data` has the phases, laid out as a state.
 };
 
 /// A phase as the product of two pairs and of one amplitude that all lanes share.
 inline constexpr size_t phaseFactorCount = 3;
-struct alignas(sizeof(uint64_t)) FactorOffsets : std::array<uint16_t, phaseFactorCount> {};
+struct FactorOffsets {
+  std::array<uint16_t, phaseFactorCount> phases;
+  uint16_t sharedEnergy; ///< The energies of the two pairs are at half their phases' offsets.
+};
 
 /// A kernel holds up to 2^this pairs: the usual number, or the most where there are 32 registers.
 inline constexpr unsigned usualRegisterBits = 3;
 inline constexpr unsigned mostRegisterBits = 4;
 inline constexpr unsigned mostFusedRotations = 7;
+
+/// Up to this many consecutive pairs are fetched for one entry of the list `upcoming`.
+inline constexpr unsigned pairsPerFetchedRun = 4;
 
 /// Where a rotation finds an amplitude's partner: XOR masks on the register and on the lane.
 struct RotationShape {
@@ -59,14 +67,15 @@ struct KernelShape {
   uint8_t registerBits = 0; ///< The kernel holds 2^registerBits pairs at a time.
   TableKind table = TableKind::Real;
   /// Whether k depends on the amplitude's index. If so, `data` has the k of all lanes per rotation,
-  /// parity of `offset & signs[rotation]` and register; if not, one per rotation.
+  /// parity of `offset & signs[rotation]` and register; if not, it is in `tangents`.
   bool isSigned = false;
   bool isReal = false; ///< Whether -iP is real; otherwise it is -i times a real matrix.
-  /// The pairs of the next tile that it asks for, each time it fills its registers.
+  /// The pairs that it asks for ahead, each time it fills its registers. A power of two.
   uint8_t fetches = 0;
   bool fetchesTable = false;
   uint8_t rotationCount = 0;
-  std::array<RotationShape, mostFusedRotations> rotations{};
+  uint8_t rotationsBeforePhase = 0;
+  std::array<RotationShape, 2 * mostFusedRotations> rotations{};
 
   /// A small circuit looks up a kernel for each few microseconds of work.
   bool operator<(const KernelShape &other) const {
@@ -85,18 +94,20 @@ struct KernelArguments {
   uint64_t count = 0;
   std::array<uint64_t, mostRegisterBits> masks{};
   std::array<uint64_t, mostFusedRotations> signs{};
+  std::array<double, 2 * mostFusedRotations> tangents{};
   double scale = 1;
   double rate = 0;
 };
 
 /// What differs between the threads and blocks of one call.
 struct BlockArguments {
-  /// While it computes, a kernel asks the memory system for the pairs at `nextTile ^ upcoming[i]`.
+  /// While it computes, a kernel asks the memory system for the runs at `ahead ^ upcoming[i]`.
   const uint64_t *upcoming = nullptr;
-  uint64_t nextTile = 0;
+  uint64_t ahead = 0;
   const std::byte *table = nullptr;
   uint64_t tableShift = 0; ///< From an offset in the state to one in the table.
   std::array<const std::byte *, phaseFactorCount> factors{};
+  std::array<const std::byte *, phaseFactorCount> energies{}; ///< Of the factors.
 };
 
 } // namespace qopt

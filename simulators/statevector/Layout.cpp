@@ -9,6 +9,9 @@ namespace {
 // The bytes in one way of a typical L1 and L2 cache.
 constexpr size_t l1WayBytes = 4 << 10;
 constexpr size_t l2WayBytes = 64 << 10;
+/// The same for the pages that the second TLB covers. A virtual machine's are often small,
+/// whatever the guest asks for.
+constexpr size_t tlbWayBytes = 512 << 10;
 
 uint64_t bitAt(unsigned position) { return uint64_t{1} << position; }
 
@@ -33,18 +36,18 @@ Layout::Layout(unsigned qubits, std::vector<uint64_t> flips, Numbers numbers, un
     return flip ^ pivots;
   };
 
-  const unsigned l1Bits = std::countr_zero(l1WayBytes / pairBytes());
-  const unsigned l2Bits = std::countr_zero(l2WayBytes / pairBytes());
   for (unsigned qubit = 0; qubit < qubits; ++qubit) {
     if ((unstored & bitAt(qubit)) != 0 || withPivots(bitAt(qubit)) == 0)
       continue;
-    // Any run of consecutive qubits then reaches every set of both caches.
+    // Any run of consecutive qubits then reaches every set of each cache.
     const unsigned bit = qubitsOfBit.size();
     uint64_t folded = 0;
-    if (bit >= laneBits + l1Bits)
-      folded |= bitAt(laneBits + (bit - laneBits) % l1Bits);
-    if (bit >= laneBits + l2Bits)
-      folded |= bitAt(laneBits + l1Bits + (bit - laneBits - l2Bits) % (l2Bits - l1Bits));
+    for (unsigned low = laneBits; const size_t wayBytes : {l1WayBytes, l2WayBytes, tlbWayBytes}) {
+      const unsigned high = std::countr_zero(wayBytes / amplitudeBytes());
+      if (bit >= high)
+        folded |= bitAt(low + (bit - high) % (high - low));
+      low = high;
+    }
     flipsOfQubit[qubit] = bitAt(bit) | folded;
     foldOfBit.push_back(folded);
     qubitsOfBit.push_back(withPivots(bitAt(qubit)) ^ basisAt(folded));

@@ -39,7 +39,7 @@ struct Numbers {
 /// - Basis states that a symmetry turns into each other share one amplitude. X on a qubit that is
 ///   not stored becomes a flip of several stored bits.
 /// - High bits are folded into the bits that choose a cache set. Otherwise the amplitudes that a
-///   high qubit pairs up would all compete for the same few cache lines.
+///   high qubit pairs up would all compete for the same few cache lines and TLB entries.
 ///
 /// A state narrower than one pair is repeated over the spare lanes.
 class Layout : public Numbers {

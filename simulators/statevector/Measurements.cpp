@@ -418,6 +418,12 @@ std::vector<Complex> amplitudesOf(const Amplitudes &state) {
   return all;
 }
 
+std::vector<double> productMeansOf(const Amplitudes &state) {
+  std::vector<double> means = probabilitiesOf(state);
+  walshHadamard(means);
+  return means;
+}
+
 Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, unsigned threads) {
   const Layout &layout = state.layout;
   // Short chunks, since each that a shot falls in is read again.

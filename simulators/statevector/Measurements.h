@@ -31,6 +31,11 @@ std::vector<Level> distributionOf(const Amplitudes &state, const Hamiltonian &co
 
 std::vector<double> probabilitiesOf(const Amplitudes &state);
 
+/// One transform of the probabilities gives the mean of every product of Z, by its mask.
+std::vector<double> productMeansOf(const Amplitudes &state);
+/// For fewer products, taking each mean directly is preferred to that transform and its memory.
+inline constexpr size_t fewestTransformedProducts = 8;
+
 /// Of all basis states, in their order.
 std::vector<std::complex<double>> amplitudesOf(const Amplitudes &state);
 

@@ -13,7 +13,6 @@
 namespace qopt::statevector {
 namespace {
 
-constexpr size_t mostFetches = 4;
 /// With fewer, making the table of phases costs more than it saves.
 constexpr double amplitudesPerLookedUpPhase = 64;
 /// Beyond the caches, reading phases takes as long as computing them.
@@ -37,9 +36,7 @@ Limits limitsOf(Precision precision) {
 MemoryPassRunner::MemoryPassRunner(Engine &engine, const MemoryPass &memoryPass, Amplitudes &state,
                                    Amplitudes *adjoint)
     : engine(engine), memoryPass(memoryPass), layout(state.layout), state(state), adjoint(adjoint) {
-  constexpr size_t usualCoefficientLines = 32;
   stages.reserve(memoryPass.stages.size());
-  coefficients.reserve(usualCoefficientLines);
 }
 
 void MemoryPassRunner::enter(const Stage &stage) {
@@ -47,8 +44,7 @@ void MemoryPassRunner::enter(const Stage &stage) {
   stages.back().calls.reserve(stage.passes.size() + 1);
 }
 
-MemoryPassRunner::Call MemoryPassRunner::callOnBlock(KernelKind kind,
-                                                     const Diagonal *diagonal) const {
+Call MemoryPassRunner::callOnBlock(KernelKind kind, const Diagonal *diagonal) const {
   const std::vector<uint64_t> &pairs = *stages.back().stage->pairs;
   return {
       .shape = {.kind = kind,
@@ -65,8 +61,8 @@ MemoryPassRunner::Call MemoryPassRunner::callOnBlock(KernelKind kind,
       .firstSum = sums.size()};
 }
 
-MemoryPassRunner::Call MemoryPassRunner::callOnGroups(KernelKind kind, const Pass &pass,
-                                                      const Diagonal *diagonal) const {
+Call MemoryPassRunner::callOnGroups(KernelKind kind, const Pass &pass,
+                                    const Diagonal *diagonal) const {
   Call call = callOnBlock(kind, diagonal);
   call.shape.registerBits = pass.shape.registerBits;
   call.shape.isSigned = pass.shape.isSigned;
@@ -76,12 +72,13 @@ MemoryPassRunner::Call MemoryPassRunner::callOnGroups(KernelKind kind, const Pas
   call.arguments.offsets = pass.groups->data();
   call.arguments.count = pass.groups->size();
   call.arguments.masks = pass.masks;
+  call.joinsPhase = pass.joinsPhase && !adjoint;
   return call;
 }
 
 void MemoryPassRunner::addOnEachState(Call call) {
   add(call);
-  if (adjoint) {
+  if (adjoint && call.shape.kind != KernelKind::AdjointRotate) {
     call.arguments.state = adjoint->data();
     add(call);
   }
@@ -117,8 +114,8 @@ void MemoryPassRunner::measureCommutator(const Pass &pass, std::span<const Opera
     sums.push_back({sum, 2 * flips[index].factor * diagonal.unit * state.scale * state.scale});
 }
 
-MemoryPassRunner::Call MemoryPassRunner::phaseCall(double unit, double bound, const Angle &time,
-                                                   const Diagonal *diagonal) {
+Call MemoryPassRunner::phaseCall(double unit, double bound, const Angle &time,
+                                 const Diagonal *diagonal) {
   Call call = callOnBlock(adjoint ? KernelKind::AdjointPhase : KernelKind::Phase, diagonal);
   call.arguments.rate = (adjoint ? 1 : -1) * time.value * unit / std::numbers::pi;
   call.arguments.scale = state.scale;
@@ -154,7 +151,9 @@ const Amplitudes *MemoryPassRunner::storedPhases(const Diagonal &diagonal, Call 
   }
   // It must never take the memory that a state needs.
   if (!repeat.phases && ++repeat.count > usesBeforeStoring && layout.ranks() == 1 &&
-      layout.bytes() <= mostStoredPhaseBytes && engine.memory.fits(64 * mostStoredPhaseBytes)) {
+      layout.bytes() <= mostStoredPhaseBytes && engine.memory.fits(64 * mostStoredPhaseBytes) &&
+      engine.memory.charge(layout.bytes())) {
+    engine.memory.discharge(static_cast<size_t>(layout.bytes()));
     Amplitudes made(layout, engine.memory);
     MemoryPassRunner maker(engine, memoryPass, made);
     maker.enter(*stages.back().stage);
@@ -190,19 +189,22 @@ void MemoryPassRunner::phase(const Diagonal &diagonal, const Angle &time,
 }
 
 bool MemoryPassRunner::factoredPhase(const PauliList &strings, std::span<const double> coefficients,
-                                     const Angle &time) {
+                                     const Angle &time, std::span<double> derivatives) {
   // The table that all tiles share must be spread over several, and the terms over many pairs.
-  if (adjoint || memoryPass.tileBasis.size() < 3 || strings.size() > memoryPass.pairs->size() / 2)
+  if (memoryPass.tileBasis.size() < 3 || strings.size() > memoryPass.pairs->size() / 2)
     return false;
   const Energies energies(layout, strings, coefficients, Energies::Asymmetry::Average);
   factored = FactoredPhase::of(energies, layout, memoryPass, *stages.back().stage);
   if (!factored)
     return false;
   Call call = factorMaker = phaseCall(energies.unit, energies.bound, time, nullptr);
+  factorMaker.shape.kind = KernelKind::Phase;
   if (memoryPass.pairs->size() < std::max(64U, 4U << layout.laneBits))
     factorMaker.shape.registerBits = 0;
   call.shape.table = TableKind::Factored;
   call.arguments.data = factored->offsets.data();
+  if (adjoint)
+    addDerivative(time, energies.unit, derivatives);
   state.scale = 1;
   add(call);
   return true;
@@ -212,7 +214,7 @@ size_t MemoryPassRunner::appendCoefficients(const Pass &pass, std::span<const Op
                                             std::span<const double> factors) {
   const unsigned lanes = 1U << layout.laneBits;
   const unsigned registers = 1U << pass.shape.registerBits;
-  const unsigned vectors = pass.shape.isSigned ? 2 * registers : 1;
+  const unsigned vectors = 2 * registers;
   const size_t first = coefficients.size();
   const size_t bytes = pass.operations.size() * vectors * lanes * bytesPerReal(layout.precision);
   coefficients.resize(first + (bytes + sizeof(Line) - 1) / sizeof(Line));
@@ -223,7 +225,7 @@ size_t MemoryPassRunner::appendCoefficients(const Pass &pass, std::span<const Op
     const auto [x, z] = operations[pass.operations[slot]].string;
     const double factor =
         layout.firstSignOf(z) * ((std::popcount(x & z) + 1) & 2 ? -factors[slot] : factors[slot]);
-    const uint64_t signs = z == 0 ? 0 : layout.signsOf(z);
+    const uint64_t signs = layout.signsOf(z);
     for (unsigned vector = 0; vector < vectors; ++vector) {
       const uint64_t pair = combine(pass.masks, vector % registers) / layout.pairBytes();
       for (unsigned lane = 0; lane < lanes; ++lane, ++next) {
@@ -256,16 +258,20 @@ void MemoryPassRunner::rotate(const Pass &pass, std::span<const Operation> opera
     isTuned |= angles[index].argument.has_value();
   }
 
+  const bool isIdle = std::ranges::all_of(tangents, [](double tangent) { return tangent == 0; });
+  const bool isOneKernel = adjoint && isTuned && !pass.shape.isSigned && !isSteep && !isIdle;
   if (adjoint && isTuned) {
     std::array<double, mostFusedRotations> ones{};
     ones.fill(1);
     call.shape.kind = KernelKind::InnerProduct;
-    call.coefficientsAt = appendCoefficients(pass, operations, ones);
-    add(call);
+    if (pass.shape.isSigned)
+      call.coefficientsAt = appendCoefficients(pass, operations, ones);
+    if (!isOneKernel)
+      add(call);
     for (const uint32_t index : pass.operations)
       addDerivative(angles[index], 1, derivatives);
   }
-  if (std::ranges::all_of(tangents, [](double tangent) { return tangent == 0; }))
+  if (isIdle)
     return;
 
   double cosines = 1;
@@ -274,8 +280,11 @@ void MemoryPassRunner::rotate(const Pass &pass, std::span<const Operation> opera
       tangent = std::tan(std::atan(tangent) / 2);
     cosines /= std::sqrt(1 + tangent * tangent);
   }
-  call.shape.kind = KernelKind::Rotate;
-  call.coefficientsAt = appendCoefficients(pass, operations, tangents);
+  call.shape.kind = isOneKernel ? KernelKind::AdjointRotate : KernelKind::Rotate;
+  if (pass.shape.isSigned)
+    call.coefficientsAt = appendCoefficients(pass, operations, tangents);
+  else
+    std::ranges::copy(tangents, call.arguments.tangents.begin());
   for (int half = 0; half < (isSteep ? 2 : 1); ++half) {
     addOnEachState(call);
     state.scale *= cosines;
@@ -291,40 +300,43 @@ void MemoryPassRunner::rescaleIfNeeded() {
   addOnEachState(call);
 }
 
-/// A tile is scattered over memory in short runs, which the hardware does not foresee. So the
-/// kernels fetch the next tile. Only a few misses can be under way, so they are spread evenly.
-void MemoryPassRunner::planLookahead() {
-  if (layout.bytes() <= 4 * static_cast<double>(engine.settings.tileBytes))
-    return;
-  const std::vector<uint64_t> &pairs = *memoryPass.pairs;
-  for (const Amplitudes *fetched : {&state, adjoint}) {
-    std::vector<std::pair<Call *, size_t>> fetchers; // With the number of their blocks.
-    size_t visits = 0;
-    for (auto &[stage, calls] : stages) {
-      for (Call &call : calls) {
-        const KernelShape &shape = call.shape;
-        if (!fetched || call.arguments.state != fetched->data() ||
-            shape.registerBits < (shape.isSigned ? usualRegisterBits : 2) ||
-            (shape.kind != KernelKind::Rotate && shape.kind != KernelKind::Phase) ||
-            visits >= 4 * pairs.size())
-          continue;
-        fetchers.emplace_back(&call, stage->blocks->size());
-        visits += pairs.size() >> shape.registerBits;
+/// One kernel for all three spares two trips through the block.
+void MemoryPassRunner::joinRotationsToPhase() {
+  for (auto &[stage, calls] : stages) {
+    const auto phase = std::ranges::find(calls, KernelKind::Phase,
+                                         [](const Call &call) { return call.shape.kind; });
+    if (phase == calls.end())
+      continue;
+    KernelShape &shape = phase->shape;
+    const auto join = [&](const Call &other) {
+      if (!other.joinsPhase)
+        return false;
+      shape.registerBits = other.shape.registerBits;
+      for (size_t slot = 0; slot < other.shape.rotationCount; ++slot) {
+        phase->arguments.tangents[shape.rotationCount] = other.arguments.tangents[slot];
+        shape.rotations[shape.rotationCount++] = other.shape.rotations[slot];
       }
-    }
-    const size_t first = upcoming.size();
-    size_t slots = 0;
-    for (const auto &[call, blocks] : fetchers) {
-      call->shape.fetches = std::min(mostFetches, (pairs.size() + visits - 1) / visits);
-      call->shape.fetchesTable = tableAhead.table && fetched == &state;
-      call->firstUpcoming = first + slots;
-      call->upcomingPerBlock =
-          (pairs.size() / blocks >> call->shape.registerBits) * call->shape.fetches;
-      slots += blocks * call->upcomingPerBlock;
-    }
-    for (size_t slot = 0; slot < slots; ++slot)
-      upcoming.push_back(pairs[slot * pairs.size() / std::max(slots, pairs.size())]);
+      return true;
+    };
+    const bool hasBefore = phase != calls.begin() && join(phase[-1]);
+    shape.rotationsBeforePhase = shape.rotationCount;
+    if (phase + 1 != calls.end() && join(phase[1]))
+      calls.erase(phase + 1);
+    if (hasBefore)
+      calls.erase(phase - 1);
   }
+}
+
+void MemoryPassRunner::planLookahead() {
+  const size_t usualTileBytes = engine.settings.tileBytes;
+  if (layout.bytes() <= 4 * static_cast<double>(usualTileBytes))
+    return;
+  if (memoryPass.pairs->size() * layout.pairBytes() * (adjoint ? 2 : 1) > 2 * usualTileBytes)
+    for (StageCalls &stage : stages)
+      lookahead.fetchNextBlock(stage);
+  lookahead.fetchNextTile(stages, state.data(), tableAhead.table != nullptr);
+  if (adjoint)
+    lookahead.fetchNextTile(stages, adjoint->data(), false);
 }
 
 void MemoryPassRunner::link() {
@@ -360,16 +372,16 @@ void MemoryPassRunner::link() {
 void MemoryPassRunner::runTile(uint64_t offset, uint64_t nextOffset, double *partialSums,
                                FactoredPhase::Tables &tables) const {
   BlockArguments own = tableAhead;
-  own.nextTile = nextOffset;
   if (factored)
     factored->fill(tables, offset);
   for (const auto &[stage, calls] : stages) {
     const std::vector<uint64_t> &blocks = *stage->blocks;
     for (size_t block = 0; block < blocks.size(); ++block) {
+      const uint64_t nextBlock = offset ^ blocks[(block + 1) & (blocks.size() - 1)];
       for (const Call &call : calls) {
-        own.upcoming = upcoming.data() + call.firstUpcoming + block * call.upcomingPerBlock;
+        lookahead.pointTo(call, block, nextBlock, nextOffset, own);
         if (factored && call.shape.table == TableKind::Factored)
-          own.factors = factored->factorsAt(tables, block);
+          factored->pointTo(tables, block, own);
         call.kernel(&call.arguments, offset ^ blocks[block], partialSums + call.firstSum, &own);
       }
     }
@@ -380,6 +392,7 @@ void MemoryPassRunner::run(Reach *reach) {
   for (size_t choice = 1; reach && choice < memoryPass.pairs->size(); choice *= 2)
     reach->directions.add((*memoryPass.pairs)[choice]);
   engine.settings.checkpoint();
+  joinRotationsToPhase();
   planLookahead();
   link();
   const uint64_t tileCount = uint64_t{1} << memoryPass.tileBasis.size();

@@ -3,6 +3,7 @@
 #include "simulators/statevector/Amplitudes.h"
 #include "simulators/statevector/Engine.h"
 #include "simulators/statevector/FactoredPhase.h"
+#include "simulators/statevector/Lookahead.h"
 
 namespace qopt::statevector {
 
@@ -35,26 +36,13 @@ public:
   void phase(const Diagonal &diagonal, const Angle &time, std::span<double> derivatives);
   /// The same without a table of energies. Returns false if this cost or memory pass needs one.
   bool factoredPhase(const PauliList &strings, std::span<const double> coefficients,
-                     const Angle &time);
+                     const Angle &time, std::span<double> derivatives);
   void rotate(const Pass &pass, std::span<const Operation> operations,
               std::span<const Angle> angles, std::span<double> derivatives);
 
   void run(Reach *reach = nullptr);
 
 private:
-  struct Call {
-    KernelShape shape;
-    KernelArguments arguments;
-    size_t firstSum = 0;
-    std::optional<size_t> coefficientsAt;
-    size_t firstUpcoming = 0; ///< Of the first block.
-    size_t upcomingPerBlock = 0;
-    Kernel kernel = nullptr;
-  };
-  struct StageCalls {
-    const Stage *stage;
-    std::vector<Call> calls;
-  };
   /// Where one of the kernels' sums goes.
   struct Sum {
     double *target;
@@ -73,6 +61,7 @@ private:
   size_t appendCoefficients(const Pass &pass, std::span<const Operation> operations,
                             std::span<const double> factors);
   void rescaleIfNeeded();
+  void joinRotationsToPhase();
   void planLookahead();
   void link();
   void runTile(uint64_t offset, uint64_t nextOffset, double *partialSums,
@@ -89,7 +78,7 @@ private:
   std::vector<double> phases; ///< For a lookup, from the lowest energy to the highest.
   std::optional<FactoredPhase> factored;
   Call factorMaker;
-  std::vector<uint64_t> upcoming; ///< The offsets within a tile, once for each state.
+  Lookahead lookahead{memoryPass, layout};
   std::vector<Line> coefficients;
 };
 

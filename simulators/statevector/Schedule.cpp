@@ -12,8 +12,8 @@ namespace {
 
 /// Tiles are made of contiguous runs of at least this many bytes, for the sake of DRAM.
 constexpr size_t shortestRunBytes = 512;
-/// A tile that is one run may outgrow L2 up to here, since the hardware then fetches it in time.
-constexpr size_t longestRunBytes = 2 << 20;
+/// A tile that is one run may be 2^this times the usual size, and outgrow L2.
+constexpr unsigned longRunExtraBits = 3;
 /// How many operations may be skipped in the search for one that fits.
 constexpr size_t lookahead = 256;
 /// Bounds the memory for a memory pass's coefficients, and the time between polls.
@@ -77,8 +77,9 @@ public:
     const size_t shortestRun = std::min<size_t>(bitsOf(shortestRunBytes), blocking.tileBits - 1);
     const size_t flips = layout.pairBits() + layout.symmetries.size();
     const size_t needed = flips - std::min(flips, blocking.tileBits - shortestRun);
-    longRunBits =
-        needed > bitsOf(longestRunBytes) ? 0 : std::min<size_t>(needed, layout.pairBits());
+    longRunBits = needed > blocking.tileBits + longRunExtraBits
+                      ? 0
+                      : std::min<size_t>(needed, layout.pairBits());
   }
 
   MemoryPass nextMemoryPass(Queue &pending) {
@@ -90,10 +91,7 @@ public:
     size_t count = 0;
     bool hasPhase = false;
     const auto include = [&](uint64_t offset) {
-      const auto isInRun = [&](uint64_t place) {
-        return place < layout.pairBytes() << longRunBits;
-      };
-      const bool isRun = isInRun(offset) && std::ranges::all_of(tile.generators, isInRun);
+      const bool isRun = isInLongRun(offset) && isLongRun(tile);
       return tile.include(offset, std::max(isRun ? longRunBits : 0, blocking.tileBits));
     };
     Queue taken = takeFitting(operations, pending, [&](const Operation &operation) {
@@ -105,12 +103,25 @@ public:
       return fits;
     });
     tile.fill(directions, blocking.tileBits);
+    if (hasPhase)
+      postponeShortRuns(taken, pending, tile);
 
     MemoryPass memoryPass{tile.complement(directions),
                           combinations(inAddressOrder(tile.generators))};
-    do
-      memoryPass.stages.push_back(nextStage(taken, tile));
-    while (!taken.empty());
+    std::vector<Stage> &stages = memoryPass.stages;
+    if (const auto phase =
+            std::ranges::find_if(taken, [&](uint32_t index) { return isPhase(operations[index]); });
+        phase != taken.end()) {
+      Queue before(taken.begin(), phase);
+      const uint32_t index = *phase;
+      taken.erase(taken.begin(), phase + 1);
+      Stage middle = stageAround(index, before, taken, tile);
+      while (!before.empty())
+        stages.push_back(nextStage(before, tile));
+      stages.push_back(std::move(middle));
+    }
+    while (!taken.empty() || stages.empty())
+      stages.push_back(nextStage(taken, tile));
     return memoryPass;
   }
 
@@ -122,6 +133,11 @@ private:
   static bool isSigned(const Operation &rotation) { return rotation.string.z != 0; }
   static bool isReal(const Operation &rotation) {
     return parity(rotation.string.x & rotation.string.z);
+  }
+
+  bool isInLongRun(uint64_t offset) const { return offset < layout.pairBytes() << longRunBits; }
+  bool isLongRun(const Span &tile) const {
+    return std::ranges::all_of(tile.generators, [&](uint64_t each) { return isInLongRun(each); });
   }
 
   size_t bitsOf(size_t bytes) const { return std::countr_zero(bytes / layout.pairBytes()); }
@@ -143,23 +159,116 @@ private:
                                                                   : usualRegisterBits;
   }
 
+  /// Every tile has the directions within a short run, so their rotations can wait for a pass that
+  /// has them cheaper. That is the long run's, which has them on both sides of its phase. Without a
+  /// long run it is the next, which has no phase and would otherwise wait for memory.
+  void postponeShortRuns(Queue &taken, Queue &pending, const Span &tile) const {
+    if (pending.empty() ||
+        (longRunBits > 0 &&
+         (isLongRun(tile) || !isInLongRun(offsetOf(operations[pending.front()])))))
+      return;
+    const Operation &next = operations[pending.front()];
+    const Queue left = takeLastFitting(taken, [&](const Operation &operation) {
+      return operation.step == next.step && !isPhase(operation) && !isSigned(operation) &&
+             offsetOf(operation) < shortestRunBytes;
+    });
+    pending.insert(pending.begin(), left.begin(), left.end());
+  }
+
+  /// As many directions as whole passes use, since a stray one would cost a pass of its own.
+  unsigned capacityFor(const Queue &pending) const {
+    const unsigned most = blocking.blockBits;
+    if (pending.empty())
+      return most;
+    const unsigned perPass = mixedBitsFor(operations[pending.front()]);
+    // Where each rotation has a direction of its own, a larger block saves no other pass.
+    const bool isMixer =
+        pending.size() > most &&
+        std::ranges::none_of(pending, [&](uint32_t index) { return isSigned(operations[index]); });
+    if (isMixer && most > 2 * perPass) {
+      const bool mixesWithinPairs =
+          !blocking.onlyReads && std::ranges::any_of(pending, [&](uint32_t index) {
+            return offsetOf(operations[index]) == 0;
+          });
+      return most - (most + mixesWithinPairs) % perPass;
+    }
+    return most > perPass && most % perPass == 1 ? most - 1 : most;
+  }
+
+  /// Completes the block. Its list of pairs begins with the combinations of `leading`.
+  Stage emptyStage(Span &block, const Span &tile, Span leading = {}) {
+    block.fill(tile.generators, blocking.blockBits);
+    std::ranges::sort(block.generators);
+    leading.fill(block.generators, blocking.blockBits);
+    block = std::move(leading);
+    return {combinations(block.complement(tile.generators)), combinations(block.generators)};
+  }
+
+  void addPasses(Stage &stage, Queue &taken, const Span &block) {
+    while (!taken.empty())
+      stage.passes.push_back(passOf(takeFusable(taken), block));
+  }
+
   Stage nextStage(Queue &pending, const Span &tile) {
-    // A stray direction would cost a pass of its own.
-    unsigned capacity = blocking.blockBits;
-    if (const unsigned perPass =
-            pending.empty() ? usualRegisterBits : mixedBitsFor(operations[pending.front()]);
-        capacity > perPass && capacity % perPass == 1)
-      --capacity;
+    const unsigned capacity = capacityFor(pending);
     Span block;
     Queue taken = takeFitting(operations, pending, [&](const Operation &operation) {
       return block.include(offsetOf(operation), capacity);
     });
-    block.fill(tile.generators, blocking.blockBits);
-    std::ranges::sort(block.generators);
+    Stage stage = emptyStage(block, tile);
+    addPasses(stage, taken, block);
+    return stage;
+  }
 
-    Stage stage{combinations(block.complement(tile.generators)), combinations(block.generators)};
-    while (!taken.empty())
-      stage.passes.push_back(nextPass(taken, block));
+  /// Like `takeFitting`, from the end of the queue.
+  Queue takeLastFitting(Queue &pending, const std::function<bool(const Operation &)> &fits) const {
+    std::ranges::reverse(pending);
+    Queue taken = takeFitting(operations, pending, fits);
+    std::ranges::reverse(pending);
+    std::ranges::reverse(taken);
+    return taken;
+  }
+
+  Stage stageAround(uint32_t phase, Queue &before, Queue &after, const Span &tile) {
+    Span block;
+    const auto fitsBlock = [&](const Operation &operation) {
+      return block.include(offsetOf(operation), blocking.blockBits);
+    };
+    // A block that is one run is the easiest to fetch.
+    Queue later = takeFitting(operations, after, [&](const Operation &operation) {
+      return isLongRun(tile) && offsetOf(operation) < layout.pairBytes() << blocking.blockBits &&
+             fitsBlock(operation);
+    });
+    std::ranges::copy(takeFitting(operations, after, fitsBlock), std::back_inserter(later));
+    Queue earlier = takeLastFitting(before, fitsBlock);
+
+    // A phase needs both vectors of a pair, so it holds half as many pairs as a pass of rotations.
+    const unsigned heldBits = mixedBitsFor(operations[phase]) - 1;
+    Span held;
+    size_t count = 0;
+    const auto fitsRegisters = [&](const Operation &operation) {
+      const uint64_t offset = offsetOf(operation);
+      const bool fits =
+          !isSigned(operation) && count < mostFusedRotations && held.include(offset, heldBits) &&
+          (offset == 0 || std::ranges::find(held.generators, offset) != held.generators.end());
+      count += fits;
+      return fits;
+    };
+    const Queue justAfter = takeFitting(operations, later, fitsRegisters);
+    count = 0;
+    const Queue justBefore = takeLastFitting(earlier, fitsRegisters);
+
+    Stage stage = emptyStage(block, tile, held);
+    held.fill(block.generators, heldBits);
+    const auto addJoined = [&](const Queue &joined) {
+      if (!joined.empty())
+        stage.passes.push_back(passOf(joined, block, held));
+    };
+    addPasses(stage, earlier, block);
+    addJoined(justBefore);
+    stage.passes.push_back({.isPhase = true, .operations = {phase}});
+    addJoined(justAfter);
+    addPasses(stage, later, block);
     return stage;
   }
 
@@ -169,14 +278,6 @@ private:
                ? std::optional(std::tuple(isReal(operation), laneMaskOf(operation) != 0,
                                           offsetOf(operation) != 0))
                : std::nullopt;
-  }
-
-  Pass nextPass(Queue &pending, const Span &block) {
-    if (!isPhase(operations[pending.front()]))
-      return passOf(takeFusable(pending), block);
-    Pass pass{.isPhase = true, .operations = {pending.front()}};
-    pending.pop_front();
-    return pass;
   }
 
   Queue takeFusable(Queue &pending) const {
@@ -192,13 +293,13 @@ private:
       const auto anticommutes = [&](PauliMasks other) {
         return parity((next.string.x & other.z) ^ (next.string.z & other.x));
       };
-      if (isPhase(next) || fused.size() == most || sortOf(next) != sortOf(first) ||
+      if (fused.size() == most || sortOf(next) != sortOf(first) ||
           std::ranges::any_of(fused, anticommutes))
         return false;
       if (const uint64_t offset = offsetOf(next); offset == 0) {
-        if (registers.generators.size() == mixedBits)
+        if (registers.generators.size() == mixedBits && !blocking.onlyReads)
           return false;
-        mixesWithinPairs = true;
+        mixesWithinPairs = !blocking.onlyReads;
       } else if (registers.space.contains(offset) ||
                  !registers.include(offset, mixedBits - mixesWithinPairs)) {
         return false;
@@ -208,25 +309,27 @@ private:
     });
   }
 
-  Pass passOf(const Queue &taken, const Span &block) {
+  /// With the registers of a phase, the pass keeps to those.
+  Pass passOf(const Queue &taken, const Span &block, const std::optional<Span> &ofPhase = {}) {
     const Operation &first = operations[taken.front()];
-    Pass pass{.operations = {taken.begin(), taken.end()},
+    Pass pass{.joinsPhase = ofPhase.has_value(),
+              .operations = {taken.begin(), taken.end()},
               .shape = {.isSigned = isSigned(first),
                         .isReal = isReal(first),
                         .rotationCount = static_cast<uint8_t>(taken.size())}};
     std::ranges::stable_sort(pass.operations, {},
                              [&](uint32_t index) { return laneMaskOf(operations[index]); });
-    Span held;
+    Span held = ofPhase.value_or(Span());
     for (size_t slot = 0; slot < pass.operations.size(); ++slot) {
       const Operation &operation = operations[pass.operations[slot]];
       const uint64_t offset = offsetOf(operation);
-      pass.shape.rotations[slot] = {
-          static_cast<uint8_t>(unsigned{offset != 0} << held.generators.size()),
-          laneMaskOf(operation)};
       held.include(offset, mostRegisterBits);
+      const auto bit = std::ranges::find(held.generators, offset) - held.generators.begin();
+      pass.shape.rotations[slot] = {static_cast<uint8_t>(unsigned{offset != 0} << bit),
+                                    laneMaskOf(operation)};
     }
     // A loop that takes one pair at a time is mostly overhead.
-    if (!isSigned(first) || held.generators.empty())
+    if (!ofPhase && (!isSigned(first) || held.generators.empty()))
       held.fill(block.generators, usualRegisterBits);
     pass.shape.registerBits = held.generators.size();
     pass.groups = combinations(held.complement(block.generators));

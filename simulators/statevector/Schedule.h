@@ -14,7 +14,8 @@
 //   a pass  goes through a block once, a few registers at a time.
 //
 // Each level takes every pending operation that fits and commutes with those it skips. For QAOA
-// that makes one memory pass finish a mixer, apply the next phase and start the next mixer.
+// that makes one memory pass finish a mixer, apply the next phase and start the next mixer. The
+// stage and the pass with the phase do the same: they take rotations from both sides of it.
 
 namespace qopt::statevector {
 
@@ -22,6 +23,7 @@ using Offsets = std::shared_ptr<const std::vector<uint64_t>>;
 
 struct Pass {
   bool isPhase = false;
+  bool joinsPhase = false; ///< The phase beside it holds the same registers, and may run it too.
   std::vector<uint32_t> operations; ///< One phase, or rotations that commute.
   KernelShape shape;                ///< For rotations.
   std::array<uint64_t, mostRegisterBits> masks{};
@@ -44,6 +46,7 @@ struct MemoryPass {
 struct Blocking {
   unsigned tileBits = 0;
   unsigned blockBits = 0;
+  bool onlyReads = false; ///< Such a pass needs no registers for partners within a pair.
 };
 
 /// Removes the operations that `fits` accepts and that may move ahead of those it does not.

@@ -86,16 +86,12 @@ public:
 
   std::vector<double> spins() override { return spinsOf(simulated(), threads()); }
 
-  /// One transform of the probabilities gives the mean of every product of Z.
   std::vector<double> means(const PauliList &strings) override {
-    // For fewer strings, taking each mean directly is preferred to a transform and its memory.
-    constexpr size_t fewestTransformed = 8;
-    if (!strings.isDiagonal() || strings.isOneQubit() || strings.size() < fewestTransformed ||
-        plan->layout.ranks() > 1 ||
+    if (!strings.isDiagonal() || strings.isOneQubit() ||
+        strings.size() < fewestTransformedProducts || plan->layout.ranks() > 1 ||
         !engine.memory.fits(std::ldexp(4 * sizeof(double), static_cast<int>(plan->circuit.qubits))))
       return SimulatedState::means(strings);
-    std::vector<double> all = probabilities();
-    walshHadamard(all);
+    const std::vector<double> all = productMeansOf(simulated());
     std::vector<double> values;
     for (const PauliString &string : strings.strings())
       values.push_back(all[masksOf(string).z]);

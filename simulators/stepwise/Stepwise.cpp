@@ -83,14 +83,12 @@ public:
   }
 
   std::vector<double> means(const PauliList &strings) override {
-    // For fewer strings, taking each mean directly is preferred to a transform and its memory.
-    constexpr size_t fewestTransformed = 8;
     const auto diagonalCount =
         static_cast<size_t>(std::ranges::count_if(strings.strings(), hasOnlyZ));
     return averaged([&](Amplitudes &state) {
       std::vector<double> diagonal;
-      if (diagonalCount >= fewestTransformed)
-        walshHadamard(diagonal = probabilitiesOf(state));
+      if (diagonalCount >= fewestTransformedProducts)
+        diagonal = productMeansOf(state);
       std::vector<double> values;
       for (const PauliString &string : strings.strings())
         values.push_back(!diagonal.empty() && hasOnlyZ(string)

@@ -140,10 +140,30 @@ TEST_P(ManyTiles, CostsOfEachDegreeAndSymmetry) {
       drawn.evolve(cost, drawn.random.normal());
       drawn.evolve(drawn.mixer(), drawn.random.normal());
     }
-    const auto expected = reference->plan(drawn.circuit)->bind(drawn.arguments);
+    const auto plan = reference->plan(drawn.circuit);
+    const auto expected = plan->bind(drawn.arguments);
     EXPECT_THAT(prepare(drawn)->probabilities(),
                 Pointwise(DoubleNear(tolerance / 100), expected->probabilities()));
     EXPECT_NEAR(prepare(drawn)->expect(cost), expected->expect(cost), 20 * tolerance);
+    compareGradient(drawn, *plan, prepare(drawn)->gradient(cost), cost);
+  }
+}
+
+/// Wide enough for every fold of the layout. Each rotation has its own angle, so that none of those
+/// that a phase takes along can stand in for another.
+TEST_P(ManyTiles, UnevenMixersOnBothSidesOfAPhase) {
+  for (uint32_t trial = 0; trial < 2; ++trial) {
+    SCOPED_TRACE(trial);
+    RandomCircuit drawn(400 + trial, 18, StartKind::Plus);
+    const HamiltonianPtr cost = drawn.hamiltonian("Z", {1 + trial, 2, 2}, 24, trial == 1);
+    for (int layer = 0; layer < 3; ++layer) {
+      drawn.evolve(cost, drawn.random.normal());
+      drawn.evolve(drawn.hamiltonian("X", {1}, 60), drawn.random.normal() / 3);
+    }
+    const auto plan = reference->plan(drawn.circuit);
+    EXPECT_THAT(prepare(drawn)->spins(),
+                Pointwise(DoubleNear(tolerance), plan->bind(drawn.arguments)->spins()));
+    compareGradient(drawn, *plan, prepare(drawn)->gradient(cost), cost);
   }
 }
 
@@ -374,6 +394,7 @@ INSTANTIATE_TEST_SUITE_P(
     Simulators, ManyTiles,
     testing::Values(Variant{"wide", 64, {Precision::Double, 2, 8192, 1024}},
                     Variant{"medium", 32, {Precision::Double, 2, 4096, 512}},
+                    Variant{"mediumLongRuns", 32, {Precision::Double, 2, 32768, 16384}},
                     Variant{"narrow", 16, {Precision::Double, 1, 8192, 2048}},
                     Variant{"wideSingle", 64, {Precision::Single, 2, 8192, 2048}},
                     Variant{"mediumSingle", 32, {Precision::Single, 2, 4096, 1024}}),
