@@ -1,17 +1,4 @@
 #pragma once
 
-#include <chrono>
-
-namespace qopt {
-
-class Stopwatch {
-public:
-  double seconds() const { return std::chrono::duration<double>(Clock::now() - start).count(); }
-
-private:
-  using Clock = std::chrono::steady_clock;
-
-  Clock::time_point start = Clock::now();
-};
-
-} // namespace qopt
+// Programs that embed qopt may include it under this name.
+#include "core/Stopwatch.h"

@@ -56,6 +56,9 @@ Ref<SamplesValue> runSearches(const Searches &plan, int64_t shots, double effort
   const double total = fillsTime    ? HUGE_VAL
                        : effort > 0 ? effort * workPerEffort
                                     : plan.defaultWork();
+  // Baselines come after the method, and need time too. Ranks must all stop in the same round.
+  const bool leavesTime = fillsTime && run.settings.wantsBaselines && !run.settings.cluster;
+  const double reserve = leavesTime ? 0.2 * run.secondsLeft().value_or(0) : 0;
 
   const uint64_t seed = context.random.bits();
   std::vector<std::unique_ptr<Search>> searches(count);
@@ -91,7 +94,8 @@ Ref<SamplesValue> runSearches(const Searches &plan, int64_t shots, double effort
           break;
       }
     }
-    if (mustStop(run) || std::ranges::all_of(searches, isFinished))
+    if (mustStop(run) || run.secondsLeft().value_or(0) < reserve ||
+        std::ranges::all_of(searches, isFinished))
       break;
   }
   run.result.wasCutShort |= run.isDue();

@@ -1,6 +1,7 @@
 #include "solvers/portfolio/Portfolio.h"
 
 #include "core/Numbers.h"
+#include "core/Stopwatch.h"
 #include "runtime/Reference.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Findings.h"
@@ -37,7 +38,7 @@ Assurance assuranceOf(const portfolio::Outcome &outcome) {
     run.poll();
   throw Error("the search found no feasible solution within " + formatReal(seconds, 2) +
                   " s, and no proof that there is none",
-              "give it longer with --time-limit");
+              "give it longer, with --time-limit or the method's argument 'seconds'");
 }
 
 template <Members Chosen>
@@ -80,7 +81,7 @@ Reference findReference(const Model &model) {
   constexpr double mostSeconds = 1;
   constexpr double mostOfTimeLimit = 0.1;
   const Run &run = Run::current();
-  const auto start = std::chrono::steady_clock::now();
+  const Stopwatch stopwatch;
   portfolio::Options options = optionsFor(run, run.settings.seed);
   options.work = work;
   options.seconds = std::min(mostSeconds, mostOfTimeLimit * run.secondsLeft().value_or(HUGE_VAL));
@@ -93,8 +94,7 @@ Reference findReference(const Model &model) {
     if (reference.assurance.isProvedOptimal())
       reference.assurance.bound = reference.solution->objective;
   }
-  reference.seconds =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  reference.seconds = stopwatch.seconds();
   return reference;
 }
 

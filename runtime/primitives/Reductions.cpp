@@ -1,8 +1,7 @@
+#include "core/Stopwatch.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Values.h"
 #include "solvers/reduction/Reduction.h"
-
-#include <chrono>
 
 namespace qopt {
 namespace {
@@ -11,12 +10,11 @@ Ref<ModelValue> reduced(const ModelValue &value) {
   if (value.get().reduction)
     return Ref<ModelValue>::share(value);
   Run &run = Run::current();
-  const auto start = std::chrono::steady_clock::now();
+  const Stopwatch stopwatch;
   // The method needs time too. Ranks must all get the same model, so they go by the shared clock.
   const auto isDue = [&] {
-    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
     const bool hadItsShare = run.settings.timeLimit && !run.settings.cluster &&
-                             taken.count() > *run.settings.timeLimit / 2;
+                             stopwatch.seconds() > *run.settings.timeLimit / 2;
     run.result.wasCutShort |= hadItsShare;
     return run.isOutOfTime() || hadItsShare;
   };

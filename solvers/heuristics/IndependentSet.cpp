@@ -76,21 +76,6 @@ std::vector<int64_t> IndependentSetProblem::valuesOf(std::span<const uint64_t> s
   return values;
 }
 
-Bits IndependentSetProblem::setOf(std::span<const int64_t> values) const {
-  Bits set = zeroBits(levels.size());
-  for (uint32_t vertex = 0; vertex < levels.size(); ++vertex) {
-    // Of two neighbours the lighter one goes, since a penalty is at least its weight.
-    const auto outweighs = [&](uint32_t other) {
-      return values[other] == levels[other][1] &&
-             std::pair(weights[other], other) > std::pair(weights[vertex], vertex);
-    };
-    if (values[vertex] == levels[vertex][1] && weights[vertex] > 0 &&
-        std::ranges::none_of(neighbours[vertex], outweighs))
-      flipBit(set, vertex);
-  }
-  return set;
-}
-
 bool IndependentSetProblem::isDense() const {
   constexpr size_t largest = 8192;
   return weights.size() <= largest && 8 * degreeSum(*this) >= weights.size() * weights.size();

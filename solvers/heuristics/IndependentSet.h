@@ -12,8 +12,6 @@ struct IndependentSetProblem {
 
   /// The model's variables, for a set of vertices.
   std::vector<int64_t> valuesOf(std::span<const uint64_t> set) const;
-  /// An independent set that is no worse than these values, if they are feasible.
-  Bits setOf(std::span<const int64_t> values) const;
   /// Whether the graph is worth an adjacency matrix.
   bool isDense() const;
   /// About the most memory that one search takes.

@@ -75,10 +75,6 @@ private:
       recordChild();
   }
 
-  void adoptBest() override {
-    admit({best(), bestEnergy(), population.empty() ? randomTenure() : population[0].tenure});
-  }
-
   /// A long descent is shown on the way, but so rarely that summing the energy costs little.
   void recordChild() {
     record(child.bits);

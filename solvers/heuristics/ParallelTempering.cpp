@@ -46,8 +46,6 @@ private:
     }
   }
 
-  void adoptBest() override { replicas.assignLane(laneAt[0], best()); }
-
   void layLadder() {
     std::iota(laneAt.begin(), laneAt.end(), 0);
     for (unsigned rung = 0; rung < laneCount; ++rung)

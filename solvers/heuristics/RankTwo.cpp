@@ -68,11 +68,6 @@ private:
     done = 0;
   }
 
-  void adoptBest() override {
-    replicas.assignLane(0, best());
-    keep(1);
-  }
-
   /// A lane without a kept cut starts from random vectors.
   void perturb() {
     LaneFloats signWeights;

@@ -2,17 +2,15 @@
 
 #include "core/Polling.h"
 #include "core/Rounding.h"
+#include "core/Stopwatch.h"
 #include "solvers/mip/HighsRun.h"
 #include "solvers/mip/Linearisation.h"
 #include "solvers/mip/ObjectiveScale.h"
 
 #include <algorithm>
-#include <chrono>
 
 namespace qopt {
 namespace {
-
-using Clock = std::chrono::steady_clock;
 
 /// The second is for a search whose answer has failed the model's own test.
 constexpr std::array tolerances{1e-6, 1e-9};
@@ -20,10 +18,6 @@ constexpr std::array tolerances{1e-6, 1e-9};
 constexpr int mostRounds = 200;
 
 struct SearchEnded {};
-
-double secondsSince(Clock::time_point start) {
-  return std::chrono::duration<double>(Clock::now() - start).count();
-}
 
 /// Whether the constraint is met or broken by more than rounding can explain. Whole numbers beyond
 /// 2^53 may already have been rounded when they were read.
@@ -41,9 +35,9 @@ bool hasContinuous(const TermSum &polynomial) {
 
 class MipSearch {
 public:
-  MipSearch(const Model &model, const MipOptions &options, Clock::time_point start,
+  MipSearch(const Model &model, const MipOptions &options, const Stopwatch &clock,
             MipResult &result)
-      : model(model), options(options), start(start), result(result),
+      : model(model), options(options), clock(clock), result(result),
         linear(model, options.nonzeroLimit),
         program(std::make_shared<LinearProgram>(std::move(linear.program))),
         scale(linear.objective, !hasContinuous(model.objective), *program) {
@@ -79,7 +73,7 @@ public:
 private:
   HighsEnding solve(double tolerance) {
     HighsSettings settings{.seed = options.seed,
-                           .seconds = std::max(0.0, options.seconds - secondsSince(start)),
+                           .seconds = std::max(0.0, options.seconds - clock.seconds()),
                            .nodeLimit = options.nodeLimit,
                            .tolerance = tolerance,
                            .allowedGap = scale.allowedGap(),
@@ -225,7 +219,7 @@ private:
 
   const Model &model;
   const MipOptions &options;
-  const Clock::time_point start;
+  const Stopwatch &clock;
   MipResult &result;
   Linearisation linear;
   std::shared_ptr<LinearProgram> program; ///< It changes only between two runs of the solver.
@@ -240,22 +234,22 @@ private:
 
 MipResult solveMip(const Model &model, const MipOptions &options) {
   constexpr double secondsPerQuestion = 0.005;
-  const Clock::time_point start = Clock::now();
-  Clock::time_point asked = start;
+  const Stopwatch clock;
+  Stopwatch sinceAsked;
   const Polling::Function *outer = Polling::current();
   const Polling::Function watch = [&] {
-    if (secondsSince(asked) < secondsPerQuestion)
+    if (sinceAsked.seconds() < secondsPerQuestion)
       return;
     const Polling restored(outer);
     Polling::poll();
-    if (secondsSince(start) >= options.seconds || options.isDue())
+    if (clock.seconds() >= options.seconds || options.isDue())
       throw SearchEnded();
-    asked = Clock::now();
+    sinceAsked = {};
   };
   MipResult result;
   try {
     const Polling polling(&watch);
-    MipSearch(model, options, start, result).run();
+    MipSearch(model, options, clock, result).run();
   } catch (const SearchEnded &) {
     return result;
   }

@@ -35,8 +35,10 @@ ObjectiveGrid::ObjectiveGrid(const Model &model) {
     if (smallestCoefficient == 0 || std::abs(coefficient) < smallestCoefficient)
       smallestCoefficient = std::abs(coefficient);
   }
-  if (!isDiscrete || magnitude == 0 || !sumsAreExact(magnitude, unit))
+  if (!isDiscrete || magnitude == 0 || !sumsAreExact(magnitude, unit)) {
+    base = model.asMinimum(model.objective.constant());
     return;
+  }
   int64_t divisor = 0;
   for (const auto &[factors, coefficient] : model.objective.terms()) {
     // A product of spins is never 0, so it moves by twice its coefficient.
@@ -59,7 +61,9 @@ double ObjectiveGrid::tightened(double bound) const {
 }
 
 bool ObjectiveGrid::reaches(double cost, double goal) const {
-  const double allowed = tolerance * std::max(std::abs(cost), smallestCoefficient);
+  // A large constant excuses only the rounding that it causes.
+  const double size = std::min(std::abs(cost), step > 0 ? HUGE_VAL : std::abs(cost - base));
+  const double allowed = tolerance * std::max(size, smallestCoefficient) + 0x1p-44 * std::abs(cost);
   return std::isfinite(cost) && cost <= goal + (step > 0 ? std::min(allowed, step / 2) : allowed);
 }
 

@@ -1,13 +1,13 @@
 #include "solvers/portfolio/Portfolio.h"
 
 #include "core/Polling.h"
+#include "core/Stopwatch.h"
 #include "core/encoding/Interval.h"
 #include "solvers/portfolio/Lineup.h"
 #include "solvers/portfolio/Simplification.h"
 #include "solvers/portfolio/local/LocalSearch.h"
 #include "solvers/reduction/Reduction.h"
 
-#include <chrono>
 #include <list>
 
 namespace qopt::portfolio {
@@ -51,10 +51,7 @@ public:
   }
 
 private:
-  double secondsLeft() const {
-    return options.seconds -
-           std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  }
+  double secondsLeft() const { return options.seconds - stopwatch.seconds(); }
   const Model &current() const { return steps.empty() ? original.model : steps.back().model; }
 
   /// So that even a search that is stopped at once has a bound, and a point if that one will do.
@@ -145,7 +142,7 @@ private:
 
   Incumbent original;
   const Options &options;
-  const std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+  const Stopwatch stopwatch;
   std::list<Simplification> steps;
   std::optional<Incumbent> simplified;
   std::optional<Diagnostic> failure;

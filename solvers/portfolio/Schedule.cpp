@@ -3,9 +3,9 @@
 #include "core/Parallel.h"
 #include "core/Polling.h"
 #include "core/Random.h"
+#include "core/Stopwatch.h"
 
 #include <algorithm>
-#include <chrono>
 #include <list>
 #include <thread>
 
@@ -54,9 +54,7 @@ private:
     bool isFinished = false;
   };
 
-  double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  }
+  double seconds() const { return stopwatch.seconds(); }
   bool isOver() {
     if (!hasEnded && (incumbent.isSettled() || seconds() >= options.seconds || options.isDue()))
       hasEnded = true;
@@ -196,7 +194,7 @@ private:
   const Schedule &schedule;
   Incumbent &incumbent;
   const Options &options;
-  const std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+  const Stopwatch stopwatch;
   const std::thread::id caller = std::this_thread::get_id();
   double shown = 0;
   std::atomic<size_t> started = 0; ///< Of the tasks.

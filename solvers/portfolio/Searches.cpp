@@ -74,7 +74,7 @@ SearchKind independentSetSearch(const heuristics::IndependentSetProblem &problem
         "independent_set_search", heuristics::searchIndependentSets(problem, seed),
         std::bind_front(&heuristics::IndependentSetProblem::valuesOf, &problem), incumbent);
   };
-  return {start, weight, 100 * static_cast<double>(problem.weights.size())};
+  return {start, weight, problem.searchBytes()};
 }
 
 } // namespace qopt::portfolio

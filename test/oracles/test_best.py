@@ -255,6 +255,18 @@ class Best(InFolder):
         self.assertFalse(solve(path, "branch_and_bound", "--target=-100")["proved_optimal"])
         self.assertNotIn("proved_optimal", solve(path, "anneal", "--set=shots=1"))
 
+    def test_a_large_constant_hides_no_better_point(self):
+        program = self.write(
+            "offset.qopt",
+            """import std.portfolio
+            problem P {
+              binary x[3]
+              minimize 1e10 - 0.1 * x[0] - 3.3 * x[1] - 4.7 * x[2]
+            }
+            solve P with best()""",
+        )
+        self.assertAlmostEqual(qopt("run", program)["objective"], 1e10 - 8.1, delta=1e-4)
+
     def test_a_ground_state_of_something_else_proves_nothing(self):
         head = """import std.classical
             import std.portfolio

@@ -225,7 +225,6 @@ TEST(IndependentSets, EachSearchReachesTheOptimumOfEachForm) {
       EXPECT_EQ(costOf(model, problem->valuesOf(search->best())), costOf(model, optimum))
           << "seed " << seed;
     }
-    EXPECT_EQ(costOf(model, problem->valuesOf(problem->setOf(optimum))), costOf(model, optimum));
   }
 }
 
