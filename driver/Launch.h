@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/Stopwatch.h"
 #include "driver/CommandLine.h"
-#include "driver/Stopwatch.h"
 
 // What the `qopt` command and the C++ API have in common: carrying out a command line on a program.
 

@@ -1,7 +1,7 @@
 #include "driver/Pipeline.h"
 
+#include "core/Stopwatch.h"
 #include "driver/Plugins.h"
-#include "driver/Stopwatch.h"
 
 #include "mlir/IR/Verifier.h"
 #include "mlir/Pass/Pass.h"

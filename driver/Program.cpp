@@ -97,12 +97,23 @@ struct Program::Code : std::enable_shared_from_this<Code> {
 
 Program::Program(SourceFile source, const CheckOptions &options) {
   const Stopwatch stopwatch;
-  code = std::make_shared<Code>(std::move(source), options);
+  load(std::make_shared<Code>(std::move(source), options));
+  checkSeconds = stopwatch.seconds();
+}
+
+Program::Program(const Program &other, const CheckOptions &options) {
+  other.checkedTree(); // After that, no thread adds to its environment.
+  auto unchecked = std::make_shared<Code>(other.files()[0], options);
+  unchecked->environment = other.code->environment;
+  load(std::move(unchecked));
+}
+
+void Program::load(std::shared_ptr<Code> unchecked) {
+  code = std::move(unchecked);
   code->compiled = code->cache.find(code->environment);
   code->wasCached = code->compiled != nullptr;
   if (!code->wasCached)
     checkedTree();
-  checkSeconds = stopwatch.seconds();
 }
 
 const std::vector<tree::Input> &Program::inputs() const {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/BackgroundTask.h"
+#include "core/Stopwatch.h"
 #include "driver/JitCompiler.h"
-#include "driver/Stopwatch.h"
 #include "frontend/Check.h"
 #include "runtime/CancellationToken.h"
 #include "runtime/Result.h"
@@ -29,6 +29,8 @@ class Program {
 public:
   /// Throws an `Error` if the program, or one that it imports, is at fault.
   explicit Program(SourceFile source, const CheckOptions &options = {});
+  /// The same source with other options. It sees the imported files as `other` saw them.
+  Program(const Program &other, const CheckOptions &options);
 
   const std::vector<tree::Input> &inputs() const;
   /// A program from the cache is checked at the first call.
@@ -48,6 +50,7 @@ public:
 private:
   struct Code;
 
+  void load(std::shared_ptr<Code> unchecked);
   void requireInputs(const RunSettings &settings) const;
 
   double checkSeconds = 0;

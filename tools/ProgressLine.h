@@ -1,6 +1,6 @@
 #pragma once
 
-#include "driver/Stopwatch.h"
+#include "core/Stopwatch.h"
 #include "runtime/Progress.h"
 
 #include <mutex>

@@ -237,7 +237,7 @@ Session Program::start(const Values &inputs, const Options &options,
     guarded(state.diagnostics, [&] {
       if (!checked->circuitPath.empty())
         throw Error("a circuit file has no functions to call");
-      state.prepare(checked->program->files()[0], inputs, options, libraryFunctions);
+      state.prepare(*checked->program, inputs, options, libraryFunctions);
     });
   return session;
 }

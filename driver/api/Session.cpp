@@ -33,13 +33,14 @@ Session::State::~State() {
     delete latest;
 }
 
-void Session::State::prepare(const SourceFile &source, const Values &inputs, const Options &options,
+void Session::State::prepare(const qopt::Program &loaded, const Values &inputs,
+                             const Options &options,
                              const std::vector<std::string> &libraryFunctions) {
-  program.emplace(source, CheckOptions{.servesCalls = true, .libraryExports = libraryFunctions});
+  program.emplace(loaded, CheckOptions{.servesCalls = true, .libraryExports = libraryFunctions});
   for (const tree::Export &function : program->checkedTree().exports)
     functions.emplace(function.name, signatureOf(function));
   line = lineFor(CommandLine::Command::Run, options);
-  line.file = source.name;
+  line.file = loaded.files()[0].name;
   setInputs(*program, inputs, line);
   timeLimit = std::exchange(line.run.timeLimit, std::nullopt);
   cancellation = options.cancellation;
@@ -72,8 +73,14 @@ void Session::State::performInTurn(Local &own, const LiveRun::Job &job,
     Run &run = Run::current();
     uint64_t &streams = run.seeds.front().streamsOpened;
     streams = std::max(streams, streamsUsed);
-    job(closures);
+    try {
+      job(closures);
+    } catch (...) {
+      streamsUsed = run.seeds.front().streamsOpened;
+      throw;
+    }
     streamsUsed = run.seeds.front().streamsOpened;
+    run.result.histories.clear(); // A call gives none back.
     for (const auto &[name, value] : std::exchange(run.result.reports, {}))
       result.reports.emplace(name, valueOf(value));
   };
@@ -116,6 +123,8 @@ void Session::State::perform(const LiveRun::Job &job, const CallOptions &options
     performInTurn(own, job, shouldStop, result);
   else
     result.wasCancelled = true;
+  if (turn && isClosed)
+    own.run.reset();
   if (failure)
     std::rethrow_exception(failure);
   if (result.wasCancelled && isLate()) {

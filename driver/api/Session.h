@@ -12,7 +12,7 @@ struct Session::State {
   ~State();
 
   /// Checks the program, and throws an `Error` if it or what it is given is at fault.
-  void prepare(const SourceFile &source, const Values &inputs, const Options &options,
+  void prepare(const qopt::Program &loaded, const Values &inputs, const Options &options,
                const std::vector<std::string> &libraryFunctions);
   /// Waits for its turn, and starts a run if there is none.
   void perform(const LiveRun::Job &job, const CallOptions &options, CallResult &result);

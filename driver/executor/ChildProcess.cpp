@@ -2,7 +2,7 @@
 
 #include "core/Diagnostic.h"
 #include "core/Numbers.h"
-#include "driver/Stopwatch.h"
+#include "core/Stopwatch.h"
 
 #include <poll.h>
 #include <spawn.h>

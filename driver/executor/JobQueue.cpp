@@ -1,7 +1,7 @@
 #include "driver/executor/JobQueue.h"
 
 #include "core/Numbers.h"
-#include "driver/Stopwatch.h"
+#include "core/Stopwatch.h"
 
 #include <algorithm>
 #include <thread>

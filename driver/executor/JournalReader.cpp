@@ -2,7 +2,7 @@
 
 #include "core/Device.h"
 #include "core/Polling.h"
-#include "driver/Stopwatch.h"
+#include "core/Stopwatch.h"
 
 #include <sys/file.h>
 

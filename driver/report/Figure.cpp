@@ -108,9 +108,8 @@ Html draw(const Axes &axes, const Legend &legend) {
         grid += "M" + place(x.origin, y.at(tick.value)) + "h" + formatReal(x.length);
     shapes += stroke(grid, "#e4e4e4");
   }
-  shapes += drawSeries(panel, legend, x, y) + drawGuides(panel, x, y) +
-            stroke(outline(x.origin, top, right, y.origin)) + horizontalAxis(axes) +
-            verticalAxis(y, x.origin, -1, "y-ticks");
+  shapes += drawSeries(panel, legend, x, y) + stroke(outline(x.origin, top, right, y.origin)) +
+            horizontalAxis(axes) + verticalAxis(y, x.origin, -1, "y-ticks");
   if (!panel.title.empty())
     shapes +=
         element("g", {{"font-weight", "bold"}},
@@ -155,8 +154,6 @@ std::vector<Axes> axesOf(const Figure &figure, size_t columns) {
     for (const Axes &other : panels) {
       if (figure.sharesX)
         axes.x.include(other.x);
-      if (figure.sharesY)
-        axes.y.include(other.y);
     }
   for (size_t index = 0; index < panels.size(); ++index) {
     Axes &axes = panels[index];

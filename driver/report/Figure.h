@@ -40,13 +40,6 @@ struct Axis {
   bool operator==(const Axis &) const = default;
 };
 
-/// A labelled line across a panel, such as a known optimum.
-struct Guide {
-  std::string label;
-  double position = 0;
-  bool isVertical = false;
-};
-
 /// `rows[i][j]` is the cell around (`xs[j]`, `ys[i]`). Both lists ascend.
 struct HeatMap {
   std::vector<double> xs;
@@ -60,7 +53,6 @@ struct Panel {
   Axis x;
   Axis y;
   std::vector<Series> series;
-  std::vector<Guide> guides;
   std::optional<HeatMap> heatMap; ///< Lies under the series.
 };
 
@@ -68,9 +60,8 @@ struct Panel {
 struct Figure {
   std::string title; ///< Names the figure, and is not drawn: a paper has its own caption.
   std::vector<Panel> panels;
-  size_t columns = 1;   ///< Of panels.
-  bool sharesX = false; ///< Whether all panels have the same range.
-  bool sharesY = false;
+  size_t columns = 1;       ///< Of panels.
+  bool sharesX = false;     ///< Whether all panels have the same range.
   std::string note;         ///< Drawn under the figure, to say what the error bars mean.
   double panelHeight = 230; ///< In pixels, beside a width of 340.
 };

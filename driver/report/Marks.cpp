@@ -180,8 +180,6 @@ void includeSeries(const Panel &panel, Scale &x, Scale &y) {
       x.includeEdge(point.x - 0.75 * spacing);
       x.includeEdge(point.x + 0.75 * spacing);
     }
-  for (const Guide &guide : panel.guides)
-    (guide.isVertical ? x : y).include(guide.position);
 }
 
 Html drawSeries(const Panel &panel, const Legend &legend, const Scale &x, const Scale &y) {
@@ -208,27 +206,6 @@ Html drawSeries(const Panel &panel, const Legend &legend, const Scale &x, const 
       shift = std::min(group / points, 12.0) * (point++ - (points - 1) / 2);
     shapes += drawOne(series, legend.styleOf(panel, series), x, y, shift, barWidth,
                       panel.series.size() == 1);
-  }
-  return shapes;
-}
-
-Html drawGuides(const Panel &panel, const Scale &x, const Scale &y) {
-  Html shapes;
-  for (const auto &[name, position, isVertical] : panel.guides) {
-    if (!(isVertical ? x : y).canShow(position))
-      continue;
-    const double at = (isVertical ? x : y).at(position);
-    const double top = y.origin + y.length;
-    const double right = x.origin + x.length;
-    // The label goes on the side that has more room.
-    const double side = (isVertical ? x : y).share(position) > 0.5 ? -1 : 1;
-    const Html words = text(shortened(name, x.length / 2));
-    shapes += element("g", {{"stroke-dasharray", "2 2"}},
-                      stroke(isVertical ? "M" + place(at, top) + "L" + place(at, y.origin)
-                                        : "M" + place(x.origin, at) + "L" + place(right, at),
-                             "#444"));
-    shapes += isVertical ? label(at + 4 * side, top + 9, side > 0 ? "start" : "end", words)
-                         : label(x.origin + 5, at - 9 * side, "start", words);
   }
   return shapes;
 }

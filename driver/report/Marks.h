@@ -19,10 +19,9 @@ private:
   std::vector<std::pair<std::string, Mark>> entries;
 };
 
-/// Widens both scales to hold the panel's series and guides.
+/// Widens both scales to hold the panel's series.
 void includeSeries(const Panel &panel, Scale &x, Scale &y);
 
 Html drawSeries(const Panel &panel, const Legend &legend, const Scale &x, const Scale &y);
-Html drawGuides(const Panel &panel, const Scale &x, const Scale &y);
 
 } // namespace qopt::report

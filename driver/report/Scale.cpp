@@ -108,6 +108,9 @@ void Scale::addMargins() {
 }
 
 std::vector<Tick> Scale::evenTicks(double count) const {
+  if ((most - least) / count <
+      1000 * DBL_TRUE_MIN) // Subnormal numbers can be too close for any step.
+    return {};
   const double rough = std::max<double>((most - least) / count, isWhole && most - least > 1);
   int decade = decadeOf(rough);
   const double mantissa = rough / std::pow(10, decade);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "driver/Stopwatch.h"
+#include "core/Stopwatch.h"
 #include "driver/study/ExactQuality.h"
 #include "runtime/Recording.h"
 #include "runtime/SampleWatcher.h"

@@ -87,7 +87,7 @@ void describeRuns(std::span<const Row *const> runs, const Row &best, Fields &fie
   bool isQuantum = false;
   for (const Row *run : runs) {
     seconds += run->seconds;
-    isQuantum |= run->circuitRuns > 0 || run->shots > 0;
+    isQuantum |= run->ranCircuits();
     if (!run->hasResult() || !run->isFeasible)
       continue;
     ++feasible;

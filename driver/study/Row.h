@@ -36,6 +36,7 @@ struct Row {
   bool hasResult() const {
     return status == Status::Ok || (status == Status::TimeLimit && objective);
   }
+  bool ranCircuits() const { return circuitRuns > 0 || shots > 0; }
 
   std::string key;
   std::map<std::string, std::string> sources; ///< The digest of each file or object that it read.

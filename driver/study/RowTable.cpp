@@ -54,7 +54,7 @@ Cells solutionCells(const Row &row, const Optimum *optimum) {
 }
 
 Cells measuredCells(const Job &job, const Row &row, const Optimum *optimum, bool solves) {
-  const bool isQuantum = row.circuitRuns > 0 || row.shots > 0;
+  const bool isQuantum = row.ranCircuits();
   Cells cells{
       {"seed", job.seed <= INT64_MAX ? countCell(job.seed) : textCell(std::to_string(job.seed))},
       {"status", textCell(statusNames[static_cast<size_t>(row.status)])},
@@ -83,7 +83,9 @@ RowTable::RowTable(const Plan &plan, const Rows &runs, const Optima &optima) {
                       });
   const Cells measured = measuredCells({}, {}, nullptr, solves);
   const auto addColumn = [&](std::string name, const std::string &prefix) {
-    while (find(name) || std::ranges::count(measured, name, &Cells::value_type::first) > 0)
+    // The summary has the last three.
+    while (find(name) || std::ranges::count(measured, name, &Cells::value_type::first) > 0 ||
+           name == "instances" || name == "runs" || name == "failed")
       name.insert(0, prefix);
     return columns.emplace_back(name);
   };

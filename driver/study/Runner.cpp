@@ -169,10 +169,10 @@ std::optional<Row> Runner::run(const Job &job, Worker &worker) const {
     row.sources[instance.name] = digests.digestOf(instance.name);
   std::set<std::string> written;
   line.run.onRead = [&](const std::string &path) {
-    if (isAmong(path, outputs))
-      throw Error("this reads " + quote(path) + ", which the study writes", "give another -o");
     if (!written.contains(path) && Datum{path} != instance.problem)
       row.sources[path] = digests.digestOf(path);
+    if (isAmong(path, outputs))
+      throw Error("this reads " + quote(path) + ", which the study writes", "give another -o");
   };
   line.run.onWrite = [&](const std::string &path) {
     std::vector<std::string> kept = outputs;

@@ -95,15 +95,38 @@ private:
         throw Error("--average-over names " + quote(name) + ", but no --over does");
     if (!request.qoblibFolder.empty())
       qoblibNames(plan);
+    for (const Instance &instance : plan.instances)
+      if (std::error_code ignored;
+          !instance.problem.object && fs::is_fifo(toString(instance.problem), ignored))
+        throw Error("a study reads each instance several times, but " + quote(instance.name) +
+                        " is a pipe",
+                    "save it to a file first");
     std::vector<std::string> inputs = plan.sourceFiles;
     inputs.push_back(request.optimaFile);
     for (const Instance &instance : plan.instances)
       inputs.push_back(toString(instance.problem));
     for (const auto &[name, value] : request.arguments)
       inputs.push_back(toString(value));
+    for (const Sweep &sweep : request.sweeps)
+      for (const Datum &value : sweep.values)
+        inputs.push_back(toString(value));
     for (const std::string &input : inputs)
-      if (std::error_code ignored; fs::exists(input, ignored) && isAmong(input, paths.all))
-        throw Error("writing " + quote(input) + " would destroy an input", "give another -o");
+      protect(input);
+  }
+
+  void protect(const std::string &input) const {
+    if (std::error_code ignored; fs::exists(input, ignored) && isAmong(input, paths.all))
+      throw Error("writing " + quote(input) + " would destroy an input", "give another -o");
+  }
+
+  /// Only the runs show which files a program reads by itself.
+  void protectSources() const {
+    std::set<std::string> sources;
+    for (const std::optional<Row> &row : rows)
+      if (row)
+        for (const auto &[name, digest] : row->sources)
+          if (sources.insert(name).second)
+            protect(name);
   }
 
   static void makeFolder(const fs::path &folder) {
@@ -140,7 +163,7 @@ private:
     }
     std::string kept;
     for (const auto &[key, stored] : latest)
-      if (key == keyOfBest(stored.first.problem) || (keys.contains(key) && holds(stored.first)))
+      if ((key == keyOfBest(stored.first.problem) || keys.contains(key)) && holds(stored.first))
         kept += stored.second + "\n";
     return kept;
   }
@@ -305,6 +328,7 @@ private:
   }
 
   Outcome conclude(const Optima &optima) {
+    protectSources();
     warnOfRows();
     RowTable table(plan, rows, optima);
     const Summary summary(request, plan, rows, table, host.warn);
@@ -336,8 +360,10 @@ private:
           return runner.modelOf(plan.jobs[job], rows[job].value().problem, host.interrupt);
         },
         host.warn);
-    if (host.interrupt)
+    if (host.interrupt) {
+      stop = true;
       return;
+    }
     for (const OutputFile &file : files)
       makeFolder(fs::path(file.path).parent_path());
     writeFiles(files);

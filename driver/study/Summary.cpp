@@ -136,7 +136,7 @@ Summary::Summary(const Request &request, const Plan &plan, const Rows &runs, con
       continue;
     }
     group.lines.push_back(line);
-    group.isClassical = group.isClassical.value_or(true) && row.circuitRuns == 0 && row.shots == 0;
+    group.isClassical = group.isClassical.value_or(true) && !row.ranCircuits();
   }
 
   for (Group &group : groups) {

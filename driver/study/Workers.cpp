@@ -1,7 +1,7 @@
 #include "driver/study/Workers.h"
 
 #include "core/Diagnostic.h"
-#include "driver/Stopwatch.h"
+#include "core/Stopwatch.h"
 
 #include <algorithm>
 #include <condition_variable>

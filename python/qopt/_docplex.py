@@ -5,9 +5,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from qopt._objects import is_a, real
-from qopt._polynomials import Condition, Labelled, Terms, Variable, negated, variable_of
-
-RELATIONS = {"LE": "<=", "EQ": "==", "GE": ">="}
+from qopt._polynomials import RELATIONS, Condition, Labelled, Terms, Variable, negated, variable_of
 
 
 def _labels_of(model: Any) -> dict[int, str]:

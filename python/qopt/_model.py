@@ -17,6 +17,8 @@ NO_BOUND = 2**63 - 1
 def _whole_bound(bound: Any) -> int:
     if bound in (math.inf, -math.inf):
         return NO_BOUND if bound > 0 else -NO_BOUND
+    if isinstance(bound, float) and bound.is_integer():
+        bound = int(bound)
     # One that is too large for C++ is still refused there.
     return max(1 - NO_BOUND, min(operator.index(bound), NO_BOUND - 1))
 

@@ -4,9 +4,8 @@ import math
 from typing import Any
 
 from qopt._objects import real
-from qopt._polynomials import Condition, Labelled, Terms, Variable, variable_of
+from qopt._polynomials import RELATIONS, Condition, Labelled, Terms, Variable, variable_of
 
-RELATIONS = {"LE": "<=", "EQ": "==", "GE": ">="}
 INFINITY = 1e20
 
 

@@ -11,6 +11,8 @@ Terms = list[tuple[tuple[Hashable, ...], float]]
 TOLERANCE = 1e-9
 # Of a constraint in a model with continuous variables, which is the MIP solver's own.
 CONTINUOUS_TOLERANCE = 1e-6
+# By the names that DOcplex and opt-mapper give them.
+RELATIONS = {"LE": "<=", "EQ": "==", "GE": ">="}
 
 
 class Variable(NamedTuple):

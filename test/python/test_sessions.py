@@ -9,10 +9,12 @@ import pickle
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 import unittest
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -153,6 +155,23 @@ class Calls(unittest.TestCase):
         self.assertNotIn(after[1], before)
         with self.assertRaisesRegex(qopt.QoptError, "at the top"):
             qopt.Program(source='assert false, "at the top"').start()
+
+    def test_a_failed_call_uses_up_its_random_numbers(self):
+        session = qopt.Program(source="fn draw(f: fn(real) -> real) => f(uniform())").start()
+        drawn = []
+        for _ in range(2):
+            with self.assertRaises(qopt.QoptError):
+                session.draw(lambda number: drawn.append(number) or 1 / 0)
+        self.assertEqual(len({*drawn, session.draw(lambda number: number)}), 3)
+
+    def test_it_sees_the_imports_that_its_program_saw(self):
+        folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        (folder / "lib.qopt").write_text("fn value() => 2")
+        (folder / "main.qopt").write_text('import "lib.qopt"\nfn f() => value()')
+        program = qopt.Program(folder / "main.qopt")
+        (folder / "lib.qopt").write_text("fn value() => 3")
+        self.assertEqual(program.start().f(), 2)
+        self.assertEqual(qopt.Program(folder / "main.qopt").start().f(), 3)
 
     def test_a_call_ends_at_ctrl_c_the_time_limit_or_close(self):
         session = PROGRAM.start()

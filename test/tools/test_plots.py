@@ -165,7 +165,9 @@ for k in 1..=3 { track loss = 7 - k * k }
             for mark in ("line", "bars")
             for is_log in (False, True)
         }
-        figures = self.drawn(reports=reports)
+        least = plot_of({"x": [0, 1], "y": [5e-324, 1e-323]}, log_y=True)
+        figures = self.drawn(reports=reports | {"least": least})
+        figures.pop("least")  # It has no room for ticks.
         self.assertEqual(set(figures), set(reports))
         for name, figure in figures.items():
             with self.subTest(name):

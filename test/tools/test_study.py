@@ -104,6 +104,22 @@ class Planning(Studies):
         self.assertIn("'kind' has no value", self.study("moody.qopt", status=1).stderr)
         self.assertEqual(len(list(self.folder.iterdir())), 2)
 
+    def test_it_overwrites_no_file_that_a_run_reads(self):
+        graph = self.write("edges.csv", "0,1\n1,2\n")
+        self.write("given.qopt", "input G: graph\nreport size = len(G.nodes)")
+        self.write("reads.qopt", 'report size = len(read_graph("edges.csv").nodes)')
+        for words in (["given.qopt", "--over=G=edges.csv,other.csv"], ["reads.qopt"]):
+            done = self.study(*words, "-o", "edges.csv", status=1)
+            self.assertIn("would destroy an input", done.stderr)
+            self.assertEqual(graph.read_text(), "0,1\n1,2\n")
+
+    def test_an_input_keeps_apart_from_the_summarys_counts(self):
+        self.write("count.qopt", "input runs: int\nreport twice = 2 * runs")
+        self.study("count.qopt", "--over=runs=1,2", "-o", "out.csv")
+        for table in self.folder.glob("out*.csv"):
+            names = table.read_text().splitlines()[0].split(",")
+            self.assertEqual(len(set(names)), len(names), names)
+
     def test_names_stay_text(self):
         names = ["007", "1-2", "=1+1", "a,b", "<b>"]
         for name in names:
