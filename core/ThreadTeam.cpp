@@ -99,6 +99,13 @@ void forgetWorkers() {
   workers.clear();
 }
 
+/// Leaves the core's units to a thread that shares them.
+void pauseBriefly() {
+#ifdef __x86_64__
+  __builtin_ia32_pause();
+#endif
+}
+
 /// Gives how many there are of those wanted.
 size_t startWorkers(size_t wanted) {
   static std::once_flag once;
@@ -126,6 +133,8 @@ bool spinUntil(const std::function<bool()> &isDone, std::chrono::microseconds lo
       return true;
     if (now - start > eagerTime)
       std::this_thread::yield();
+    else
+      pauseBriefly();
   }
   return false;
 }
