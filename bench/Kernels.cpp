@@ -1,5 +1,5 @@
 // Times each hot kernel of the state vector on one block in L1, on one thread. The unit is the time
-// of a fused multiply-add at the peak, so a rotation of one qubit needs 2 for each amplitude.
+// of a fused multiply-add at the peak, so a plain rotation of one qubit needs 2 for each amplitude.
 
 #include "bench/Yardsticks.h"
 #include "core/Memory.h"
@@ -39,6 +39,13 @@ KernelShape joined(TableKind table) {
   shape.rotationsBeforePhase = 2;
   for (const uint8_t mask : {1, 2, 1, 2})
     shape.rotations[shape.rotationCount++].registerMask = mask;
+  return shape;
+}
+
+/// As a mixer with one angle for all qubits has it.
+KernelShape withTwins(KernelShape shape, size_t stride = 2) {
+  for (size_t slot = 0; slot + 1 < shape.rotationCount; slot += stride)
+    shape.rotations[slot].hasTwin = shape.rotations[slot + 1].laneMask == 0;
   return shape;
 }
 
@@ -85,15 +92,18 @@ int main() {
   const double unit = bench::secondsPerMultiplyAdd(1);
   std::printf("%-28s%8s%18s\n", "kernel", "qubits", "multiply-adds");
   for (auto [name, shape] : {Case{"rotations", mixing(Rotate, bits)},
+                             Case{"  of one angle", withTwins(mixing(Rotate, bits))},
                              Case{"rotations, some in lanes", mixing(Rotate, bits, laneBits)},
                              Case{"inner products", mixing(InnerProduct, bits)},
                              Case{"  with both rotations", mixing(AdjointRotate, bits)},
+                             Case{"  of one angle", withTwins(mixing(AdjointRotate, bits))},
                              Case{"commutator", mixing(Commutator, bits)},
+                             Case{"  of one field", withTwins(mixing(Commutator, bits), 1)},
                              Case{"computed phase", diagonal(Phase, TableKind::Real)},
                              Case{"looked-up phase", diagonal(Phase, TableKind::Lookup)},
                              Case{"factored phase", diagonal(Phase, TableKind::Factored)},
                              Case{"  between rotations", joined(TableKind::Factored)},
-
+                             Case{"  of one angle", withTwins(joined(TableKind::Factored))},
                              Case{"stored phase", diagonal(Phase, TableKind::Stored)},
                              Case{"adjoint phase", diagonal(AdjointPhase, TableKind::Real)},
                              Case{"  factored", diagonal(AdjointPhase, TableKind::Factored)},

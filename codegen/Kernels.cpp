@@ -1,6 +1,5 @@
 #include "codegen/Kernels.h"
 
-#include "codegen/Host.h"
 #include "codegen/kernels/KernelBuilder.h"
 
 namespace qopt {
@@ -24,7 +23,7 @@ std::string kernelName(const KernelShape &shape) {
     name +=
         (shape.kind == KernelKind::Phase && slot < shape.rotationsBeforePhase ? "_before" : "_r") +
         std::to_string(shape.rotations[slot].registerMask) + "l" +
-        std::to_string(shape.rotations[slot].laneMask);
+        std::to_string(shape.rotations[slot].laneMask) + (shape.rotations[slot].hasTwin ? "t" : "");
   return name;
 }
 
@@ -34,13 +33,10 @@ mlir::OwningOpRef<mlir::ModuleOp> emitKernels(std::span<const KernelShape> shape
                       mlir::scf::SCFDialect, mlir::vector::VectorDialect>();
   mlir::OwningOpRef<mlir::ModuleOp> module =
       mlir::ModuleOp::create(mlir::UnknownLoc::get(&context));
-  // On AMD's Zen, a fused multiply-add competes with stores for a register port while the adders
-  // stand idle. Leaving every other one unfused saves a quarter of a rotation's time.
-  const bool hasSpareAdders = host().processor.starts_with("znver");
   for (const KernelShape &shape : shapes) {
     if (shape.kind == KernelKind::Rotate || shape.kind == KernelKind::InnerProduct ||
         shape.kind == KernelKind::AdjointRotate)
-      kernels::emitRotations(*module, shape, hasSpareAdders);
+      kernels::emitRotations(*module, shape);
     else if (shape.kind == KernelKind::Commutator)
       kernels::emitCommutator(*module, shape);
     else

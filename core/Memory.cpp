@@ -17,14 +17,24 @@ namespace qopt {
 struct Memory::Mapping {
   static constexpr size_t hugePage = 2 << 20;
 
+  /// AMD's L1 cache cannot hold two lines whose addresses differ by a multiple of 256 MiB. A state
+  /// and its adjoint often would, so each buffer begins a different number of pages further on.
+  static size_t nextStagger() {
+    constexpr size_t page = 4 << 10;
+    constexpr size_t places = 32;
+    static std::atomic<size_t> count = 0;
+    return count++ % places * page;
+  }
+
   Mapping(size_t bytes, std::atomic<size_t> &total)
-      : total(total), size(bytes), mappedSize(bytes + hugePage) {
+      : total(total), size(bytes), stagger(nextStagger()), mappedSize(bytes + stagger + hugePage) {
     start = mmap(nullptr, mappedSize, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED)
       throw Error("the system refused " + formatBytes(static_cast<double>(bytes)) + " of memory");
     data = static_cast<std::byte *>(start) + -reinterpret_cast<uintptr_t>(start) % hugePage;
     if (bytes >= hugePage)
-      madvise(data, bytes, MADV_HUGEPAGE);
+      madvise(data, stagger + bytes, MADV_HUGEPAGE);
+    data += stagger;
     total += size;
   }
   Mapping(const Mapping &) = delete;
@@ -35,6 +45,7 @@ struct Memory::Mapping {
 
   std::atomic<size_t> &total;
   size_t size;
+  size_t stagger;
   size_t mappedSize;
   void *start;
   std::byte *data;

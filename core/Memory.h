@@ -18,7 +18,7 @@ class Memory {
   struct Mapping;
 
 public:
-  /// Aligned to huge pages and not initialised. It must not outlive its `Memory`.
+  /// Aligned to pages and not initialised. It must not outlive its `Memory`.
   class Buffer {
   public:
     std::byte *data() const;

@@ -3,6 +3,8 @@
 
 #include "codegen/kernels/KernelBuilder.h"
 
+#include <algorithm>
+#include <map>
 #include <optional>
 
 namespace qopt::kernels {
@@ -16,6 +18,11 @@ public:
   void emit() {
     // Offsets are held as those of the table, since an address can scale them up at no cost.
     forEachGroup(shape.rotationCount, tableShift(), [&](Visit &visit) {
+      if (shape.rotations.front().hasTwin) {
+        for (const bool parity : {false, true})
+          addEqualFlips(parity, visit.kept, visit.sums);
+        return;
+      }
       energies.assign(visit.kept.size(), {});
       for (size_t own = 0; own < visit.kept.size(); ++own)
         addEdgesFrom(own, visit.kept, visit.sums);
@@ -33,11 +40,40 @@ private:
     return address(state, builder.create<arith::ShLIOp>(offset, tableShift()));
   }
 
+  /// Flips that all have one field need only the sum of each part's partners. This takes the real
+  /// parts of the registers of one parity, and the imaginary parts of the others.
+  void addEqualFlips(bool parity, const Values &offsets, Values &sums) {
+    const auto isImaginary = [&](size_t held) { return (std::popcount(held) % 2 == 1) != parity; };
+    Values parts;
+    for (size_t held = 0; held < offsets.size(); ++held)
+      parts.push_back(
+          operandAt(address(pairAt(offsets[held]), integer(isImaginary(held) * vectorBytes))));
+    // Two parts have the same partners under two flips.
+    std::map<std::pair<size_t, size_t>, Value> sumsOfTwo;
+    for (size_t own = 0; own < offsets.size(); ++own) {
+      Value partners;
+      for (size_t slot = 0; slot < shape.rotationCount; slot += 2) {
+        const size_t first = own ^ shape.rotations[slot].registerMask;
+        Value some = parts[first];
+        if (slot + 1 < shape.rotationCount) {
+          const size_t second = own ^ shape.rotations[slot + 1].registerMask;
+          Value &known = sumsOfTwo[std::minmax(first, second)];
+          some = known = known ? known : add(some, parts[second]);
+        }
+        partners = partners ? add(partners, some) : some;
+      }
+      const Value weighted = times(parts[own], energiesIn(address(data, offsets[own]), true));
+      Value &sum = sums[own % (offsets.size() / 4)];
+      sum = isImaginary(own) ? minusProduct(sum, weighted, partners)
+                             : plusProduct(sum, weighted, partners);
+    }
+  }
+
   void addEdgesFrom(size_t own, const Values &offsets, Values &sums) {
     const bool isEven = std::popcount(own) % 2 == 0;
     std::optional<Pair> amplitude;
     for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
-      const auto [registerMask, laneMask] = shape.rotations[slot];
+      const auto [registerMask, laneMask, hasTwin] = shape.rotations[slot];
       if (registerMask != 0 && !isEven)
         continue;
       if (!amplitude)

@@ -90,19 +90,36 @@ private:
     std::vector<Pair> held;
     for (const Value offset : offsets)
       held.push_back(loadPair(state, offset));
-    for (size_t slot = 0; slot < shape.rotationsBeforePhase; ++slot)
-      rotate(held, slot);
+    rotate(held, 0, shape.rotationsBeforePhase);
     for (size_t index = 0; index < held.size(); ++index)
       held[index] = times(held[index], turnOf(index));
-    for (size_t slot = shape.rotationsBeforePhase; slot < shape.rotationCount; ++slot)
-      rotate(held, slot);
+    rotate(held, shape.rotationsBeforePhase, shape.rotationCount);
     for (const auto &[pair, offset] : llvm::zip(held, offsets))
       storePair(pair, state, offset);
   }
 
+  void rotate(std::vector<Pair> &held, size_t firstSlot, size_t endSlot) {
+    for (size_t slot = firstSlot; slot < endSlot; ++slot)
+      if (shape.rotations[slot].hasTwin)
+        rotateWithTwin(held, slot++);
+      else
+        rotateAlone(held, slot);
+  }
+
+  void rotateWithTwin(std::vector<Pair> &held, size_t slot) {
+    const unsigned first = shape.rotations[slot].registerMask;
+    const unsigned second = shape.rotations[slot + 1].registerMask;
+    for (size_t index = 0; index < held.size(); ++index)
+      if ((index & second) == 0)
+        rotateTwins({held[index].real, held[index ^ first ^ second].real,
+                     held[index ^ first].imaginary, held[index ^ second].imaginary},
+                    tangents[slot], tangents[slot + 1]);
+  }
+
   /// The rotation mixes each real part with the imaginary part of its partner.
-  void rotate(std::vector<Pair> &held, size_t slot) {
-    const auto [registerMask, laneMask] = shape.rotations[slot];
+  void rotateAlone(std::vector<Pair> &held, size_t slot) {
+    const unsigned registerMask = shape.rotations[slot].registerMask;
+    const unsigned laneMask = shape.rotations[slot].laneMask;
     for (size_t index = 0; index < held.size(); ++index) {
       Value &own = held[index].real;
       Value &other = held[index ^ registerMask].imaginary;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "codegen/Host.h"
 #include "codegen/Kernels.h"
 
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -21,7 +22,7 @@ using Values = llvm::SmallVector<Value>;
 
 void emitCommutator(mlir::ModuleOp module, const KernelShape &shape);
 void emitDiagonal(mlir::ModuleOp module, const KernelShape &shape);
-void emitRotations(mlir::ModuleOp module, const KernelShape &shape, bool hasSpareAdders);
+void emitRotations(mlir::ModuleOp module, const KernelShape &shape);
 
 struct Pair {
   Value real;
@@ -101,10 +102,10 @@ protected:
     return address(data, builder.create<arith::ShRUIOp>(offset, tableShift()));
   }
 
-  Value energiesIn(Value entries) {
+  Value energiesIn(Value entries, bool isForOneUse = false) {
     const bool isReal = shape.table == TableKind::Real;
-    const Value stored =
-        builder.create<LLVM::LoadOp>(isReal ? lanes : lanes.clone(builder.getI16Type()), entries);
+    const Value stored = builder.create<LLVM::LoadOp>(
+        isReal ? lanes : lanes.clone(builder.getI16Type()), entries, 0, isForOneUse);
     return isReal ? stored : builder.create<arith::SIToFPOp>(lanes, stored);
   }
   Value energyAt(Value offset, size_t vector = 0) {
@@ -127,6 +128,34 @@ protected:
   Pair times(const Pair &a, const Pair &b) {
     return {minusProduct(times(a.real, b.real), a.imaginary, b.imaginary),
             plusProduct(times(a.real, b.imaginary), a.imaginary, b.real)};
+  }
+
+  /// The parts that two X rotations mix: the real ones at two opposite corners of a square, and the
+  /// imaginary ones at the other two.
+  struct Square {
+    Value &firstReal, &secondReal, &firstImaginary, &secondImaginary;
+  };
+
+  /// Equal rotations change only the sum along each diagonal, which this returns as it was. That
+  /// takes four or five multiplications instead of eight, and the rest are additions.
+  Pair rotateTwins(const Square &square, Value tangent, Value sineCosine) {
+    const Pair sums{add(square.firstReal, square.secondReal),
+                    add(square.firstImaginary, square.secondImaginary)};
+    const Value step = minusProduct(sums.imaginary, tangent, sums.real);
+    Value halfway;
+    if (hasSpareAdders) {
+      const Value change = times(sineCosine, step);
+      halfway = add(sums.real, change);
+      square.firstReal = add(square.firstReal, change);
+      square.secondReal = add(square.secondReal, change);
+    } else {
+      square.firstReal = plusProduct(square.firstReal, sineCosine, step);
+      halfway = add(square.firstReal, square.secondReal);
+      square.secondReal = plusProduct(square.secondReal, sineCosine, step);
+    }
+    square.firstImaginary = minusProduct(square.firstImaginary, tangent, halfway);
+    square.secondImaginary = minusProduct(square.secondImaginary, tangent, halfway);
+    return sums;
   }
 
   Value swapLanes(Value value, unsigned mask) {
@@ -235,6 +264,9 @@ protected:
   Value state;
   Value adjoint;
   Value data;
+  /// On AMD's Zen, a fused multiply-add competes with stores for a register port while the adders
+  /// stand idle. Leaving some unfused saves a quarter of a rotation's time.
+  bool hasSpareAdders = host().processor.starts_with("znver");
 
 private:
   struct Lookahead {

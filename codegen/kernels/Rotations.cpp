@@ -9,8 +9,7 @@ namespace {
 
 class RotationKernel : KernelBuilder {
 public:
-  RotationKernel(mlir::ModuleOp module, const KernelShape &shape, bool hasSpareAdders)
-      : KernelBuilder(module, shape), hasSpareAdders(hasSpareAdders) {}
+  RotationKernel(mlir::ModuleOp module, const KernelShape &shape) : KernelBuilder(module, shape) {}
 
   void emit() {
     const bool isInnerProduct = shape.kind == KernelKind::InnerProduct;
@@ -30,15 +29,21 @@ public:
                               : invariants[slot];
       };
       for (const std::vector<Part> &orbit : orbits()) {
-        const Values unloaded(2 * offsets.size());
-        const Values parts =
-            shape.kind == KernelKind::Rotate ? unloaded : loadOrbit(orbit, offsets);
-        if (shape.kind != KernelKind::Rotate)
-          addOverlaps(orbit, offsets, parts, factor, visit.sums);
+        Held held{state, offsets, Values(2 * offsets.size())};
+        Held heldAdjoint{adjoint, offsets, held.parts};
+        if (shape.kind == KernelKind::AdjointRotate && shape.rotations.front().hasTwin) {
+          rotateBoth(orbit, held, heldAdjoint, factor, visit.sums);
+          continue;
+        }
+        if (shape.kind != KernelKind::Rotate) {
+          for (const Part part : orbit)
+            fetch(held, part);
+          addOverlaps(orbit, offsets, held.parts, factor, visit.sums);
+        }
         if (!isInnerProduct)
-          rotate(orbit, state, offsets, parts, factor);
+          rotate(orbit, held, factor);
         if (shape.kind == KernelKind::AdjointRotate)
-          rotate(orbit, adjoint, offsets, unloaded, factor);
+          rotate(orbit, heldAdjoint, factor);
       }
     });
   }
@@ -48,8 +53,15 @@ private:
   using Part = unsigned;
   using Factors = std::function<Value(size_t slot, Part part)>;
 
+  /// The parts of one state during a visit. Each is loaded when it is first needed.
+  struct Held {
+    Value base;
+    const Values &offsets;
+    Values parts;
+  };
+
   Part partnerOf(Part part, size_t slot) const {
-    const auto [registerMask, laneMask] = shape.rotations[slot];
+    const auto [registerMask, laneMask, hasTwin] = shape.rotations[slot];
     return part ^ (2 * registerMask + (!shape.isReal || laneMask >> shape.laneBits != 0));
   }
 
@@ -76,11 +88,16 @@ private:
     return address(address(base, offsets[part / 2]), integer(part % 2 * vectorBytes));
   }
 
-  Values loadOrbit(const std::vector<Part> &orbit, const Values &offsets) {
-    Values parts(2 * offsets.size());
-    for (const Part part : orbit)
-      parts[part] = builder.create<LLVM::LoadOp>(lanes, addressOf(part, state, offsets));
-    return parts;
+  Value &fetch(Held &held, Part part) {
+    if (!held.parts[part])
+      held.parts[part] =
+          builder.create<LLVM::LoadOp>(lanes, addressOf(part, held.base, held.offsets));
+    return held.parts[part];
+  }
+
+  void store(const Held &held, llvm::ArrayRef<Part> parts) {
+    for (const Part part : parts)
+      builder.create<LLVM::StoreOp>(held.parts[part], addressOf(part, held.base, held.offsets));
   }
 
   unsigned shuffleOf(size_t slot) const {
@@ -101,30 +118,84 @@ private:
     return isFused ? plusProduct(sum, k, other) : add(sum, times(k, other));
   }
 
-  /// It loads the parts that it is not given.
-  void rotate(const std::vector<Part> &orbit, Value base, const Values &offsets, Values parts,
-              const Factors &factor) {
-    for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
-      Values turned(parts.size());
-      // Partners follow each other, so that their old values die early.
+  /// Takes the parts that one step mixes: two partners, or a square for twins.
+  using Step = llvm::function_ref<void(size_t slot, llvm::ArrayRef<Part> mixed, bool isLast)>;
+
+  /// Partners follow each other, so that their old values die early.
+  void forEachStep(const std::vector<Part> &orbit, Step step) {
+    for (size_t slot = 0; slot < shape.rotationCount; slot += 1 + shape.rotations[slot].hasTwin) {
+      const bool hasTwin = shape.rotations[slot].hasTwin;
+      std::vector<bool> isDone(size_t{2} << shape.registerBits);
       for (const Part first : orbit) {
-        const Part second = partnerOf(first, slot);
-        if (turned[first])
+        if (isDone[first] || (hasTwin && first % 2 == 1))
           continue;
-        if (!parts[second])
-          parts[second] = builder.create<LLVM::LoadOp>(lanes, addressOf(second, base, offsets));
-        const bool isInMemory = !parts[first];
-        for (const Part part : {first, second}) {
-          if (isInMemory)
-            parts[first] = operandAt(addressOf(first, base, offsets));
-          turned[part] = plusTurned(parts[part], factor, {}, parts, part, slot,
-                                    !hasSpareAdders || part != first);
-        }
+        const Part second = partnerOf(first, slot);
+        llvm::SmallVector<Part> mixed{first, second};
+        if (hasTwin)
+          mixed = {first, partnerOf(second, slot + 1), second, partnerOf(first, slot + 1)};
+        for (const Part part : mixed)
+          isDone[part] = true;
+        step(slot, mixed, slot + 1 + hasTwin == shape.rotationCount);
       }
-      parts = std::move(turned);
     }
-    for (const Part part : orbit)
-      builder.create<LLVM::StoreOp>(parts[part], addressOf(part, base, offsets));
+  }
+
+  Pair rotateSquare(Held &held, llvm::ArrayRef<Part> square, size_t slot, const Factors &factor) {
+    return rotateTwins({fetch(held, square[0]), fetch(held, square[1]), fetch(held, square[2]),
+                        fetch(held, square[3])},
+                       factor(slot, 0), factor(slot + 1, 0));
+  }
+
+  void rotatePartners(Held &held, llvm::ArrayRef<Part> partners, size_t slot,
+                      const Factors &factor) {
+    const Part first = partners[0];
+    fetch(held, partners[1]);
+    const bool isInMemory = !held.parts[first];
+    Values turned;
+    for (const Part part : partners) {
+      if (isInMemory)
+        held.parts[first] = operandAt(addressOf(first, held.base, held.offsets));
+      turned.push_back(plusTurned(held.parts[part], factor, {}, held.parts, part, slot,
+                                  !hasSpareAdders || part != first));
+    }
+    for (const auto [part, value] : llvm::zip(partners, turned))
+      held.parts[part] = value;
+  }
+
+  void rotate(const std::vector<Part> &orbit, Held &held, const Factors &factor) {
+    forEachStep(orbit, [&](size_t slot, llvm::ArrayRef<Part> mixed, bool /*isLast*/) {
+      if (shape.rotations[slot].hasTwin)
+        rotateSquare(held, mixed, slot, factor);
+      else
+        rotatePartners(held, mixed, slot, factor);
+    });
+    store(held, orbit);
+  }
+
+  /// Both states step by step. The overlap of twins comes from the sums that rotating them needs.
+  void rotateBoth(const std::vector<Part> &orbit, Held &held, Held &heldAdjoint,
+                  const Factors &factor, Values &sums) {
+    forEachStep(orbit, [&](size_t slot, llvm::ArrayRef<Part> mixed, bool isLast) {
+      Value &sum = sums[2 * slot];
+      if (shape.rotations[slot].hasTwin) {
+        const Pair psi = rotateSquare(held, mixed, slot, factor);
+        const Pair lambda = rotateSquare(heldAdjoint, mixed, slot, factor);
+        sum = plusProduct(sum, lambda.real, psi.imaginary);
+        Value &other = sums[2 * slot + 1];
+        other = minusProduct(other, lambda.imaginary, psi.real);
+      } else {
+        for (const Part part : mixed)
+          fetch(held, part);
+        for (const Part part : mixed)
+          sum = plusTurned(sum, factor, fetch(heldAdjoint, part), held.parts, part, slot, true);
+        rotatePartners(held, mixed, slot, factor);
+        rotatePartners(heldAdjoint, mixed, slot, factor);
+      }
+      if (isLast) {
+        store(held, mixed);
+        store(heldAdjoint, mixed);
+      }
+    });
   }
 
   void addOverlaps(const std::vector<Part> &orbit, const Values &offsets, const Values &parts,
@@ -151,14 +222,12 @@ private:
     return address(address(data, integer(2 * slot * rowBytes)),
                    builder.create<arith::MulIOp>(row, integer(rowBytes)));
   }
-
-  bool hasSpareAdders;
 };
 
 } // namespace
 
-void emitRotations(mlir::ModuleOp module, const KernelShape &shape, bool hasSpareAdders) {
-  RotationKernel(module, shape, hasSpareAdders).emit();
+void emitRotations(mlir::ModuleOp module, const KernelShape &shape) {
+  RotationKernel(module, shape).emit();
 }
 
 } // namespace qopt::kernels

@@ -57,6 +57,10 @@ inline constexpr unsigned pairsPerFetchedRun = 4;
 struct RotationShape {
   uint8_t registerMask = 0;
   uint8_t laneMask = 0;
+  /// The next rotation has the same angle or field, and both are unsigned and between registers.
+  /// A kernel takes them together, and may put their total in either sum. Rotating so keeps the
+  /// norm, and needs sin times cos as the next entry of `tangents`.
+  bool hasTwin = false;
 };
 
 struct KernelShape {

@@ -31,6 +31,26 @@ Limits limitsOf(Precision precision) {
                                         : Limits{0x1p4, 0x1p-24, 0x1p21};
 }
 
+/// Twins multiply their rounding errors by the tangent.
+constexpr double mostTwinTangent = 8;
+
+/// Whether this rotation and the next are of the sort that `RotationShape::hasTwin` asks for.
+bool canBeTwins(const Pass &pass, size_t slot) {
+  const auto isBetweenRegisters = [](RotationShape rotation) {
+    return rotation.laneMask == 0 && rotation.registerMask != 0;
+  };
+  const auto &rotations = pass.shape.rotations;
+  return !pass.shape.isSigned && slot + 1 < pass.operations.size() &&
+         isBetweenRegisters(rotations[slot]) && isBetweenRegisters(rotations[slot + 1]) &&
+         rotations[slot].registerMask != rotations[slot + 1].registerMask;
+}
+
+/// Twins that take derivatives have one sum, so they must also depend on the same argument.
+bool areEqual(const Angle &first, const Angle &second, bool withDerivative) {
+  return first.value == second.value &&
+         (!withDerivative || (first.argument == second.argument && first.slope == second.slope));
+}
+
 } // namespace
 
 MemoryPassRunner::MemoryPassRunner(Engine &engine, const MemoryPass &memoryPass, Amplitudes &state,
@@ -109,7 +129,16 @@ void MemoryPassRunner::measure(const Diagonal &diagonal, double *sum) {
 
 void MemoryPassRunner::measureCommutator(const Pass &pass, std::span<const Operation> flips,
                                          const Diagonal &diagonal, double *sum) {
-  add(callOnGroups(KernelKind::Commutator, pass, &diagonal));
+  Call call = callOnGroups(KernelKind::Commutator, pass, &diagonal);
+  size_t twins = 0;
+  while (canBeTwins(pass, twins) &&
+         flips[pass.operations[twins]].factor == flips[pass.operations[twins + 1]].factor)
+    ++twins;
+  // Taking them together pays only if there are three or more, and no others.
+  if (twins >= 2 && twins + 1 == pass.operations.size())
+    for (size_t slot = 0; slot < twins; ++slot)
+      call.shape.rotations[slot].hasTwin = true;
+  add(call);
   for (const uint32_t index : pass.operations)
     sums.push_back({sum, 2 * flips[index].factor * diagonal.unit * state.scale * state.scale});
 }
@@ -275,10 +304,17 @@ void MemoryPassRunner::rotate(const Pass &pass, std::span<const Operation> opera
     return;
 
   double cosines = 1;
-  for (double &tangent : std::span(tangents).first(pass.operations.size())) {
+  for (size_t slot = 0; slot < pass.operations.size(); ++slot) {
+    double &tangent = tangents[slot];
     if (isSteep)
       tangent = std::tan(std::atan(tangent) / 2);
-    cosines /= std::sqrt(1 + tangent * tangent);
+    if (!isSteep && std::abs(tangent) <= mostTwinTangent && canBeTwins(pass, slot) &&
+        areEqual(angles[pass.operations[slot]], angles[pass.operations[slot + 1]], isOneKernel)) {
+      call.shape.rotations[slot].hasTwin = true;
+      tangents[++slot] = tangent / (1 + tangent * tangent);
+    } else {
+      cosines /= std::sqrt(1 + tangent * tangent);
+    }
   }
   call.shape.kind = isOneKernel ? KernelKind::AdjointRotate : KernelKind::Rotate;
   if (pass.shape.isSigned)

@@ -167,6 +167,26 @@ TEST_P(ManyTiles, UnevenMixersOnBothSidesOfAPhase) {
   }
 }
 
+/// Equal rotations are made two at a time, but each parameter must keep its own derivative.
+TEST_P(Conformance, EqualAnglesOfOneParameterAndOfSeveral) {
+  for (uint32_t trial = 0; trial < 3; ++trial) {
+    SCOPED_TRACE(trial);
+    RandomCircuit drawn(500 + trial, 9 + trial, StartKind::Plus);
+    const HamiltonianPtr cost = drawn.hamiltonian("Z", {1, 2, 2}, 20);
+    drawn.evolve(cost, 0.4);
+    for (uint32_t qubit = 0; qubit < drawn.circuit.qubits; ++qubit)
+      drawn.circuit.steps.emplace_back(GateStep{GateKind::Rx, {qubit}, drawn.scalar(0.7)});
+    drawn.evolve(cost, -0.3);
+    Hamiltonian mixer = *drawn.mixer();
+    for (double &field : mixer.coefficients)
+      field = std::array{1.0, 1.0, 1.0, -1.0, 2.0}[drawn.random.below(5)];
+    drawn.evolve(std::make_shared<Hamiltonian>(mixer), 0.45);
+    drawn.evolve(cost, 0.2);
+    drawn.evolve(drawn.mixer(), -1.4);
+    compare(drawn, cost);
+  }
+}
+
 TEST_P(Conformance, AnyStartEvolutionAndGate) {
   for (uint32_t trial = 0; trial < 36; ++trial) {
     SCOPED_TRACE(trial);
@@ -219,9 +239,9 @@ TEST_P(Conformance, SymmetriesSurviveGeneralStrings) {
 }
 
 /// i [sum of field_j X_j, cost], where each third qubit has no field.
-TermSum commutatorWithFields(const Hamiltonian &cost, RandomStream &random) {
-  std::vector<double> fields(cost.size);
-  for (uint32_t qubit = 0; qubit < cost.size; ++qubit)
+TermSum commutatorWithFields(const Hamiltonian &cost, RandomStream &random, bool areEqual = false) {
+  std::vector<double> fields(cost.size, 0.75);
+  for (uint32_t qubit = 0; !areEqual && qubit < cost.size; ++qubit)
     fields[qubit] = qubit % 3 == 2 ? 0 : 1 + random.uniform();
   TermSum sum;
   for (size_t term = 0; term < cost.coefficients.size(); ++term)
@@ -250,7 +270,9 @@ TEST_P(Conformance, CommutatorsAndWhatNearlyIsOne) {
     const Hamiltonian foreign(
         commutatorWithFields(*drawn.hamiltonian("Z", {1, 2, 3}, 25), drawn.random), qubits);
     ASSERT_TRUE(statevector::asCommutator(own) && statevector::asCommutator(foreign));
-    std::vector observables{own, foreign};
+    const Hamiltonian even(commutatorWithFields(*cost, drawn.random, true), qubits);
+    ASSERT_TRUE(statevector::asCommutator(even));
+    std::vector observables{own, foreign, even};
     for (size_t term = trial; term < own.coefficients.size(); term += 9)
       for (const double factor : {0.0, 1.001})
         observables.emplace_back(own).coefficients[term] *= factor;
@@ -268,7 +290,7 @@ TEST_P(Conformance, AnglesAtWhichTheTangentBlowsUp) {
   constexpr double half = std::numbers::pi / 2;
   RandomCircuit drawn(5, 11, StartKind::Plus);
   const HamiltonianPtr cost = drawn.hamiltonian("Z", {1, 2}, 25);
-  for (const double beta : {half, 0.0, half - 1e-5, -half + 0.07, 2 * half, 1.5, 1.5}) {
+  for (const double beta : {half, 0.0, half - 1e-5, -half + 0.07, 2 * half, 1.5, 1.5, 1.44}) {
     drawn.evolve(cost, 0.3);
     for (int repeat = 0; repeat < 3; ++repeat)
       drawn.evolve(drawn.mixer(), beta);
