@@ -334,9 +334,7 @@ void MixedModel::declareVariables(std::span<const Interval> bounds, const Values
 }
 
 void MixedModel::stateIndicators() {
-  std::vector<Interval> bounds;
-  for (const Variable &variable : model.variables)
-    bounds.push_back(rangeOf(variable));
+  std::vector<Interval> bounds = rangesOf(model.variables);
   if (!indicators.empty() && !model.isDiscrete())
     presolve(model.constraints, bounds);
   for (const Indicator &indicator : indicators) {

@@ -38,9 +38,7 @@ std::optional<std::vector<int64_t>> branchAndBound(const Model &model, SearchCon
   TermSum cost;
   cost.add(model.objective, model.asMinimum(1));
   cost.add({{}, -cost.constant()});
-  std::vector<std::vector<Interval>> open(1);
-  for (const Variable &variable : model.variables)
-    open[0].push_back(rangeOf(variable));
+  std::vector<std::vector<Interval>> open{rangesOf(model.variables)};
 
   // Once there is a solution, a further constraint asks for a better one.
   std::vector<Constraint> constraints = model.constraints;

@@ -53,8 +53,7 @@ public:
       : model(model), options(options), warn(warn), scratch(model.variables.size()) {}
 
   Encoding run() {
-    for (const Variable &variable : model.variables)
-      result.bounds.push_back(rangeOf(variable));
+    result.bounds = rangesOf(model.variables);
     checkOffsets();
     const std::vector<Verdict> verdicts = presolve(model.constraints, result.bounds);
     for (size_t index = 0; index < model.variables.size(); ++index)

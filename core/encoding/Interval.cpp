@@ -36,6 +36,14 @@ Interval rangeOf(const Variable &variable) {
           variable.upper == Variable::noBound ? HUGE_VAL : static_cast<double>(variable.upper)};
 }
 
+std::vector<Interval> rangesOf(std::span<const Variable> variables) {
+  std::vector<Interval> ranges;
+  ranges.reserve(variables.size());
+  for (const Variable &variable : variables)
+    ranges.push_back(rangeOf(variable));
+  return ranges;
+}
+
 Interval rangeOf(const Term &term, std::span<const Interval> bounds) {
   Interval product{term.coefficient, term.coefficient};
   forEachPower(term.factors, [&](uint32_t factor, unsigned power) {

@@ -14,6 +14,7 @@ struct Interval {
 };
 
 Interval rangeOf(const Variable &variable);
+std::vector<Interval> rangesOf(std::span<const Variable> variables);
 
 /// Bounds on a term or a sum, with integer i in `bounds[i]`. Without bounds, every variable must be
 /// a binary or a spin, and is free.

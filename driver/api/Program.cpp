@@ -147,8 +147,8 @@ Result performOn(const Value &problem, Values arguments, Command command, const 
     if (hasCircuit(line))
       return performOnCircuit(arguments, line, options, result);
     DataRequest &request = line.data.value();
-    if (std::holds_alternative<Graph>(problem.data) && !request.problem)
-      throw Error("a graph is not yet a problem", "set the option 'as' to mis, clique or maxcut");
+    if (!request.problem)
+      refuseGraph(problem);
     for (const auto &[name, value] : arguments)
       request.arguments.push_back(name);
     arguments.emplace(dataInput, problem);

@@ -66,4 +66,9 @@ void setInputs(const qopt::Program &program, const Values &inputs, CommandLine &
     throw Error(*unknown);
 }
 
+void refuseGraph(const Value &problem) {
+  if (std::holds_alternative<Graph>(problem.data))
+    throw Error("a graph is not yet a problem", "set the option 'as' to mis, clique or maxcut");
+}
+
 } // namespace qopt::v1

@@ -31,8 +31,8 @@ studies::Request requestFor(const Study &study, const Options &options) {
   request.output = study.output;
   const bool statesProblem = !request.program.empty() || options.flags.contains("as");
   for (const auto &[name, problem] : study.instances) {
-    if (std::holds_alternative<Graph>(problem.data) && !statesProblem)
-      throw Error("a graph is not yet a problem", "set the option 'as' to mis, clique or maxcut");
+    if (!statesProblem)
+      refuseGraph(problem);
     request.instances.push_back({name, datumOf(problem)});
   }
   for (const auto &[name, values] : study.over)

@@ -2,20 +2,11 @@
 
 from qopt._calls import Program, compile, compile_all, forecast, run, solve
 from qopt._display import Figure
+from qopt._errors import Diagnostic, Interrupted, QoptError, QoptWarning
 from qopt._expressions import Constraint, Expression
 from qopt._model import Model
 from qopt._models import binary, spin
-from qopt._results import (
-    Circuit,
-    Diagnostic,
-    Interrupted,
-    QoptError,
-    QoptWarning,
-    Reference,
-    Result,
-    Sample,
-    decode_together,
-)
+from qopt._results import Circuit, Reference, Result, Sample, decode_together
 from qopt._sessions import Function, Session
 from qopt._studies import Study, study
 from qopt._values import Graph, Hamiltonian

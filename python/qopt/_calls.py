@@ -5,8 +5,9 @@ from functools import partial
 from typing import Any
 
 from qopt import _core
+from qopt._errors import check
 from qopt._keywords import Call
-from qopt._results import Circuit, Result, check
+from qopt._results import Circuit, Result
 from qopt._sessions import Function, Session
 
 

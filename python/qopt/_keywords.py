@@ -11,9 +11,10 @@ from typing import Any, TypeVar
 
 from qopt import _core, _threads
 from qopt._devices import is_device, saved_device
+from qopt._errors import Interrupted, check
 from qopt._inputs import MODEL_TYPES, READINGS, Converter, is_path
 from qopt._objects import warn
-from qopt._results import Circuit, Interrupted, Result, check, result_of
+from qopt._results import Circuit, Result, result_of
 from qopt._sessions import Session
 from qopt._values import Graph
 

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Hashable
 from typing import Any
 
-from qopt._results import QoptWarning
+from qopt._errors import QoptWarning
 
 # What floating-point arithmetic may leave of a 0, relative to the largest number beside it.
 ROUNDING = 1e-12

@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import json
 import math
-import warnings
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from qopt import _core
 from qopt._display import Figure, brief, figures_of, panel, verdict
+from qopt._errors import QoptError, check
 from qopt._qiskit_circuits import transpiled
 from qopt._values import as_in_json, packed_bytes, with_arrays, with_lists
 
@@ -140,43 +140,6 @@ class _Packed:
         return document
 
 
-@dataclass(frozen=True)
-class Diagnostic:
-    file: str
-    line: int
-    column: int
-    message: str
-    help: str
-    text: str
-
-
-class QoptError(Exception):
-    """`result` holds what was found before the error."""
-
-    def __init__(self, diagnostics: list[Diagnostic], result: Result | None = None) -> None:
-        super().__init__(diagnostics, result)
-        self.diagnostics = diagnostics
-        self.result = result
-
-    def __str__(self) -> str:
-        return "".join(each.text for each in self.diagnostics).rstrip()
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with the best `result` so far, or with the part of a study that is done."""
-
-    def __init__(self, result: Any) -> None:
-        super().__init__(result)
-        self.result = result
-
-    def __str__(self) -> str:
-        return ""
-
-
-class QoptWarning(UserWarning):
-    pass
-
-
 def keys_of(names: Collection[str], labels: Mapping[str, Hashable]) -> list[Hashable]:
     """The user's own labels, if all of these variables have one."""
     return [labels[name] for name in names] if set(names) <= labels.keys() else list(names)
@@ -222,23 +185,6 @@ def result_of(found: _core.Result, labels: Mapping[str, Hashable]) -> Result:
         del result.__dict__[name]
     result.__dict__["_packed"] = _Packed(found.reports, found.history, document)
     return result
-
-
-def check(
-    diagnostics: list[_core.Diagnostic],
-    result: Result | None = None,
-    cause: BaseException | None = None,
-) -> None:
-    """Passes warnings on, and raises for errors."""
-    for each in diagnostics:
-        if not each.is_error:
-            warnings.warn(each.text.rstrip(), QoptWarning, stacklevel=2)
-    if errors := [
-        Diagnostic(d.file, d.line, d.column, d.message, d.help, d.text)
-        for d in diagnostics
-        if d.is_error
-    ]:
-        raise QoptError(errors, result) from cause
 
 
 def _drawn(document: str) -> tuple[dict[str, Figure], str]:

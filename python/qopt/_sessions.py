@@ -11,8 +11,8 @@ from contextlib import ExitStack
 from typing import Any
 
 from qopt import _core
+from qopt._errors import Diagnostic, QoptError, check
 from qopt._inputs import Converter
-from qopt._results import Diagnostic, QoptError, check
 from qopt._values import with_arrays
 
 _open: weakref.WeakSet[Session] = weakref.WeakSet()

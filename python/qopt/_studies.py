@@ -10,9 +10,9 @@ from typing import Any
 from qopt import _core
 from qopt._calls import Program, program_in
 from qopt._display import Figure, figures_of
+from qopt._errors import Interrupted, check
 from qopt._inputs import MODEL_TYPES, is_path
 from qopt._keywords import Call, flag_of, is_option
-from qopt._results import Interrupted, check
 
 Table = tuple[list[str], list[list[Any]]]
 

@@ -1,5 +1,4 @@
-#include "core/constraints/ConstraintPlan.h"
-#include "runtime/Scoreboard.h"
+#include "runtime/Comparison.h"
 #include "runtime/VariableBits.h"
 #include "runtime/primitives/Binding.h"
 #include "runtime/values/Findings.h"
@@ -8,7 +7,6 @@
 
 #include <boost/container_hash/hash.hpp>
 
-#include <list>
 #include <unordered_set>
 
 // Where a method's yields go.
@@ -46,50 +44,6 @@ public:
 
 private:
   BitStrings seen;
-};
-
-/// One method's samples, as they are and, if the run asks for it, polished.
-class Entrant {
-public:
-  Entrant(std::string method, const EncodedModel &problem, bool isWatched = false)
-      : method(std::move(method)), watched(isWatched && settings.onYield ? &problem : nullptr),
-        cost(*problem.encoding.hamiltonian),
-        raw(problem, settings.wantsBaselines || settings.wantsPolish), polished(problem, true) {}
-
-  /// Returns the mean energy before polishing.
-  double add(const Samples &samples, const std::function<void(const Solution &)> &onImproved) {
-    Run &run = Run::current();
-    const auto poll = [&run] { run.poll(); };
-    // Descent lowers the energy, which need not improve the objective. So the raw samples stay in.
-    const double mean = raw.add(samples, [&](const Solution &) { onImproved(best()); }, poll);
-    const Samples descended =
-        settings.wantsPolish ? descend(cost, samples, run.beginSearch()) : Samples();
-    if (settings.wantsPolish)
-      polished.add(descended, [&](const Solution &) { onImproved(best()); }, poll);
-    if (watched)
-      settings.onYield(*watched, settings.wantsPolish ? descended : samples,
-                       raw.sampleCount() == samples.size());
-    return mean;
-  }
-
-  const Scoreboard &leader() const { return polished.beats(raw) ? polished : raw; }
-  std::pair<std::string, Histogram> histogram() const { return {method, raw.energies()}; }
-  size_t sampleCount() const { return raw.sampleCount(); }
-  Contender contender(double bestKnown) const {
-    return {method, raw.sampleCount(), raw.score(bestKnown),
-            polished.best() ? std::optional(polished.score(bestKnown)) : std::nullopt};
-  }
-
-  const std::string method;
-
-private:
-  const Solution &best() const { return leader().best().value(); }
-
-  const RunSettings &settings = Run::current().settings;
-  const EncodedModel *watched;
-  const Hamiltonian &cost;
-  Scoreboard raw;
-  Scoreboard polished;
 };
 
 /// Keeps the run's solution at the best sample so far, so that a cancelled run still has it.
@@ -187,9 +141,9 @@ public:
       run.warn(run.site, "no sample was feasible; the best one violates " + listed(best->violated),
                "check that the model has a solution, or try more shots or another method");
     if (run.settings.wantsBaselines || run.settings.wantsPolish)
-      compare({});
+      compareAlone(*entrant);
     if (run.settings.wantsBaselines)
-      addBaselines();
+      compareWithBaselines(*entrant, *problem, earlierShots);
   }
 
 private:
@@ -264,63 +218,6 @@ private:
            (names.size() > mostListed
                 ? " and " + std::to_string(names.size() - mostListed) + " more"
                 : "");
-  }
-
-  /// Each new baseline may have a better objective, which changes every row.
-  void compare(const std::list<Entrant> &baselines) const {
-    double bestKnown = entrant->leader().bestCost();
-    for (const Entrant &baseline : baselines)
-      bestKnown = std::min(bestKnown, baseline.leader().bestCost());
-    std::vector<Contender> &comparison = Run::current().result.comparison;
-    comparison = {entrant->contender(bestKnown)};
-    for (const Entrant &baseline : baselines)
-      comparison.push_back(baseline.contender(bestKnown));
-  }
-
-  /// A choice that only constrained methods heed must not fail a run of another method.
-  std::optional<ConstraintPlan> planForBaseline() const {
-    Run &run = Run::current();
-    try {
-      return planConstraints(*problem);
-    } catch (const Error &error) {
-      run.poll();
-      run.warn(run.site, "there is no baseline within the mixers' subspace", error.what());
-      return std::nullopt;
-    }
-  }
-
-  void addBaselines() const {
-    Run &run = Run::current();
-    run.sampleQueue.settle();
-    const Hamiltonian &cost = *problem->encoding.hamiltonian;
-    // Shots that the method took and did not yield count as well. A search over small circuits
-    // takes so many that a baseline matches them only within a budget of work.
-    const size_t shots = run.result.statistics.shots - earlierShots;
-    const auto countFor = [&](size_t passes) {
-      constexpr size_t budget = 4'000'000'000; // Visits of a term, which take some seconds.
-      const size_t work = passes * (cost.size + cost.coefficients.size() + 1);
-      return std::max(entrant->sampleCount(), std::min(shots, budget / work));
-    };
-    const size_t guesses = countFor(20); // Judging a sample takes several passes.
-    std::list<Entrant> baselines;
-    const auto add = [&](const char *name, const std::function<Samples(SearchContext)> &draw) {
-      if (run.isOutOfTime())
-        return run.warn(run.site, "the time limit cut the baselines short");
-      Entrant &baseline = baselines.emplace_back(name, *problem);
-      baseline.add(draw(run.beginSearch()), [](const Solution &) {});
-      compare(baselines);
-      run.result.histograms.push_back(baseline.histogram());
-    };
-    add("anneal", [&](const SearchContext &context) {
-      return anneal(cost, countFor(Cooling().sweeps), {}, context);
-    });
-    add("random",
-        [&](SearchContext context) { return randomSamples(cost.size, guesses, context.random); });
-    // Without groups the subspace is the whole space, so these would be the same guesses.
-    if (const std::optional<ConstraintPlan> plan = planForBaseline(); plan && !plan->groups.empty())
-      add("random_subspace", [&](SearchContext context) {
-        return withAuxiliaryBits(plan->draw(guesses, context.random), problem->encoding);
-      });
   }
 
   struct Bound {

@@ -34,8 +34,7 @@ std::pair<Factors, Factors> split(const Factors &factors, VariableKind kind) {
 
 Linearisation::Linearisation(const Model &model, size_t nonzeroLimit)
     : model(model), nonzeroLimit(std::min<size_t>(nonzeroLimit, INT32_MAX / 2)) {
-  for (const Variable &variable : model.variables)
-    bounds.push_back(rangeOf(variable));
+  bounds = rangesOf(model.variables);
   presolve(model.constraints, bounds, 0);
   for (size_t index = 0; const auto [lower, upper] : bounds) {
     const VariableKind kind = model.variables[index++].kind;

@@ -47,9 +47,7 @@ public:
 
   void run() {
     takeSuggestion();
-    std::vector<Interval> bounds;
-    for (const Variable &variable : model.variables)
-      bounds.push_back(rangeOf(variable));
+    std::vector<Interval> bounds = rangesOf(model.variables);
     TermSum minimised = model.objective;
     minimised.scale(model.asMinimum(1));
     raiseBound(rangeOf(minimised, bounds).lower);

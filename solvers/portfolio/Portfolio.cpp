@@ -60,10 +60,7 @@ private:
     if (options.members == Members::Mip || !model.isDiscrete())
       return;
     incumbent.offer(originOf(model), model.variables.empty() ? "reduction" : "starting_point");
-    std::vector<Interval> bounds;
-    bounds.reserve(model.variables.size());
-    for (const Variable &variable : model.variables)
-      bounds.push_back(rangeOf(variable));
+    const std::vector<Interval> bounds = rangesOf(model.variables);
     const Interval range = rangeOf(model.objective, bounds);
     incumbent.raiseBound(model.sense == Sense::Minimize ? range.lower : -range.upper,
                          &incumbent == &original ? "variable_bounds" : "reduction");

@@ -68,8 +68,7 @@ Slack slackOf(std::vector<Digit> digits, double price) {
 class SlackFinder {
 public:
   explicit SlackFinder(const Model &model) : usages(model.variables.size()), model(model) {
-    for (const Variable &variable : model.variables)
-      bounds.push_back(rangeOf(variable));
+    bounds = rangesOf(model.variables);
     for (const Constraint &constraint : model.constraints)
       for (const Term &term : constraint.difference.terms())
         for (const uint32_t factor : term.factors)

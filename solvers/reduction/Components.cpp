@@ -59,10 +59,7 @@ std::map<size_t, Component> componentsOf(const Model &model) {
 } // namespace
 
 std::optional<Findings> solveSmallComponents(const Model &model) {
-  std::vector<Interval> bounds;
-  bounds.reserve(model.variables.size());
-  for (const Variable &variable : model.variables)
-    bounds.push_back(rangeOf(variable));
+  const std::vector<Interval> bounds = rangesOf(model.variables);
   std::vector<int64_t> values(bounds.size());
   Findings findings;
   for (const auto &entry : componentsOf(model)) {

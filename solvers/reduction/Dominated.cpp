@@ -46,8 +46,7 @@ struct Locks {
 struct Analysis {
   explicit Analysis(const Model &model)
       : costSlopes(model.variables.size()), locks(model.variables.size()) {
-    for (const Variable &variable : model.variables)
-      bounds.push_back(rangeOf(variable));
+    bounds = rangesOf(model.variables);
     addSlopes(model.objective, model.asMinimum(1), bounds, costSlopes);
     for (const Constraint &constraint : model.constraints) {
       Polling::poll();

@@ -72,10 +72,7 @@ Findings probe(const Model &model, const QuadraticCost &cost, bool isHighOne, ui
 
 /// The bounds that the constraints leave with a variable at one end, unless they rule that out.
 std::optional<std::vector<Interval>> implied(const Model &model, uint32_t variable, bool high) {
-  std::vector<Interval> bounds;
-  bounds.reserve(model.variables.size());
-  for (const Variable &each : model.variables)
-    bounds.push_back(rangeOf(each));
+  std::vector<Interval> bounds = rangesOf(model.variables);
   const double value = endOf(model.variables[variable], high);
   bounds[variable] = {value, value};
   if (std::ranges::count(presolve(model.constraints, bounds, 0), Verdict::NeverHolds) > 0)

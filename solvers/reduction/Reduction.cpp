@@ -113,10 +113,7 @@ private:
   /// model may be feasible.
   bool propagateBounds() {
     for (bool goesOn = true; goesOn;) {
-      std::vector<Interval> bounds;
-      bounds.reserve(model.variables.size());
-      for (const Variable &variable : model.variables)
-        bounds.push_back(rangeOf(variable));
+      std::vector<Interval> bounds = rangesOf(model.variables);
       const std::vector<Verdict> verdicts = presolve(model.constraints, bounds);
       isInfeasible = std::ranges::count(verdicts, Verdict::NeverHolds) > 0;
       if (isInfeasible)
