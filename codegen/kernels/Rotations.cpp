@@ -30,20 +30,12 @@ public:
       };
       for (const std::vector<Part> &orbit : orbits()) {
         Held held{state, offsets, Values(2 * offsets.size())};
-        Held heldAdjoint{adjoint, offsets, held.parts};
-        if (shape.kind == KernelKind::AdjointRotate && shape.rotations.front().hasTwin) {
-          rotateBoth(orbit, held, heldAdjoint, factor, visit.sums);
-          continue;
-        }
-        if (shape.kind != KernelKind::Rotate) {
-          for (const Part part : orbit)
-            fetch(held, part);
-          addOverlaps(orbit, offsets, held.parts, factor, visit.sums);
-        }
-        if (!isInnerProduct)
+        if (isInnerProduct)
+          addOverlaps(orbit, held, factor, visit.sums);
+        else if (shape.kind == KernelKind::Rotate)
           rotate(orbit, held, factor);
-        if (shape.kind == KernelKind::AdjointRotate)
-          rotate(orbit, heldAdjoint, factor);
+        else
+          rotateBoth(orbit, held, factor, visit.sums);
       }
     });
   }
@@ -173,8 +165,8 @@ private:
   }
 
   /// Both states step by step. The overlap of twins comes from the sums that rotating them needs.
-  void rotateBoth(const std::vector<Part> &orbit, Held &held, Held &heldAdjoint,
-                  const Factors &factor, Values &sums) {
+  void rotateBoth(const std::vector<Part> &orbit, Held &held, const Factors &factor, Values &sums) {
+    Held heldAdjoint{adjoint, held.offsets, held.parts};
     forEachStep(orbit, [&](size_t slot, llvm::ArrayRef<Part> mixed, bool isLast) {
       Value &sum = sums[2 * slot];
       if (shape.rotations[slot].hasTwin) {
@@ -198,17 +190,15 @@ private:
     });
   }
 
-  void addOverlaps(const std::vector<Part> &orbit, const Values &offsets, const Values &parts,
-                   const Factors &factor, Values &sums) {
-    // A kernel that also rotates has no registers for second sums or for the adjoint.
-    const bool isAlone = shape.kind == KernelKind::InnerProduct;
+  void addOverlaps(const std::vector<Part> &orbit, Held &held, const Factors &factor,
+                   Values &sums) {
+    for (const Part part : orbit)
+      fetch(held, part);
     for (size_t member = 0; const Part part : orbit) {
-      Value lambda;
+      const Value lambda = operandAt(addressOf(part, adjoint, held.offsets));
       for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
-        if (!lambda || !isAlone)
-          lambda = operandAt(addressOf(part, adjoint, offsets));
-        Value &sum = sums[2 * slot + (isAlone ? member % 2 : 0)];
-        sum = plusTurned(sum, factor, lambda, parts, part, slot, true);
+        Value &sum = sums[2 * slot + member % 2];
+        sum = plusTurned(sum, factor, lambda, held.parts, part, slot, true);
       }
       ++member;
     }

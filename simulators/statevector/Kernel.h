@@ -21,7 +21,7 @@ enum class KernelKind : uint8_t {
   Scale,         ///< state *= scale
   Rotate,        ///< state += k (-iP) state, for each rotation in turn
   InnerProduct,  ///< sums[r] += Re <adjoint| k (-iP) |state>, for each rotation r
-  AdjointRotate, ///< InnerProduct with k = 1, then Rotate on both. The rotations are unsigned.
+  AdjointRotate, ///< For each unsigned rotation in turn: InnerProduct with k = 1, Rotate on both
   Commutator,    ///< sums[r] += Re <table state| -iP |state>, for each unsigned rotation r
   Phase,         ///< state *= scale exp(i pi rate table), between unsigned rotations
   AdjointPhase,  ///< sums[0] += Re <adjoint| -i table |state>, then Phase on both

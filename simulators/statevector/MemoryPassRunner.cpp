@@ -313,7 +313,11 @@ void MemoryPassRunner::rotate(const Pass &pass, std::span<const Operation> opera
       call.shape.rotations[slot].hasTwin = true;
       tangents[++slot] = tangent / (1 + tangent * tangent);
     } else {
-      cosines /= std::sqrt(1 + tangent * tangent);
+      const double growth = 1 + tangent * tangent;
+      cosines /= std::sqrt(growth);
+      // One kernel takes the later sums from states that this rotation has grown.
+      for (size_t later = slot + 1; isOneKernel && later < pass.operations.size(); ++later)
+        sums[call.firstSum + later].weight /= growth;
     }
   }
   call.shape.kind = isOneKernel ? KernelKind::AdjointRotate : KernelKind::Rotate;
