@@ -321,28 +321,35 @@ double expectOffDiagonal(Amplitudes &state, const Hamiltonian &observable, Engin
 std::vector<double> spinsOf(const Amplitudes &state, unsigned threads) {
   const Layout &layout = state.layout;
   const Chunks chunks(layout, threads);
-  std::vector<uint64_t> signs;
+  // The last is the norm. Dividing by it gives a basis state exactly 1 and -1, at any vector width.
+  std::vector<uint64_t> masks(layout.qubits + 1);
   for (unsigned qubit = 0; qubit < layout.qubits; ++qubit)
-    signs.push_back(layout.signsOf(uint64_t{1} << qubit));
+    masks[qubit] = uint64_t{1} << qubit;
+  std::vector<uint64_t> signs;
+  for (const uint64_t mask : masks)
+    signs.push_back(layout.signsOf(mask));
 
-  std::vector<double> partial(chunks.count * layout.qubits);
+  std::vector<double> partial(chunks.count * masks.size());
   chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
     std::vector<double> means(chunks.size);
     for (uint64_t index = first; index < end; ++index)
       means[index - first] = state.probability(index);
     walshHadamard(means);
-    for (unsigned qubit = 0; qubit < layout.qubits; ++qubit)
-      partial[chunk * layout.qubits + qubit] =
-          means[signs[qubit] % chunks.size] * (1 - 2 * parity(signs[qubit] & first));
+    for (size_t place = 0; place < masks.size(); ++place)
+      partial[chunk * masks.size() + place] =
+          means[signs[place] % chunks.size] * (1 - 2 * parity(signs[place] & first));
   });
 
-  std::vector<double> spins(layout.qubits);
-  for (unsigned qubit = 0; qubit < layout.qubits; ++qubit)
-    if (layout.isSymmetric(uint64_t{1} << qubit))
+  std::vector<double> spins(masks.size());
+  for (size_t place = 0; place < masks.size(); ++place)
+    if (layout.isSymmetric(masks[place]))
       for (uint64_t chunk = 0; chunk < chunks.count; ++chunk)
-        spins[qubit] +=
-            partial[chunk * layout.qubits + qubit] * layout.firstSignOf(uint64_t{1} << qubit);
+        spins[place] += partial[chunk * masks.size() + place] * layout.firstSignOf(masks[place]);
   layout.sumOverRanks(spins);
+  const double norm = spins.back();
+  spins.pop_back();
+  for (double &spin : spins)
+    spin /= norm;
   return spins;
 }
 
