@@ -20,5 +20,5 @@ qopt_fuzzer(Readers)
 qopt_fuzzer(Devices)
 qopt_fuzzer(Circuits)
 qopt_fuzzer(Manifests
-  SOURCES driver/Decode.cpp driver/Manifest.cpp runtime/Result.cpp)
+  SOURCES driver/Decode.cpp driver/Manifest.cpp runtime/Recording.cpp runtime/Result.cpp)
 qopt_fuzzer(Programs PARTS qopt_frontend qopt_ir qopt_stdlib)
