@@ -8,6 +8,8 @@ import unittest
 from pathlib import Path
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader"]
+MPIRUN += ["-x", "LSAN_OPTIONS=detect_leaks=0"]  # Open MPI has leaks of its own.
 DATA = Path(os.environ["QOPT_DATA_DIR"])
 SKIPPED = 77
 

@@ -6,9 +6,8 @@ import subprocess
 import unittest
 
 import numpy as np
-from support import EXAMPLES, InFolder, qopt
+from support import EXAMPLES, MPIRUN, InFolder, qopt
 
-MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader"]
 MPICH = ["mpiexec.hydra"]
 QOPT = os.environ["QOPT"]
 MEASURED = """import std.dcqo

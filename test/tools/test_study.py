@@ -8,10 +8,8 @@ import unittest
 from xml.etree import ElementTree
 
 from studies import QOPT, Studies, timeless
-from support import qopt
+from support import MPIRUN, qopt
 
-MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader"]
-MPIRUN += ["-x", "LSAN_OPTIONS=detect_leaks=0"]  # Open MPI has leaks of its own.
 CUT = "--as", "maxcut"
 # Each value of `kind` ends in another way.
 MOODY = """input kind: string
