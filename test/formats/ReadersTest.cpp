@@ -1,10 +1,8 @@
-#include "core/Numbers.h"
+// The rules that hold for every reader.
+
 #include "core/Polling.h"
-#include "formats/Json.h"
 #include "formats/Sheet.h"
-#include "formats/Text.h"
-#include "formats/Writers.h"
-#include "test/Support.h"
+#include "test/formats/Reading.h"
 
 #include <regex>
 #include <zlib.h>
@@ -14,55 +12,6 @@ namespace {
 
 using testing::HasSubstr;
 using namespace std::string_literals;
-
-const WarningHandler ignore = [](const Diagnostic &) {};
-
-/// The warnings, then the node weights and the edges. Or else the error.
-std::string graphIn(std::string_view bytes, ReadOptions options = {}, const char *name = "g") {
-  std::string text;
-  try {
-    const Graph graph = readGraph(decodeText(name, bytes), options, [&](const Diagnostic &warning) {
-      text += warning.message + "; ";
-    });
-    if (graph.weightDoubt)
-      return text + graph.weightDoubt->render();
-    for (const Graph::Node &node : graph.nodes())
-      text += formatReal(node.weight) + " ";
-    for (const Graph::Edge &edge : graph.edges())
-      text += "[" + graph.nameOf(edge.from) + " " + graph.nameOf(edge.to) + " " +
-              formatReal(edge.weight) + "]";
-    return text;
-  } catch (const Error &error) {
-    return error.diagnostic.render();
-  }
-}
-
-/// The sense, and the objective on each 0/1 assignment, or "-" where that is infeasible. The first
-/// variable changes fastest. A spin is 1 - 2 x.
-std::string tableOf(const Model &model) {
-  std::string text(senseNames.at(static_cast<size_t>(model.sense)).substr(0, 3));
-  for (uint64_t bits = 0; bits >> model.variables.size() == 0; ++bits) {
-    std::vector<int64_t> values;
-    for (const Variable &variable : model.variables) {
-      const auto bit = static_cast<int64_t>(bits >> values.size() & 1);
-      values.push_back(variable.kind == VariableKind::Spin ? 1 - 2 * bit : bit);
-    }
-    text += " " + (violationsOf(model, values).empty()
-                       ? formatReal(evaluate(model.objective, values) + 0.0)
-                       : "-");
-  }
-  return text;
-}
-
-std::string modelIn(std::string_view bytes, ReadOptions options = {}, const char *name = "m") {
-  try {
-    const Model model = readModel(decodeText(name, bytes), options, ignore);
-    model.requireDiscrete();
-    return tableOf(model);
-  } catch (const Error &error) {
-    return error.diagnostic.render();
-  }
-}
 
 std::string utf16(std::string_view ascii, bool isBigEndian) {
   std::string bytes = isBigEndian ? "\xFE\xFF" : "\xFF\xFE";
@@ -87,53 +36,6 @@ std::string gzipped(std::string text) {
 std::string replaced(const std::string &text, const char *pattern, const char *with) {
   return std::regex_replace(text, std::regex(pattern), with);
 }
-
-struct Sample {
-  const char *name;
-  std::string text;
-  std::string meaning;
-  bool isTable = true;  ///< Whether it survives a spreadsheet.
-  bool hasCount = true; ///< Whether a missing last line can be noticed.
-
-  std::string read(std::string_view bytes) const {
-    return meaning[0] == 'm' ? modelIn(bytes, {}, name) : graphIn(bytes, {}, name);
-  }
-};
-
-/// 2.5 a - 3 b + 4 a b - 7 b c, and the same with a + 2 b + c <= 3 and a + b + c >= 1.
-const std::string qubo = " 0 2.5 -3 3.5 0 2.5 -10 -3.5";
-const std::string constrained = " - 2.5 -3 3.5 0 2.5 -10 -";
-const std::string path = "1 1 1 [1 3 -2.5][3 2 4]";
-const std::vector<Sample> samples{
-    {"a.qs", "# ObjectiveOffset 0.5\n3 4\n1 1 2.5\n2 2 -3\n1 2 2\n2 3 -3.5\n",
-     "min 0.5 3 -2.5 4 0.5 3 -9.5 -3"},
-    {"biqmac", "3 4\n1 1 2.5\n2 2 -3\n1 2 2\n2 3 -3.5\n", "min" + qubo},
-    {"orlib", "1\n3 4\n1 1 2.5\n2 2 -3\n1 2 2\n2 3 -3.5\n", "max" + qubo},
-    {"qbsolv", "c note\np qubo 0 3 2 2\n0 0 2.5\n1 1 -3\n0 1 4\n1 2 -7\n", "min" + qubo},
-    {"matrix.csv", "2.5 1 0\n3 -3 -7\n0 0 0\n", "min" + qubo},
-    {"cnf", "c note\np cnf 3 3\n1 -2 0\n2\n3 0\n-1 0\n", "min 1 2 1 1 0 1 1 1"},
-    {"wcnf", "p wcnf 3 3 9\n2.5 1 -2 0\n9 2 3 0\n4 -1 0\n", "min - - 2.5 4 0 4 2.5 4"},
-    {"new.wcnf", "2.5 1 -2 0\nh 2 3 0\n4 -1 0\n", "min - - 2.5 4 0 4 2.5 4", true, false},
-    {"opb",
-     "* #variable= 3 #constraint= 2\nmin: +2.5 x1 -3 x2 +4 x1 x2 -7 x2 x3 ;\n"
-     "-1 x1 +2 ~x2 -1 x3 >= -1 ;\n+1 x1 +1 x2 +1 x3 >= 1 ;\n",
-     "min" + constrained, false},
-    {"lp",
-     "\\ note\nMaximize\n obj: 2.5 a - 3 b + [ 8 a\n * b - 14 b*c ]/2\nSubject To\n"
-     " room: a + 2 b + c <= 3\n a + b + c >= 1\nBinary\n a b c\nEnd\n",
-     "max" + constrained, false},
-    {"mps",
-     "NAME t\nOBJSENSE\n MAX\nROWS\n N cost\n L room\n G some\nCOLUMNS\n a cost 2.5 room 1\n"
-     " a some 1\n b cost -3 room 2\n b some 1\n c room 1 some 1\nRHS\n r room 3 some 1\nBOUNDS\n"
-     " BV s a\n BV s b\n BV s c\nQUADOBJ\n a b 4\n b c -7\nENDATA\n",
-     "max" + constrained, false},
-    {"hubo", "{\"()\": 1.5, \"(2,)\": \"-2\",\n\"(2, 0, 1)\": 5e-1, \"(1, 1, 0)\": 4\n}\n",
-     "min 4 -5 3 -4 7 0 8 -1", false},
-    {"dimacs", "c note\np edge 3 2\nn 2 0.5\ne 1 3 -2.5\ne 3 2 4\n", "1 0.5 1 [1 3 -2.5][3 2 4]"},
-    {"rudy", "3 2\n1 3 -2.5\n3 2 4\n", path},
-    {"mtx", "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n1 3 -2.5\n3 2 4\n", path},
-    {"edges", "1 3 -2.5\n3 2 4\n", path, true, false},
-};
 
 TEST(Readers, GiveOneMeaningHoweverAFileWasSaved) {
   for (const Sample &sample : samples) {
@@ -378,161 +280,11 @@ TEST(Readers, CanBeCancelledWhereverTheyAre) {
   }
 }
 
-TEST(Qs, KeepsTheOffsetThatASpreadsheetQuoted) {
-  EXPECT_EQ(modelIn("\"# ObjectiveOffset 0,5\";;\n1;1;\n1;1;2,5\n"), "min 0.5 3");
-}
-
-TEST(Dimacs, WarnsOfLoopsAndRepeats) {
-  EXPECT_EQ(graphIn("p edge 2 3\ne 1 2\ne 2 1\ne 2 2\n"),
-            "ignored 1 edge from a node to itself; merged 1 repeated edge; 1 1 [1 2 1]");
-}
-
-TEST(Dimacs, PointsAtWhatIsWrong) {
-  EXPECT_THAT(graphIn("p edge 3 2\ne 1 2\n"), HasSubstr("declares 2 edges, but the file has 1"));
-  EXPECT_THAT(graphIn("p edge 3 1\ne 1 4\n"), HasSubstr("g:2:5: error"));
-  EXPECT_THAT(graphIn("p edge 3 1\ne 0 1\n"), HasSubstr("g:2:3: error"));
-  EXPECT_THAT(graphIn("p edge 3 1\ne 1 2 1,500\n"), HasSubstr("g:2:7: error"));
-  EXPECT_THAT(graphIn("p edge 3 2\ne 1 2 1\ne 2 1 3\n"),
-              HasSubstr("came earlier with the weight 1"));
-  EXPECT_THAT(graphIn("p cnf 3 1\n1 2 0\n"), HasSubstr("a graph is needed"));
-  EXPECT_THAT(graphIn("\x7F"
-                      "ELF\2\1\0\0\0"s),
-              HasSubstr("not a text file"));
-}
-
-TEST(Edges, KeepNamesAndFindTheirColumns) {
-  EXPECT_EQ(graphIn("Year;Weight;Source;Target\n2001;0,5;Z\xFCrich;\"New; York\"\n"
-                    "2002;-2;Bern;Z\xFCrich\n"),
-            "1 1 1 [Zürich New; York 0.5][Bern Zürich -2]");
-  EXPECT_EQ(graphIn("10 40\n40 25\n", {.nodes = NodeSet::Listed}), "1 1 1 [10 40 1][40 25 1]");
-  EXPECT_THAT(graphIn("1 4\n4 2\n"), HasSubstr("1 that no edge lists; 1 1 1 1 ["));
-}
-
-TEST(Edges, AsPandasNetworkxAndSpreadsheetsWriteThem) {
-  for (const char *text :
-       {"id,node1,node2,weight,note\n7,1,3,-2.5,\n8,3,2,4,\n",
-        "source,target,weight,note\n1,3,-2.5,old\n3,2,4,\n", "weight;u;v\n-2,5;1;3\n4;3;2\n",
-        "1 3 {'weight': -2.5, 'colour': 'red'}\n3 2 {'colour': 'blue', 'weight': 4}\n",
-        "1 -- 3 -2.5\n3 -- 2 4\n"})
-    EXPECT_EQ(graphIn(text, {}, "g.csv"), path) << text;
-  EXPECT_EQ(graphIn("(0, 0) (1, 0) {}\n(1, 0) (1, 1) {}\n"),
-            "1 1 1 [(0, 0) (1, 0) 1][(1, 0) (1, 1) 1]");
-  EXPECT_EQ(graphIn(",0,1,2\n0,0,0,2\n1,0,0,3\n2,2,3,0\n"), "1 1 1 [0 2 2][1 2 3]");
-  EXPECT_EQ(modelIn(",0,1\n0,-1,2\n1,0,-3\n"), "min 0 -1 -3 -2");
-}
-
-TEST(Edges, AreNeverMisreadInSilence) {
-  for (const auto &[text, message] : std::vector<std::pair<std::string, std::string>>{
-           {"0,1,1,0,1\n1,0,1,0,0\n1,1,0,1,0\n0,0,1,0,1\n", "--format matrix"},
-           {"source,target\nbob,al\n#ai,ml\n", "as a comment"},
-           {"source,target,weight\n1,2,\n2,3,\n", "has no weight"},
-           {"source,target,weight\n1,2,1,500\n2,3,200\n3,4,300\n", "more cells than the header"},
-           {"Person A,Person B\nAnn,Bob\nBob,Cy\n", "no other row has its nodes"},
-           {"a pp b\nb pp c\n", "a node of every edge"},
-           {"# Nodes: 4 Edges: 5\n1 2\n2 3\n3 4\n", "declares 5 edges"},
-           {"5 6\n1 2\n2 3\n1 3\n", "--format rudy"},
-           {"p edge 4 3\ne 1 2 5\ne 2 3 6\ne 3 4", "only this last edge"}})
-    EXPECT_THAT(graphIn(text), HasSubstr(message));
-}
-
 TEST(Readers, TakeNamedNodesAndColumnNamesAfterTheCounts) {
   for (const char *text : {"3 2\nAl Bo 2\nCy Al 5\n", "p edge 3 2\ne Al Bo 2\ne Cy Al 5\n"})
     EXPECT_EQ(graphIn(text), "1 1 1 [Al Bo 2][Cy Al 5]");
   EXPECT_THAT(graphIn("p edge 3 1\ne l 2\n"), HasSubstr("g:2:5: error: expected a name"));
   EXPECT_THAT(graphIn("3 2\nu v w\n1 3 -2.5\n3 2 4\n"), testing::EndsWith(path));
-}
-
-TEST(Tables, DropNoRowOrColumnInSilence) {
-  const auto read = [](const std::string &text, const char *column = nullptr) {
-    std::string said;
-    const SourceFile file{"t", text};
-    const WarningHandler warn = [&](const Diagnostic &warning) { said += warning.message; };
-    try {
-      Sheet sheet(file, warn, column != nullptr);
-      sheet.doubtOuterRows();
-      if (!column)
-        return sheet.numbers().empty() ? "" : said;
-      for (const std::string_view cell : sheet.column(column))
-        said += formatReal(sheet.in.real(cell, "a number")) + " ";
-      return said;
-    } catch (const Error &error) {
-      return error.diagnostic.render();
-    }
-  };
-  for (const char *text :
-       {",20\n2.25,30.5\n4,50\n", "cost,gain\n$5,1\n$6,2\n", "1 500;200\n2 250;300\n",
-        "A,n/a\nB,2\nC,3\n", "NA\n1\n2\n", "1.5\n#DIV/0!\n3\n", "0,1\n1.5,2\n",
-        "name,2021,2022\nA,1,2\nB,3,4\n", "a;b\n1.500;200\n", "n,v\nA,1\nTotal,1\n"})
-    EXPECT_NE(read(text), "") << text;
-  for (const char *text : {"name,gain,note\nA,1.5,\nB,2,\n", "name,gain,note\nA,1.5,urgent\nB,2,\n",
-                           "name,cost,gain\nA,n/a,1.5\nB,2,2\n", "gain\n1,5\n2\n"})
-    EXPECT_EQ(read(text, "gain"), "1.5 2 ") << text;
-}
-
-TEST(Mps, TakesTheSenseFromPulpsComment) {
-  EXPECT_EQ(
-      modelIn("*SENSE:Maximize\nNAME m\nROWS\n N o\nCOLUMNS\n x o 2\nBOUNDS\n BV B x\nENDATA\n"),
-      "max 0 2");
-}
-
-TEST(HuboJson, PointsAtWhatIsWrong) {
-  EXPECT_THAT(modelIn(R"j({"(0, 1)": 1, "(1, 2)": )j"), HasSubstr("m:1:25: error"));
-  EXPECT_THAT(modelIn(R"j({"(0, -1)": 1})j"), HasSubstr("m:1:7: error"));
-  EXPECT_THAT(modelIn(R"j({"(0, 1)": 1} {})j"), HasSubstr("the end of the file"));
-}
-
-TEST(Json, ReadsEveryIntegerExactlyOrNotAtAll) {
-  const auto integerIn = [](const std::string &text) {
-    return JsonValue::parse({"j", text}).integer(INT64_MIN, INT64_MAX);
-  };
-  EXPECT_EQ(integerIn("9223372036854775807"), INT64_MAX);
-  EXPECT_EQ(integerIn("-9007199254740993"), -9007199254740993);
-  EXPECT_EQ(integerIn("1e3"), 1000);
-  for (const char *text : {"9223372036854775808", "-9223372036854775809", "9.3e18", "1.5"})
-    EXPECT_THROW(integerIn(text), Error) << text;
-}
-
-TEST(Lp, HalvesABracketOnlyWhereTheFileSaysSo) {
-  EXPECT_EQ(modelIn("minimize\n[ 6 a*b + 2 a^2 ] / 2\nst\nbinary\na b\nend"), "min 0 1 0 4");
-  EXPECT_EQ(modelIn("minimize\na + b\nst\n[ 2 a*b ] <= 1\nbinary\na b\nend"), "min 0 1 1 -");
-}
-
-TEST(Lp, SubstitutesAContinuousVariableThatIsFixedOrCarriesTheObjective) {
-  EXPECT_EQ(modelIn("maximize\n3 a + 5 k\nst\nbounds\nk = 0.5\nbinary\na\nend"), "max 2.5 5.5");
-  const auto carried = [](const std::string &relation, const std::string &bounds) {
-    return modelIn("maximize\n2 z\nst\n2 z - a - [ 3 a*b ] " + relation + " 1\nbounds\n" + bounds +
-                   "\nbinary\na b\nend");
-  };
-  EXPECT_EQ(carried("<=", "z free"), "max 1 2 1 5");
-  EXPECT_EQ(carried("=", "z <= 2"), "max 1 2 1 -");
-  EXPECT_THAT(carried("<=", "z <= 2"), HasSubstr("m:2:3: error: the variable 'z' is continuous"));
-  EXPECT_THAT(carried(">=", "z free"), HasSubstr("is continuous"));
-  EXPECT_EQ(modelIn("maximize\na + b\nst\n2 a + 3 b + r = 4\nbounds\nr <= 2\nbinary\na b\nend"),
-            "max - 1 1 -");
-}
-
-TEST(Lp, RefusesSeveralObjectives) {
-  EXPECT_THAT(modelIn("Minimize multi-objectives\n first: Priority=2\n  a\nBinary\n a\nEnd"),
-              HasSubstr("m:1:10: error: qopt does not read several objectives"));
-}
-
-TEST(Lp, LeavesAnIntegerThatNothingBoundsOpen) {
-  EXPECT_THAT(modelIn("minimize\na - n\nst\nn - a >= 0\nbinary\na\ngeneral\nn\nend"),
-              HasSubstr("m:2:5: error: the variable 'n' is unbounded above"));
-  EXPECT_EQ(modelIn("minimize\na - n\nst\nn - a <= 0\nbinary\na\ngeneral\nn\nend"), "min 0 1 - 0");
-}
-
-TEST(Writers, WriteWhatReadsBackAlike) {
-  const auto rewritten = [](const Sample &sample, DataFormat format) {
-    const Model model = readModel({sample.name, sample.text}, {}, ignore);
-    return modelIn(writeModel(model, format, {}, ignore), {.format = format});
-  };
-  for (const Sample &sample : samples) {
-    if (sample.meaning[0] == 'm' && sample.name != "hubo"s)
-      EXPECT_EQ(rewritten(sample, DataFormat::Lp), sample.meaning) << sample.name;
-  }
-  for (const DataFormat format : writtenFormats)
-    EXPECT_EQ(rewritten(samples[0], format), samples[0].meaning);
 }
 
 } // namespace
