@@ -1,5 +1,6 @@
 """The .deb, or away from Debian an installation, with an embedding and a plugin built on it."""
 
+import functools
 import json
 import os
 import re
@@ -9,29 +10,84 @@ import tempfile
 import unittest
 from pathlib import Path
 
+from manual import Examples
+
 BUILD = Path(os.environ["QOPT"]).parent.parent
 DEB_SETTINGS = BUILD / "CPackConfig.cmake"
+
+
+def output(*words, status=0, folder=None):
+    ended = subprocess.run(words, cwd=folder, capture_output=True, text=True)
+    assert ended.returncode == status, ended.stdout + ended.stderr
+    return ended.stderr if status else ended.stdout
+
+
+@functools.cache
+def installation():
+    """A folder with the .deb, if there is one, and with the installed files under `root/usr`."""
+    folder = Path(unittest.enterModuleContext(tempfile.TemporaryDirectory()))
+    if DEB_SETTINGS.exists():
+        output("cpack", "--config", DEB_SETTINGS, "-B", folder, folder=folder)
+        output("dpkg-deb", "--extract", *folder.glob("*.deb"), folder / "root")
+    else:
+        output("cmake", "--install", BUILD, "--prefix", folder / "root" / "usr")
+    return folder
+
+
+class Plugins(Examples):
+    """The page on plugins, with the installation in place of /usr."""
+
+    def setUp(self):
+        super().setUp()
+        self.prefix = installation() / "root" / "usr"
+        self.environment["PATH"] = f"{self.prefix / 'bin'}{os.pathsep}{os.environ['PATH']}"
+        self.environment["CMAKE_PREFIX_PATH"] = str(self.prefix)
+        self.results = []
+
+    def run_command(self, command):
+        if command.startswith("sudo apt-get install "):
+            # A dry run resolves every package, and leaves the machine as it is.
+            dry_run = command.replace("sudo apt-get", "apt-get --simulate")
+            if DEB_SETTINGS.exists():
+                self.succeed("sh", "-c", dry_run, folder=installation())
+            return ""
+        printed = super().run_command(command.replace(" /usr/", f" {self.prefix}/"))
+        if command.startswith("qopt "):
+            self.results.append(json.loads(super().run_command(f"{command} --json")))
+        return printed
+
+    def test_the_page_and_its_figures(self):
+        page = self.prefix / "share" / "doc" / "qopt" / "docs" / "plugins.md"
+        rewritten = self.run_page(page)
+        self.assertEqual((rewritten.count("gate.cx"), rewritten.count("gate.verified")), (10, 1))
+        plain = json.loads((self.folder / "out.qasm.json").read_text())
+        passed, own, competing, *runs = self.results
+        for manifest, gates in ((plain, 15), (passed, 10), (own, 81)):
+            self.assertEqual((manifest["two_qubit_gates"], manifest["verified"]), (gates, True))
+        self.assertEqual(own["strategies"], ["fan-in"])
+        self.assertLess(competing["two_qubit_gates"], 81)
+
+        row = r"^\| [\w ]+ \| (\d+) \| (-[\d.]+) \| (-[\d.]+) \|$"
+        rows = re.findall(row, page.read_text(), re.M)
+        for (gates, *energies), pair in zip(rows, (runs[:2], runs[2:]), strict=True):
+            for energy, run in zip(energies, pair, strict=True):
+                self.assertEqual(run["reports"]["gates"], int(gates))
+                self.assertAlmostEqual(run["reports"]["energy"], float(energy), delta=0.006)
+        ideal, noisy, sparse, sparse_noisy = (run["reports"]["energy"] for run in runs)
+        self.assertLess(ideal, sparse)
+        self.assertLess(sparse_noisy, noisy)
 
 
 class Package(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
-        cls.folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
+        cls.folder = installation()
         cls.prefix = cls.folder / "root" / "usr"
-        if DEB_SETTINGS.exists():
-            cls.output("cpack", "--config", DEB_SETTINGS, "-B", cls.folder)
-            (cls.deb,) = cls.folder.glob("*.deb")
-            cls.output("dpkg-deb", "--extract", cls.deb, "root")
-        else:
-            cls.output("cmake", "--install", BUILD, "--prefix", cls.prefix)
         cls.qopt = cls.prefix / "bin" / "qopt"
         shutil.copytree(cls.prefix / "share" / "doc" / "qopt" / "examples", cls.folder / "examples")
 
-    @classmethod
-    def output(cls, *words, status=0):
-        ended = subprocess.run(words, cwd=cls.folder, capture_output=True, text=True)
-        assert ended.returncode == status, ended.stdout + ended.stderr
-        return ended.stderr if status else ended.stdout
+    def output(self, *words, status=0):
+        return output(*words, status=status, folder=self.folder)
 
     def build(self, example):
         self.output(
@@ -47,7 +103,7 @@ class Package(unittest.TestCase):
 
     @unittest.skipUnless(DEB_SETTINGS.exists(), "only Debian's toolchain makes a .deb")
     def test_the_deb_declares_its_libraries_and_has_their_notices(self):
-        depends = self.output("dpkg-deb", "--field", self.deb, "Depends")
+        depends = self.output("dpkg-deb", "--field", *self.folder.glob("*.deb"), "Depends")
         for package in ("libmlir-19", "libllvm19", "libnlopt0", "libmetis5"):
             self.assertIn(package, depends)
         for package in ("libbz2", "libexpat1", "liblzma5", "libminizip1", "libutf8proc2"):
@@ -66,49 +122,6 @@ class Package(unittest.TestCase):
 
     def test_a_separate_project_uses_the_api(self):
         self.assertEqual(self.output(self.build("embed") / "embed").count("objective 15\n"), 2)
-
-    def test_a_plugin_loads_into_both_tools(self):
-        plugin = f"--load-pass-plugin={self.build('plugin') / 'libDropIdleCnots.so'}"
-        compiling = (
-            self.qopt,
-            "compile",
-            "examples/plugin/ansatz.qopt",
-            "--device=line:6",
-            "-o",
-            "out",
-        )
-        for flags, gates in (((), 15), ((plugin,), 10)):
-            manifest = json.loads(self.output(*compiling, *flags, "--json"))
-            self.assertEqual((manifest["two_qubit_gates"], manifest["verified"]), (gates, True))
-
-        dump = subprocess.run([*compiling, "--dump-ir=gate"], cwd=self.folder, capture_output=True)
-        (self.folder / "gates.mlir").write_bytes(dump.stderr)
-        passes = "--pass-pipeline=builtin.module(drop-idle-cnots,verify-circuit)"
-        rewritten = self.output(self.prefix / "bin" / "qopt-opt", "gates.mlir", plugin, passes)
-        self.assertEqual((rewritten.count("gate.cx"), rewritten.count("gate.verified")), (10, 1))
-
-    def test_the_walk_through_a_strategy_and_an_approximation(self):
-        self.build("research")
-        page = (self.prefix / "share" / "doc" / "qopt" / "docs" / "plugins.md").read_text()
-        script = "\n".join(re.findall(r"^\$ (qopt .*glass\.qopt.*)$", page, re.M))
-        script = script.replace("glass.qopt", "examples/research/glass.qopt")
-        script = script.replace("build/", "research/")
-        found = [
-            json.loads(self.output(self.qopt, *line.split()[1:], "--json"))
-            for line in script.splitlines()
-        ]
-        own, competing, *runs = found
-        self.assertEqual((own["strategies"], own["two_qubit_gates"]), (["fan-in"], 81))
-        self.assertLess(competing["two_qubit_gates"], 81)
-
-        rows = re.findall(r"^\| [\w ]+ \| (\d+) \| (-[\d.]+) \| (-[\d.]+) \|$", page, re.M)
-        for (gates, *energies), pair in zip(rows, (runs[:2], runs[2:]), strict=True):
-            for energy, run in zip(energies, pair, strict=True):
-                self.assertEqual(run["reports"]["gates"], int(gates))
-                self.assertAlmostEqual(run["reports"]["energy"], float(energy), delta=0.006)
-        ideal, noisy, sparse, sparse_noisy = (run["reports"]["energy"] for run in runs)
-        self.assertLess(ideal, sparse)
-        self.assertLess(sparse_noisy, noisy)
 
     def test_a_pass_that_changes_the_state_is_refused(self):
         compiling = self.qopt, "compile", "examples/mis.qopt", "--device=all:15", "-o", "wrong"

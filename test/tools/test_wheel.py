@@ -4,6 +4,7 @@ With QOPT_TEST_ROOTS set to releases of Debian, such as "bookworm trixie", it is
 minimal root of each. That needs root and debootstrap, and takes a minute or two for each.
 """
 
+import functools
 import json
 import os
 import re
@@ -16,9 +17,9 @@ import zipfile
 from pathlib import Path
 
 from elftools.elf.elffile import ELFFile
+from manual import ROOT, Examples
 from support import EXAMPLES
 
-ROOT = EXAMPLES.parent
 PIP = sys.executable, "-m", "pip", "--disable-pip-version-check"
 SCRIPT = """import json, qopt
 result = qopt.solve("examples/projects.lp", method="qaoa", seed=1)
@@ -35,15 +36,44 @@ def output(*words, status=0, **options):
     return ended.stderr if status else ended.stdout
 
 
+@functools.cache
+def built_wheel():
+    folder = Path(unittest.enterModuleContext(tempfile.TemporaryDirectory()))
+    with_patchelf = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    building = "wheel", "--no-build-isolation", "--no-deps", "-w", folder, ROOT
+    output(*PIP, *building, env=with_patchelf)
+    (wheel,) = folder.glob("*.whl")
+    return wheel
+
+
+class Manual(Examples):
+    """A reader begins with the wheel and a new virtual environment."""
+
+    def setUp(self):
+        super().setUp()
+        shutil.copy(built_wheel(), self.folder)
+        output(sys.executable, "-m", "venv", self.folder / "venv")
+        path = os.pathsep.join((str(self.folder / "venv" / "bin"), os.defpath))
+        self.environment = {"PATH": path, "HOME": str(self.folder), "PIP_NO_INDEX": "1"}
+
+    def run_command(self, command):
+        if command.startswith("pip "):
+            return self.succeed("sh", "-ec", command)
+        return super().run_command(command)
+
+    def test_the_readme(self):
+        self.assertIn("'trainees': 2", self.run_page(ROOT / "README.md"))
+
+    def test_the_page_on_installing(self):
+        self.assertRegex(self.run_page(ROOT / "docs" / "install.md"), r"(?m)^objective +23$")
+
+
 class Wheel(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
         # The launcher must not take these characters for a pattern.
         cls.folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory(" [a] {b,c}")))
-        with_patchelf = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-        building = "wheel", "--no-build-isolation", "--no-deps", "-w", cls.folder, ROOT
-        output(*PIP, *building, env=with_patchelf)
-        (cls.wheel,) = cls.folder.glob("*.whl")
+        cls.wheel = built_wheel()
         cls.venv = cls.folder / "venv"
         output(sys.executable, "-m", "venv", "--without-pip", cls.venv)
         cls.install(cls.venv)
