@@ -21,8 +21,9 @@ struct Case {
 };
 
 KernelShape mixing(KernelKind kind, uint8_t registerBits, uint8_t laneRotations = 0) {
+  registerBits -= laneRotations > 0;
   KernelShape shape{.kind = kind, .registerBits = registerBits};
-  for (uint8_t bit = 0; bit < registerBits - (laneRotations > 0); ++bit)
+  for (uint8_t bit = 0; bit < registerBits; ++bit)
     shape.rotations[shape.rotationCount++].registerMask = 1 << bit;
   for (uint8_t bit = 0; bit < laneRotations; ++bit)
     shape.rotations[shape.rotationCount++].laneMask = 1 << bit;
@@ -46,7 +47,17 @@ KernelShape joined(TableKind table) {
 KernelShape withTwins(KernelShape shape, size_t stride = 2) {
   for (size_t slot = 0; slot + 1 < shape.rotationCount; slot += stride)
     shape.rotations[slot].hasTwin = shape.rotations[slot + 1].laneMask == 0;
+  shape.hasOneSum = shape.kind == KernelKind::AdjointRotate;
   return shape;
+}
+
+/// Y Z and Z Y on each two qubits, as a counterdiabatic step has them.
+KernelShape edges(uint8_t registerBits) {
+  KernelShape shape = mixing(KernelKind::Rotate, registerBits - registerBits % 2);
+  shape.isSigned = shape.hasKnownSigns = shape.isReal = true;
+  for (size_t slot = 0; slot < shape.rotationCount; ++slot)
+    shape.rotations[slot].signMask = 6 << (slot - slot % 2);
+  return withTwins(shape);
 }
 
 /// For each amplitude. All numbers are 0, which takes as long as any others.
@@ -91,23 +102,26 @@ int main() {
   const Memory::Buffer zeros = memory.allocate(3 * blockBytes);
   const double unit = bench::secondsPerMultiplyAdd(1);
   std::printf("%-28s%8s%18s\n", "kernel", "qubits", "multiply-adds");
-  for (auto [name, shape] : {Case{"rotations", mixing(Rotate, bits)},
-                             Case{"  of one angle", withTwins(mixing(Rotate, bits))},
-                             Case{"rotations, some in lanes", mixing(Rotate, bits, laneBits)},
-                             Case{"inner products", mixing(InnerProduct, bits)},
-                             Case{"  with both rotations", mixing(AdjointRotate, bits)},
-                             Case{"  of one angle", withTwins(mixing(AdjointRotate, bits))},
-                             Case{"commutator", mixing(Commutator, bits)},
-                             Case{"  of one field", withTwins(mixing(Commutator, bits), 1)},
-                             Case{"computed phase", diagonal(Phase, TableKind::Real)},
-                             Case{"looked-up phase", diagonal(Phase, TableKind::Lookup)},
-                             Case{"factored phase", diagonal(Phase, TableKind::Factored)},
-                             Case{"  between rotations", joined(TableKind::Factored)},
-                             Case{"  of one angle", withTwins(joined(TableKind::Factored))},
-                             Case{"stored phase", diagonal(Phase, TableKind::Stored)},
-                             Case{"adjoint phase", diagonal(AdjointPhase, TableKind::Real)},
-                             Case{"  factored", diagonal(AdjointPhase, TableKind::Factored)},
-                             Case{"energy", diagonal(Energy, TableKind::Real)}}) {
+  for (auto [name, shape] :
+       {Case{"rotations", mixing(Rotate, bits)},
+        Case{"  of one angle", withTwins(mixing(Rotate, bits))},
+        Case{"rotations, some in lanes", mixing(Rotate, bits, laneBits)},
+        Case{"counterdiabatic twins", edges(bits)},
+        Case{"inner products", mixing(InnerProduct, bits)},
+        Case{"  with both rotations", mixing(AdjointRotate, bits)},
+        Case{"  of one angle", withTwins(mixing(AdjointRotate, bits))},
+        Case{"  some in lanes", withTwins(mixing(AdjointRotate, bits, laneBits))},
+        Case{"commutator", mixing(Commutator, bits)},
+        Case{"  of one field", withTwins(mixing(Commutator, bits), 1)},
+        Case{"computed phase", diagonal(Phase, TableKind::Real)},
+        Case{"looked-up phase", diagonal(Phase, TableKind::Lookup)},
+        Case{"factored phase", diagonal(Phase, TableKind::Factored)},
+        Case{"  between rotations", joined(TableKind::Factored)},
+        Case{"  of one angle", withTwins(joined(TableKind::Factored))},
+        Case{"stored phase", diagonal(Phase, TableKind::Stored)},
+        Case{"adjoint phase", diagonal(AdjointPhase, TableKind::Real)},
+        Case{"  factored", diagonal(AdjointPhase, TableKind::Factored)},
+        Case{"energy", diagonal(Energy, TableKind::Real)}}) {
     shape.laneBits = laneBits;
     std::printf("%-28s%8d%18.1f\n", name, shape.rotationCount,
                 secondsOf(shape, compiler, zeros.data()) / unit);

@@ -17,13 +17,16 @@ std::string kernelName(const KernelShape &shape) {
   name += shape.isStateReal ? "_realstate" : "";
   name += shape.isSigned ? "_signed" : "";
   name += shape.isReal ? "_real" : "";
+  name += shape.hasOneSum ? "_onesum" : "";
   name += shape.fetches > 0 ? "_ahead" + std::to_string(shape.fetches) : "";
   name += shape.fetchesTable ? "t" : "";
-  for (size_t slot = 0; slot < shape.rotationCount; ++slot)
-    name +=
-        (shape.kind == KernelKind::Phase && slot < shape.rotationsBeforePhase ? "_before" : "_r") +
-        std::to_string(shape.rotations[slot].registerMask) + "l" +
-        std::to_string(shape.rotations[slot].laneMask) + (shape.rotations[slot].hasTwin ? "t" : "");
+  for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
+    const auto [registerMask, laneMask, hasTwin, signMask] = shape.rotations[slot];
+    name += shape.kind == KernelKind::Phase && slot < shape.rotationsBeforePhase ? "_before" : "_r";
+    name += std::to_string(registerMask) + "l" + std::to_string(laneMask);
+    name += shape.hasKnownSigns ? "s" + std::to_string(signMask) : "";
+    name += hasTwin ? "t" : "";
+  }
   return name;
 }
 

@@ -73,7 +73,8 @@ private:
     const bool isEven = std::popcount(own) % 2 == 0;
     std::optional<Pair> amplitude;
     for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
-      const auto [registerMask, laneMask, hasTwin] = shape.rotations[slot];
+      const unsigned registerMask = shape.rotations[slot].registerMask;
+      const unsigned laneMask = shape.rotations[slot].laneMask;
       if (registerMask != 0 && !isEven)
         continue;
       if (!amplitude)

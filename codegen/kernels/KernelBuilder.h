@@ -130,15 +130,15 @@ protected:
             plusProduct(times(a.real, b.imaginary), a.imaginary, b.real)};
   }
 
-  /// The parts that two X rotations mix: the real ones at two opposite corners of a square, and the
-  /// imaginary ones at the other two.
+  /// The parts that twins mix: the real ones at two opposite corners of a square, and the imaginary
+  /// ones at the other two. For twins with a Y, all four are real, or all are imaginary.
   struct Square {
     Value &firstReal, &secondReal, &firstImaginary, &secondImaginary;
   };
 
-  /// Equal rotations change only the sum along each diagonal, which this returns as it was. That
+  /// Equal rotations change only the sum along each diagonal. That
   /// takes four or five multiplications instead of eight, and the rest are additions.
-  Pair rotateTwins(const Square &square, Value tangent, Value sineCosine) {
+  void rotateTwins(const Square &square, Value tangent, Value sineCosine) {
     const Pair sums{add(square.firstReal, square.secondReal),
                     add(square.firstImaginary, square.secondImaginary)};
     const Value step = minusProduct(sums.imaginary, tangent, sums.real);
@@ -155,7 +155,6 @@ protected:
     }
     square.firstImaginary = minusProduct(square.firstImaginary, tangent, halfway);
     square.secondImaginary = minusProduct(square.secondImaginary, tangent, halfway);
-    return sums;
   }
 
   Value swapLanes(Value value, unsigned mask) {

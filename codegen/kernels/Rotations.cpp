@@ -20,22 +20,34 @@ public:
                            : isInnerProduct ? Value()
                                             : tangent(slot));
 
-    forEachGroup(shape.kind == KernelKind::Rotate ? 0 : shape.rotationCount, {}, [&](Visit &visit) {
-      const Value first = visit.offsets.front();
+    const size_t sumCount = shape.kind == KernelKind::Rotate ? 0
+                            : shape.hasOneSum                ? 1
+                                                             : shape.rotationCount;
+    forEachGroup(sumCount, {}, [&](Visit &visit) {
       const Values &offsets = visit.kept;
-      const Factors factor = [&](size_t slot, Part part) {
-        return shape.isSigned ? load(lanes, signedFactors(slot, invariants[slot], first),
-                                     integer((shape.isStateReal ? part : part / 2) * vectorBytes))
-                              : invariants[slot];
+      const Values rows =
+          shape.isSigned ? rowsOfFactors(invariants, visit.offsets.front()) : Values();
+      Values known;
+      for (size_t slot = 0; shape.hasKnownSigns && slot < shape.rotationCount; ++slot)
+        known.push_back(builder.create<LLVM::LoadOp>(lanes, rows[slot]));
+      const Factors factor = [&](size_t slot, Part part) -> Value {
+        if (!shape.isSigned)
+          return invariants[slot];
+        if (!shape.hasKnownSigns)
+          return load(lanes, rows[slot],
+                      integer((shape.isStateReal ? part : part / 2) * vectorBytes));
+        const bool isNegated = std::popcount(part & shape.rotations[slot].signMask) % 2 == 1;
+        return isNegated ? builder.create<arith::NegFOp>(known[slot]) : known[slot];
       };
       for (const std::vector<Part> &orbit : orbits()) {
         Held held{state, offsets, Values(2 * offsets.size())};
-        if (isInnerProduct)
-          addOverlaps(orbit, held, factor, visit.sums);
-        else if (shape.kind == KernelKind::Rotate)
+        Held heldAdjoint{adjoint, offsets, held.parts};
+        if (shape.kind != KernelKind::Rotate)
+          addOverlaps(orbit, held, heldAdjoint, factor, visit.sums);
+        if (!isInnerProduct)
           rotate(orbit, held, factor);
-        else
-          rotateBoth(orbit, held, factor, visit.sums);
+        if (shape.kind == KernelKind::AdjointRotate)
+          rotate(orbit, heldAdjoint, factor);
       }
     });
   }
@@ -53,8 +65,9 @@ private:
   };
 
   Part partnerOf(Part part, size_t slot) const {
-    const auto [registerMask, laneMask, hasTwin] = shape.rotations[slot];
-    return part ^ (2 * registerMask + (!shape.isReal || laneMask >> shape.laneBits != 0));
+    const RotationShape &rotation = shape.rotations[slot];
+    return part ^ (2 * rotation.registerMask +
+                   (!shape.isReal || rotation.laneMask >> shape.laneBits != 0));
   }
 
   /// The sets of vectors that the rotations mix. One at a time needs half the machine's registers.
@@ -110,37 +123,8 @@ private:
     return isFused ? plusProduct(sum, k, other) : add(sum, times(k, other));
   }
 
-  /// Takes the parts that one step mixes: two partners, or a square for twins.
-  using Step = llvm::function_ref<void(size_t slot, llvm::ArrayRef<Part> mixed, bool isLast)>;
-
-  /// Partners follow each other, so that their old values die early.
-  void forEachStep(const std::vector<Part> &orbit, Step step) {
-    for (size_t slot = 0; slot < shape.rotationCount; slot += 1 + shape.rotations[slot].hasTwin) {
-      const bool hasTwin = shape.rotations[slot].hasTwin;
-      std::vector<bool> isDone(size_t{2} << shape.registerBits);
-      for (const Part first : orbit) {
-        if (isDone[first] || (hasTwin && first % 2 == 1))
-          continue;
-        const Part second = partnerOf(first, slot);
-        llvm::SmallVector<Part> mixed{first, second};
-        if (hasTwin)
-          mixed = {first, partnerOf(second, slot + 1), second, partnerOf(first, slot + 1)};
-        for (const Part part : mixed)
-          isDone[part] = true;
-        step(slot, mixed, slot + 1 + hasTwin == shape.rotationCount);
-      }
-    }
-  }
-
-  Pair rotateSquare(Held &held, llvm::ArrayRef<Part> square, size_t slot, const Factors &factor) {
-    return rotateTwins({fetch(held, square[0]), fetch(held, square[1]), fetch(held, square[2]),
-                        fetch(held, square[3])},
-                       factor(slot, 0), factor(slot + 1, 0));
-  }
-
-  void rotatePartners(Held &held, llvm::ArrayRef<Part> partners, size_t slot,
-                      const Factors &factor) {
-    const Part first = partners[0];
+  void rotatePartners(Held &held, Part first, size_t slot, const Factors &factor) {
+    const std::array partners{first, partnerOf(first, slot)};
     fetch(held, partners[1]);
     const bool isInMemory = !held.parts[first];
     Values turned;
@@ -148,69 +132,87 @@ private:
       if (isInMemory)
         held.parts[first] = operandAt(addressOf(first, held.base, held.offsets));
       turned.push_back(plusTurned(held.parts[part], factor, {}, held.parts, part, slot,
-                                  !hasSpareAdders || part != first));
+                                  !hasSpareAdders || shape.hasOneSum || part != first));
     }
     for (const auto [part, value] : llvm::zip(partners, turned))
       held.parts[part] = value;
   }
 
+  /// Partners follow each other, so that their old values die early.
   void rotate(const std::vector<Part> &orbit, Held &held, const Factors &factor) {
-    forEachStep(orbit, [&](size_t slot, llvm::ArrayRef<Part> mixed, bool /*isLast*/) {
-      if (shape.rotations[slot].hasTwin)
-        rotateSquare(held, mixed, slot, factor);
-      else
-        rotatePartners(held, mixed, slot, factor);
-    });
+    for (size_t slot = 0; slot < shape.rotationCount; slot += 1 + shape.rotations[slot].hasTwin) {
+      const bool hasTwin = shape.rotations[slot].hasTwin;
+      std::vector<bool> isDone(held.parts.size());
+      for (const Part first : orbit) {
+        if (isDone[first] || (hasTwin && !shape.isReal && first % 2 == 1))
+          continue;
+        const Part second = partnerOf(first, slot);
+        isDone[first] = isDone[second] = true;
+        if (!hasTwin) {
+          rotatePartners(held, first, slot, factor);
+          continue;
+        }
+        const Part third = partnerOf(first, slot + 1);
+        const Part opposite = partnerOf(second, slot + 1);
+        isDone[third] = isDone[opposite] = true;
+        rotateTwins(
+            {fetch(held, first), fetch(held, opposite), fetch(held, second), fetch(held, third)},
+            factor(slot, first), factor(slot + 1, first));
+      }
+    }
     store(held, orbit);
   }
 
-  /// Both states step by step. The overlap of twins comes from the sums that rotating them needs.
-  void rotateBoth(const std::vector<Part> &orbit, Held &held, const Factors &factor, Values &sums) {
-    Held heldAdjoint{adjoint, held.offsets, held.parts};
-    forEachStep(orbit, [&](size_t slot, llvm::ArrayRef<Part> mixed, bool isLast) {
-      Value &sum = sums[2 * slot];
-      if (shape.rotations[slot].hasTwin) {
-        const Pair psi = rotateSquare(held, mixed, slot, factor);
-        const Pair lambda = rotateSquare(heldAdjoint, mixed, slot, factor);
-        sum = plusProduct(sum, lambda.real, psi.imaginary);
-        Value &other = sums[2 * slot + 1];
-        other = minusProduct(other, lambda.imaginary, psi.real);
-      } else {
-        for (const Part part : mixed)
-          fetch(held, part);
-        for (const Part part : mixed)
-          sum = plusTurned(sum, factor, fetch(heldAdjoint, part), held.parts, part, slot, true);
-        rotatePartners(held, mixed, slot, factor);
-        rotatePartners(heldAdjoint, mixed, slot, factor);
-      }
-      if (isLast) {
-        store(held, mixed);
-        store(heldAdjoint, mixed);
-      }
-    });
-  }
-
-  void addOverlaps(const std::vector<Part> &orbit, Held &held, const Factors &factor,
-                   Values &sums) {
+  void addOverlaps(const std::vector<Part> &orbit, Held &held, Held &heldAdjoint,
+                   const Factors &factor, Values &sums) {
     for (const Part part : orbit)
       fetch(held, part);
+    const size_t registers = vectorBytes == 64 ? 32 : 16;
+    const bool isAdjointKept =
+        shape.kind == KernelKind::AdjointRotate && 4 * orbit.size() <= registers;
     for (size_t member = 0; const Part part : orbit) {
-      const Value lambda = operandAt(addressOf(part, adjoint, held.offsets));
+      const Value lambda = isAdjointKept ? fetch(heldAdjoint, part)
+                                         : operandAt(addressOf(part, adjoint, held.offsets));
+      const size_t half = member++ % 2;
+      if (shape.hasOneSum) {
+        const Value partners = sumOfPartners(held.parts, part);
+        sums[half] = part % 2 == 1 ? minusProduct(sums[half], lambda, partners)
+                                   : plusProduct(sums[half], lambda, partners);
+        continue;
+      }
       for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
-        Value &sum = sums[2 * slot + member % 2];
+        Value &sum = sums[2 * slot + half];
         sum = plusTurned(sum, factor, lambda, held.parts, part, slot, true);
       }
-      ++member;
     }
   }
 
-  /// The rotation's vectors of k for the parity that this offset has.
-  Value signedFactors(size_t slot, Value signs, Value offset) {
-    const size_t rowBytes = vectorBytes << (shape.registerBits + shape.isStateReal);
-    const Value ones = builder.create<LLVM::CtPopOp>(builder.create<arith::AndIOp>(offset, signs));
-    const Value row = builder.create<arith::AndIOp>(ones, integer(1));
-    return address(address(data, integer(2 * slot * rowBytes)),
-                   builder.create<arith::MulIOp>(row, integer(rowBytes)));
+  Value sumOfPartners(const Values &parts, Part part) {
+    Value total;
+    for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
+      const Value partner = swapLanes(parts[partnerOf(part, slot)], shuffleOf(slot));
+      total = total ? add(total, partner) : partner;
+    }
+    return total;
+  }
+
+  /// Where each rotation has its vectors of k for the parity that this offset has.
+  Values rowsOfFactors(const Values &signs, Value offset) {
+    const size_t rowBytes =
+        shape.hasKnownSigns ? vectorBytes : vectorBytes << (shape.registerBits + shape.isStateReal);
+    Values rows;
+    Value row;
+    for (size_t slot = 0; slot < shape.rotationCount; ++slot) {
+      if (slot == 0 || !shape.rotations[slot - 1].hasTwin) {
+        const Value ones =
+            builder.create<LLVM::CtPopOp>(builder.create<arith::AndIOp>(offset, signs[slot]));
+        row =
+            address(data, builder.create<arith::MulIOp>(
+                              builder.create<arith::AndIOp>(ones, integer(1)), integer(rowBytes)));
+      }
+      rows.push_back(address(row, integer(2 * slot * rowBytes)));
+    }
+    return rows;
   }
 };
 

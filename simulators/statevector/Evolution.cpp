@@ -24,6 +24,8 @@ Evolution::Evolution(Engine &engine, Circuit given, bool takesAnyState)
                         engine.adviceOnSize());
   std::vector<uint32_t> order(operations.size());
   std::iota(order.begin(), order.end(), 0);
+  if (!takesAnyState)
+    productStart = ProductStart::take(circuit.start, operations, order, layout, engine);
   forwardPhases = communicationPhasesOf(operations, order, layouts, 0, engine.blocking(layout));
   for (const CommunicationPhase &communicationPhase : forwardPhases)
     memoryPassCount += communicationPhase.memoryPasses.size();
@@ -66,17 +68,25 @@ std::shared_ptr<const Diagonal> Evolution::addPasses(MemoryPassRunner &runner,
   return diagonal;
 }
 
+std::optional<Reach> Evolution::writeStart(Amplitudes &state, const Binding &binding) const {
+  const Start &start = circuit.start;
+  if (productStart)
+    productStart->write(state, start, binding, engine);
+  else if (start.kind == StartKind::Bits)
+    writeBasisState(state, basisOf(start, binding.arguments), engine.settings.threads);
+  else if (start.kind == StartKind::Dicke)
+    writeDickeState(state, start.weight, engine.settings.threads);
+  if (start.kind != StartKind::Bits || state.layout.ranks() > 1)
+    return std::nullopt;
+  return Reach{state.layout.offsetOf(basisOf(start, binding.arguments)),
+               productStart ? productStart->directions() : Subspace()};
+}
+
 bool Evolution::forward(Amplitudes &state, const Binding &binding, bool fromStart,
                         std::optional<Mean> mean) const {
   const unsigned threads = engine.settings.threads;
-  const bool isUniform = fromStart && circuit.start.kind == StartKind::Plus;
-  if (fromStart && !isUniform)
-    writeStart(state, circuit.start, binding.arguments, threads);
-  std::optional<Reach> reach;
-  if (const Layout &layout = layouts.front();
-      fromStart && circuit.start.kind == StartKind::Bits && layout.ranks() == 1)
-    reach = {(layout.flipsOf(basisOf(circuit.start, binding.arguments)) >> layout.laneBits) *
-             layout.pairBytes()};
+  const bool isUniform = fromStart && circuit.start.kind == StartKind::Plus && !productStart;
+  std::optional<Reach> reach = fromStart ? writeStart(state, binding) : std::nullopt;
 
   std::shared_ptr<const Diagonal> measured;
   engine.settings.show(0, memoryPassCount);

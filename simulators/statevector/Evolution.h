@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simulators/statevector/MemoryPassRunner.h"
+#include "simulators/statevector/ProductStart.h"
 #include "simulators/statevector/Sharding.h"
 
 namespace qopt::statevector {
@@ -37,6 +37,8 @@ public:
   unsigned memoryPassCount = 0;
 
 private:
+  /// A uniform state is left to the first memory pass.
+  std::optional<Reach> writeStart(Amplitudes &state, const Binding &binding) const;
   void enter(const CommunicationPhase &communicationPhase, Amplitudes &state) const;
   /// Adds the calls of a memory pass, after those of `opening`. Returns the table that they read.
   std::shared_ptr<const Diagonal> addPasses(MemoryPassRunner &runner, const MemoryPass &memoryPass,
@@ -45,6 +47,7 @@ private:
                                             const std::function<void()> &opening) const;
 
   Engine &engine;
+  std::optional<ProductStart> productStart;
   std::vector<CommunicationPhase> forwardPhases;
   std::vector<CommunicationPhase> backwardPhases;
 };

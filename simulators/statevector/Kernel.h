@@ -21,7 +21,7 @@ enum class KernelKind : uint8_t {
   Scale,         ///< state *= scale
   Rotate,        ///< state += k (-iP) state, for each rotation in turn
   InnerProduct,  ///< sums[r] += Re <adjoint| k (-iP) |state>, for each rotation r
-  AdjointRotate, ///< For each unsigned rotation in turn: InnerProduct with k = 1, Rotate on both
+  AdjointRotate, ///< For unsigned rotations: InnerProduct with k = 1, then Rotate on both
   Commutator,    ///< sums[r] += Re <table state| -iP |state>, for each unsigned rotation r
   Phase,         ///< state *= scale exp(i pi rate table), between unsigned rotations
   AdjointPhase,  ///< sums[0] += Re <adjoint| -i table |state>, then Phase on both
@@ -57,10 +57,13 @@ inline constexpr unsigned pairsPerFetchedRun = 4;
 struct RotationShape {
   uint8_t registerMask = 0;
   uint8_t laneMask = 0;
-  /// The next rotation has the same angle or field, and both are unsigned and between registers.
-  /// A kernel takes them together, and may put their total in either sum. Rotating so keeps the
-  /// norm, and needs sin times cos as the next entry of `tangents`.
+  /// The next rotation has the same angle or field and the same signs, and neither shuffles lanes.
+  /// A kernel takes them together. A commutator may put their total in either sum. Rotating so
+  /// keeps the norm, and needs sin times cos in place of the next one's tangent.
   bool hasTwin = false;
+  /// With `hasKnownSigns`, the bits of a vector's number that negate k. The lowest is for the
+  /// second vector of a pair, and the others are for the register.
+  uint8_t signMask = 0;
 };
 
 struct KernelShape {
@@ -73,7 +76,9 @@ struct KernelShape {
   /// Whether k depends on the amplitude's index. If so, `data` has the k of all lanes per rotation,
   /// parity of `offset & signs[rotation]` and register; if not, it is in `tangents`.
   bool isSigned = false;
-  bool isReal = false; ///< Whether -iP is real; otherwise it is -i times a real matrix.
+  bool hasKnownSigns = false; ///< Then `data` has only the first register's k.
+  bool hasOneSum = false; ///< AdjointRotate only: the first sum gets the total of all rotations.
+  bool isReal = false;    ///< Whether -iP is real; otherwise it is -i times a real matrix.
   /// The pairs that it asks for ahead, each time it fills its registers. A power of two.
   uint8_t fetches = 0;
   bool fetchesTable = false;

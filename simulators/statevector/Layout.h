@@ -55,6 +55,10 @@ public:
 
   /// What flipping these qubits does to an index.
   uint64_t flipsOf(uint64_t qubitMask) const;
+  /// The same for the offset of a pair, in bytes.
+  uint64_t offsetOf(uint64_t qubitMask) const {
+    return (flipsOf(qubitMask) >> laneBits) * pairBytes();
+  }
   /// The same for the rank.
   unsigned rankFlipsOf(uint64_t qubitMask) const;
   /// This index bit, with the lower ones into which it is folded.

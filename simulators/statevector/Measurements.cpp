@@ -10,6 +10,7 @@
 #include <cmath>
 #include <cstring>
 #include <numeric>
+#include <ranges>
 #include <utility>
 
 namespace qopt::statevector {
@@ -243,6 +244,34 @@ void apply(const BasisWeights &observable, const Amplitudes &state, Amplitudes &
   });
 }
 
+/// The equal superposition of the basis states that `has` accepts. `mayHave` is asked first, about
+/// a range of indices.
+template <typename MayHave, typename Has>
+void writeUniform(Amplitudes &state, MayHave mayHave, Has has, unsigned threads) {
+  const Layout &layout = state.layout;
+  const Chunks chunks(layout, threads);
+  std::vector<uint64_t> basisInChunk(chunks.size);
+  for (uint64_t at = 0; at < chunks.size; ++at)
+    basisInChunk[at] = layout.basisAt(at) ^ layout.basisAt(0);
+  std::vector<uint64_t> counts(chunks.count);
+  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
+    if (!mayHave(first, end)) {
+      std::memset(state.data() + first * layout.amplitudeBytes(), 0,
+                  chunks.size * layout.amplitudeBytes());
+      return;
+    }
+    const uint64_t firstBasis = layout.basisAt(first);
+    for (uint64_t index = first; index < end; ++index) {
+      const bool isPresent = has(firstBasis ^ basisInChunk[index - first]);
+      state.store(index, isPresent);
+      if (isPresent)
+        ++counts[chunk];
+    }
+  });
+  counts = layout.fromAllRanks(std::vector{std::reduce(counts.begin(), counts.end())});
+  state.scale = 1 / std::sqrt(std::reduce(counts.begin(), counts.end()));
+}
+
 } // namespace
 
 uint64_t basisOf(const Start &start, const CircuitArguments &arguments) {
@@ -252,36 +281,18 @@ uint64_t basisOf(const Start &start, const CircuitArguments &arguments) {
   return basis;
 }
 
-void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &arguments,
-                unsigned threads) {
+void writeBasisState(Amplitudes &state, uint64_t basis, unsigned threads) {
   const Layout &layout = state.layout;
-  const uint64_t wanted = start.kind == StartKind::Bits ? basisOf(start, arguments) : 0;
-  const uint64_t wantedIndex = layout.flipsOf(wanted ^ layout.basisAt(0));
+  const uint64_t wanted = layout.flipsOf(basis ^ layout.basisAt(0));
+  writeUniform(
+      state, [&](uint64_t first, uint64_t end) { return first <= wanted && wanted < end; },
+      [&](uint64_t each) { return each == basis; }, threads);
+}
 
-  const Chunks chunks(layout, threads);
-  std::vector<uint64_t> basisInChunk(chunks.size);
-  for (uint64_t at = 0; at < chunks.size; ++at)
-    basisInChunk[at] = layout.basisAt(at) ^ layout.basisAt(0);
-  std::vector<uint64_t> counts(chunks.count);
-  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
-    if (start.kind == StartKind::Bits && chunk != wantedIndex / chunks.size) {
-      std::memset(state.data() + first * layout.amplitudeBytes(), 0,
-                  chunks.size * layout.amplitudeBytes());
-      return;
-    }
-    const uint64_t firstBasis = layout.basisAt(first);
-    for (uint64_t index = first; index < end; ++index) {
-      const uint64_t basis = firstBasis ^ basisInChunk[index - first];
-      const bool present = start.kind == StartKind::Bits
-                               ? basis == wanted
-                               : static_cast<uint32_t>(std::popcount(basis)) == start.weight;
-      state.store(index, present);
-      if (present)
-        ++counts[chunk];
-    }
-  });
-  counts = layout.fromAllRanks(std::vector{std::reduce(counts.begin(), counts.end())});
-  state.scale = 1 / std::sqrt(std::reduce(counts.begin(), counts.end()));
+void writeDickeState(Amplitudes &state, uint32_t weight, unsigned threads) {
+  writeUniform(
+      state, [](uint64_t, uint64_t) { return true; },
+      [&](uint64_t each) { return std::cmp_equal(std::popcount(each), weight); }, threads);
 }
 
 void rotateAcrossRanks(Amplitudes &state, PauliMasks string, double angle, unsigned threads) {
@@ -470,10 +481,12 @@ Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, 
   chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
     if (points[chunk].empty())
       return;
-    std::vector<double> cumulative(chunks.size);
+    const double last = std::ranges::max(points[chunk] | std::views::values);
+    std::vector<double> cumulative;
+    cumulative.reserve(chunks.size);
     double sum = 0;
-    for (uint64_t index = first; index < end; ++index)
-      cumulative[index - first] = sum += state.probability(index);
+    for (uint64_t index = first; index < end && (sum < last || sum == 0); ++index)
+      cumulative.push_back(sum += state.probability(index));
     for (const auto &[hit, point] : points[chunk]) {
       const auto found = std::ranges::lower_bound(cumulative, std::min(point, sum));
       hits[hit].basis = layout.basisAt(first + (found - cumulative.begin()));

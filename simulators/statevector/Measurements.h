@@ -11,9 +11,9 @@ namespace qopt::statevector {
 /// For a start from bits.
 uint64_t basisOf(const Start &start, const CircuitArguments &arguments);
 
-/// For the starts that the Fill kernel does not cover.
-void writeStart(Amplitudes &state, const Start &start, const CircuitArguments &arguments,
-                unsigned threads);
+// The starts that the Fill kernel does not cover.
+void writeBasisState(Amplitudes &state, uint64_t basis, unsigned threads);
+void writeDickeState(Amplitudes &state, uint32_t weight, unsigned threads);
 
 /// exp(-i angle string), for a string that pairs amplitudes of different ranks.
 void rotateAcrossRanks(Amplitudes &state, PauliMasks string, double angle, unsigned threads);

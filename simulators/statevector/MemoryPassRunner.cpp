@@ -35,20 +35,30 @@ Limits limitsOf(Precision precision) {
 constexpr double mostTwinTangent = 8;
 
 /// Whether this rotation and the next are of the sort that `RotationShape::hasTwin` asks for.
-bool canBeTwins(const Pass &pass, size_t slot) {
-  const auto isBetweenRegisters = [](RotationShape rotation) {
-    return rotation.laneMask == 0 && rotation.registerMask != 0;
-  };
-  const auto &rotations = pass.shape.rotations;
-  return !pass.shape.isSigned && slot + 1 < pass.operations.size() &&
-         isBetweenRegisters(rotations[slot]) && isBetweenRegisters(rotations[slot + 1]) &&
-         rotations[slot].registerMask != rotations[slot + 1].registerMask;
+bool canBeTwins(const Pass &pass, size_t slot, std::span<const Operation> operations,
+                const Layout &layout) {
+  if (slot + 1 >= pass.operations.size())
+    return false;
+  const RotationShape &one = pass.shape.rotations[slot];
+  const RotationShape &other = pass.shape.rotations[slot + 1];
+  const bool areBetweenRegisters = one.laneMask == 0 && other.laneMask == 0 &&
+                                   one.registerMask != 0 && other.registerMask != 0 &&
+                                   one.registerMask != other.registerMask;
+  if (!pass.shape.isSigned)
+    return areBetweenRegisters;
+  // The highest lane bit of a real state chooses a vector, and so needs no shuffle.
+  const bool isOneBetweenVectors = layout.isReal && one.laneMask == 0 && one.registerMask != 0 &&
+                                   other.laneMask == 1U << (layout.laneBits - 1);
+  return (areBetweenRegisters || isOneBetweenVectors) &&
+         areTwins(operations[pass.operations[slot]], operations[pass.operations[slot + 1]]);
 }
 
-/// Twins that take derivatives have one sum, so they must also depend on the same argument.
-bool areEqual(const Angle &first, const Angle &second, bool withDerivative) {
-  return first.value == second.value &&
-         (!withDerivative || (first.argument == second.argument && first.slope == second.slope));
+/// Whether one sum gives the derivative of all the pass's rotations.
+bool shareDerivative(const Pass &pass, std::span<const Angle> angles) {
+  const Angle &first = angles[pass.operations.front()];
+  return std::ranges::all_of(pass.operations, [&](uint32_t index) {
+    return angles[index].argument == first.argument && angles[index].slope == first.slope;
+  });
 }
 
 } // namespace
@@ -86,6 +96,7 @@ Call MemoryPassRunner::callOnGroups(KernelKind kind, const Pass &pass,
   Call call = callOnBlock(kind, diagonal);
   call.shape.registerBits = pass.shape.registerBits;
   call.shape.isSigned = pass.shape.isSigned;
+  call.shape.hasKnownSigns = pass.shape.hasKnownSigns;
   call.shape.isReal = pass.shape.isReal;
   call.shape.rotationCount = pass.shape.rotationCount;
   call.shape.rotations = pass.shape.rotations;
@@ -131,7 +142,7 @@ void MemoryPassRunner::measureCommutator(const Pass &pass, std::span<const Opera
                                          const Diagonal &diagonal, double *sum) {
   Call call = callOnGroups(KernelKind::Commutator, pass, &diagonal);
   size_t twins = 0;
-  while (canBeTwins(pass, twins) &&
+  while (canBeTwins(pass, twins, flips, layout) &&
          flips[pass.operations[twins]].factor == flips[pass.operations[twins + 1]].factor)
     ++twins;
   // Taking them together pays only if there are three or more, and no others.
@@ -241,8 +252,9 @@ bool MemoryPassRunner::factoredPhase(const PauliList &strings, std::span<const d
 
 size_t MemoryPassRunner::appendCoefficients(const Pass &pass, std::span<const Operation> operations,
                                             std::span<const double> factors) {
-  const unsigned lanes = 1U << layout.laneBits;
-  const unsigned registers = 1U << pass.shape.registerBits;
+  const bool isShort = pass.shape.hasKnownSigns;
+  const unsigned lanes = 1U << (layout.laneBits - (isShort && layout.isReal));
+  const unsigned registers = isShort ? 1 : 1U << pass.shape.registerBits;
   const unsigned vectors = 2 * registers;
   const size_t first = coefficients.size();
   const size_t bytes = pass.operations.size() * vectors * lanes * bytesPerReal(layout.precision);
@@ -297,8 +309,9 @@ void MemoryPassRunner::rotate(const Pass &pass, std::span<const Operation> opera
       call.coefficientsAt = appendCoefficients(pass, operations, ones);
     if (!isOneKernel)
       add(call);
-    for (const uint32_t index : pass.operations)
-      addDerivative(angles[index], 1, derivatives);
+    call.shape.hasOneSum = isOneKernel && shareDerivative(pass, angles);
+    for (size_t slot = 0; slot < (call.shape.hasOneSum ? 1 : pass.operations.size()); ++slot)
+      addDerivative(angles[pass.operations[slot]], 1, derivatives);
   }
   if (isIdle)
     return;
@@ -308,16 +321,13 @@ void MemoryPassRunner::rotate(const Pass &pass, std::span<const Operation> opera
     double &tangent = tangents[slot];
     if (isSteep)
       tangent = std::tan(std::atan(tangent) / 2);
-    if (!isSteep && std::abs(tangent) <= mostTwinTangent && canBeTwins(pass, slot) &&
-        areEqual(angles[pass.operations[slot]], angles[pass.operations[slot + 1]], isOneKernel)) {
+    if (!isSteep && std::abs(tangent) <= mostTwinTangent &&
+        canBeTwins(pass, slot, operations, layout) &&
+        angles[pass.operations[slot]].value == angles[pass.operations[slot + 1]].value) {
       call.shape.rotations[slot].hasTwin = true;
       tangents[++slot] = tangent / (1 + tangent * tangent);
     } else {
-      const double growth = 1 + tangent * tangent;
-      cosines /= std::sqrt(growth);
-      // One kernel takes the later sums from states that this rotation has grown.
-      for (size_t later = slot + 1; isOneKernel && later < pass.operations.size(); ++later)
-        sums[call.firstSum + later].weight /= growth;
+      cosines /= std::sqrt(1 + tangent * tangent);
     }
   }
   call.shape.kind = isOneKernel ? KernelKind::AdjointRotate : KernelKind::Rotate;

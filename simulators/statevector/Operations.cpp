@@ -41,6 +41,25 @@ void appendOneQubit(std::vector<Operation> &operations, const PauliList &strings
   append(withY, Role::Azimuth, 0.5);
 }
 
+/// Where just two strings in a row differ only in the place of their one Y.
+void markTwins(std::span<Operation> round) {
+  const auto hasOneY = [](const Operation &operation) {
+    return std::has_single_bit(operation.string.x) && operation.isReal();
+  };
+  for (size_t first = 0, end = 0; first < round.size(); first = end) {
+    while (end < round.size() && round[end].string.z == round[first].string.z)
+      ++end;
+    if (end != first + 2)
+      continue;
+    Operation &one = round[first];
+    Operation &other = round[first + 1];
+    if (hasOneY(one) && hasOneY(other) && one.string.x != other.string.x) {
+      one.twinFlips = other.string.x;
+      other.twinFlips = one.string.x;
+    }
+  }
+}
+
 void append(std::vector<Operation> &operations, const EvolveStep &evolve, uint32_t step) {
   const PauliList &strings = *evolve.strings;
   if (evolve.strings == tabulatedStrings())
@@ -60,6 +79,7 @@ void append(std::vector<Operation> &operations, const EvolveStep &evolve, uint32
     Polling::poll();
     for (const uint32_t term : order)
       operations.push_back({Role::Term, masksOf(strings[term]), step, term, 1.0 / evolve.slices()});
+    markTwins(std::span(operations).last(order.size()));
   }
 }
 
@@ -127,9 +147,7 @@ std::vector<uint64_t> symmetriesOf(const Circuit &circuit, std::span<const Opera
 }
 
 bool staysReal(std::span<const Operation> operations) {
-  return std::ranges::all_of(operations, [](const Operation &operation) {
-    return parity(operation.string.x & operation.string.z);
-  });
+  return std::ranges::all_of(operations, &Operation::isReal);
 }
 
 Binding::Binding(const Circuit &circuit, std::span<const Operation> operations,

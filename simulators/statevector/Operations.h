@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/Circuit.h"
+#include "core/Symmetry.h"
 
 namespace qopt::statevector {
 
@@ -22,7 +23,18 @@ struct Operation {
   uint32_t step = 0;
   uint32_t part = 0;
   double factor = 1;
+  /// The flips of a rotation beside it with the same signs, as Z Y is to Y Z. Their angles are
+  /// usually equal, so they are best made together.
+  uint64_t twinFlips = 0;
+
+  /// Whether -iP is a real matrix.
+  bool isReal() const { return parity(string.x & string.z); }
 };
+
+inline bool areTwins(const Operation &one, const Operation &other) {
+  return one.twinFlips != 0 && one.twinFlips == other.string.x && other.twinFlips == one.string.x &&
+         one.string.z == other.string.z;
+}
 
 /// An evolution with just this list is a phase whose coefficients are a `BasisTable` of energies.
 const std::shared_ptr<const PauliList> &tabulatedStrings();

@@ -37,6 +37,11 @@ struct Span {
     return true;
   }
 
+  /// By how many dimensions these two would extend it.
+  unsigned growthBy(uint64_t one, uint64_t other) const {
+    return !space.contains(one) + (!space.contains(other) && !space.contains(one ^ other));
+  }
+
   void fill(std::span<const uint64_t> candidates, unsigned capacity) {
     for (const uint64_t candidate : candidates)
       include(candidate, capacity);
@@ -90,15 +95,15 @@ public:
         tile.include(direction, blocking.tileBits - 1);
     size_t count = 0;
     bool hasPhase = false;
-    const auto include = [&](uint64_t offset) {
-      const bool isRun = isInLongRun(offset) && isLongRun(tile);
-      return tile.include(offset, std::max(isRun ? longRunBits : 0, blocking.tileBits));
+    const auto fitsTile = [&](const Operation &rotation) {
+      const bool isRun = isInLongRun(offsetOf(rotation)) && isLongRun(tile);
+      return include(tile, rotation, std::max(isRun ? longRunBits : 0, blocking.tileBits),
+                     count == 0);
     };
-    Queue taken = takeFitting(operations, pending, [&](const Operation &operation) {
+    Queue taken = takeInto(tile, pending, [&](const Operation &operation) {
       if (count == mostOperationsPerMemoryPass)
         return false;
-      const bool fits =
-          isPhase(operation) ? !std::exchange(hasPhase, true) : include(offsetOf(operation));
+      const bool fits = isPhase(operation) ? !std::exchange(hasPhase, true) : fitsTile(operation);
       count += fits;
       return fits;
     });
@@ -131,8 +136,39 @@ private:
   }
 
   static bool isSigned(const Operation &rotation) { return rotation.string.z != 0; }
-  static bool isReal(const Operation &rotation) {
-    return parity(rotation.string.x & rotation.string.z);
+
+  /// Twins that both stay within a pair go singly, since each such couple would need its own
+  /// kernel.
+  bool hasTwin(const Operation &rotation) const {
+    return rotation.twinFlips != 0 && layout.offsetOf(rotation.string.x | rotation.twinFlips) != 0;
+  }
+
+  unsigned growthBy(const Operation &rotation, const Span &span) const {
+    return span.growthBy(offsetOf(rotation), layout.offsetOf(rotation.twinFlips));
+  }
+
+  /// Like `takeFitting`, where `fits` extends the span. Twins that need two new directions come
+  /// after all that need fewer, so that the span closes around qubits that meet each other.
+  Queue takeInto(const Span &span, Queue &pending,
+                 const std::function<bool(const Operation &)> &fits) const {
+    Queue taken;
+    for (bool hasOpened = true; std::exchange(hasOpened, false);) {
+      const Queue more = takeFitting(operations, pending, [&](const Operation &operation) {
+        if (!hasTwin(operation) || growthBy(operation, span) < 2)
+          return fits(operation);
+        return !hasOpened && (hasOpened = fits(operation));
+      });
+      taken.insert(taken.end(), more.begin(), more.end());
+    }
+    return taken;
+  }
+
+  /// A rotation waits until there is room for its twin too, unless it is the first to be taken.
+  bool include(Span &span, const Operation &rotation, unsigned capacity, bool isFirst) const {
+    const uint64_t offset = offsetOf(rotation);
+    return (isFirst || !hasTwin(rotation) ||
+            span.generators.size() + growthBy(rotation, span) <= capacity) &&
+           span.include(offset, capacity);
   }
 
   bool isInLongRun(uint64_t offset) const { return offset < layout.pairBytes() << longRunBits; }
@@ -143,11 +179,15 @@ private:
   size_t bitsOf(size_t bytes) const { return std::countr_zero(bytes / layout.pairBytes()); }
 
   uint64_t offsetOf(const Operation &operation) const {
-    return (layout.flipsOf(operation.string.x) >> layout.laneBits) * layout.pairBytes();
+    return layout.offsetOf(operation.string.x);
   }
 
-  uint8_t laneMaskOf(const Operation &operation) const {
-    return layout.flipsOf(operation.string.x) & ((1U << layout.laneBits) - 1);
+  uint8_t laneMaskOf(uint64_t flips) const {
+    return layout.flipsOf(flips) & ((1U << layout.laneBits) - 1);
+  }
+  uint8_t laneMaskOf(const Operation &operation) const { return laneMaskOf(operation.string.x); }
+  uint8_t lanesWithTwin(const Operation &operation) const {
+    return laneMaskOf(operation) | laneMaskOf(operation.twinFlips);
   }
 
   /// A pass mixes two to the power of this many vectors, in half of the processor's registers.
@@ -155,8 +195,9 @@ private:
   unsigned mixedBitsFor(const Operation &operation) const {
     constexpr size_t pairBytesWith32Registers = 128;
     const bool isWide = layout.pairBytes() >= pairBytesWith32Registers;
-    return isWide && (isPhase(operation) || !isSigned(operation)) ? mostRegisterBits
-                                                                  : usualRegisterBits;
+    return isWide && (isPhase(operation) || !isSigned(operation) || hasTwin(operation))
+               ? mostRegisterBits
+               : usualRegisterBits;
   }
 
   /// Every tile has the directions within a short run, so their rotations can wait for a pass that
@@ -213,7 +254,7 @@ private:
     const unsigned capacity = capacityFor(pending);
     Span block;
     Queue taken = takeFitting(operations, pending, [&](const Operation &operation) {
-      return block.include(offsetOf(operation), capacity);
+      return include(block, operation, capacity, block.generators.empty());
     });
     Stage stage = emptyStage(block, tile);
     addPasses(stage, taken, block);
@@ -232,7 +273,7 @@ private:
   Stage stageAround(uint32_t phase, Queue &before, Queue &after, const Span &tile) {
     Span block;
     const auto fitsBlock = [&](const Operation &operation) {
-      return block.include(offsetOf(operation), blocking.blockBits);
+      return include(block, operation, blocking.blockBits, false);
     };
     // A block that is one run is the easiest to fetch.
     Queue later = takeFitting(operations, after, [&](const Operation &operation) {
@@ -273,27 +314,30 @@ private:
   }
 
   /// Only rotations of one sort are fused, which keeps the number of distinct kernels small.
+  /// Signed ones within pairs are of one sort for each two bits of a lane's number.
   auto sortOf(const Operation &operation) const {
     return isSigned(operation)
-               ? std::optional(std::tuple(isReal(operation), laneMaskOf(operation) != 0,
-                                          offsetOf(operation) != 0))
+               ? std::optional(std::tuple(operation.isReal(), hasTwin(operation),
+                                          (std::bit_width(lanesWithTwin(operation)) + 1) / 2,
+                                          hasTwin(operation) || offsetOf(operation) != 0))
                : std::nullopt;
   }
 
   Queue takeFusable(Queue &pending) const {
     const Operation &first = operations[pending.front()];
-    const size_t most = !isSigned(first)         ? mostFusedRotations
-                        : laneMaskOf(first) != 0 ? 1
-                                                 : mostSignedRotations;
+    const size_t most = !isSigned(first)                            ? mostFusedRotations
+                        : laneMaskOf(first) != 0 && !hasTwin(first) ? 1
+                                                                    : mostSignedRotations;
     const unsigned mixedBits = mixedBitsFor(first);
     Span registers;
     bool mixesWithinPairs = false; // That doubles the vectors, as one more direction does.
-    std::vector<PauliMasks> fused;
+    std::vector<const Operation *> fused;
     return takeFitting(operations, pending, [&](const Operation &next) {
-      const auto anticommutes = [&](PauliMasks other) {
-        return parity((next.string.x & other.z) ^ (next.string.z & other.x));
+      const auto anticommutes = [&](const Operation *other) {
+        return parity((next.string.x & other->string.z) ^ (next.string.z & other->string.x));
       };
-      if (fused.size() == most || sortOf(next) != sortOf(first) ||
+      const bool awaitsTwin = hasTwin(next) && (fused.empty() || !areTwins(*fused.back(), next));
+      if (fused.size() + awaitsTwin >= most || sortOf(next) != sortOf(first) ||
           std::ranges::any_of(fused, anticommutes))
         return false;
       if (const uint64_t offset = offsetOf(next); offset == 0) {
@@ -301,12 +345,35 @@ private:
           return false;
         mixesWithinPairs = !blocking.onlyReads;
       } else if (registers.space.contains(offset) ||
-                 !registers.include(offset, mixedBits - mixesWithinPairs)) {
+                 !include(registers, next, mixedBits - mixesWithinPairs, fused.empty())) {
         return false;
       }
-      fused.push_back(next.string);
+      fused.push_back(&next);
       return true;
     });
+  }
+
+  /// Where no sign depends on a register that other rotations mix, the kernel can know them all.
+  /// That leaves few distinct kernels, and their factors take little of L1.
+  void findSignMasks(Pass &pass) const {
+    KernelShape known = pass.shape;
+    for (size_t slot = 0; slot < pass.operations.size(); ++slot) {
+      const Operation &operation = operations[pass.operations[slot]];
+      const uint64_t signs = layout.signsOf(operation.string.z);
+      std::vector<uint64_t> steps{uint64_t{layout.isReal} << (layout.laneBits - 1)};
+      for (size_t bit = 0; bit < known.registerBits; ++bit)
+        steps.push_back(pass.masks[bit] / layout.pairBytes() << layout.laneBits);
+      for (size_t bit = 0; bit < steps.size(); ++bit) {
+        if (!parity(steps[bit] & signs))
+          continue;
+        if (steps[bit] != layout.flipsOf(operation.string.x) &&
+            steps[bit] != layout.flipsOf(operation.twinFlips))
+          return;
+        known.rotations[slot].signMask |= 1U << bit;
+      }
+    }
+    known.hasKnownSigns = true;
+    pass.shape = known;
   }
 
   /// With the registers of a phase, the pass keeps to those.
@@ -315,10 +382,11 @@ private:
     Pass pass{.joinsPhase = ofPhase.has_value(),
               .operations = {taken.begin(), taken.end()},
               .shape = {.isSigned = isSigned(first),
-                        .isReal = isReal(first),
+                        .isReal = first.isReal(),
                         .rotationCount = static_cast<uint8_t>(taken.size())}};
-    std::ranges::stable_sort(pass.operations, {},
-                             [&](uint32_t index) { return laneMaskOf(operations[index]); });
+    std::ranges::stable_sort(pass.operations, {}, [&](uint32_t index) {
+      return std::pair(lanesWithTwin(operations[index]), laneMaskOf(operations[index]));
+    });
     Span held = ofPhase.value_or(Span());
     for (size_t slot = 0; slot < pass.operations.size(); ++slot) {
       const Operation &operation = operations[pass.operations[slot]];
@@ -329,11 +397,13 @@ private:
                                     laneMaskOf(operation)};
     }
     // A loop that takes one pair at a time is mostly overhead.
-    if (!ofPhase && (!isSigned(first) || held.generators.empty()))
+    if (!ofPhase && (!isSigned(first) || hasTwin(first) || held.generators.empty()))
       held.fill(block.generators, usualRegisterBits);
     pass.shape.registerBits = held.generators.size();
     pass.groups = combinations(held.complement(block.generators));
     std::ranges::copy(held.generators, pass.masks.begin());
+    if (hasTwin(first))
+      findSignMasks(pass);
     return pass;
   }
 

@@ -238,7 +238,8 @@ TEST_P(Conformance, SymmetriesSurviveGeneralStrings) {
   }
 }
 
-/// i [sum of field_j X_j, cost], where each third qubit has no field.
+/// i [sum of field_j X_j, cost], with one field for all qubits, or else with uneven ones
+/// and none on each third qubit.
 TermSum commutatorWithFields(const Hamiltonian &cost, RandomStream &random, bool areEqual = false) {
   std::vector<double> fields(cost.size, 0.75);
   for (uint32_t qubit = 0; !areEqual && qubit < cost.size; ++qubit)
@@ -284,6 +285,80 @@ TEST_P(Conformance, CommutatorsAndWhatNearlyIsOne) {
       ASSERT_NEAR(state->expect(observable), expected->expect(observable), 200 * tolerance);
     }
   }
+}
+
+/// Y Z and Z Y on each pair, whose coefficients are mostly equal. Some have a further Z.
+HamiltonianPtr twinTerms(RandomCircuit &drawn, bool hasFields, double density) {
+  const uint32_t qubits = drawn.circuit.qubits;
+  TermSum sum;
+  for (uint32_t one = 0; one < qubits; ++one) {
+    if (hasFields)
+      sum.add({{pauliFactor(Pauli::Y, one)}, drawn.random.normal()});
+    for (uint32_t other = one + 1; other < qubits; ++other) {
+      if (drawn.random.uniform() > density)
+        continue;
+      PauliString string{pauliFactor(Pauli::Y, one), pauliFactor(Pauli::Z, other)};
+      if (hasFields && other + 1 < qubits && drawn.random.below(8) == 0)
+        string.push_back(pauliFactor(Pauli::Z, other + 1 + drawn.random.below(qubits - other - 1)));
+      const double weight = drawn.random.normal();
+      sum.add({string, weight});
+      string[0] = pauliFactor(Pauli::Z, one);
+      string[1] = pauliFactor(Pauli::Y, other);
+      sum.add({string, weight * std::array{1.0, 1.0, 1.0, 1.0, -1.0, 0.4}[drawn.random.below(6)]});
+    }
+  }
+  return std::make_shared<Hamiltonian>(sum, qubits);
+}
+
+TEST_P(Conformance, CounterdiabaticTwinsOnRealAndComplexStates) {
+  for (uint32_t trial = 0; trial < 12; ++trial) {
+    SCOPED_TRACE(trial);
+    RandomCircuit drawn(600 + trial, 5 + trial / 2, static_cast<StartKind>(trial % 2));
+    const bool hasFields = trial % 4 != 0;
+    const HamiltonianPtr cost = drawn.hamiltonian("Z", {hasFields ? 1U : 2U, 2}, 20);
+    const HamiltonianPtr terms = twinTerms(drawn, hasFields, trial < 6 ? 1 : 0.5);
+    drawn.evolve(terms, 0.9, 1);
+    if (trial % 3 == 2) {
+      drawn.evolve(cost, 0.3);
+      drawn.evolve(terms, -0.2, 1);
+    }
+    compare(drawn, cost);
+  }
+}
+
+/// Wide enough that the low and the high qubits are first simulated apart.
+TEST_P(ManyTiles, CircuitsThatJoinTheirQubitsLate) {
+  for (uint32_t trial = 0; trial < 6; ++trial) {
+    SCOPED_TRACE(trial);
+    RandomCircuit drawn(700 + trial, 14 + trial / 4, static_cast<StartKind>(trial % 2));
+    const bool hasFields = trial % 4 != 0;
+    const HamiltonianPtr cost = drawn.hamiltonian("Z", {hasFields ? 1U : 2U, 2}, 20);
+    if (trial % 3 == 2)
+      drawn.evolve(drawn.hamiltonian(hasFields ? "XYZ" : "X", {1}, 40), 0.5);
+    drawn.evolve(twinTerms(drawn, hasFields, trial == 3 ? 0.3 : 1), 0.3, 1);
+    const auto plan = reference->plan(drawn.circuit);
+    EXPECT_THAT(
+        prepare(drawn)->probabilities(),
+        Pointwise(DoubleNear(tolerance / 10), plan->bind(drawn.arguments)->probabilities()));
+    compareGradient(drawn, *plan, prepare(drawn)->gradient(cost), cost);
+  }
+}
+
+TEST_P(ManyTiles, HalvesThatNeverMeetNeedOnlyTheirProduct) {
+  constexpr uint32_t half = 9;
+  RandomCircuit drawn(800, 2 * half, StartKind::Bits);
+  for (uint32_t layer = 0; layer < 3; ++layer)
+    for (uint32_t qubit = 0; qubit < 2 * half; ++qubit) {
+      drawn.circuit.steps.emplace_back(
+          GateStep{Gate::Rx, {qubit}, drawn.scalar(drawn.random.normal())});
+      drawn.circuit.steps.emplace_back(
+          GateStep{Gate::Cx, {qubit, qubit / half * half + (qubit + 1 + layer) % half}});
+    }
+  EXPECT_THAT(simulator->plan(drawn.circuit)->estimate({}, drawn.arguments, HUGE_VAL).description,
+              testing::HasSubstr(" 1 trip through memory"));
+  EXPECT_THAT(prepare(drawn)->spins(),
+              Pointwise(DoubleNear(tolerance),
+                        reference->plan(drawn.circuit)->bind(drawn.arguments)->spins()));
 }
 
 TEST_P(Conformance, AnglesAtWhichTheTangentBlowsUp) {
