@@ -39,28 +39,32 @@ CircuitArguments CompiledCircuit::completed(CircuitArguments arguments) const {
   return arguments;
 }
 
-void forEachOperand(Circuit &circuit, const std::function<void(ScalarOperand &)> &scalar,
+void forEachOperand(CircuitStep &step, const std::function<void(ScalarOperand &)> &scalar,
                     const std::function<void(ArrayOperand &)> &array) {
   const auto ifAny = [&](std::optional<ScalarOperand> &operand) {
     if (operand)
       scalar(*operand);
   };
+  if (auto *evolve = std::get_if<EvolveStep>(&step)) {
+    array(evolve->coefficients);
+    scalar(evolve->time);
+    ifAny(evolve->prune);
+  } else if (auto *drive = std::get_if<CounterdiabaticStep>(&step)) {
+    array(drive->fromWeights);
+    array(drive->toWeights);
+    ifAny(drive->time);
+    ifAny(drive->prune);
+  } else if (auto &gate = std::get<GateStep>(step); infoOf(gate.gate).hasAngle) {
+    scalar(gate.angle);
+  }
+}
+
+void forEachOperand(Circuit &circuit, const std::function<void(ScalarOperand &)> &scalar,
+                    const std::function<void(ArrayOperand &)> &array) {
   if (circuit.start.kind == StartKind::Bits)
     array(circuit.start.bits);
-  for (CircuitStep &step : circuit.steps) {
-    if (auto *evolve = std::get_if<EvolveStep>(&step)) {
-      array(evolve->coefficients);
-      scalar(evolve->time);
-      ifAny(evolve->prune);
-    } else if (auto *drive = std::get_if<CounterdiabaticStep>(&step)) {
-      array(drive->fromWeights);
-      array(drive->toWeights);
-      ifAny(drive->time);
-      ifAny(drive->prune);
-    } else if (auto &gate = std::get<GateStep>(step); infoOf(gate.gate).hasAngle) {
-      scalar(gate.angle);
-    }
-  }
+  for (CircuitStep &step : circuit.steps)
+    forEachOperand(step, scalar, array);
 }
 
 Circuit withValues(Circuit circuit, const CircuitArguments &arguments) {

@@ -144,6 +144,8 @@ struct Circuit {
 };
 
 /// Calls `scalar` and `array` with each operand, which they may change.
+void forEachOperand(CircuitStep &step, const std::function<void(ScalarOperand &)> &scalar,
+                    const std::function<void(ArrayOperand &)> &array);
 void forEachOperand(Circuit &circuit, const std::function<void(ScalarOperand &)> &scalar,
                     const std::function<void(ArrayOperand &)> &array);
 

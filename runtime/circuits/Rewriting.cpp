@@ -16,11 +16,10 @@ bool isSpelledOut(const CircuitStep &step) {
 } // namespace
 
 CircuitStep StepCopier::adopted(CircuitStep step, const CircuitArguments &arguments) {
-  Circuit lone{.start = {StartKind::Plus}, .steps = {std::move(step)}};
   forEachOperand(
-      lone, [&](ScalarOperand &scalar) { scalar = addScalar(target, realOf(source, scalar)); },
+      step, [&](ScalarOperand &scalar) { scalar = addScalar(target, realOf(source, scalar)); },
       [&](ArrayOperand &array) { array = addArray(target, array.in(arguments)); });
-  return std::move(lone.steps.front());
+  return step;
 }
 
 void StepCopier::forEach(const Plain &plain, const Special &special, bool isBackwards) {
@@ -77,6 +76,17 @@ void StepCopier::forEachSpelledOut(const Plain &plain, const Special &special, b
 }
 
 void StepCopier::appendAll() {
+  // Parts are copied once for each level at which they are nested, mostly into an empty recording.
+  if (earlierSteps == 0) {
+    const size_t steps = std::max<size_t>(source.circuit.steps.size(), 2);
+    target.circuit.steps.reserve(steps);
+    target.sites.reserve(steps);
+    target.angles.reserve(steps);
+    target.arguments.scalars.reserve(steps);
+    target.arguments.arrays.reserve(steps);
+    target.phases.reserve(steps);
+    target.evolved.reserve(steps);
+  }
   forEach([&](CircuitStep step) { addStep(target, adopted(std::move(step), source.arguments)); },
           [&](SpecialStep::Form form) { addSpecial(target, std::move(form)); }, false);
   target.phases.insert(target.phases.end(), source.phases.begin(), source.phases.end());
