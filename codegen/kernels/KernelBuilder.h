@@ -136,8 +136,8 @@ protected:
     Value &firstReal, &secondReal, &firstImaginary, &secondImaginary;
   };
 
-  /// Equal rotations change only the sum along each diagonal. That
-  /// takes four or five multiplications instead of eight, and the rest are additions.
+  /// Equal rotations change only the sum along each diagonal. That takes four or five
+  /// multiplications instead of eight, and the rest are additions.
   void rotateTwins(const Square &square, Value tangent, Value sineCosine) {
     const Pair sums{add(square.firstReal, square.secondReal),
                     add(square.firstImaginary, square.secondImaginary)};

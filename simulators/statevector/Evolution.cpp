@@ -1,6 +1,7 @@
 #include "simulators/statevector/Evolution.h"
 
 #include "simulators/statevector/Measurements.h"
+#include "simulators/statevector/Starts.h"
 
 #include <numeric>
 

@@ -3,6 +3,7 @@
 #include "core/Diagnostic.h"
 #include "core/Parallel.h"
 #include "core/Polling.h"
+#include "simulators/statevector/Chunks.h"
 #include "simulators/statevector/Correlations.h"
 #include "simulators/statevector/Diagonal.h"
 
@@ -10,68 +11,11 @@
 #include <cmath>
 #include <cstring>
 #include <numeric>
-#include <ranges>
-#include <utility>
 
 namespace qopt::statevector {
 namespace {
 
 using Complex = std::complex<double>;
-
-/// Cuts the indices of a state into equal runs.
-class Chunks {
-public:
-  Chunks(const Layout &layout, unsigned threads, uint64_t longest = 1 << 12)
-      : size(std::min(layout.size(), longest)), count(layout.size() / size), threads(threads) {}
-
-  /// Calls `body(chunk, first index, end index)` for each.
-  template <typename Body>
-  void forEach(Body body) const {
-    parallelFor(count, threads, [&](uint64_t chunk) {
-      Polling::poll();
-      body(chunk, chunk * size, (chunk + 1) * size);
-    });
-  }
-
-  /// The sum of `term(index)` over each chunk.
-  template <typename Term>
-  std::vector<double> sums(Term term) const {
-    std::vector<double> result(count);
-    forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
-      double sum = 0;
-      for (uint64_t index = first; index < end; ++index)
-        sum += term(index);
-      result[chunk] = sum;
-    });
-    return result;
-  }
-
-  const uint64_t size;
-  const uint64_t count;
-
-private:
-  unsigned threads;
-};
-
-template <typename Real>
-double sumOfSquares(std::span<const std::byte> bytes) {
-  const auto *numbers = reinterpret_cast<const Real *>(bytes.data());
-  const size_t count = bytes.size() / sizeof(Real);
-  double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(8)
-  for (size_t at = 0; at < count; ++at)
-    sum += double{numbers[at]} * numbers[at];
-  return sum;
-}
-
-/// For a range of indices that holds whole pairs.
-double probabilityOfPairs(const Amplitudes &state, uint64_t first, uint64_t end) {
-  const size_t each = state.layout.amplitudeBytes();
-  const std::span bytes(state.data() + first * each, (end - first) * each);
-  const bool isDouble = state.layout.precision == Precision::Double;
-  return state.scale * state.scale *
-         (isDouble ? sumOfSquares<double>(bytes) : sumOfSquares<float>(bytes));
-}
 
 /// c P, acting on stored amplitudes.
 struct StoredTerm {
@@ -244,56 +188,7 @@ void apply(const BasisWeights &observable, const Amplitudes &state, Amplitudes &
   });
 }
 
-/// The equal superposition of the basis states that `has` accepts. `mayHave` is asked first, about
-/// a range of indices.
-template <typename MayHave, typename Has>
-void writeUniform(Amplitudes &state, MayHave mayHave, Has has, unsigned threads) {
-  const Layout &layout = state.layout;
-  const Chunks chunks(layout, threads);
-  std::vector<uint64_t> basisInChunk(chunks.size);
-  for (uint64_t at = 0; at < chunks.size; ++at)
-    basisInChunk[at] = layout.basisAt(at) ^ layout.basisAt(0);
-  std::vector<uint64_t> counts(chunks.count);
-  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
-    if (!mayHave(first, end)) {
-      std::memset(state.data() + first * layout.amplitudeBytes(), 0,
-                  chunks.size * layout.amplitudeBytes());
-      return;
-    }
-    const uint64_t firstBasis = layout.basisAt(first);
-    for (uint64_t index = first; index < end; ++index) {
-      const bool isPresent = has(firstBasis ^ basisInChunk[index - first]);
-      state.store(index, isPresent);
-      if (isPresent)
-        ++counts[chunk];
-    }
-  });
-  counts = layout.fromAllRanks(std::vector{std::reduce(counts.begin(), counts.end())});
-  state.scale = 1 / std::sqrt(std::reduce(counts.begin(), counts.end()));
-}
-
 } // namespace
-
-uint64_t basisOf(const Start &start, const CircuitArguments &arguments) {
-  uint64_t basis = 0;
-  for (unsigned qubit = 0; const double bit : *start.bits.in(arguments))
-    basis |= uint64_t{bit != 0} << qubit++;
-  return basis;
-}
-
-void writeBasisState(Amplitudes &state, uint64_t basis, unsigned threads) {
-  const Layout &layout = state.layout;
-  const uint64_t wanted = layout.flipsOf(basis ^ layout.basisAt(0));
-  writeUniform(
-      state, [&](uint64_t first, uint64_t end) { return first <= wanted && wanted < end; },
-      [&](uint64_t each) { return each == basis; }, threads);
-}
-
-void writeDickeState(Amplitudes &state, uint32_t weight, unsigned threads) {
-  writeUniform(
-      state, [](uint64_t, uint64_t) { return true; },
-      [&](uint64_t each) { return std::cmp_equal(std::popcount(each), weight); }, threads);
-}
 
 void rotateAcrossRanks(Amplitudes &state, PauliMasks string, double angle, unsigned threads) {
   addTerm(state, std::cos(angle), {state.layout, string, {0, -std::sin(angle)}}, state, threads);
@@ -440,61 +335,6 @@ std::vector<double> productMeansOf(const Amplitudes &state) {
   std::vector<double> means = probabilitiesOf(state);
   walshHadamard(means);
   return means;
-}
-
-Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, unsigned threads) {
-  const Layout &layout = state.layout;
-  // Short chunks, since each that a shot falls in is read again.
-  const Chunks chunks(layout, threads, std::max<uint64_t>(256, layout.size() >> 16));
-  std::vector<double> ends(chunks.count);
-  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
-    ends[chunk] = probabilityOfPairs(state, first, end);
-  });
-  std::partial_sum(ends.begin(), ends.end(), ends.begin());
-
-  std::vector<double> rankEnds = layout.fromAllRanks(std::vector{ends.back()});
-  std::partial_sum(rankEnds.begin(), rankEnds.end(), rankEnds.begin());
-  const size_t ownRank = layout.shard.cluster ? layout.shard.cluster->rank : 0;
-
-  // Each shot is a point in (0, total], so that it never falls on a state of probability 0. Every
-  // rank draws all points, and looks up those that fall in its share.
-  struct Hit {
-    size_t shot;
-    uint64_t basis;
-  };
-  Samples samples(layout.qubits, shots);
-  std::vector<Hit> hits;
-  std::vector<std::vector<std::pair<size_t, double>>> points(chunks.count);
-  for (size_t shot = 0; shot < shots; ++shot) {
-    Polling::poll();
-    double point = (1 - random.uniform()) * rankEnds.back();
-    for (const uint64_t symmetry : layout.symmetries)
-      samples.row(shot)[0] ^= random.bits() & 1 ? symmetry : 0;
-    if (std::cmp_not_equal(std::ranges::lower_bound(rankEnds, point) - rankEnds.begin(), ownRank))
-      continue;
-    point = std::min(point - (ownRank == 0 ? 0 : rankEnds[ownRank - 1]), ends.back());
-    const size_t chunk = std::ranges::lower_bound(ends, point) - ends.begin();
-    points[chunk].emplace_back(hits.size(), point - (chunk == 0 ? 0 : ends[chunk - 1]));
-    hits.push_back({shot, 0});
-  }
-
-  chunks.forEach([&](uint64_t chunk, uint64_t first, uint64_t end) {
-    if (points[chunk].empty())
-      return;
-    const double last = std::ranges::max(points[chunk] | std::views::values);
-    std::vector<double> cumulative;
-    cumulative.reserve(chunks.size);
-    double sum = 0;
-    for (uint64_t index = first; index < end && (sum < last || sum == 0); ++index)
-      cumulative.push_back(sum += state.probability(index));
-    for (const auto &[hit, point] : points[chunk]) {
-      const auto found = std::ranges::lower_bound(cumulative, std::min(point, sum));
-      hits[hit].basis = layout.basisAt(first + (found - cumulative.begin()));
-    }
-  });
-  for (const auto [shot, basis] : layout.fromAllRanks(std::move(hits)))
-    samples.row(shot)[0] ^= basis;
-  return samples;
 }
 
 void applyObservable(const Observable &observable, const Amplitudes &state, Amplitudes &result,

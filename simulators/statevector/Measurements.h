@@ -4,16 +4,8 @@
 #include "simulators/statevector/Engine.h"
 
 // The work on a whole state that is done once per circuit run, and so needs no generated code.
-// Sums are taken in chunks of a fixed size, so that no result depends on the number of threads.
 
 namespace qopt::statevector {
-
-/// For a start from bits.
-uint64_t basisOf(const Start &start, const CircuitArguments &arguments);
-
-// The starts that the Fill kernel does not cover.
-void writeBasisState(Amplitudes &state, uint64_t basis, unsigned threads);
-void writeDickeState(Amplitudes &state, uint32_t weight, unsigned threads);
 
 /// exp(-i angle string), for a string that pairs amplitudes of different ranks.
 void rotateAcrossRanks(Amplitudes &state, PauliMasks string, double angle, unsigned threads);
@@ -38,8 +30,6 @@ inline constexpr size_t fewestTransformedProducts = 8;
 
 /// Of all basis states, in their order.
 std::vector<std::complex<double>> amplitudesOf(const Amplitudes &state);
-
-Samples sampleFrom(const Amplitudes &state, size_t shots, RandomStream &random, unsigned threads);
 
 /// result = observable state, projected on the state's symmetries.
 void applyObservable(const Observable &observable, const Amplitudes &state, Amplitudes &result,

@@ -3,6 +3,7 @@
 #include "core/Parallel.h"
 #include "core/Polling.h"
 #include "simulators/statevector/Measurements.h"
+#include "simulators/statevector/Starts.h"
 
 #include <cmath>
 #include <numeric>

@@ -2,6 +2,7 @@
 #include "core/Numbers.h"
 #include "simulators/statevector/Evolution.h"
 #include "simulators/statevector/Measurements.h"
+#include "simulators/statevector/Sampling.h"
 
 #include <algorithm>
 #include <cmath>

@@ -2,6 +2,7 @@
 
 #include "simulators/statevector/Evolution.h"
 #include "simulators/statevector/Measurements.h"
+#include "simulators/statevector/Sampling.h"
 #include "simulators/stepwise/Branches.h"
 
 #include <algorithm>
