@@ -99,7 +99,7 @@ TEST(Mps, FindsTheChainBehindShuffledNumbers) {
   )",
                             {.simulator = SimulatorChoice::Mps});
   EXPECT_NEAR(realOf(result, "gap"), 0, 1e-9);
-  EXPECT_EQ(result.statistics.usage.mps->bondDimension, 4U);
+  EXPECT_EQ(result.statistics.usage.mps.value().bondDimension, 4U);
 }
 
 TEST(Mps, StatesWhatItDiscardsAndWarns) {

@@ -107,7 +107,7 @@ TEST(Dcqo, ChainsOf433SpinsFollowTheReferenceCurve) {
     for (size_t round = 0; const double entropy : historyOf(result, "entropy"))
       entropies.at(round++) += entropy / instances;
     EXPECT_EQ(result.statistics.circuitsCompiled, 1U);
-    EXPECT_LT(result.statistics.usage.mps->discardedWeight, 1e-10);
+    EXPECT_LT(result.statistics.usage.mps.value().discardedWeight, 1e-10);
   }
   EXPECT_THAT(ratios, Pointwise(DoubleNear(0.03), {0.474, 0.612, 0.687, 0.726, 0.748, 0.763, 0.773,
                                                    0.779, 0.782, 0.785, 0.932}));
@@ -171,7 +171,7 @@ TEST_F(PublishedDcqo, ReachesTheOptimumOfAHeavyHexCost) {
       run(imports + "input P: model\nsolve P with bf_dcqo()",
           {.inputs = {{"P", {dataPath("formats/hubo_json/hubo1_marrakesh.json")}}}});
   EXPECT_EQ(result.solution->objective, -234);
-  EXPECT_LT(result.statistics.usage.mps->discardedWeight, MpsQuality::mostTrusted);
+  EXPECT_LT(result.statistics.usage.network.value().discardedWeight, MpsQuality::mostTrusted);
 }
 
 } // namespace
