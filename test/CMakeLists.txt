@@ -45,7 +45,7 @@ foreach(script IN LISTS scripts)
   add_test(NAME ${name} COMMAND ${PROJECT_SOURCE_DIR}/build/venv/bin/python ${CMAKE_CURRENT_SOURCE_DIR}/${script})
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT "${environment}"
     TIMEOUT ${timeout})
-  if(script MATCHES "^python/|^release/|test_manual")
+  if(script MATCHES "^python/|^release/|test_imports|test_manual")
     set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT ${preloaded})
   endif()
 endforeach()
