@@ -18,6 +18,13 @@ def qopt(*arguments):
     return json.loads(subprocess.check_output([os.environ["QOPT"], *map(str, arguments), "--json"]))
 
 
+def output(*words, status=0, **options):
+    """What a command prints, or its errors if it is meant to fail with `status`."""
+    ended = subprocess.run(words, capture_output=True, text=True, **options)
+    assert ended.returncode == status, f"{words}\n{ended.stdout}{ended.stderr}"
+    return ended.stderr if status else ended.stdout
+
+
 class InFolder(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))

@@ -5,21 +5,15 @@ import json
 import os
 import re
 import shutil
-import subprocess
 import tempfile
 import unittest
 from pathlib import Path
 
 from manual import Examples
+from support import output
 
 BUILD = Path(os.environ["QOPT"]).parent.parent
 DEB_SETTINGS = BUILD / "CPackConfig.cmake"
-
-
-def output(*words, status=0, folder=None):
-    ended = subprocess.run(words, cwd=folder, capture_output=True, text=True)
-    assert ended.returncode == status, ended.stdout + ended.stderr
-    return ended.stderr if status else ended.stdout
 
 
 @functools.cache
@@ -27,7 +21,7 @@ def installation():
     """A folder with the .deb, if there is one, and with the installed files under `root/usr`."""
     folder = Path(unittest.enterModuleContext(tempfile.TemporaryDirectory()))
     if DEB_SETTINGS.exists():
-        output("cpack", "--config", DEB_SETTINGS, "-B", folder, folder=folder)
+        output("cpack", "--config", DEB_SETTINGS, "-B", folder, cwd=folder)
         output("dpkg-deb", "--extract", *folder.glob("*.deb"), folder / "root")
     else:
         output("cmake", "--install", BUILD, "--prefix", folder / "root" / "usr")
@@ -87,7 +81,7 @@ class Package(unittest.TestCase):
         shutil.copytree(cls.prefix / "share" / "doc" / "qopt" / "examples", cls.folder / "examples")
 
     def output(self, *words, status=0):
-        return output(*words, status=status, folder=self.folder)
+        return output(*words, status=status, cwd=self.folder)
 
     def build(self, example):
         self.output(

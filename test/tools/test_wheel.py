@@ -9,7 +9,6 @@ import json
 import os
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
 import unittest
@@ -18,7 +17,7 @@ from pathlib import Path
 
 from elftools.elf.elffile import ELFFile
 from manual import ROOT, Examples
-from support import EXAMPLES
+from support import EXAMPLES, output
 
 PIP = sys.executable, "-m", "pip", "--disable-pip-version-check"
 SCRIPT = """import json, qopt
@@ -28,12 +27,6 @@ try:
 except qopt.QoptError:
     loaded = {line.split(maxsplit=5)[-1].strip() for line in open("/proc/self/maps")}
     print(json.dumps([result.objective, sorted(loaded)]))"""
-
-
-def output(*words, status=0, **options):
-    ended = subprocess.run(words, capture_output=True, text=True, **options)
-    assert ended.returncode == status, f"{words}\n{ended.stdout}{ended.stderr}"
-    return ended.stderr if status else ended.stdout
 
 
 @functools.cache
