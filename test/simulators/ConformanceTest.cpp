@@ -1,7 +1,6 @@
-#include "simulators/Simulator.h"
+#include "test/simulators/Conformance.h"
+
 #include "simulators/statevector/Commutators.h"
-#include "test/Support.h"
-#include "test/simulators/RandomCircuit.h"
 
 #include <numbers>
 
@@ -11,94 +10,10 @@
 namespace qopt::test {
 namespace {
 
-using testing::DoubleNear;
-using testing::Pointwise;
-
-struct Variant {
-  std::string name;
-  unsigned vectorBytes = 0; ///< 0 for the host's.
-  SimulatorSettings settings;
-  SimulatorChoice kind = SimulatorChoice::StateVector;
-};
-
-void PrintTo(const Variant &variant, std::ostream *stream) { *stream << variant.name; }
-
-class Conformance : public testing::TestWithParam<Variant> {
-protected:
-  std::unique_ptr<SimulatedState> prepare(const RandomCircuit &drawn) {
-    return simulator->plan(compiler.compileCircuit(drawn.circuit, {}).circuit)
-        ->bind(drawn.arguments);
-  }
-
-  void compare(RandomCircuit &drawn, const HamiltonianPtr &cost) {
-    const auto plan = reference->plan(drawn.circuit);
-    const auto expected = plan->bind(drawn.arguments);
-    const auto state = prepare(drawn);
-    const HamiltonianPtr general = drawn.hamiltonian("XYZ", {1, 2, 3}, 8);
-    const HamiltonianPtr skewed = drawn.hamiltonian("Z", {1, 2, 3}, 5, true);
-    for (const HamiltonianPtr &observable : {cost, general, skewed})
-      ASSERT_NEAR(state->expect(observable), expected->expect(observable), 20 * tolerance);
-    ASSERT_THAT(state->spins(), Pointwise(DoubleNear(tolerance), expected->spins()));
-    for (const HamiltonianPtr &observable : {cost, general})
-      compareGradient(drawn, *plan, state->gradient(observable), observable);
-    if (kind == SimulatorChoice::Lightcone)
-      return;
-    ASSERT_THAT(state->probabilities(),
-                Pointwise(DoubleNear(tolerance), expected->probabilities()));
-    if (drawn.circuit.qubits <= 11)
-      ASSERT_THAT(state->entropies(),
-                  Pointwise(DoubleNear(100 * tolerance), expected->entropies()));
-    for (const HamiltonianPtr &diagonal : {cost, skewed}) {
-      const std::vector<Level> levels = state->distribution(diagonal);
-      const std::vector<Level> wanted = expected->distribution(diagonal);
-      ASSERT_EQ(levels.size(), wanted.size());
-      for (size_t level = 0; level < levels.size(); ++level) {
-        ASSERT_NEAR(levels[level].energy, wanted[level].energy, 1e-12);
-        ASSERT_NEAR(levels[level].probability, wanted[level].probability, tolerance);
-      }
-    }
-  }
-
-  /// Along one random direction, against central differences of the reference.
-  void compareGradient(RandomCircuit &drawn, CircuitPlan &plan,
-                       const std::optional<std::vector<double>> &gradient,
-                       const HamiltonianPtr &observable) const {
-    // An MPS leaves a wide state to differences, where those are faster.
-    if (kind != SimulatorChoice::Mps || drawn.circuit.qubits <= 11)
-      ASSERT_EQ(gradient.has_value(), kind != SimulatorChoice::Reference);
-    if (!gradient)
-      return;
-    constexpr double step = 1e-6;
-    CircuitArguments ahead = drawn.arguments;
-    CircuitArguments behind = drawn.arguments;
-    double slope = 0;
-    for (size_t index = 0; index < gradient->size(); ++index) {
-      const double direction = drawn.random.normal();
-      ahead.scalars[index] += step * direction;
-      behind.scalars[index] -= step * direction;
-      slope += direction * (*gradient)[index];
-    }
-    const double rise =
-        plan.bind(ahead)->expect(observable) - plan.bind(behind)->expect(observable);
-    EXPECT_NEAR(slope, rise / (2 * step), 1e-6 + 200 * tolerance);
-  }
-
-  const SimulatorChoice kind = GetParam().kind;
-  /// An MPS is cut by the squares of its Schmidt values, which halves the digits of the smallest.
-  const double tolerance = kind == SimulatorChoice::Mps                         ? 1e-8
-                           : GetParam().settings.precision == Precision::Double ? 1e-12
-                                                                                : 2e-5;
-  Memory memory{size_t{1} << 30};
-  JitCompiler compiler{{.vectorBytes = GetParam().vectorBytes}};
-  std::shared_ptr<Simulator> reference = makeReferenceSimulator(memory, {});
-  std::shared_ptr<Simulator> simulator = makeSimulator(kind, compiler, memory, GetParam().settings);
-};
-
 /// What needs more than means.
 class WholeState : public Conformance {};
 class DepthOne : public Conformance {};
 class Scattered : public Conformance {};
-class ManyTiles : public Conformance {};
 
 TEST_P(DepthOne, FieldsAloneMatchTheClosedForm) {
   // Spins in fields alone precess independently: <Z> = sin(2 beta) sin(2 gamma h).
@@ -125,45 +40,6 @@ TEST_P(Conformance, QaoaWithAndWithoutSymmetries) {
       drawn.evolve(drawn.mixer(), drawn.random.normal());
     }
     compare(drawn, cost);
-  }
-}
-
-/// Wide enough for phases to come from factors, and from a table of the distinct energies.
-TEST_P(ManyTiles, CostsOfEachDegreeAndSymmetry) {
-  const std::vector<std::vector<uint32_t>> degrees{{1, 2, 2}, {2}, {1, 2, 3}, {2, 2, 4}, {4, 5}};
-  for (uint32_t trial = 0; trial < 10; ++trial) {
-    SCOPED_TRACE(trial);
-    RandomCircuit drawn(300 + trial, 15, StartKind::Plus);
-    const HamiltonianPtr cost =
-        drawn.hamiltonian("Z", degrees[trial / 2], trial % 2 == 0 ? 14 : 30, trial % 3 == 0);
-    for (int layer = 0; layer < 3; ++layer) {
-      drawn.evolve(cost, drawn.random.normal());
-      drawn.evolve(drawn.mixer(), drawn.random.normal());
-    }
-    const auto plan = reference->plan(drawn.circuit);
-    const auto expected = plan->bind(drawn.arguments);
-    EXPECT_THAT(prepare(drawn)->probabilities(),
-                Pointwise(DoubleNear(tolerance / 100), expected->probabilities()));
-    EXPECT_NEAR(prepare(drawn)->expect(cost), expected->expect(cost), 20 * tolerance);
-    compareGradient(drawn, *plan, prepare(drawn)->gradient(cost), cost);
-  }
-}
-
-/// Wide enough for every fold of the layout. Each rotation has its own angle, so that none of those
-/// that a phase takes along can stand in for another.
-TEST_P(ManyTiles, UnevenMixersOnBothSidesOfAPhase) {
-  for (uint32_t trial = 0; trial < 2; ++trial) {
-    SCOPED_TRACE(trial);
-    RandomCircuit drawn(400 + trial, 18, StartKind::Plus);
-    const HamiltonianPtr cost = drawn.hamiltonian("Z", {1 + trial, 2, 2}, 24, trial == 1);
-    for (int layer = 0; layer < 3; ++layer) {
-      drawn.evolve(cost, drawn.random.normal());
-      drawn.evolve(drawn.hamiltonian("X", {1}, 60), drawn.random.normal() / 3);
-    }
-    const auto plan = reference->plan(drawn.circuit);
-    EXPECT_THAT(prepare(drawn)->spins(),
-                Pointwise(DoubleNear(tolerance), plan->bind(drawn.arguments)->spins()));
-    compareGradient(drawn, *plan, prepare(drawn)->gradient(cost), cost);
   }
 }
 
@@ -287,29 +163,6 @@ TEST_P(Conformance, CommutatorsAndWhatNearlyIsOne) {
   }
 }
 
-/// Y Z and Z Y on each pair, whose coefficients are mostly equal. Some have a further Z.
-HamiltonianPtr twinTerms(RandomCircuit &drawn, bool hasFields, double density) {
-  const uint32_t qubits = drawn.circuit.qubits;
-  TermSum sum;
-  for (uint32_t one = 0; one < qubits; ++one) {
-    if (hasFields)
-      sum.add({{pauliFactor(Pauli::Y, one)}, drawn.random.normal()});
-    for (uint32_t other = one + 1; other < qubits; ++other) {
-      if (drawn.random.uniform() > density)
-        continue;
-      PauliString string{pauliFactor(Pauli::Y, one), pauliFactor(Pauli::Z, other)};
-      if (hasFields && other + 1 < qubits && drawn.random.below(8) == 0)
-        string.push_back(pauliFactor(Pauli::Z, other + 1 + drawn.random.below(qubits - other - 1)));
-      const double weight = drawn.random.normal();
-      sum.add({string, weight});
-      string[0] = pauliFactor(Pauli::Z, one);
-      string[1] = pauliFactor(Pauli::Y, other);
-      sum.add({string, weight * std::array{1.0, 1.0, 1.0, 1.0, -1.0, 0.4}[drawn.random.below(6)]});
-    }
-  }
-  return std::make_shared<Hamiltonian>(sum, qubits);
-}
-
 TEST_P(Conformance, CounterdiabaticTwinsOnRealAndComplexStates) {
   for (uint32_t trial = 0; trial < 12; ++trial) {
     SCOPED_TRACE(trial);
@@ -324,41 +177,6 @@ TEST_P(Conformance, CounterdiabaticTwinsOnRealAndComplexStates) {
     }
     compare(drawn, cost);
   }
-}
-
-/// Wide enough that the low and the high qubits are first simulated apart.
-TEST_P(ManyTiles, CircuitsThatJoinTheirQubitsLate) {
-  for (uint32_t trial = 0; trial < 6; ++trial) {
-    SCOPED_TRACE(trial);
-    RandomCircuit drawn(700 + trial, 14 + trial / 4, static_cast<StartKind>(trial % 2));
-    const bool hasFields = trial % 4 != 0;
-    const HamiltonianPtr cost = drawn.hamiltonian("Z", {hasFields ? 1U : 2U, 2}, 20);
-    if (trial % 3 == 2)
-      drawn.evolve(drawn.hamiltonian(hasFields ? "XYZ" : "X", {1}, 40), 0.5);
-    drawn.evolve(twinTerms(drawn, hasFields, trial == 3 ? 0.3 : 1), 0.3, 1);
-    const auto plan = reference->plan(drawn.circuit);
-    EXPECT_THAT(
-        prepare(drawn)->probabilities(),
-        Pointwise(DoubleNear(tolerance / 10), plan->bind(drawn.arguments)->probabilities()));
-    compareGradient(drawn, *plan, prepare(drawn)->gradient(cost), cost);
-  }
-}
-
-TEST_P(ManyTiles, HalvesThatNeverMeetNeedOnlyTheirProduct) {
-  constexpr uint32_t half = 9;
-  RandomCircuit drawn(800, 2 * half, StartKind::Bits);
-  for (uint32_t layer = 0; layer < 3; ++layer)
-    for (uint32_t qubit = 0; qubit < 2 * half; ++qubit) {
-      drawn.circuit.steps.emplace_back(
-          GateStep{Gate::Rx, {qubit}, drawn.scalar(drawn.random.normal())});
-      drawn.circuit.steps.emplace_back(
-          GateStep{Gate::Cx, {qubit, qubit / half * half + (qubit + 1 + layer) % half}});
-    }
-  EXPECT_THAT(simulator->plan(drawn.circuit)->estimate({}, drawn.arguments, HUGE_VAL).description,
-              testing::HasSubstr(" 1 trip through memory"));
-  EXPECT_THAT(prepare(drawn)->spins(),
-              Pointwise(DoubleNear(tolerance),
-                        reference->plan(drawn.circuit)->bind(drawn.arguments)->spins()));
 }
 
 TEST_P(Conformance, AnglesAtWhichTheTangentBlowsUp) {
@@ -487,15 +305,6 @@ const testing::PrintToStringParamName byName;
 INSTANTIATE_TEST_SUITE_P(Simulators, WholeState, completeAnd({}), byName);
 INSTANTIATE_TEST_SUITE_P(Simulators, Conformance, completeAnd({lightcone}), byName);
 INSTANTIATE_TEST_SUITE_P(Simulators, DepthOne, completeAnd({lightcone, analytic}), byName);
-INSTANTIATE_TEST_SUITE_P(
-    Simulators, ManyTiles,
-    testing::Values(Variant{"wide", 64, {Precision::Double, 2, 8192, 1024}},
-                    Variant{"medium", 32, {Precision::Double, 2, 4096, 512}},
-                    Variant{"mediumLongRuns", 32, {Precision::Double, 2, 32768, 16384}},
-                    Variant{"narrow", 16, {Precision::Double, 1, 8192, 2048}},
-                    Variant{"wideSingle", 64, {Precision::Single, 2, 8192, 2048}},
-                    Variant{"mediumSingle", 32, {Precision::Single, 2, 4096, 1024}}),
-    byName);
 INSTANTIATE_TEST_SUITE_P(Simulators, Scattered,
                          testing::Values(complete.rbegin()[1], complete.back(), lightcone), byName);
 
